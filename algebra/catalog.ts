@@ -1,0 +1,65 @@
+import type { Scalar } from "./scalar/scalar.js";
+import type { Datum } from "./values/datum.js";
+import type { DeclaredType } from "./values/types.js";
+
+export interface ColumnSchema extends DeclaredType {
+  readonly name: string;
+  readonly notNull?: boolean;
+  readonly default?: Datum;
+}
+
+export interface ForeignKey {
+  readonly columns: readonly string[];
+  readonly table: string;
+  readonly referencedColumns: readonly string[];
+}
+
+export interface IndexSchema {
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly unique: boolean;
+}
+
+export interface TableSchema {
+  readonly name: string;
+  readonly columns: readonly ColumnSchema[];
+  readonly primaryKey?: readonly string[];
+  /** UNIQUE constraints. Rows with a NULL in such a key may repeat. */
+  readonly uniqueKeys?: readonly (readonly string[])[];
+  readonly foreignKeys?: readonly ForeignKey[];
+  readonly indexes?: readonly IndexSchema[];
+  /** CHECK constraints, in which a column's id is its position. */
+  readonly checks?: readonly Scalar[];
+}
+
+/** Every list of columns on which no two rows agree, NULLs aside. */
+export function uniqueKeysOf({ primaryKey, uniqueKeys = [], indexes = [] }: TableSchema): (readonly string[])[] {
+  const indexed = indexes.filter((index) => index.unique).map((index) => index.columns);
+  return [...(primaryKey ? [primaryKey] : []), ...uniqueKeys, ...indexed];
+}
+
+export function isNotNull(table: TableSchema, name: string): boolean {
+  return table.primaryKey?.includes(name) || table.columns.some((column) => column.name === name && column.notNull);
+}
+
+export interface ColumnStatistics {
+  readonly nullFraction?: number;
+  /** Distinct values other than NULL. */
+  readonly distinct?: number;
+  readonly min?: Datum;
+  readonly max?: Datum;
+  /** Each fraction is of all the table's rows. */
+  readonly mostCommon?: readonly { readonly value: Datum; readonly fraction: number }[];
+  /** Ascending bounds with equally many rows between neighbours. Leaves out NULL and the most common values. */
+  readonly histogram?: readonly Datum[];
+}
+
+export interface TableStatistics {
+  readonly rows: number;
+  column(name: string): ColumnStatistics | undefined;
+}
+
+/** All that the optimizer knows about the data. A table's shape travels in the scans that read it. */
+export interface Catalog {
+  statistics(table: string): TableStatistics | undefined;
+}

@@ -1,0 +1,71 @@
+export type ColumnId = number;
+
+/** An immutable set of column ids, kept as a bitmap of any length. */
+export class ColumnSet implements Iterable<ColumnId> {
+  static readonly empty = new ColumnSet([]);
+
+  /** The last word is never zero. */
+  private constructor(private readonly words: readonly number[]) {}
+
+  static of(columns: readonly { readonly id: ColumnId }[]): ColumnSet {
+    const words: number[] = [];
+    for (const { id } of columns) {
+      while (words.length <= id >>> 5) words.push(0);
+      words[id >>> 5] |= 1 << id;
+    }
+    return new ColumnSet(words);
+  }
+
+  static union(sets: readonly ColumnSet[]): ColumnSet {
+    return sets.reduce((all, set) => all.union(set), ColumnSet.empty);
+  }
+
+  private static trimmed(words: number[]): ColumnSet {
+    while (words.length > 0 && words[words.length - 1] === 0) words.pop();
+    return new ColumnSet(words);
+  }
+
+  private word(index: number): number {
+    return index < this.words.length ? this.words[index] : 0;
+  }
+
+  get isEmpty(): boolean {
+    return this.words.length === 0;
+  }
+
+  has({ id }: { readonly id: ColumnId }): boolean {
+    return (this.word(id >>> 5) & (1 << id)) !== 0;
+  }
+
+  union(other: ColumnSet): ColumnSet {
+    if (other.isEmpty) return this;
+    if (this.words.length < other.words.length) return other.union(this);
+    return new ColumnSet(this.words.map((word, index) => word | other.word(index)));
+  }
+
+  intersect(other: ColumnSet): ColumnSet {
+    return ColumnSet.trimmed(this.words.map((word, index) => word & other.word(index)));
+  }
+
+  minus(other: ColumnSet): ColumnSet {
+    return other.isEmpty ? this : ColumnSet.trimmed(this.words.map((word, index) => word & ~other.word(index)));
+  }
+
+  overlaps(other: ColumnSet): boolean {
+    return this.words.some((word, index) => (word & other.word(index)) !== 0);
+  }
+
+  isSubsetOf(other: ColumnSet): boolean {
+    return this.words.every((word, index) => (word & ~other.word(index)) === 0);
+  }
+
+  equals(other: ColumnSet): boolean {
+    return this.isSubsetOf(other) && other.isSubsetOf(this);
+  }
+
+  *[Symbol.iterator](): Iterator<ColumnId> {
+    for (const [index, word] of this.words.entries()) {
+      for (let rest = word; rest !== 0; rest &= rest - 1) yield index * 32 + 31 - Math.clz32(rest & -rest);
+    }
+  }
+}

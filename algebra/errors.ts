@@ -1,0 +1,98 @@
+/** PostgreSQL's SQLSTATE codes, under its own condition names. */
+const SQLSTATE = {
+  featureNotSupported: "0A000",
+  cardinalityViolation: "21000",
+  stringDataRightTruncation: "22001",
+  numericValueOutOfRange: "22003",
+  invalidDatetimeFormat: "22007",
+  datetimeFieldOverflow: "22008",
+  substringError: "22011",
+  divisionByZero: "22012",
+  invalidRowCount: "2201W",
+  invalidParameterValue: "22023",
+  invalidEscapeSequence: "22025",
+  invalidTextRepresentation: "22P02",
+  badFileFormat: "22P04",
+  notNullViolation: "23502",
+  foreignKeyViolation: "23503",
+  uniqueViolation: "23505",
+  checkViolation: "23514",
+  dependentObjectsStillExist: "2BP01",
+  syntaxError: "42601",
+  duplicateColumn: "42701",
+  ambiguousColumn: "42702",
+  undefinedColumn: "42703",
+  undefinedObject: "42704",
+  duplicateAlias: "42712",
+  groupingError: "42803",
+  datatypeMismatch: "42804",
+  wrongObjectType: "42809",
+  invalidForeignKey: "42830",
+  cannotCoerce: "42846",
+  undefinedFunction: "42883",
+  undefinedTable: "42P01",
+  duplicateTable: "42P07",
+  invalidColumnReference: "42P10",
+  invalidTableDefinition: "42P16",
+  windowingError: "42P20",
+  programLimitExceeded: "54000",
+  statementTooComplex: "54001",
+  ioError: "58030",
+  undefinedFile: "58P01",
+  internalError: "XX000",
+} as const;
+
+export type Condition = keyof typeof SQLSTATE;
+
+/** Where in its input an error lies. Lines and columns count from 1. */
+export interface Place {
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+export class CascadesError extends Error {
+  override readonly name = "CascadesError";
+  /** PostgreSQL's SQLSTATE. */
+  readonly code: string;
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+
+  constructor(
+    readonly condition: Condition,
+    /** The message without the place. */
+    readonly reason: string,
+    { file, line, column }: Place = {},
+  ) {
+    const place = [file, line && `line ${line}`, column && `column ${column}`].filter(Boolean).join(", ");
+    super(place ? `${reason} (${place})` : reason);
+    this.code = SQLSTATE[condition];
+    this.file = file;
+    this.line = line;
+    this.column = column;
+  }
+}
+
+export function fail(condition: Condition, reason: string, place?: Place): never {
+  throw new CascadesError(condition, reason, place);
+}
+
+export function unsupported(feature: string): never {
+  return fail("featureNotSupported", `${feature} is not supported`);
+}
+
+/** Fills in what an error does not yet say about its place. Foreign errors pass through. */
+export function locate(error: unknown, place: Place): unknown {
+  if (!(error instanceof CascadesError)) return error;
+  const position = error.line === undefined ? place : error;
+  return new CascadesError(error.condition, error.reason, {
+    file: error.file ?? place.file,
+    line: position.line,
+    column: position.column,
+  });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,104 @@
+// Plans as indented trees.
+import { formatCall, formatColumn, formatOrder, formatScalar } from "../scalar/format.js";
+import { subexpressionsOf } from "../scalar/rewrite.js";
+import { and, type Column, equals, isNot, notDistinct, type Scalar } from "../scalar/scalar.js";
+import { passesThrough } from "./constructors.js";
+import type { Logical, Mark } from "./logical.js";
+import type { JoinKey, PhysicalOperator } from "./physical.js";
+import { scalarsOf } from "./rewrite.js";
+
+const list = (columns: readonly Column[]): string => columns.map(formatColumn).join(", ");
+const clause = (keyword: string, text: string): string => text && `${keyword} ${text}`;
+const condition = (predicates: readonly Scalar[]): string => (predicates.length > 0 ? formatScalar(and(predicates)) : "");
+const marking = (mark?: Mark): string => (mark ? `${formatColumn(mark.column)} := ANY(${formatScalar(mark.test)})` : "");
+
+export function keyPredicate({ left, right, nullMatches }: JoinKey): Scalar {
+  if (nullMatches === "null") return notDistinct(left, right);
+  return nullMatches === "nothing" ? equals(left, right) : isNot(equals(left, right), false);
+}
+
+function settingsOf(node: Logical | PhysicalOperator): string[] {
+  switch (node.op) {
+    case "scan":
+    case "table-scan": {
+      const table = typeof node.table === "string" ? node.table : node.table.name;
+      return [table, table === node.alias ? "" : `as ${node.alias}`];
+    }
+    case "values":
+      return [`(${list(node.columns)})`, `${node.tuples.length} row${node.tuples.length === 1 ? "" : "s"}`];
+    case "filter":
+      return [condition(node.predicates)];
+    case "project": {
+      const items = node.items.map(
+        (item) => formatColumn(item.column) + (passesThrough(item) ? "" : ` := ${formatScalar(item.value)}`),
+      );
+      return [items.join(", ")];
+    }
+    case "join":
+    case "apply":
+    case "domain-join":
+    case "hash-join":
+    case "merge-join":
+    case "nested-loop-join": {
+      const on = "on" in node ? node.on : [...node.keys.map(keyPredicate), ...node.residual];
+      return [node.kind, clause("on", condition(on)), clause("with", marking(node.mark))];
+    }
+    case "domain":
+      return [list(node.columns), clause("from", list(node.sources))];
+    case "aggregate":
+    case "hash-aggregate":
+      return [node.aggregates.map(formatCall).join(", "), clause("by", list(node.groupBy))];
+    case "window":
+      return [formatCall(node.call), clause("partition by", list(node.partitionBy)), clause("order by", formatOrder(node.order))];
+    case "set-operation":
+      return [`${node.kind} all`, `(${list(node.columns)})`];
+    case "sort":
+      return [formatOrder(node.order)];
+    case "limit":
+      return [
+        `${node.count ?? "all"}`,
+        node.offset ? `offset ${node.offset}` : "",
+        clause("order by", "order" in node ? formatOrder(node.order) : ""),
+      ];
+    case "output":
+      return [
+        node.columns.map((column) => column.name).join(", "),
+        clause("order by", "order" in node ? formatOrder(node.order) : ""),
+      ];
+    case "group":
+      return [`G${node.id}`];
+    case "multi-join":
+      return [];
+    case "custom":
+      return [node.name];
+  }
+}
+
+/** One line that describes a logical or physical operator, without its inputs. */
+export function formatOperator(node: Logical | PhysicalOperator): string {
+  return [node.op, ...settingsOf(node)].filter(Boolean).join(" ");
+}
+
+export function formatTree<N>(root: N, childrenOf: (node: N) => readonly N[], label: (node: N) => string): string {
+  const lines: string[] = [];
+  const pending = [{ node: root, branch: "", indent: "" }];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { node, branch, indent } = next;
+    lines.push(branch + label(node));
+    childrenOf(node)
+      .toReversed()
+      .forEach((child, fromEnd) => {
+        pending.push({ node: child, branch: indent + (fromEnd ? "├─ " : "└─ "), indent: indent + (fromEnd ? "│  " : "   ") });
+      });
+  }
+  return lines.join("\n");
+}
+
+/** The plans of subqueries follow the inputs of the node that uses them. */
+export function formatLogical(plan: Logical): string {
+  const subqueriesOf = (node: Logical): Logical[] =>
+    scalarsOf(node)
+      .flatMap(subexpressionsOf)
+      .flatMap((part) => (part.kind === "subquery" ? [part.plan] : []));
+  return formatTree(plan, (node) => [...node.inputs, ...subqueriesOf(node)], formatOperator);
+}

@@ -1,0 +1,89 @@
+// Strings that are equal exactly when two expressions, or two operators, are the same.
+import { memoized } from "../collections.js";
+import { nodesOf } from "../recursion.js";
+import { type Column, mirror, type Scalar } from "../scalar/scalar.js";
+import { formatDatum } from "../values/text-forms.js";
+import { formatType } from "../values/types.js";
+import type { AggregateCall, Logical, Window } from "./logical.js";
+import { orderKey } from "./order.js";
+
+/** `a = b` and `b = a` have the same key. */
+export function scalarKey(scalar: Scalar): string {
+  return scalar.kind === "column" ? `#${scalar.id}` : compoundKey(scalar);
+}
+
+const compoundKey = memoized((scalar: Scalar): string => {
+  const args = scalar.args.map(scalarKey);
+  switch (scalar.kind) {
+    case "literal":
+      return `${scalar.value === null ? null : JSON.stringify(formatDatum(scalar.value, scalar.type))}:${scalar.type}`;
+    case "compare":
+      return args[0] <= args[1] ? `(${args[0]}${scalar.operator}${args[1]})` : `(${args[1]}${mirror(scalar).operator}${args[0]})`;
+    case "call":
+      return `${scalar.name}(${args})`;
+    case "cast":
+      return `(${args} as ${formatType(scalar.target)})`;
+    case "is":
+      return `(${args} is ${scalar.value})`;
+    case "subquery":
+      return `${scalar.mode}(${args};${nodesOf(scalar.plan).map(operatorKey)})`;
+    default:
+      return `${scalar.kind}(${args})`;
+  }
+});
+
+const listKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).join();
+const setKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).sort().join();
+const definitionKey = (column: Column, value: string): string => `${scalarKey(column)}=${value}`;
+
+/** What an aggregate computes, whichever column receives it. */
+export function aggregateKey({ name, argument, distinct, filter }: AggregateCall): string {
+  return `${name}(${distinct ? "distinct " : ""}${scalarKey(argument)};${filter ? scalarKey(filter) : ""})`;
+}
+
+function callKey(call: Window["call"]): string {
+  return definitionKey(call.column, "argument" in call ? aggregateKey(call) : call.name);
+}
+
+/** Identifies a node apart from its inputs. */
+export function operatorKey(node: Logical): string {
+  return `${node.op}[${settingsKey(node)}]`;
+}
+
+let multiJoinsSeen = 0;
+const serialNumber = memoized((_: object) => multiJoinsSeen++);
+
+function settingsKey(node: Logical): string {
+  switch (node.op) {
+    case "scan":
+      return `${JSON.stringify([node.table.name, node.alias])};${setKey(node.columns)}`;
+    case "values":
+      return `${listKey(node.columns)};${node.tuples.map((tuple) => `(${listKey(tuple)})`)}`;
+    case "filter":
+      return setKey(node.predicates);
+    case "project":
+      return `${node.items.map(({ column, value }) => definitionKey(column, scalarKey(value))).sort()}`;
+    case "join":
+    case "apply":
+    case "domain-join": {
+      const mark = node.mark ? definitionKey(node.mark.column, scalarKey(node.mark.test)) : "";
+      return `${node.kind};${setKey(node.on)};${mark}${"domain" in node ? `;${node.domain}` : ""}`;
+    }
+    case "domain":
+      return listKey(node.columns);
+    case "aggregate":
+      return `${setKey(node.groupBy)};${node.aggregates.map(callKey).sort()}`;
+    case "window":
+      return `${setKey(node.partitionBy)};${orderKey(node.order)};${callKey(node.call)}`;
+    case "set-operation":
+      return `${node.kind};${listKey(node.columns)};${node.inputColumns.map(listKey).join(";")}`;
+    case "limit":
+      return `${orderKey(node.order)};${node.offset};${node.count}`;
+    case "output":
+      return `${listKey(node.columns)};${orderKey(node.order)}`;
+    case "group":
+      return `${node.id}`;
+    case "multi-join":
+      return `${serialNumber(node.orders)}`;
+  }
+}

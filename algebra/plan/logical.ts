@@ -1,0 +1,183 @@
+// The logical algebra: what to compute. Nodes are immutable, and refer to columns by id, never by position.
+import type { TableSchema } from "../catalog.js";
+import type { AggregateName } from "../scalar/aggregates.js";
+import type { Column, Scalar } from "../scalar/scalar.js";
+import type { Order } from "./order.js";
+
+interface Node<Op, Inputs extends readonly Logical[]> {
+  readonly op: Op;
+  readonly inputs: Inputs;
+}
+
+type Leaf<Op> = Node<Op, readonly []>;
+type Unary<Op> = Node<Op, readonly [Logical]>;
+type Binary<Op> = Node<Op, readonly [Logical, Logical]>;
+
+/** Each column bears the name of the table's column that it reads. */
+export interface Scan extends Leaf<"scan"> {
+  readonly table: TableSchema;
+  readonly alias: string;
+  readonly columns: readonly Column[];
+}
+
+export interface Values extends Leaf<"values"> {
+  readonly columns: readonly Column[];
+  readonly tuples: readonly (readonly Scalar[])[];
+}
+
+/** Keeps the rows for which every predicate is true. */
+export interface Filter extends Unary<"filter"> {
+  readonly predicates: readonly Scalar[];
+}
+
+/** A column that only passes through has itself as its value. */
+export interface Projection {
+  readonly column: Column;
+  readonly value: Scalar;
+}
+
+export interface Project extends Unary<"project"> {
+  readonly items: readonly Projection[];
+}
+
+/**
+ * - `semi` and `anti` keep the left rows with and without a match.
+ * - `single` is a left join that raises an error on a second match.
+ * - `mark` keeps every left row and adds one boolean column; see `Mark`.
+ *
+ * A right join is a left join with its inputs exchanged.
+ */
+export type JoinKind = "inner" | "left" | "full" | "semi" | "anti" | "single" | "mark";
+
+/** The column is the three-valued OR of `test` over the matching right rows. */
+export interface Mark {
+  readonly column: Column;
+  readonly test: Scalar;
+}
+
+export interface JoinCondition {
+  readonly kind: JoinKind;
+  /** Two rows match if all of these are true. */
+  readonly on: readonly Scalar[];
+  readonly mark?: Mark;
+}
+
+export interface Join extends Binary<"join">, JoinCondition {}
+
+/**
+ * A join whose right input uses columns of the left, and so runs once for each left row. It does not run for a row
+ * that fails a guard, which is a conjunct of `on` that uses no right column.
+ */
+export interface Apply extends Binary<"apply">, JoinCondition {}
+
+/**
+ * An apply done for all left rows at once. Its right input runs a single time, and reads in `Domain` leaves the
+ * distinct values that `sources` have in the left rows that pass the guards. If none passes, it does not run.
+ */
+export interface DomainJoin extends Binary<"domain-join">, JoinCondition {
+  readonly domain: number;
+  readonly sources: readonly Column[];
+}
+
+export interface Domain extends Leaf<"domain"> {
+  readonly domain: number;
+  readonly sources: readonly Column[];
+  /** One for each source. */
+  readonly columns: readonly Column[];
+}
+
+export interface AggregateCall {
+  readonly column: Column;
+  readonly name: AggregateName;
+  /** `count(*)` counts the constant TRUE. */
+  readonly argument: Scalar;
+  readonly distinct?: boolean;
+  readonly filter?: Scalar;
+}
+
+/** With no grouping columns it yields exactly one row, even from no input. With no aggregates it is DISTINCT. */
+export interface Aggregate extends Unary<"aggregate"> {
+  readonly groupBy: readonly Column[];
+  readonly aggregates: readonly AggregateCall[];
+}
+
+export type RankingName = "row_number" | "rank" | "dense_rank";
+
+/** Adds a column to each row. An aggregate covers the row's partition up to the last row that ties with it. */
+export interface Window extends Unary<"window"> {
+  readonly partitionBy: readonly Column[];
+  readonly order: Order;
+  readonly call: AggregateCall | { readonly column: Column; readonly name: RankingName };
+}
+
+/** Works on bags, as UNION ALL, INTERSECT ALL and EXCEPT ALL do. The forms without ALL add DISTINCT. */
+export interface SetOperation extends Node<"set-operation", readonly Logical[]> {
+  readonly kind: "union" | "intersect" | "except";
+  readonly columns: readonly Column[];
+  /** For each input, the columns that feed `columns`. */
+  readonly inputColumns: readonly (readonly Column[])[];
+}
+
+/** Chooses rows by their place in `order`. Like every operator but `Output`, it promises no order itself. */
+export interface Limit extends Unary<"limit"> {
+  readonly order: Order;
+  readonly offset: number;
+  readonly count?: number;
+}
+
+/** The root of a query: the result's columns, with their names, and the order of its rows. */
+export interface Output extends Unary<"output"> {
+  readonly columns: readonly Column[];
+  readonly order: Order;
+}
+
+/** Any plan of a memo group. Rules that run inside the memo find these below what their pattern spells out. */
+export interface GroupReference extends Leaf<"group"> {
+  readonly id: number;
+  /** One of the group's plans, from which its properties are derived. */
+  readonly definition: Logical;
+}
+
+/** Joins of all its inputs, in every order that a join enumerator offers. The memo builds them only on demand. */
+export interface MultiJoin extends Node<"multi-join", readonly Logical[]> {
+  readonly orders: JoinOrders;
+}
+
+export interface JoinOrders {
+  readonly rows: number;
+  /** One tree of binary joins that has the same result. */
+  anyTree(): Logical;
+  /**
+   * Hands out a join not handed out before, the most promising first. It holds back those that are sure to cost
+   * `limit` or more, counting only what they add to the cost of the multi-join's inputs.
+   */
+  next(limit: number): Join | undefined;
+}
+
+export type Logical =
+  | Scan
+  | Values
+  | Filter
+  | Project
+  | Join
+  | Apply
+  | DomainJoin
+  | Domain
+  | Aggregate
+  | Window
+  | SetOperation
+  | Limit
+  | Output
+  | GroupReference
+  | MultiJoin;
+
+export type JoinLike = Join | Apply | DomainJoin;
+
+export function isJoinLike(plan: Logical): plan is JoinLike {
+  return plan.op === "join" || plan.op === "apply" || plan.op === "domain-join";
+}
+
+/** Whether the right input's columns are part of the result. */
+export function keepsRightColumns(kind: JoinKind): boolean {
+  return kind !== "semi" && kind !== "anti" && kind !== "mark";
+}

@@ -1,0 +1,30 @@
+import type { Column } from "../scalar/scalar.js";
+import type { Direction } from "../values/datum.js";
+
+export interface SortKey extends Direction {
+  readonly column: Column;
+}
+
+/** The empty order asks for nothing. */
+export type Order = readonly SortKey[];
+
+export function ascending(column: Column): SortKey {
+  return { column, descending: false, nullsFirst: false };
+}
+
+export function descending(column: Column): SortKey {
+  return { column, descending: true, nullsFirst: true };
+}
+
+export function orderColumns(order: Order): Column[] {
+  return order.map((key) => key.column);
+}
+
+export function orderKey(order: Order): string {
+  return order.map((key) => `${key.column.id}${key.descending ? "-" : "+"}${key.nullsFirst ? "^" : "$"}`).join("");
+}
+
+/** Rows sorted by `delivered` are also sorted by each of its prefixes. */
+export function satisfies(delivered: Order, required: Order): boolean {
+  return orderKey(delivered).startsWith(orderKey(required));
+}

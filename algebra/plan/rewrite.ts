@@ -1,0 +1,205 @@
+// Reading and replacing the parts of a logical node, whatever its operator.
+import { mapSame } from "../collections.js";
+import { foldTree, nodesOf } from "../recursion.js";
+import { rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
+import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
+import type { AggregateCall, Logical } from "./logical.js";
+import { type Order, orderColumns } from "./order.js";
+
+/** The node over other inputs, or the node itself if they are the same. */
+export function withInputs<T extends Logical>(node: T, inputs: readonly Logical[]): T {
+  return inputs.every((input, index) => input === node.inputs[index]) ? node : { ...node, inputs };
+}
+
+/** Rebuilds a plan from the leaves up. */
+export function rewritePlan(plan: Logical, change: (node: Logical) => Logical): Logical {
+  return foldTree<Logical, Logical>(
+    plan,
+    (node) => node.inputs,
+    (node, inputs) => change(withInputs(node, inputs)),
+  );
+}
+
+function callScalars({ argument, filter }: AggregateCall): Scalar[] {
+  return filter ? [argument, filter] : [argument];
+}
+
+/** The expressions that a node evaluates. */
+export function scalarsOf(node: Logical): readonly Scalar[] {
+  switch (node.op) {
+    case "values":
+      return node.tuples.flat();
+    case "filter":
+      return node.predicates;
+    case "project":
+      return node.items.map((item) => item.value);
+    case "join":
+    case "apply":
+    case "domain-join":
+      return node.mark ? [...node.on, node.mark.test] : node.on;
+    case "aggregate":
+      return node.aggregates.flatMap(callScalars);
+    case "window":
+      return "argument" in node.call ? callScalars(node.call) : [];
+    default:
+      return [];
+  }
+}
+
+/** The columns that a node names outside its expressions: to group, sort or pass on. */
+export function operandColumnsOf(node: Logical): readonly Column[] {
+  switch (node.op) {
+    case "aggregate":
+      return node.groupBy;
+    case "window":
+      return [...node.partitionBy, ...orderColumns(node.order)];
+    case "set-operation":
+      return node.inputColumns.flat();
+    case "limit":
+      return orderColumns(node.order);
+    case "output":
+      return [...node.columns, ...orderColumns(node.order)];
+    case "domain":
+    case "domain-join":
+      return node.sources;
+    default:
+      return [];
+  }
+}
+
+/** The columns to which a node gives birth. */
+export function definedColumnsOf(node: Logical): readonly Column[] {
+  switch (node.op) {
+    case "scan":
+    case "values":
+    case "domain":
+    case "set-operation":
+      return node.columns;
+    case "project":
+      return node.items
+        .filter(({ column, value }) => value.kind !== "column" || value.id !== column.id)
+        .map((item) => item.column);
+    case "join":
+    case "apply":
+    case "domain-join":
+      return node.mark ? [node.mark.column] : [];
+    case "aggregate":
+      return node.aggregates.map((call) => call.column);
+    case "window":
+      return [node.call.column];
+    default:
+      return [];
+  }
+}
+
+/** The node with each of its expressions changed, or the node itself if none changes. */
+export function mapScalars<T extends Logical>(node: T, change: (scalar: Scalar) => Scalar): T {
+  const before = scalarsOf(node);
+  const after = mapSame(before, change);
+  if (after === before) return node;
+  const changed = new Map(before.map((scalar, index) => [scalar, after[index]]));
+  return mapParts(
+    node,
+    (scalar) => changed.get(scalar) ?? scalar,
+    (column) => column,
+  ) as T;
+}
+
+function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (column: Column) => Column): Logical {
+  const conjuncts = (predicates: readonly Scalar[]): Scalar[] =>
+    predicates.flatMap((predicate) => conjunctsOf(scalar(predicate)));
+  const order = (keys: Order): Order => keys.map((key) => ({ ...key, column: column(key.column) }));
+  const aggregated = (call: AggregateCall): AggregateCall => ({
+    ...call,
+    column: column(call.column),
+    argument: scalar(call.argument),
+    filter: call.filter && scalar(call.filter),
+  });
+  switch (node.op) {
+    case "scan":
+      return { ...node, columns: node.columns.map(column) };
+    case "values":
+      return { ...node, columns: node.columns.map(column), tuples: node.tuples.map((tuple) => tuple.map(scalar)) };
+    case "filter":
+      return { ...node, predicates: conjuncts(node.predicates) };
+    case "project":
+      return { ...node, items: node.items.map((item) => ({ column: column(item.column), value: scalar(item.value) })) };
+    case "join":
+    case "apply":
+    case "domain-join": {
+      const mark = node.mark && { column: column(node.mark.column), test: scalar(node.mark.test) };
+      return { ...node, on: conjuncts(node.on), mark, ...("sources" in node && { sources: node.sources.map(column) }) };
+    }
+    case "domain":
+      return { ...node, sources: node.sources.map(column), columns: node.columns.map(column) };
+    case "aggregate":
+      return { ...node, groupBy: node.groupBy.map(column), aggregates: node.aggregates.map(aggregated) };
+    case "window": {
+      const call = "argument" in node.call ? aggregated(node.call) : { ...node.call, column: column(node.call.column) };
+      return { ...node, partitionBy: node.partitionBy.map(column), order: order(node.order), call };
+    }
+    case "set-operation":
+      return {
+        ...node,
+        columns: node.columns.map(column),
+        inputColumns: node.inputColumns.map((columns) => columns.map(column)),
+      };
+    case "limit":
+      return { ...node, order: order(node.order) };
+    case "output":
+      return { ...node, columns: node.columns.map(column), order: order(node.order) };
+    case "group":
+    case "multi-join":
+      return node;
+  }
+}
+
+export type Renaming = ReadonlyMap<number, Column>;
+
+export function renaming(from: readonly Column[], to: readonly Column[]): Renaming {
+  return new Map(from.map((column, index) => [column.id, to[index]]));
+}
+
+/** Replaces columns in one node and its subqueries, but not in its inputs. */
+export function renameInNode<T extends Logical>(node: T, names: Renaming): T {
+  return mapParts(
+    node,
+    (scalar) => renameInScalar(scalar, names),
+    (column) => names.get(column.id) ?? column,
+  ) as T;
+}
+
+export function renameInPlan(plan: Logical, names: Renaming): Logical {
+  return rewritePlan(plan, (node) => renameInNode(node, names));
+}
+
+export function renameInScalar(scalar: Scalar, names: Renaming): Scalar {
+  return rewriteScalar(scalar, (part) => {
+    if (part.kind === "column") return names.get(part.id) ?? part;
+    return part.kind === "subquery" ? { ...part, plan: renameInPlan(part.plan, names) } : part;
+  });
+}
+
+/** Every node of a plan and of the subqueries in its expressions. */
+export function nodesWithSubqueries(plan: Logical): Logical[] {
+  return nodesOf(plan).flatMap((node) => {
+    const parts = scalarsOf(node).flatMap(subexpressionsOf);
+    return [node, ...parts.flatMap((part) => (part.kind === "subquery" ? nodesWithSubqueries(part.plan) : []))];
+  });
+}
+
+/** A copy whose columns all have new ids, so that it can stand in one query beside the original. */
+export function copyPlan(plan: Logical, factory: ColumnFactory): { plan: Logical; names: Renaming } {
+  const columns = nodesWithSubqueries(plan).flatMap(definedColumnsOf);
+  const names = renaming(
+    columns,
+    columns.map((column) => factory.copy(column)),
+  );
+  return { plan: renameInPlan(plan, names), names };
+}
+
+/** A factory of ids that the plan does not use. */
+export function factoryAfter(plan: Logical): ColumnFactory {
+  const columns = nodesWithSubqueries(plan).flatMap(definedColumnsOf);
+  return new ColumnFactory(columns.reduce((next, { id }) => Math.max(next, id + 1), 0));
+}

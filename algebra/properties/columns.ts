@@ -1,0 +1,57 @@
+// Which columns a plan yields, and which it needs from outside.
+import { memoized, uniqueBy } from "../collections.js";
+import { ColumnSet } from "../column-set.js";
+import { isJoinLike, keepsRightColumns, type Logical } from "../plan/logical.js";
+import { definedColumnsOf, operandColumnsOf, scalarsOf } from "../plan/rewrite.js";
+import type { Column, Scalar } from "../scalar/scalar.js";
+import { derivedProperty, type Operator } from "./derive.js";
+
+/** How many of a node's inputs, from the first, pass all their columns on. */
+function inputsPassedOn(node: Operator): number {
+  if (isJoinLike(node)) return keepsRightColumns(node.kind) ? 2 : 1;
+  return node.op === "filter" || node.op === "limit" || node.op === "window" ? 1 : 0;
+}
+
+/** The output columns that do not come with a whole input. */
+function ownColumns(node: Operator): readonly Column[] {
+  if (node.op === "project") return node.items.map((item) => item.column);
+  if (node.op === "aggregate") return [...node.groupBy, ...definedColumnsOf(node)];
+  return node.op === "output" ? uniqueBy(node.columns, (column) => column.id) : definedColumnsOf(node);
+}
+
+export const outputColumns = derivedProperty<ColumnSet>((node, inputs) =>
+  ColumnSet.union(inputs.slice(0, inputsPassedOn(node))).union(ColumnSet.of(ownColumns(node))),
+);
+
+/** The output columns, with their names and types. */
+export const columnList = derivedProperty<readonly Column[]>((node, inputs) =>
+  ([] as Column[]).concat(...inputs.slice(0, inputsPassedOn(node)), ownColumns(node)),
+);
+
+/** The columns that an expression reads, those that its subqueries take from outside included. */
+export const columnsOf = memoized((scalar: Scalar): ColumnSet => {
+  if (scalar.kind === "column") return ColumnSet.of([scalar]);
+  const operands = columnsOfAll(scalar.args);
+  return scalar.kind === "subquery" ? operands.minus(outputColumns(scalar.plan)).union(outerColumns(scalar.plan)) : operands;
+});
+
+export function columnsOfAll(scalars: readonly Scalar[]): ColumnSet {
+  return ColumnSet.union(scalars.map(columnsOf));
+}
+
+/** The columns that a node itself reads. */
+export function usedColumns(node: Logical): ColumnSet {
+  return columnsOfAll(scalarsOf(node)).union(ColumnSet.of(operandColumnsOf(node)));
+}
+
+/** The columns that a plan takes from an enclosing query. It is correlated if there are any. */
+export const outerColumns = derivedProperty<ColumnSet>((node, inputs) => {
+  const unresolved = usedColumns(node).minus(ColumnSet.union(node.inputs.map(outputColumns)));
+  const seesLeft = node.op === "apply" || node.op === "domain-join";
+  return ColumnSet.union([unresolved, ...(seesLeft ? [inputs[0], inputs[1].minus(outputColumns(node.inputs[0]))] : inputs)]);
+});
+
+/** Whether an expression reads any column of a plan. */
+export function refersTo(scalar: Scalar, plan: Logical): boolean {
+  return columnsOf(scalar).overlaps(outputColumns(plan));
+}

@@ -1,0 +1,21 @@
+import type { GroupReference, Logical, MultiJoin } from "../plan/logical.js";
+import { foldTree } from "../recursion.js";
+
+/** A node that is an operator in its own right, and does not stand for other plans. */
+export type Operator = Exclude<Logical, GroupReference | MultiJoin>;
+
+function partsOf(node: Logical): readonly Logical[] {
+  if (node.op === "group") return [node.definition];
+  return node.op === "multi-join" ? [node.orders.anyTree()] : node.inputs;
+}
+
+/**
+ * Defines a property of plans by how each operator makes it from that of its inputs. It is computed when first
+ * asked for, and once per node. A memo group or a multi-join has the property of any plan that it stands for.
+ */
+export function derivedProperty<T>(derive: (node: Operator, inputs: readonly T[]) => T): (plan: Logical) => T {
+  const known = new WeakMap<Logical, T>();
+  const combine = (node: Logical, parts: T[]): T =>
+    node.op === "group" || node.op === "multi-join" ? parts[0] : derive(node, parts);
+  return (plan) => foldTree(plan, partsOf, combine, known);
+}

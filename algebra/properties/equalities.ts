@@ -1,0 +1,53 @@
+// Classes of columns that are known to be equal.
+import type { Column, Scalar } from "../scalar/scalar.js";
+import { outputColumns } from "./columns.js";
+import { derivedProperty } from "./derive.js";
+
+/** The two sides of `a = b`, if both are bare columns. A cast may lose digits, and with them transitivity. */
+export function equatedColumns(predicate: Scalar): readonly [Column, Column] | undefined {
+  if (predicate.kind !== "compare" || predicate.operator !== "=") return undefined;
+  const [left, right] = predicate.args;
+  return left.kind === "column" && right.kind === "column" && left.id !== right.id ? [left, right] : undefined;
+}
+
+export type EqualityClass = readonly Column[];
+
+/** Unites the classes that share a column. Members are in order of their ids. */
+export function mergeClasses(classes: readonly EqualityClass[]): EqualityClass[] {
+  const classOf = new Map<number, Column[]>();
+  for (const columns of classes) {
+    let merged: Column[] = [];
+    for (const column of columns) {
+      const other = classOf.get(column.id) ?? [column];
+      if (other === merged) continue;
+      const [smaller, larger] = other.length < merged.length ? [other, merged] : [merged, other];
+      for (const member of smaller) larger.push(member);
+      for (const member of [column, ...smaller]) classOf.set(member.id, larger);
+      merged = larger;
+    }
+  }
+  return [...new Set(classOf.values())].map((members) => members.sort((a, b) => a.id - b.id));
+}
+
+export function equalitiesIn(predicates: readonly Scalar[]): EqualityClass[] {
+  return predicates.map(equatedColumns).filter((pair) => pair !== undefined);
+}
+
+/** In every row of the plan, `=` is true between any two members of a class. An outer join's NULLs end that. */
+export const equalityClasses = derivedProperty<readonly EqualityClass[]>((node, inputs) => {
+  const visible = (classes: readonly EqualityClass[]): EqualityClass[] =>
+    classes.map((members) => members.filter((column) => outputColumns(node).has(column))).filter((members) => members.length > 1);
+  switch (node.op) {
+    case "filter":
+      return visible(mergeClasses([...inputs[0], ...equalitiesIn(node.predicates)]));
+    case "join":
+    case "apply":
+    case "domain-join":
+      if (node.kind === "inner") return visible(mergeClasses([...inputs.flat(), ...equalitiesIn(node.on)]));
+      return node.kind === "full" ? [] : inputs[0];
+    case "set-operation":
+      return [];
+    default:
+      return visible(inputs.flat());
+  }
+});

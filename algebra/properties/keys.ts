@@ -1,0 +1,179 @@
+// Keys and functional dependencies. Here NULLs count as equal to each other, as they do in GROUP BY.
+import { uniqueKeysOf } from "../catalog.js";
+import { ColumnSet } from "../column-set.js";
+import type { JoinLike, Logical, Scan } from "../plan/logical.js";
+import { subexpressionsOf } from "../scalar/rewrite.js";
+import type { Scalar } from "../scalar/scalar.js";
+import { equalMeansIdentical } from "../values/types.js";
+import { columnsOf, outputColumns } from "./columns.js";
+import { derivedProperty } from "./derive.js";
+import { notNullColumns, nullRejectedColumns } from "./nulls.js";
+
+/** Rows that agree on `from` agree on `to`. */
+interface Dependency {
+  readonly from: ColumnSet;
+  readonly to: ColumnSet;
+}
+
+interface Uniqueness {
+  /** No two rows agree on a key. The empty key means at most one row. */
+  readonly keys: readonly ColumnSet[];
+  /** Keys among the rows that have no NULL in them, which is all that UNIQUE promises. */
+  readonly laxKeys: readonly ColumnSet[];
+  readonly dependencies: readonly Dependency[];
+}
+
+const NOTHING: Uniqueness = { keys: [], laxKeys: [], dependencies: [] };
+const ONE_ROW: Uniqueness = { ...NOTHING, keys: [ColumnSet.empty] };
+/** Joins multiply keys. Forgetting some is safe. */
+const MAX_KEYS = 8;
+
+function closure(columns: ColumnSet, dependencies: readonly Dependency[]): ColumnSet {
+  let known = columns;
+  for (let before: ColumnSet | undefined; before !== known; ) {
+    before = known;
+    for (const { from, to } of dependencies) if (from.isSubsetOf(known) && !to.isSubsetOf(known)) known = known.union(to);
+  }
+  return known;
+}
+
+/** An expression may tell 1.0 from 1.00, so equal inputs need not give it equal values. */
+function dependsOnValueAlone(scalar: Scalar): boolean {
+  return (
+    scalar.kind === "column" || subexpressionsOf(scalar).every((part) => part.kind !== "column" || equalMeansIdentical(part.type))
+  );
+}
+
+/** `column = expression` makes the column depend on those of `varying` that the expression reads. */
+function dependenciesIn(predicates: readonly Scalar[], varying: ColumnSet): Dependency[] {
+  return predicates.flatMap((predicate) => {
+    if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) return [];
+    return [predicate.args, predicate.args.toReversed()]
+      .filter(([column]) => column.kind === "column" && varying.has(column))
+      .filter(([, value]) => !columnsOf(value).overlaps(varying) || dependsOnValueAlone(value))
+      .map(([column, value]) => ({ from: columnsOf(value).intersect(varying), to: columnsOf(column) }));
+  });
+}
+
+/** What holds among the rows of a plan that pass the predicates, all other columns being fixed. */
+function restricted(plan: Logical, predicates: readonly Scalar[]): Uniqueness {
+  const { keys, laxKeys, dependencies } = uniqueness(plan);
+  const notNull = laxKeys.length > 0 ? notNullColumns(plan).union(nullRejectedColumns(predicates)) : ColumnSet.empty;
+  return {
+    keys: [...keys, ...laxKeys.filter((key) => key.isSubsetOf(notNull))],
+    laxKeys: laxKeys.filter((key) => !key.isSubsetOf(notNull)),
+    dependencies: [...dependencies, ...dependenciesIn(predicates, outputColumns(plan))],
+  };
+}
+
+function hasKeyWithin(columns: ColumnSet, { keys, dependencies }: Uniqueness): boolean {
+  if (keys.length === 0) return false;
+  const determined = closure(columns, dependencies);
+  return keys.some((key) => key.isSubsetOf(determined));
+}
+
+/** Whether no two rows of the plan agree on these columns. */
+export function isKey(columns: ColumnSet, plan: Logical): boolean {
+  return hasKeyWithin(columns, uniqueness(plan));
+}
+
+export function hasAtMostOneRow(plan: Logical): boolean {
+  return isKey(ColumnSet.empty, plan);
+}
+
+/** Whether a join on these predicates finds at most one row of the plan for each row of its other input. */
+export function matchesAtMostOnce(plan: Logical, on: readonly Scalar[]): boolean {
+  return hasKeyWithin(ColumnSet.empty, restricted(plan, on));
+}
+
+/** The columns whose values follow from those of the given ones. */
+export function determinedColumns(columns: ColumnSet, plan: Logical): ColumnSet {
+  return isKey(columns, plan) ? outputColumns(plan) : closure(columns, uniqueness(plan).dependencies);
+}
+
+function ofScan({ table, columns }: Scan): Uniqueness {
+  const laxKeys = uniqueKeysOf(table)
+    .map((names) => ({ names, read: columns.filter((column) => names.includes(column.name)) }))
+    .filter(({ names, read }) => read.length === new Set(names).size)
+    .map(({ read }) => ColumnSet.of(read));
+  return { ...NOTHING, laxKeys };
+}
+
+/** Once rows may repeat, a key still determines the columns that it came with. */
+function demoted(plan: Logical, { keys, dependencies }: Uniqueness): Dependency[] {
+  return [...dependencies, ...keys.map((key) => ({ from: key, to: outputColumns(plan) }))];
+}
+
+function ofJoin(node: JoinLike): Uniqueness {
+  const [leftPlan, rightPlan] = node.inputs;
+  if (node.kind === "full") return NOTHING;
+  const left = restricted(
+    leftPlan,
+    node.kind === "inner" ? node.on.filter((p) => !columnsOf(p).overlaps(outputColumns(rightPlan))) : [],
+  );
+  if (node.kind !== "inner" && node.kind !== "left") return left;
+  const leftRowsRepeat = !matchesAtMostOnce(rightPlan, node.on);
+  // What holds in one run of a correlated input need not hold across runs, nor across an outer join's NULLs.
+  const right = node.kind === "inner" && node.op === "join" ? restricted(rightPlan, []) : NOTHING;
+  const rightRowsRepeat = right === NOTHING || !matchesAtMostOnce(leftPlan, node.on);
+  const unrepeated = [...(leftRowsRepeat ? [] : [left]), ...(rightRowsRepeat ? [] : [right])];
+  const pairs = left.keys.flatMap((key) => restricted(rightPlan, node.on).keys.map((other) => key.union(other)));
+  return {
+    keys: (unrepeated.length > 0 ? unrepeated.flatMap((side) => side.keys) : pairs).slice(0, MAX_KEYS),
+    laxKeys: unrepeated.flatMap((side) => side.laxKeys).slice(0, MAX_KEYS),
+    dependencies: [
+      ...demoted(leftPlan, left),
+      ...demoted(rightPlan, right),
+      ...(node.kind === "inner" ? dependenciesIn(node.on, outputColumns(node)) : []),
+    ],
+  };
+}
+
+/** It may mention columns that the plan has dropped, since visible ones can determine each other through them. */
+const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((node, [input]) => {
+  switch (node.op) {
+    case "scan": {
+      const notNull = notNullColumns(node);
+      const { laxKeys } = ofScan(node);
+      return {
+        ...NOTHING,
+        keys: laxKeys.filter((key) => key.isSubsetOf(notNull)),
+        laxKeys: laxKeys.filter((key) => !key.isSubsetOf(notNull)),
+      };
+    }
+    case "values":
+      return node.tuples.length <= 1 ? ONE_ROW : NOTHING;
+    case "domain":
+      return { ...NOTHING, keys: [ColumnSet.of(node.columns)] };
+    case "filter":
+      return restricted(node.inputs[0], node.predicates);
+    case "project": {
+      const varying = outputColumns(node.inputs[0]);
+      const computed = node.items.filter(({ column, value }) => !varying.has(column) && dependsOnValueAlone(value));
+      const dependencies = computed.flatMap(({ column, value }) => {
+        const [from, to] = [columnsOf(value).intersect(varying), columnsOf(column)];
+        return value.kind === "column" && varying.has(value)
+          ? [
+              { from, to },
+              { from: to, to: from },
+            ]
+          : [{ from, to }];
+      });
+      return { ...input, dependencies: [...input.dependencies, ...dependencies] };
+    }
+    case "join":
+    case "apply":
+    case "domain-join":
+      return ofJoin(node);
+    case "aggregate":
+      if (node.groupBy.length === 0) return ONE_ROW;
+      return { ...NOTHING, keys: [ColumnSet.of(node.groupBy)], dependencies: demoted(node.inputs[0], input) };
+    case "limit":
+      return node.count !== undefined && node.count <= 1 ? ONE_ROW : input;
+    case "set-operation":
+      return NOTHING;
+    case "window":
+    case "output":
+      return input;
+  }
+});

@@ -1,0 +1,102 @@
+// What a scalar expression means, one row at a time.
+
+import { memoized } from "../collections.js";
+import { fail } from "../errors.js";
+import { type Conversion, findCast } from "../values/casts.js";
+import { compareData, type Datum, equalData, type PresentDatum } from "../values/datum.js";
+import { functionOf } from "./functions.js";
+import type { Cast, Column, ComparisonOperator, Scalar, Subquery } from "./scalar.js";
+
+export interface Environment {
+  column(column: Column): Datum;
+  subquery(subquery: Subquery): Datum;
+}
+
+type Truth = boolean | null;
+
+function strict(test: (a: PresentDatum, b: PresentDatum) => boolean): (a: Datum, b: Datum) => Truth {
+  return (a, b) => (a === null || b === null ? null : test(a, b));
+}
+
+export const COMPARISONS: Record<ComparisonOperator, (a: Datum, b: Datum) => Truth> = {
+  "=": strict(equalData),
+  "<>": strict((a, b) => !equalData(a, b)),
+  "<": strict((a, b) => compareData(a, b) < 0),
+  "<=": strict((a, b) => compareData(a, b) <= 0),
+  ">": strict((a, b) => compareData(a, b) > 0),
+  ">=": strict((a, b) => compareData(a, b) >= 0),
+  "is not distinct from": (a, b) => (a === null || b === null ? a === b : equalData(a, b)),
+};
+
+export function conversionOf({ args: [operand], target }: Cast): Conversion {
+  return findCast(operand.type, target) ?? fail("cannotCoerce", `cannot cast type ${operand.type} to ${target.type}`);
+}
+
+/** Three-valued OR if `decisive` is true, and AND if it is false. Stops at the first item that decides. */
+export function combineTruths<T>(items: Iterable<T>, decisive: boolean, truthOf: (item: T) => Datum): Truth {
+  let result: Truth = !decisive;
+  for (const item of items) {
+    const truth = truthOf(item);
+    if (truth === decisive) return decisive;
+    if (truth === null) result = null;
+  }
+  return result;
+}
+
+const resolved = memoized(functionOf);
+
+export function evaluate(scalar: Scalar, environment: Environment): Datum {
+  const datumOf = (operand: Scalar): Datum => evaluate(operand, environment);
+  switch (scalar.kind) {
+    case "column":
+      return environment.column(scalar);
+    case "subquery":
+      return environment.subquery(scalar);
+    case "literal":
+      return scalar.value;
+    case "compare":
+      return COMPARISONS[scalar.operator](datumOf(scalar.args[0]), datumOf(scalar.args[1]));
+    case "call": {
+      const { run, acceptsNull } = resolved(scalar);
+      const args = scalar.args.map(datumOf);
+      return acceptsNull || !args.includes(null) ? run(...args) : null;
+    }
+    case "cast": {
+      const operand = datumOf(scalar.args[0]);
+      return operand === null ? null : conversionOf(scalar)(operand);
+    }
+    case "is":
+      return datumOf(scalar.args[0]) === scalar.value;
+    case "not": {
+      const operand = datumOf(scalar.args[0]);
+      return operand === null ? null : !operand;
+    }
+    case "and":
+    case "or":
+      return combineTruths(scalar.args, scalar.kind === "or", datumOf);
+    case "in": {
+      const sought = datumOf(scalar.args[0]);
+      return combineTruths(scalar.args.slice(1), true, (item) => COMPARISONS["="](sought, datumOf(item)));
+    }
+    case "case": {
+      const otherwise = scalar.args.length - 1;
+      for (let at = 0; at < otherwise; at += 2) if (datumOf(scalar.args[at]) === true) return datumOf(scalar.args[at + 1]);
+      return datumOf(scalar.args[otherwise]);
+    }
+    case "coalesce":
+      for (const operand of scalar.args) {
+        const datum = datumOf(operand);
+        if (datum !== null) return datum;
+      }
+      return null;
+  }
+}
+
+const NO_ROW: Environment = {
+  column: ({ name }) => fail("invalidColumnReference", `a constant is needed, but column "${name}" is not one`),
+  subquery: () => fail("featureNotSupported", "a subquery in place of a constant is not supported"),
+};
+
+export function evaluateConstant(scalar: Scalar): Datum {
+  return evaluate(scalar, NO_ROW);
+}

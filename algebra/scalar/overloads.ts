@@ -1,0 +1,30 @@
+import { isFloat, isNumber, type TypeName, widensTo } from "../values/types.js";
+
+export interface Signature {
+  readonly parameters: readonly TypeName[];
+  readonly result: TypeName;
+}
+
+/**
+ * The overload that PostgreSQL would choose: among those that the arguments widen to, the one with the most exact
+ * matches, and then with the most preferred types. Ties go to the first listed.
+ */
+export function chooseOverload<S extends Signature>(overloads: readonly S[], types: readonly TypeName[]): S | undefined {
+  let best: S | undefined;
+  let bestScore = -1;
+  for (const overload of overloads) {
+    const { parameters } = overload;
+    if (parameters.length !== types.length || !types.every((type, index) => widensTo(type, parameters[index]))) continue;
+    const score = types.reduce((total, type, index) => total + fit(type, parameters[index], types), 0);
+    if (score > bestScore) [best, bestScore] = [overload, score];
+  }
+  return best;
+}
+
+function fit(type: TypeName, parameter: TypeName, all: readonly TypeName[]): number {
+  if (type === parameter) return 100;
+  if (type === "unknown") return all.includes(parameter) ? 10 : Number(parameter === "text" || parameter === "double precision");
+  // A real that meets another kind of number is computed in double precision, so that neither loses digits.
+  if (isNumber(type) && isFloat(parameter)) return parameter === "real" ? -100 : 1;
+  return 0;
+}

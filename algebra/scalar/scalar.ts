@@ -1,0 +1,173 @@
+// Scalar expressions. Every node keeps its operands in `args`, so one walk serves them all.
+import type { ColumnId } from "../column-set.js";
+import type { Logical } from "../plan/logical.js";
+import type { Datum } from "../values/datum.js";
+import type { DeclaredType, TypeName } from "../values/types.js";
+
+interface Node<Kind, Args extends readonly Scalar[] = readonly Scalar[]> {
+  readonly kind: Kind;
+  readonly type: TypeName;
+  readonly args: Args;
+}
+
+type None = readonly [];
+type One = readonly [Scalar];
+
+/** A column is known by its id throughout a query. The names are for people, and for finding a table's data. */
+export interface Column extends Node<"column", None> {
+  readonly id: ColumnId;
+  readonly name: string;
+  readonly qualifier?: string;
+}
+
+export interface Literal extends Node<"literal", None> {
+  readonly value: Datum;
+}
+
+export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "is not distinct from";
+
+/** Both sides have the same representation; the binder casts them if need be. */
+export interface Comparison extends Node<"compare", readonly [Scalar, Scalar]> {
+  readonly operator: ComparisonOperator;
+}
+
+/** An operator or function from the function table. */
+export interface Call extends Node<"call"> {
+  readonly name: string;
+}
+
+export interface Cast extends Node<"cast", One> {
+  readonly target: DeclaredType;
+}
+
+/** `IS NULL`, `IS TRUE` and `IS FALSE`, which are never NULL themselves. */
+export interface Is extends Node<"is", One> {
+  readonly value: null | boolean;
+}
+
+/**
+ * - `exists` has no operand.
+ * - `scalar` yields its operand, a column of the plan's only row.
+ * - `any` is the three-valued OR of its operand, a test, over the plan's rows. IN and ALL are written with it.
+ */
+export interface Subquery extends Node<"subquery"> {
+  readonly mode: "exists" | "scalar" | "any";
+  readonly plan: Logical;
+}
+
+export type Scalar =
+  | Column
+  | Literal
+  | Comparison
+  | Call
+  | Cast
+  | Is
+  | Subquery
+  | Node<"and">
+  | Node<"or">
+  | Node<"not", One>
+  /** The first operand is the value sought among the others. */
+  | Node<"in">
+  /** Conditions and results in turn, then the ELSE result. */
+  | Node<"case">
+  | Node<"coalesce">;
+
+/** Hands out the column ids of one query. */
+export class ColumnFactory {
+  constructor(private nextId: ColumnId = 0) {}
+
+  create(name: string, type: TypeName, qualifier?: string): Column {
+    return { kind: "column", type, args: [], id: this.nextId++, name, qualifier };
+  }
+
+  copy({ name, type, qualifier }: Column): Column {
+    return this.create(name, type, qualifier);
+  }
+}
+
+export function literal(value: Datum, type: TypeName): Literal {
+  return { kind: "literal", type, args: [], value };
+}
+
+export const TRUE = literal(true, "boolean");
+export const FALSE = literal(false, "boolean");
+
+export function isLiteral(scalar: Scalar, value: Datum): boolean {
+  return scalar.kind === "literal" && scalar.value === value;
+}
+
+export function compare(left: Scalar, operator: ComparisonOperator, right: Scalar): Comparison {
+  return { kind: "compare", type: "boolean", args: [left, right], operator };
+}
+
+export function equals(left: Scalar, right: Scalar): Comparison {
+  return compare(left, "=", right);
+}
+
+export function notDistinct(left: Scalar, right: Scalar): Comparison {
+  return compare(left, "is not distinct from", right);
+}
+
+const MIRRORED = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" } as const;
+
+/** The same comparison with its sides exchanged. */
+export function mirror({ operator, args: [left, right] }: Comparison): Comparison {
+  return compare(right, operator in MIRRORED ? MIRRORED[operator as keyof typeof MIRRORED] : operator, left);
+}
+
+export function conjunctsOf(predicate: Scalar): readonly Scalar[] {
+  return predicate.kind === "and" ? predicate.args : isLiteral(predicate, true) ? [] : [predicate];
+}
+
+export function disjunctsOf(predicate: Scalar): readonly Scalar[] {
+  return predicate.kind === "or" ? predicate.args : isLiteral(predicate, false) ? [] : [predicate];
+}
+
+export function and(predicates: readonly Scalar[]): Scalar {
+  const args = predicates.flatMap(conjunctsOf);
+  return args.length > 1 ? { kind: "and", type: "boolean", args } : (args[0] ?? TRUE);
+}
+
+export function or(predicates: readonly Scalar[]): Scalar {
+  const args = predicates.flatMap(disjunctsOf);
+  return args.length > 1 ? { kind: "or", type: "boolean", args } : (args[0] ?? FALSE);
+}
+
+export function not(predicate: Scalar): Scalar {
+  return { kind: "not", type: "boolean", args: [predicate] };
+}
+
+export function is(operand: Scalar, value: null | boolean): Is {
+  return { kind: "is", type: "boolean", args: [operand], value };
+}
+
+export function isNot(operand: Scalar, value: null | boolean): Scalar {
+  return not(is(operand, value));
+}
+
+/** The operand of `operand IS NOT value`, if the predicate has that form. */
+export function operandOfIsNot(predicate: Scalar, value: null | boolean): Scalar | undefined {
+  const [inner] = predicate.args;
+  return predicate.kind === "not" && inner?.kind === "is" && inner.value === value ? inner.args[0] : undefined;
+}
+
+export function inList(sought: Scalar, list: readonly Scalar[]): Scalar {
+  return { kind: "in", type: "boolean", args: [sought, ...list] };
+}
+
+export function ifElse(condition: Scalar, result: Scalar, otherwise: Scalar = literal(null, result.type)): Scalar {
+  return { kind: "case", type: result.type, args: [condition, result, otherwise] };
+}
+
+export function coalesce(args: readonly Scalar[]): Scalar {
+  return { kind: "coalesce", type: args[0].type, args };
+}
+
+export function cast(operand: Scalar, target: DeclaredType): Cast {
+  return { kind: "cast", type: target.type, args: [operand], target };
+}
+
+export function subquery(mode: Subquery["mode"], plan: Logical, operand?: Scalar): Subquery {
+  const type = mode === "scalar" && operand ? operand.type : "boolean";
+  return { kind: "subquery", type, args: operand ? [operand] : [], mode, plan };
+}

@@ -1,0 +1,74 @@
+import { fail } from "../errors.js";
+import { dateToTimestamp, timestampToDate } from "./datetime.js";
+import type { PresentDatum } from "./datum.js";
+import type { Decimal } from "./decimal.js";
+import * as decimal from "./decimal.js";
+import { abs, checkRange, type Int, powerOfTen, toInt } from "./integers.js";
+import { formatDatum, parseDatum } from "./text-forms.js";
+import { type DeclaredType, type FloatType, formatType, isFloat, isInteger, isNumber, type TypeName } from "./types.js";
+
+export type Conversion = (datum: PresentDatum) => PresentDatum;
+
+/** How CAST turns one type into another, or undefined if it does not. */
+export function findCast(from: TypeName, to: DeclaredType): Conversion | undefined {
+  const convert = findConversion(from, to.type);
+  const { length, precision } = to;
+  if (convert && length !== undefined) return (datum) => [...(convert(datum) as string)].slice(0, length).join("");
+  if (convert && precision !== undefined) return (datum) => fitColumn(convert(datum), to);
+  return convert;
+}
+
+/** Rounds a value to a column's scale. Unlike CAST, it refuses to cut text. */
+export function fitColumn(datum: PresentDatum, declared: DeclaredType): PresentDatum {
+  const { precision, scale = 0, length } = declared;
+  if (precision !== undefined) {
+    const rounded = decimal.round(datum as Decimal, scale);
+    if (abs(rounded.units) < powerOfTen(precision - Math.min(scale, 0))) return rounded;
+    fail("numericValueOutOfRange", `${decimal.format(rounded)} overflows ${formatType(declared)}`);
+  }
+  if (length === undefined || (datum as string).length <= length) return datum;
+  const characters = [...(datum as string)];
+  if (characters.slice(length).every((character) => character === " ")) return characters.slice(0, length).join("");
+  return fail("stringDataRightTruncation", `value too long for type ${formatType(declared)}`);
+}
+
+function findConversion(from: TypeName, to: TypeName): Conversion | undefined {
+  if (from === to) return (datum) => datum;
+  if (from === "text" || from === "unknown") return (datum) => parseDatum(datum as string, to);
+  if (to === "text") return (datum) => formatDatum(datum, from);
+  if (isNumber(from) && isNumber(to)) return numberConversion(from, to);
+  if (from === "date" && to === "timestamp") return (datum) => dateToTimestamp(datum as number);
+  if (from === "timestamp" && to === "date") return (datum) => timestampToDate(datum as Int);
+  if (from === "boolean" && to === "integer") return Number;
+  if (from === "integer" && to === "boolean") return Boolean;
+  return undefined;
+}
+
+function numberConversion(from: TypeName, to: TypeName): Conversion {
+  if (isFloat(to)) {
+    return (datum) => fitFloat(typeof datum === "object" ? decimal.toNumber(datum) : Number(datum), to);
+  }
+  if (isInteger(to)) {
+    if (isFloat(from)) return (datum) => checkRange(roundFloat(datum as number), to);
+    return (datum) => checkRange(typeof datum === "object" ? decimal.round(datum, 0).units : (datum as Int), to);
+  }
+  if (isInteger(from)) return (datum) => decimal.fromInt(datum as Int);
+  const digits = from === "real" ? 6 : 15;
+  return (datum) => decimal.trim(parseDatum((datum as number).toPrecision(digits), "numeric") as Decimal);
+}
+
+export function fitFloat(value: number, type: FloatType): number {
+  const fitted = type === "real" ? Math.fround(value) : value;
+  return Number.isFinite(fitted) === Number.isFinite(value)
+    ? fitted
+    : fail("numericValueOutOfRange", "value out of range: overflow");
+}
+
+/** Floats round halves to the even neighbour. */
+export function roundHalfEven(value: number): number {
+  return Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}
+
+function roundFloat(value: number): Int {
+  return Number.isFinite(value) ? toInt(BigInt(roundHalfEven(value))) : Infinity;
+}

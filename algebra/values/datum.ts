@@ -1,0 +1,53 @@
+import type { Decimal } from "./decimal.js";
+import * as decimal from "./decimal.js";
+
+/** A value inside the engine. Its type is known from the plan: dates are day numbers, `numeric` is a Decimal. */
+export type Datum = null | boolean | number | bigint | string | Decimal;
+export type PresentDatum = NonNullable<Datum>;
+
+/** Orders two values of one representation. NaN equals itself and is greater than every other number. */
+export function compareData(a: PresentDatum, b: PresentDatum): number {
+  if (typeof a === "string") return compareText(a, b as string);
+  if (typeof a === "object") return decimal.compare(a, b as Decimal);
+  if (a < b) return -1;
+  if (a > b) return 1;
+  return a === b ? 0 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+/** Collation C orders by code point, which differs from JavaScript's order where surrogate pairs occur. */
+function compareText(a: string, b: string): number {
+  if (a === b) return 0;
+  let at = 0;
+  while (a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
+
+export function equalData(a: PresentDatum, b: PresentDatum): boolean {
+  if (typeof a === "object") return decimal.compare(a, b as Decimal) === 0;
+  return a === b || (Number.isNaN(a) && Number.isNaN(b));
+}
+
+export interface Direction {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export function compareInOrder(a: Datum, b: Datum, { descending, nullsFirst }: Direction): number {
+  if (a === null || b === null) return (Number(a === null) - Number(b === null)) * (nullsFirst ? -1 : 1);
+  return descending ? compareData(b, a) : compareData(a, b);
+}
+
+export type HashKey = Exclude<Datum, Decimal>;
+
+/** Two values of one representation have the same `Map` key exactly when they are not distinct. */
+export function hashKey(datum: Datum): HashKey {
+  if (typeof datum !== "object" || datum === null) return datum;
+  const { units, scale } = decimal.trim(datum);
+  // Up to 15 digits, different decimals are different floats.
+  return scale < 16 && units < 1e15 && units > -1e15 ? Number(units) / 10 ** scale : `${units}e-${scale}`;
+}
+
+/** Like `hashKey`, for a whole row. */
+export function rowKey(row: readonly Datum[]): string {
+  return row.map((datum) => (typeof datum === "string" ? JSON.stringify(datum) : String(hashKey(datum)))).join();
+}

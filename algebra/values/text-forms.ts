@@ -1,0 +1,92 @@
+// Values as PostgreSQL reads and prints them, and as the API hands them out.
+import { fail, unsupported } from "../errors.js";
+import { dateToTimestamp, formatTimestamp, parseTimestamp, timestampToDate } from "./datetime.js";
+import type { Datum, PresentDatum } from "./datum.js";
+import type { Decimal } from "./decimal.js";
+import * as decimal from "./decimal.js";
+import { checkRange, type Int, toInt } from "./integers.js";
+import type { FloatType, TypeName } from "./types.js";
+
+/** A value in a result. `numeric`, dates and timestamps are strings; an integer is a `bigint` only past 2^53. */
+export type Value = null | boolean | number | bigint | string;
+
+export function toValue(datum: Datum, type: TypeName): Value {
+  if (datum === null) return null;
+  return typeof datum === "object" || type === "date" || type === "timestamp"
+    ? formatDatum(datum, type)
+    : type === "real"
+      ? shortestReal(datum as number)
+      : datum;
+}
+
+export function formatDatum(datum: PresentDatum, type: TypeName): string {
+  switch (type) {
+    case "numeric":
+      return decimal.format(datum as Decimal);
+    case "date":
+      return formatTimestamp(dateToTimestamp(datum as number), type);
+    case "timestamp":
+      return formatTimestamp(datum as Int, type);
+    case "real":
+      return formatFloat(shortestReal(datum as number), 6);
+    case "double precision":
+      return formatFloat(datum as number, 15);
+    default:
+      return String(datum);
+  }
+}
+
+/** The shortest decimal that reads back as the same 32-bit float. */
+function shortestReal(value: number): number {
+  for (let digits = 1; digits < 10 && value !== 0; digits++) {
+    const candidate = Number(value.toPrecision(digits));
+    if (Math.fround(candidate) === value) return candidate;
+  }
+  return value;
+}
+
+function formatFloat(value: number, plainDigits: number): string {
+  if (Object.is(value, -0)) return "-0";
+  const size = Math.abs(value);
+  if (!Number.isFinite(size) || size === 0 || (size >= 1e-4 && size < 10 ** plainDigits)) return String(value);
+  return value.toExponential().replace(/([+-])(\d)$/, "$10$2");
+}
+
+export function parseDatum(text: string, type: TypeName): PresentDatum {
+  if (type === "text" || type === "unknown") return text;
+  const condition = type === "date" || type === "timestamp" ? "invalidDatetimeFormat" : "invalidTextRepresentation";
+  return tryParse(text.trim(), type) ?? fail(condition, `invalid input syntax for type ${type}: "${text}"`);
+}
+
+function tryParse(text: string, type: Exclude<TypeName, "text" | "unknown">): PresentDatum | undefined {
+  switch (type) {
+    case "boolean":
+      if (/^(t|tr|tru|true|y|ye|yes|on|1)$/i.test(text)) return true;
+      return /^(f|fa|fal|fals|false|n|no|of|off|0)$/i.test(text) ? false : undefined;
+    case "smallint":
+    case "integer":
+    case "bigint":
+      if (!/^[+-]?\d+$/.test(text)) return undefined;
+      return checkRange(text.length < 16 ? Number(text) + 0 : toInt(BigInt(text)), type);
+    case "numeric":
+      return NON_FINITE.test(text) ? unsupported(`the numeric value ${text}`) : decimal.parse(text);
+    case "real":
+    case "double precision":
+      return parseFloatText(text, type);
+    case "date": {
+      const timestamp = parseTimestamp(text);
+      return timestamp === undefined ? undefined : timestampToDate(timestamp);
+    }
+    case "timestamp":
+      return parseTimestamp(text);
+  }
+}
+
+const NON_FINITE = /^(nan|[+-]?inf(inity)?)$/i;
+
+function parseFloatText(text: string, type: FloatType): number | undefined {
+  if (NON_FINITE.test(text)) return /nan/i.test(text) ? Number.NaN : text.startsWith("-") ? -Infinity : Infinity;
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return undefined;
+  const value = type === "real" ? Math.fround(Number(text)) : Number(text);
+  return Number.isFinite(value) ? value : fail("numericValueOutOfRange", `"${text}" is out of range for type ${type}`);
+}

@@ -1,0 +1,31 @@
+// A folder imports only from the layers before its own, and only through their index.ts.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+
+const CORE = ["algebra", "sql", "storage", "stats", "cost", "memo", "rules", "executor", "database"];
+const LAYERS = [...CORE, "engines", "property-tests", "benchmarks", "viewer", "cli"];
+/** The only core files that may use Node's modules; the rest must run in a browser. */
+const DISK_FILES = ["database/folder.ts"];
+
+function objection(file, specifier) {
+  const [layer] = file.split("/");
+  if (specifier.startsWith("node:")) return CORE.includes(layer) && !DISK_FILES.includes(file) && "the core uses no Node module";
+  if (!specifier.startsWith(".")) return false;
+  const [target, ...rest] = posix.join(posix.dirname(file), specifier).split("/");
+  if (target === layer) return false;
+  if (!LAYERS.slice(0, LAYERS.indexOf(layer)).includes(target)) return `${target} is not a layer before ${layer}`;
+  return rest.join("/") !== "index.js" && `go through ${target}/index.js`;
+}
+
+const sources = LAYERS.filter((layer) => existsSync(layer))
+  .flatMap((layer) => readdirSync(layer, { recursive: true }).map((name) => `${layer}/${name.replaceAll("\\", "/")}`))
+  .filter((file) => file.endsWith(".ts") && !file.endsWith(".test.ts"));
+
+for (const file of sources) {
+  for (const [, specifier] of readFileSync(file, "utf8").matchAll(/(?:from |import\(?\s?)"([^"]+)"/g)) {
+    const reason = objection(file, specifier);
+    if (!reason) continue;
+    console.error(`${file} imports ${specifier}: ${reason}`);
+    process.exitCode = 1;
+  }
+}
