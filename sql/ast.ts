@@ -1,0 +1,67 @@
+// Helpers for the parser's tree, in which each node is an object with one key that names its kind.
+import type { Node, RangeVar } from "libpg-query";
+import { fail, unsupported } from "../algebra/index.js";
+
+type KindOf<N> = N extends unknown ? keyof N : never;
+export type NodeKind = KindOf<Node>;
+export type Body<K extends NodeKind> = Extract<Node, Record<K, unknown>>[K];
+
+export function bodyOf<K extends NodeKind>(node: Node | undefined, kind: K): Body<K> | undefined {
+  return (node as Partial<Record<K, Body<K>>> | undefined)?.[kind];
+}
+
+/** For places where the grammar allows one kind of node only, or where we do. */
+export function expect<K extends NodeKind>(node: Node | undefined, kind: K): Body<K> {
+  return bodyOf(node, kind) ?? unsupported(describe(node));
+}
+
+/** For fields that the grammar always fills. */
+export function present<T>(field: T | undefined): T {
+  return field ?? fail("syntaxError", "the statement is incomplete");
+}
+
+const FEATURE_NAMES = new Map(
+  Object.entries({
+    A_ArrayExpr: "ARRAY",
+    A_Indirection: "a subscript or field selection",
+    CollateClause: "COLLATE",
+    GroupingFunc: "GROUPING",
+    GroupingSet: "GROUPING SETS, ROLLUP or CUBE",
+    ParamRef: "a parameter",
+    RangeFunction: "a function in FROM",
+    RangeTableSample: "TABLESAMPLE",
+    RowExpr: "a row value outside a comparison",
+    SQLValueFunction: "CURRENT_DATE or a function like it",
+    VariableSetStmt: "SET",
+  }),
+);
+
+/** A node's kind in SQL's words: `AlterTableStmt` is ALTER TABLE. */
+export function describe(node: Node | undefined): string {
+  const [kind = "this syntax"] = Object.keys(node ?? {});
+  return (
+    FEATURE_NAMES.get(kind) ??
+    kind
+      .replace(/Stmt$/, "")
+      .replace(/\B(?=[A-Z])/g, " ")
+      .toUpperCase()
+  );
+}
+
+export function locationOf(node: Node): number | undefined {
+  const [body] = Object.values(node) as { location?: number }[];
+  return body?.location;
+}
+
+export function names(nodes: readonly Node[] = []): string[] {
+  return nodes.map((node) => expect(node, "String").sval ?? "");
+}
+
+/** The last part of a name like `pg_catalog.int4`. */
+export function unqualified(nodes: readonly Node[] | undefined): string {
+  return present(names(nodes).at(-1));
+}
+
+export function relationName({ schemaname = "public", relname }: RangeVar): string {
+  return schemaname === "public" ? present(relname) : unsupported(`a schema other than public ("${schemaname}")`);
+}

@@ -1,0 +1,40 @@
+import {
+  type Column,
+  type ColumnFactory,
+  getOrAdd,
+  type Logical,
+  type Order,
+  outputColumns,
+  type Projection,
+  type Scalar,
+  scalarKey,
+} from "../algebra/index.js";
+import type { SortItem } from "./select-state.js";
+
+/** Gives expressions over a plan a column each, for the operators that take only columns. */
+export class ComputedColumns {
+  private readonly byKey = new Map<string, Projection>();
+
+  constructor(
+    private readonly input: Logical,
+    private readonly factory: ColumnFactory,
+  ) {}
+
+  get items(): Projection[] {
+    return [...this.byKey.values()];
+  }
+
+  find(value: Scalar): Column | undefined {
+    return this.byKey.get(scalarKey(value))?.column;
+  }
+
+  add(value: Scalar, name = "key"): Column {
+    const isInputColumn = value.kind === "column" && outputColumns(this.input).has(value);
+    const make = (): Projection => ({ column: isInputColumn ? value : this.factory.create(name, value.type), value });
+    return getOrAdd(this.byKey, scalarKey(value), make).column;
+  }
+
+  order(items: readonly SortItem[]): Order {
+    return items.map(({ value, descending, nullsFirst }) => ({ column: this.add(value), descending, nullsFirst }));
+  }
+}

@@ -1,0 +1,113 @@
+import type { A_Const, BoolExpr, BooleanTest, CaseExpr, ColumnRef, Node, NullTest } from "libpg-query";
+import {
+  and,
+  asPredicate,
+  call,
+  castTo,
+  checkedComparison,
+  coalesce,
+  fail,
+  int,
+  is,
+  isNot,
+  literal,
+  not,
+  or,
+  parseDatum,
+  type Scalar,
+  typed,
+  unify,
+  unsupported,
+} from "../algebra/index.js";
+import { describe, expect, locationOf, names, present } from "./ast.js";
+import { bindCall } from "./calls.js";
+import { bindOperator, bindRow } from "./operators.js";
+import { resolveField, type Scope } from "./scope.js";
+import { bindSubquery } from "./subqueries.js";
+import { bindType } from "./type-names.js";
+
+export function bindExpression(node: Node | undefined, scope: Scope): Scalar {
+  const expression = present(node);
+  return scope.binder.source.at(locationOf(expression), () => bindNode(expression, scope));
+}
+
+export function bindPredicate(node: Node | undefined, scope: Scope, construct = scope.clause): Scalar {
+  const predicate = present(node);
+  return scope.binder.source.at(locationOf(predicate), () => asPredicate(bindNode(predicate, scope), construct));
+}
+
+export function bindList(nodes: readonly Node[] | undefined, scope: Scope): Scalar[] {
+  return (nodes ?? []).map((node) => bindExpression(node, scope));
+}
+
+function bindNode(node: Node, scope: Scope): Scalar {
+  if ("ColumnRef" in node) return bindColumn(node.ColumnRef, scope);
+  if ("A_Const" in node) return bindConstant(node.A_Const);
+  if ("A_Expr" in node) return bindOperator(node.A_Expr, scope);
+  if ("BoolExpr" in node) return bindConnective(node.BoolExpr, scope);
+  if ("FuncCall" in node) return bindCall(node.FuncCall, scope);
+  if ("SubLink" in node) return bindSubquery(node.SubLink, scope);
+  if ("NullTest" in node) return bindNullTest(node.NullTest, scope);
+  if ("BooleanTest" in node) return bindBooleanTest(node.BooleanTest, scope);
+  if ("CaseExpr" in node) return bindCase(node.CaseExpr, scope);
+  if ("TypeCast" in node) return castTo(bindExpression(node.TypeCast.arg, scope), bindType(present(node.TypeCast.typeName)));
+  if ("CoalesceExpr" in node) return coalesce(unify(bindList(node.CoalesceExpr.args, scope), "COALESCE"));
+  if ("MinMaxExpr" in node) {
+    const name = node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
+    return unify(bindList(node.MinMaxExpr.args, scope), name.toUpperCase()).reduce((a, b) => call(name, [a, b]));
+  }
+  return unsupported(describe(node));
+}
+
+function bindColumn({ fields = [], location }: ColumnRef, scope: Scope): Scalar {
+  if (fields.some((field) => "A_Star" in field)) unsupported("a whole row as a value");
+  const [name, qualifier] = names(fields).reverse();
+  const { value } = resolveField(scope, name, qualifier);
+  if (value.kind === "column") scope.select?.mentions.set(value.id, location);
+  return value;
+}
+
+/** The parser leaves zero, false and the empty string out of its tree. */
+function bindConstant({ ival, fval, sval, boolval, isnull }: A_Const): Scalar {
+  if (isnull) return literal(null, "unknown");
+  if (ival) return literal(ival.ival ?? 0, "integer");
+  if (sval) return literal(sval.sval ?? "", "unknown");
+  if (boolval) return literal(boolval.boolval ?? false, "boolean");
+  const digits = (fval?.fval ?? unsupported("a bit string")).replaceAll("_", "");
+  const whole = /^-?\d+$/.test(digits) ? int.toInt(BigInt(digits)) : undefined;
+  if (whole === undefined || whole < -(2 ** 63) || whole >= 2 ** 63) return literal(parseDatum(digits, "numeric"), "numeric");
+  return literal(whole, whole === -(2 ** 31) ? "integer" : "bigint");
+}
+
+function bindConnective({ boolop, args = [] }: BoolExpr, scope: Scope): Scalar {
+  const operands = args.map((arg) => bindPredicate(arg, scope, present(boolop).replace("_EXPR", "")));
+  if (boolop === "NOT_EXPR") return not(operands[0]);
+  return boolop === "AND_EXPR" ? and(operands) : or(operands);
+}
+
+function bindNullTest({ arg, nulltesttype }: NullTest, scope: Scope): Scalar {
+  const test = nulltesttype === "IS_NULL" ? is : isNot;
+  return and(bindRow(arg, scope).map((value) => test(typed(value), null)));
+}
+
+function bindBooleanTest({ arg, booltesttype }: BooleanTest, scope: Scope): Scalar {
+  const words = present(booltesttype).replaceAll("_", " ");
+  const test = words.includes("NOT") ? isNot : is;
+  return test(bindPredicate(arg, scope, words), words.endsWith("UNKNOWN") ? null : words.endsWith("TRUE"));
+}
+
+function bindCase({ arg, args = [], defresult }: CaseExpr, scope: Scope): Scalar {
+  const subject = arg && typed(bindExpression(arg, scope));
+  const branches = args.map((branch) => expect(branch, "CaseWhen"));
+  const conditions = branches.map(({ expr }) =>
+    subject ? checkedComparison(subject, "=", bindExpression(expr, scope)) : bindPredicate(expr, scope, "CASE/WHEN"),
+  );
+  const otherwise = defresult ? bindExpression(defresult, scope) : literal(null, "unknown");
+  const results = unify([...branches.map(({ result }) => bindExpression(result, scope)), otherwise], "CASE");
+  const last = results.pop() ?? fail("syntaxError", "CASE has no result");
+  return {
+    kind: "case",
+    type: last.type,
+    args: [...conditions.flatMap((condition, index) => [condition, results[index]]), last],
+  };
+}

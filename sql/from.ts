@@ -1,0 +1,178 @@
+// The FROM clause.
+import type { Alias, JoinExpr, Node, RangeSubselect, RangeVar } from "libpg-query";
+import {
+  apply,
+  checkedComparison,
+  coalesce,
+  copyPlan,
+  fail,
+  join,
+  type Logical,
+  type Order,
+  oneRow,
+  outerColumns,
+  outputColumns,
+  type Scalar,
+  scan,
+  unify,
+  unsupported,
+} from "../algebra/index.js";
+import { bodyOf, describe, expect, locationOf, names, present, relationName } from "./ast.js";
+import { bindPredicate } from "./expressions.js";
+import { bindQuery } from "./query.js";
+import {
+  type BoundQuery,
+  enclosingScopes,
+  type Field,
+  findField,
+  findTable,
+  type Names,
+  NO_NAMES,
+  nestedScope,
+  type Relation,
+  renameFields,
+  rootScope,
+  type Scope,
+} from "./scope.js";
+
+export interface FromItem extends Names {
+  readonly plan: Logical;
+  /** The ORDER BY of a lone view or subquery. SQL does not promise to keep it, but PostgreSQL does. */
+  readonly order?: Order;
+}
+
+export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): FromItem {
+  let from: FromItem | undefined;
+  for (const node of nodes ?? []) {
+    const left = from;
+    const right = bindItem(node, scope, left ?? NO_NAMES);
+    from = left ? scope.binder.source.at(locationOf(node), () => crossJoin(left, right)) : right;
+  }
+  return from ?? { ...NO_NAMES, plan: oneRow() };
+}
+
+function sideBySide(left: Names, right: Names): Names {
+  for (const { alias } of right.relations) {
+    if (left.relations.some((relation) => relation.alias === alias))
+      fail("duplicateAlias", `table name "${alias}" is given twice`);
+  }
+  return { relations: left.relations.concat(right.relations), fields: left.fields.concat(right.fields) };
+}
+
+function isLateralTo(right: FromItem, left: FromItem): boolean {
+  return right.plan.op !== "scan" && outerColumns(right.plan).overlaps(outputColumns(left.plan));
+}
+
+function crossJoin(left: FromItem, right: FromItem): FromItem {
+  return { ...sideBySide(left, right), plan: (isLateralTo(right, left) ? apply : join)("inner", left.plan, right.plan, []) };
+}
+
+/** `earlier` holds the items to the left, which only a LATERAL subquery may see. */
+function bindItem(node: Node, scope: Scope, earlier: Names): FromItem {
+  return scope.binder.source.at(locationOf(node), () => {
+    if ("RangeVar" in node) return bindNamed(node.RangeVar, scope);
+    if ("RangeSubselect" in node) return bindDerived(node.RangeSubselect, scope, earlier);
+    if ("JoinExpr" in node) return bindJoinChain(node.JoinExpr, scope, earlier);
+    return unsupported(describe(node));
+  });
+}
+
+function aliased(
+  item: Pick<FromItem, "plan" | "fields" | "order">,
+  alias: Alias | undefined,
+  primaryKey?: Relation["primaryKey"],
+): FromItem {
+  if (!alias) return { ...item, relations: [] };
+  const name = present(alias.aliasname);
+  const fields = renameFields(item.fields, names(alias.colnames), name);
+  return { plan: item.plan, order: item.order, fields, relations: [{ alias: name, fields, primaryKey }] };
+}
+
+function bindNamed(node: RangeVar, scope: Scope): FromItem {
+  const { binder } = scope;
+  const name = relationName(node);
+  const alias = node.alias ?? { aliasname: name };
+  const commonTable = enclosingScopes(scope)
+    .find(({ commonTables }) => commonTables?.has(name))
+    ?.commonTables?.get(name);
+  if (commonTable && !node.schemaname) return aliased(copyQuery(commonTable, scope), alias);
+  binder.dependencies.add(name);
+  const view = binder.schema.views.get(name);
+  if (view) {
+    const query = bindQuery(view.query, rootScope({ ...binder, source: view.source }));
+    return aliased({ ...query, fields: renameFields(query.fields, view.columnNames, name) }, alias);
+  }
+  const plan = scan(findTable(binder.schema, name), binder.factory, alias.aliasname);
+  const primaryKey = plan.table.primaryKey && plan.columns.filter((column) => plan.table.primaryKey?.includes(column.name));
+  return aliased({ plan, fields: plan.columns.map((column) => ({ name: column.name, value: column })) }, alias, primaryKey);
+}
+
+/** Each use of a WITH query gets columns of its own. */
+function copyQuery({ plan, fields, order }: BoundQuery, scope: Scope): BoundQuery {
+  const copy = copyPlan(plan, scope.binder.factory);
+  return {
+    plan: copy.plan,
+    fields: fields.map(({ name, value }) => ({ name, value: present(copy.names.get(value.id)) })),
+    order: order.map((key) => ({ ...key, column: present(copy.names.get(key.column.id)) })),
+  };
+}
+
+function bindDerived({ subquery, alias, lateral }: RangeSubselect, scope: Scope, earlier: Names): FromItem {
+  return aliased(bindQuery(expect(subquery, "SelectStmt"), lateral ? nestedScope(scope, earlier, "FROM") : scope), alias);
+}
+
+/** `a JOIN b JOIN c` nests to the left, as deep as the query is long, so the chain is walked in a loop. */
+function bindJoinChain(last: JoinExpr, scope: Scope, earlier: Names): FromItem {
+  const chain = [last];
+  for (const { larg } of chain) {
+    const inner = bodyOf(larg, "JoinExpr");
+    if (inner) chain.push(inner);
+  }
+  const first = bindItem(present(chain[chain.length - 1].larg), scope, earlier);
+  return chain.reduceRight((left, node) => {
+    const visible = { relations: earlier.relations.concat(left.relations), fields: earlier.fields.concat(left.fields) };
+    const right = bindItem(present(node.rarg), scope, visible);
+    return scope.binder.source.at(locationOf(present(node.rarg)), () => bindJoin(node, left, right, scope));
+  }, first);
+}
+
+function bindJoin(node: JoinExpr, left: FromItem, right: FromItem, scope: Scope): FromItem {
+  const both = sideBySide(left, right);
+  const shared = node.isNatural ? sharedNames(left, right) : names(node.usingClause);
+  const { merged, equalities, rest } = mergeColumns(shared, left, right, node);
+  const on = node.quals ? [bindPredicate(node.quals, nestedScope(scope, both, "JOIN/ON"))] : equalities;
+  const kind = node.jointype === "JOIN_INNER" ? "inner" : node.jointype === "JOIN_FULL" ? "full" : "left";
+  const isRight = node.jointype === "JOIN_RIGHT";
+  const lateral = isLateralTo(right, left);
+  if (lateral && (isRight || kind === "full")) fail("invalidColumnReference", "a LATERAL reference needs an INNER or LEFT join");
+  const plan = isRight ? join(kind, right.plan, left.plan, on) : (lateral ? apply : join)(kind, left.plan, right.plan, on);
+  const usingAlias = node.join_using_alias ? [{ alias: present(node.join_using_alias.aliasname), fields: merged }] : [];
+  const joined = { ...sideBySide(both, { relations: usingAlias, fields: [] }), plan, fields: merged.concat(rest) };
+  return node.alias ? aliased(joined, node.alias) : joined;
+}
+
+function sharedNames(left: Names, right: Names): string[] {
+  return [...new Set(left.fields.map(({ name }) => name))].filter((name) => right.fields.some((field) => field.name === name));
+}
+
+/** USING shows each of its columns once, ahead of the rest, with the value of a side that is never padded. */
+function mergeColumns(
+  shared: readonly string[],
+  left: Names,
+  right: Names,
+  { jointype }: JoinExpr,
+): { merged: Field[]; equalities: Scalar[]; rest: Field[] } {
+  if (new Set(shared).size < shared.length) fail("duplicateColumn", "a column appears more than once in USING");
+  const valueIn = ({ fields }: Names, name: string, side: string): Scalar =>
+    findField(fields, name)?.value ?? fail("undefinedColumn", `column "${name}" of USING does not exist in the ${side} table`);
+  const pairs = shared.map((name) => [valueIn(left, name, "left"), valueIn(right, name, "right")]);
+  const merged = pairs.map((pair, index) => {
+    const values = unify(pair, "JOIN/USING");
+    return {
+      name: shared[index],
+      value: jointype === "JOIN_FULL" ? coalesce(values) : values[jointype === "JOIN_RIGHT" ? 1 : 0],
+    };
+  });
+  const rest = left.fields.concat(right.fields).filter(({ name }) => !shared.includes(name));
+  return { merged, equalities: pairs.map(([a, b]) => checkedComparison(a, "=", b)), rest };
+}

@@ -1,0 +1,3 @@
+export { findTable, type Schema, type View } from "./scope.js";
+export { loadParser } from "./source.js";
+export { bindSql, type Drop, forEachStatement, type Statement } from "./statements.js";

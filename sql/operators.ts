@@ -1,0 +1,120 @@
+import type { A_Expr, Node } from "libpg-query";
+import {
+  and,
+  type ComparisonOperator,
+  call,
+  castTo,
+  checkedComparison,
+  coerce,
+  commonType,
+  commonTypeOf,
+  fail,
+  ifElse,
+  inList,
+  literal,
+  not,
+  or,
+  type Scalar,
+  typed,
+  unsupported,
+} from "../algebra/index.js";
+import { bodyOf, expect, unqualified } from "./ast.js";
+import { bindExpression, bindList } from "./expressions.js";
+import type { Scope } from "./scope.js";
+import { bindRowSubquery } from "./subqueries.js";
+
+const COMPARISON_OPERATORS: readonly string[] = ["=", "<>", "<", "<=", ">", ">=", "is not distinct from"];
+
+function isComparison(operator: string): operator is ComparisonOperator {
+  return COMPARISON_OPERATORS.includes(operator);
+}
+
+/** The fields of a row constructor. Any other expression is a row of one. */
+export function bindRow(node: Node | undefined, scope: Scope): Scalar[] {
+  const row = bodyOf(node, "RowExpr");
+  return row ? bindList(row.args, scope) : [bindExpression(node, scope)];
+}
+
+/** Applies an infix operator to two values, or a comparison to two rows. */
+export function applyOperator(left: readonly Scalar[], operator: string, right: readonly Scalar[]): Scalar {
+  if (left.length !== right.length) fail("syntaxError", `cannot compare ${left.length} columns with ${right.length}`);
+  if (isComparison(operator)) return compareRows(left, operator, right);
+  if (left.length !== 1) unsupported(`operator ${operator} on rows`);
+  const operands = [left[0], right[0]];
+  if (operator.startsWith("!~~")) return not(applyOperator(left, operator.slice(1), right));
+  if (operator.startsWith("~~")) return call(operator.endsWith("*") ? "ilike" : "like", operands);
+  const concatenatesText = operator === "||" && operands.some((operand) => typed(operand).type === "text");
+  return call(operator, concatenatesText ? operands.map((operand) => castTo(operand, { type: "text" })) : operands);
+}
+
+function compareRows(left: readonly Scalar[], operator: ComparisonOperator, right: readonly Scalar[]): Scalar {
+  const at = (index: number, how: ComparisonOperator): Scalar => checkedComparison(left[index], how, right[index]);
+  const pairwise = left.map((_, index) => at(index, operator));
+  if (pairwise.length === 1) return pairwise[0];
+  if (operator === "<>") return or(pairwise);
+  if (operator === "=" || operator === "is not distinct from") return and(pairwise);
+  // The first pair that is not equal decides.
+  const strictly = operator.startsWith("<") ? "<" : ">";
+  return pairwise.reduceRight((rest, _, index) => or([at(index, strictly), and([at(index, "="), rest])]));
+}
+
+export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope): Scalar {
+  const operator = unqualified(name);
+  const sides = (): [Scalar[], Scalar[]] => {
+    const subquery = bodyOf(lexpr, "RowExpr") && bodyOf(rexpr, "SubLink");
+    return [bindRow(lexpr, scope), subquery ? bindRowSubquery(subquery, scope) : bindRow(rexpr, scope)];
+  };
+  const items = (): Scalar[][] => (expect(rexpr, "List").items ?? []).map((item) => bindRow(item, scope));
+  switch (kind) {
+    case "AEXPR_OP":
+    case "AEXPR_LIKE":
+    case "AEXPR_ILIKE": {
+      if (!lexpr) return call(operator, [bindExpression(rexpr, scope)]);
+      const [left, right] = sides();
+      return applyOperator(left, operator, right);
+    }
+    case "AEXPR_DISTINCT":
+    case "AEXPR_NOT_DISTINCT": {
+      const [left, right] = sides();
+      return negateIf(kind === "AEXPR_DISTINCT", applyOperator(left, "is not distinct from", right));
+    }
+    case "AEXPR_NULLIF": {
+      const same = checkedComparison(bindExpression(lexpr, scope), "=", bindExpression(rexpr, scope));
+      return ifElse(same, literal(null, same.args[0].type), same.args[0]);
+    }
+    case "AEXPR_IN":
+      return negateIf(operator === "<>", bindIn(bindRow(lexpr, scope), items()));
+    case "AEXPR_BETWEEN":
+    case "AEXPR_NOT_BETWEEN":
+    case "AEXPR_BETWEEN_SYM":
+    case "AEXPR_NOT_BETWEEN_SYM": {
+      const [value, [low, high]] = [bindRow(lexpr, scope), items()];
+      const between = (from: Scalar[], to: Scalar[]): Scalar =>
+        and([applyOperator(value, ">=", from), applyOperator(value, "<=", to)]);
+      return negateIf(
+        kind.includes("NOT"),
+        kind.endsWith("SYM") ? or([between(low, high), between(high, low)]) : between(low, high),
+      );
+    }
+    default:
+      return unsupported(kind === "AEXPR_SIMILAR" ? "SIMILAR TO" : "ANY or ALL over an array");
+  }
+}
+
+function negateIf(negated: boolean, predicate: Scalar): Scalar {
+  return negated ? not(predicate) : predicate;
+}
+
+function bindIn(sought: readonly Scalar[], items: readonly Scalar[][]): Scalar {
+  const [value] = sought;
+  const isPlainList = sought.length === 1 && items.length > 1;
+  if (!isPlainList || !items.every(([item, more]) => !more && item?.kind === "literal" && commonType(value.type, item.type))) {
+    return or(items.map((item) => applyOperator(sought, "=", item)));
+  }
+  const list = items.flat();
+  const type = commonTypeOf([value, ...list], "IN");
+  return inList(
+    coerce(value, type),
+    list.map((item) => coerce(item, type)),
+  );
+}

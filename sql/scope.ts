@@ -1,0 +1,138 @@
+// What the names in a query refer to.
+import type { SelectStmt } from "libpg-query";
+import {
+  type Column,
+  type ColumnFactory,
+  didYouMean,
+  fail,
+  type Literal,
+  type Logical,
+  type Order,
+  type Scalar,
+  type TableSchema,
+} from "../algebra/index.js";
+import type { SelectState } from "./select-state.js";
+import type { Source } from "./source.js";
+
+export interface View {
+  readonly name: string;
+  readonly columnNames: readonly string[];
+  readonly query: SelectStmt;
+  readonly source: Source;
+  /** The tables and views that the query names. */
+  readonly dependencies: readonly string[];
+}
+
+export interface Schema {
+  readonly tables: ReadonlyMap<string, TableSchema>;
+  readonly views: ReadonlyMap<string, View>;
+}
+
+/** A name that a query can use for a value. A column that USING merges has an expression for its value. */
+export interface Field {
+  readonly name: string;
+  readonly value: Scalar;
+}
+
+export interface ResultField extends Field {
+  readonly value: Column;
+  /** The literal that fills the column, if UNION or INSERT is still free to choose its type. */
+  readonly untyped?: Literal;
+}
+
+/** The plan may yield more columns than the fields show, such as those to sort by. */
+export interface BoundQuery {
+  readonly plan: Logical;
+  readonly fields: readonly ResultField[];
+  readonly order: Order;
+}
+
+export interface Relation {
+  readonly alias: string;
+  readonly fields: readonly Field[];
+  readonly primaryKey?: readonly Column[];
+}
+
+/** The names that a FROM clause, or a part of one, brings into scope. */
+export interface Names {
+  readonly relations: readonly Relation[];
+  /** What `*` lists, and what a name without a qualifier can mean. */
+  readonly fields: readonly Field[];
+}
+
+export const NO_NAMES: Names = { relations: [], fields: [] };
+
+/** What stays the same throughout one statement's text. */
+export interface Binder {
+  readonly source: Source;
+  readonly schema: Schema;
+  readonly factory: ColumnFactory;
+  /** Collects the names of the tables and views that the statement reads. */
+  readonly dependencies: Set<string>;
+}
+
+export interface Scope extends Names {
+  readonly binder: Binder;
+  readonly parent?: Scope;
+  readonly commonTables?: ReadonlyMap<string, BoundQuery>;
+  /** Gathers aggregates and window functions. It is absent where SQL forbids them. */
+  readonly select?: SelectState;
+  /** For error messages. */
+  readonly clause: string;
+}
+
+export function rootScope(binder: Binder): Scope {
+  return { ...NO_NAMES, binder, clause: "this statement" };
+}
+
+export function nestedScope(parent: Scope, { relations, fields }: Names, clause: string, select?: SelectState): Scope {
+  return { relations, fields, binder: parent.binder, parent, clause, select };
+}
+
+/** The scope and those around it, innermost first. */
+export function enclosingScopes(scope: Scope): Scope[] {
+  const scopes = [scope];
+  for (const { parent } of scopes) if (parent) scopes.push(parent);
+  return scopes;
+}
+
+export function findField<F extends Field>(fields: readonly F[], name: string): F | undefined {
+  const [field, another] = fields.filter((candidate) => candidate.name === name);
+  return another ? fail("ambiguousColumn", `column reference "${name}" is ambiguous`) : field;
+}
+
+export function resolveRelation(scope: Scope, alias: string): Relation {
+  for (let level: Scope | undefined = scope; level; level = level.parent) {
+    const relation = level.relations.find((candidate) => candidate.alias === alias);
+    if (relation) return relation;
+  }
+  const known = enclosingScopes(scope).flatMap(({ relations }) => relations.map((relation) => relation.alias));
+  return fail("undefinedTable", `no table named "${alias}" is in scope here${didYouMean(alias, known)}`);
+}
+
+export function resolveField(scope: Scope, name: string, qualifier?: string): Field {
+  const levels = qualifier === undefined ? enclosingScopes(scope) : [resolveRelation(scope, qualifier)];
+  for (const { fields } of levels) {
+    const field = findField(fields, name);
+    if (field) return field;
+  }
+  const known = levels.flatMap(({ fields }) => fields.map((field) => field.name));
+  return fail("undefinedColumn", `column "${qualifier ? `${qualifier}.` : ""}${name}" does not exist${didYouMean(name, known)}`);
+}
+
+export function findTable({ tables, views }: Schema, name: string): TableSchema {
+  if (views.has(name)) fail("wrongObjectType", `"${name}" is a view, not a table`);
+  return (
+    tables.get(name) ??
+    fail("undefinedTable", `table "${name}" does not exist${didYouMean(name, [...tables.keys(), ...views.keys()])}`)
+  );
+}
+
+/** Gives the first fields other names, as `AS t(a, b)` does. */
+export function renameFields<F extends Field>(fields: readonly F[], names: readonly string[], owner: string): readonly F[] {
+  if (names.length === 0) return fields;
+  if (names.length > fields.length) {
+    fail("invalidColumnReference", `"${owner}" has ${fields.length} columns, but ${names.length} names are given`);
+  }
+  return fields.map((field, index) => ({ ...field, name: names[index] ?? field.name }));
+}

@@ -1,0 +1,36 @@
+import type { Node } from "libpg-query";
+import { fail } from "../algebra/index.js";
+import { bodyOf, expect, names, unqualified } from "./ast.js";
+import { bindExpression } from "./expressions.js";
+import { type Field, resolveRelation, type Scope } from "./scope.js";
+
+export function bindSelectList(targets: readonly Node[] | undefined, scope: Scope): Field[] {
+  return (targets ?? []).flatMap((target) => {
+    const { name, val, location } = expect(target, "ResTarget");
+    const path = bodyOf(val, "ColumnRef")?.fields ?? [];
+    if (!path.some((part) => "A_Star" in part))
+      return [{ name: name ?? impliedName(val) ?? "?column?", value: bindExpression(val, scope) }];
+    return scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)).at(-1), scope));
+  });
+}
+
+function expandStar(qualifier: string | undefined, scope: Scope): readonly Field[] {
+  if (qualifier !== undefined) return resolveRelation(scope, qualifier).fields;
+  return scope.fields.length + scope.relations.length > 0 ? scope.fields : fail("syntaxError", "SELECT * needs a FROM clause");
+}
+
+/** The name that PostgreSQL gives a result column without AS. */
+function impliedName(node: Node | undefined): string | undefined {
+  if (!node) return undefined;
+  if ("ColumnRef" in node) return bodyOf(node.ColumnRef.fields?.at(-1), "String")?.sval;
+  if ("FuncCall" in node) return unqualified(node.FuncCall.funcname);
+  if ("TypeCast" in node) return impliedName(node.TypeCast.arg) ?? unqualified(node.TypeCast.typeName?.names);
+  if ("CaseExpr" in node) return impliedName(node.CaseExpr.defresult) ?? "case";
+  if ("CoalesceExpr" in node) return "coalesce";
+  if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
+  if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;
+  const link = bodyOf(node, "SubLink");
+  if (link?.subLinkType !== "EXPR_SUBLINK") return link?.subLinkType === "EXISTS_SUBLINK" ? "exists" : undefined;
+  const first = bodyOf(bodyOf(link.subselect, "SelectStmt")?.targetList?.[0], "ResTarget");
+  return first?.name ?? impliedName(first?.val);
+}

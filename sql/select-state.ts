@@ -1,0 +1,22 @@
+import type { WindowDef } from "libpg-query";
+import type { AggregateCall, ColumnId, Direction, Scalar, Window } from "../algebra/index.js";
+
+export interface SortItem extends Direction {
+  readonly value: Scalar;
+}
+
+export interface WindowCall {
+  readonly call: Window["call"];
+  readonly partitionBy: readonly Scalar[];
+  readonly order: readonly SortItem[];
+}
+
+/** What the expressions of one SELECT ask its plan to compute beforehand. */
+export interface SelectState {
+  /** By `aggregateKey`, so that a repeated aggregate is computed once. */
+  readonly aggregates: Map<string, AggregateCall>;
+  readonly windows: WindowCall[];
+  readonly namedWindows: readonly WindowDef[];
+  /** Where a column was last named, in case it turns out not to be grouped. */
+  readonly mentions: Map<ColumnId, number | undefined>;
+}

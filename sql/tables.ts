@@ -1,0 +1,134 @@
+// CREATE TABLE and CREATE INDEX.
+import type { ColumnDef, Constraint, CreateStmt, IndexStmt } from "libpg-query";
+import {
+  ColumnFactory,
+  type ColumnSchema,
+  commonType,
+  didYouMean,
+  evaluateConstant,
+  type ForeignKey,
+  fail,
+  type IndexSchema,
+  type Scalar,
+  scan,
+  type TableSchema,
+  uniqueKeysOf,
+  unsupported,
+} from "../algebra/index.js";
+import { expect, names, present, relationName } from "./ast.js";
+import { bindExpression, bindPredicate } from "./expressions.js";
+import { assignTo } from "./insert.js";
+import { findTable, nestedScope, type Scope } from "./scope.js";
+import { bindType } from "./type-names.js";
+
+export function findColumn({ name: table, columns }: TableSchema, name: string): ColumnSchema {
+  const found = columns.find((column) => column.name === name);
+  if (found) return found;
+  const known = columns.map((column) => column.name);
+  return fail("undefinedColumn", `column "${name}" of table "${table}" does not exist${didYouMean(name, known)}`);
+}
+
+export function checkDistinctNames(columnNames: readonly string[]): void {
+  const repeated = columnNames.find((name, index) => columnNames.indexOf(name) < index);
+  if (repeated !== undefined) fail("duplicateColumn", `column "${repeated}" is given twice`);
+}
+
+function constraintsOf({ constraints = [] }: ColumnDef): Constraint[] {
+  return constraints.map((constraint) => expect(constraint, "Constraint"));
+}
+
+function bindColumn(definition: ColumnDef, scope: Scope): ColumnSchema {
+  const constraints = constraintsOf(definition);
+  const column = { name: present(definition.colname), ...bindType(present(definition.typeName)) };
+  const initial = constraints.find(({ contype }) => contype === "CONSTR_DEFAULT");
+  return {
+    ...column,
+    notNull: constraints.some(({ contype }) => contype === "CONSTR_NOTNULL"),
+    default: initial && evaluateConstant(assignTo(column, bindExpression(initial.raw_expr, scope))),
+  };
+}
+
+export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
+  const { source } = scope.binder;
+  if (node.inhRelations || node.partspec) unsupported("inheritance or partitioning");
+  const elements = node.tableElts ?? [];
+  const definitions = elements.filter((element) => !("Constraint" in element)).map((element) => expect(element, "ColumnDef"));
+  const columns = definitions.map((definition) => source.at(definition.location, () => bindColumn(definition, scope)));
+  checkDistinctNames(columns.map((column) => column.name));
+  // A column's constraint is a table's constraint on that one column.
+  const constraints = definitions.flatMap((definition) => {
+    const keys = [{ String: { sval: definition.colname } }];
+    return constraintsOf(definition).map((constraint): Constraint => ({ ...constraint, keys, fk_attrs: keys }));
+  });
+  constraints.push(...elements.flatMap((element) => ("Constraint" in element ? [element.Constraint] : [])));
+  // Keys come first, because a table may reference itself.
+  constraints.sort((a, b) => Number(a.contype === "CONSTR_FOREIGN") - Number(b.contype === "CONSTR_FOREIGN"));
+  const bare: TableSchema = { name: relationName(present(node.relation)), columns };
+  return constraints.reduce(
+    (table, constraint) => source.at(constraint.location, () => withConstraint(table, constraint, scope)),
+    bare,
+  );
+}
+
+export function withConstraint(table: TableSchema, constraint: Constraint, scope: Scope): TableSchema {
+  const key = (): string[] => names(constraint.keys).map((name) => findColumn(table, name).name);
+  switch (constraint.contype) {
+    case "CONSTR_PRIMARY":
+      if (table.primaryKey) fail("invalidTableDefinition", `table "${table.name}" has more than one primary key`);
+      return { ...table, primaryKey: key() };
+    case "CONSTR_UNIQUE":
+      if (constraint.nulls_not_distinct) unsupported("NULLS NOT DISTINCT");
+      return { ...table, uniqueKeys: [...(table.uniqueKeys ?? []), key()] };
+    case "CONSTR_FOREIGN":
+      return { ...table, foreignKeys: [...(table.foreignKeys ?? []), bindForeignKey(table, constraint, scope)] };
+    case "CONSTR_CHECK":
+      return { ...table, checks: [...(table.checks ?? []), bindCheck(table, constraint, scope)] };
+    case "CONSTR_NOTNULL":
+      return {
+        ...table,
+        columns: table.columns.map((column) => (key().includes(column.name) ? { ...column, notNull: true } : column)),
+      };
+    case "CONSTR_NULL":
+    case "CONSTR_DEFAULT":
+      return table;
+    default:
+      return unsupported(
+        `the constraint ${present(constraint.contype)
+          .replace(/^CONSTR_(ATTR_)?/, "")
+          .replaceAll("_", " ")}`,
+      );
+  }
+}
+
+function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs }: Constraint, scope: Scope): ForeignKey {
+  const name = relationName(present(pktable));
+  const target = name === table.name ? table : findTable(scope.binder.schema, name);
+  const columns = names(fk_attrs);
+  const referencedColumns = pk_attrs ? names(pk_attrs) : (target.primaryKey ?? []);
+  const isReferenced = (key: readonly string[]): boolean =>
+    key.length === columns.length && key.every((column) => referencedColumns.includes(column));
+  if (columns.length !== referencedColumns.length || !uniqueKeysOf(target).some(isReferenced)) {
+    fail("invalidForeignKey", `table "${name}" has no unique key that matches the foreign key (${columns.join(", ")})`);
+  }
+  columns.forEach((column, index) => {
+    const [from, to] = [findColumn(table, column), findColumn(target, referencedColumns[index])];
+    if (!commonType(from.type, to.type))
+      fail("datatypeMismatch", `column "${column}" of type ${from.type} cannot reference one of type ${to.type}`);
+  });
+  return { columns, table: name, referencedColumns };
+}
+
+function bindCheck(table: TableSchema, { raw_expr }: Constraint, scope: Scope): Scalar {
+  const fields = scan(table, new ColumnFactory()).columns.map((value) => ({ name: value.name, value }));
+  return bindPredicate(raw_expr, nestedScope(scope, { relations: [{ alias: table.name, fields }], fields }, "CHECK"));
+}
+
+export function bindIndex(node: IndexStmt, table: TableSchema): IndexSchema {
+  if (node.whereClause) unsupported("a partial index");
+  if (node.nulls_not_distinct) unsupported("NULLS NOT DISTINCT");
+  const columns = (node.indexParams ?? []).map(
+    (element) => findColumn(table, expect(element, "IndexElem").name ?? unsupported("an index on an expression")).name,
+  );
+  const taken = (table.indexes ?? []).filter((index) => `${index.columns}` === `${columns}`).length;
+  return { name: node.idxname ?? `${table.name}_${columns.join("_")}_idx${taken || ""}`, columns, unique: node.unique ?? false };
+}

@@ -1,0 +1,36 @@
+import type { TypeName as TypeNode } from "libpg-query";
+import { type DeclaredType, didYouMean, fail, type TypeName, unsupported } from "../algebra/index.js";
+import { bodyOf, unqualified } from "./ast.js";
+
+/** By the names that the parser gives them. */
+const TYPES = new Map<string, TypeName>([
+  ["bool", "boolean"],
+  ["int2", "smallint"],
+  ["int4", "integer"],
+  ["int8", "bigint"],
+  ["numeric", "numeric"],
+  ["float4", "real"],
+  ["float8", "double precision"],
+  ["text", "text"],
+  ["varchar", "text"],
+  ["bpchar", "text"],
+  ["date", "date"],
+  ["timestamp", "timestamp"],
+]);
+
+const OTHER_POSTGRESQL_TYPES =
+  /^(interval|time|timetz|timestamptz|bytea|jsonb?|uuid|xml|money|inet|cidr|bit|varbit|oid|name|(small|big)?serial)$/;
+
+export function bindType({ names, typmods = [], arrayBounds }: TypeNode): DeclaredType {
+  const name = unqualified(names);
+  if (arrayBounds) unsupported("an array type");
+  if (OTHER_POSTGRESQL_TYPES.test(name)) unsupported(`type ${name}`);
+  const type =
+    TYPES.get(name) ??
+    fail("undefinedObject", `type "${name}" does not exist${didYouMean(name, ["integer", ...TYPES.values()])}`);
+  if (typmods.length === 0 || type === "timestamp") return { type };
+  const [size, scale = 0] = typmods.map((modifier) => bodyOf(modifier, "A_Const")?.ival?.ival ?? 0);
+  if (size < 1) fail("invalidParameterValue", `the size of type ${name} must be at least 1`);
+  if (type === "numeric") return { type, precision: size, scale };
+  return type === "text" ? { type, length: size } : fail("syntaxError", `type ${type} takes no size`);
+}
