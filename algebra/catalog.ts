@@ -1,5 +1,5 @@
 import type { Scalar } from "./scalar/scalar.js";
-import type { Datum } from "./values/datum.js";
+import type { Datum, PresentDatum } from "./values/datum.js";
 import type { DeclaredType } from "./values/types.js";
 
 export interface ColumnSchema extends DeclaredType {
@@ -46,12 +46,12 @@ export interface ColumnStatistics {
   readonly nullFraction?: number;
   /** Distinct values other than NULL. */
   readonly distinct?: number;
-  readonly min?: Datum;
-  readonly max?: Datum;
+  readonly min?: PresentDatum;
+  readonly max?: PresentDatum;
   /** Each fraction is of all the table's rows. */
-  readonly mostCommon?: readonly { readonly value: Datum; readonly fraction: number }[];
+  readonly mostCommon?: readonly { readonly value: PresentDatum; readonly fraction: number }[];
   /** Ascending bounds with equally many rows between neighbours. Leaves out NULL and the most common values. */
-  readonly histogram?: readonly Datum[];
+  readonly histogram?: readonly PresentDatum[];
 }
 
 export interface TableStatistics {

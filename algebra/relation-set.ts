@@ -1,0 +1,65 @@
+/**
+ * A set of a join's inputs, as a bitmap: a small integer for up to 30 inputs, and a bigint beyond. JavaScript's bit
+ * operators serve both, as long as the two are not mixed, so all sets of one join come from one `singletons` call.
+ */
+export type RelationSet = (number | bigint) & { readonly isRelationSet: true };
+
+type Bits = number;
+const SMALL_INTEGER_BITS = 30;
+
+export function singletons(count: number): RelationSet[] {
+  return Array.from(
+    { length: count },
+    (_, index) => (count <= SMALL_INTEGER_BITS ? 1 << index : 1n << BigInt(index)) as RelationSet,
+  );
+}
+
+export function union(a: RelationSet, b: RelationSet): RelationSet {
+  return ((a as Bits) | (b as Bits)) as RelationSet;
+}
+
+export function intersection(a: RelationSet, b: RelationSet): RelationSet {
+  return ((a as Bits) & (b as Bits)) as RelationSet;
+}
+
+export function minus(a: RelationSet, b: RelationSet): RelationSet {
+  return ((a as Bits) & ~(b as Bits)) as RelationSet;
+}
+
+export function isEmpty(set: RelationSet): boolean {
+  return !set;
+}
+
+export function overlaps(a: RelationSet, b: RelationSet): boolean {
+  return !isEmpty(intersection(a, b));
+}
+
+export function isSubset(part: RelationSet, whole: RelationSet): boolean {
+  return isEmpty(minus(part, whole));
+}
+
+/** The set of just the lowest member. */
+export function lowest(set: RelationSet): RelationSet {
+  return ((set as Bits) & -(set as Bits)) as RelationSet;
+}
+
+export function withoutLowest(set: RelationSet): RelationSet {
+  return minus(set, lowest(set));
+}
+
+export function isSingleton(set: RelationSet): boolean {
+  return !isEmpty(set) && set === lowest(set);
+}
+
+export function lowestIndex(set: RelationSet): number {
+  const bit = lowest(set);
+  if (typeof bit === "number") return 31 - Math.clz32(bit);
+  const digits = bit.toString(16);
+  return (digits.length - 1) * 4 + Math.log2(Number(digits[0]));
+}
+
+export function members(set: RelationSet): number[] {
+  const indexes: number[] = [];
+  for (let rest = set; !isEmpty(rest); rest = withoutLowest(rest)) indexes.push(lowestIndex(rest));
+  return indexes;
+}

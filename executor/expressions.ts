@@ -1,0 +1,119 @@
+// Scalar expressions, a column at a time. Where SQL skips an operand, it is evaluated on the remaining rows only.
+import {
+  COMPARISONS,
+  conversionOf,
+  type Datum,
+  equals,
+  evaluateConstant,
+  fail,
+  functionOf,
+  type HashKey,
+  hashKey,
+  memoized,
+  or,
+  type Scalar,
+} from "../algebra/index.js";
+import { type Batch, repeat, rowsWhere, type Vector } from "./batch.js";
+import type { ExecutionContext } from "./context.js";
+
+const resolved = memoized(functionOf);
+
+/** The keys of an IN list, if it is all literals. */
+const constantList = memoized(({ args }: Scalar): ReadonlySet<HashKey> | false => {
+  const list = args.slice(1);
+  return list.every((item) => item.kind === "literal") && new Set(list.map((item) => hashKey(evaluateConstant(item))));
+});
+
+export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  const operand = (index: number): Vector => evaluateVector(scalar.args[index], batch, context);
+  switch (scalar.kind) {
+    case "column": {
+      const parameter = context.parameters.get(scalar.id);
+      return parameter === undefined ? batch.column(scalar.id) : repeat(parameter, batch.length);
+    }
+    case "literal":
+      return repeat(scalar.value, batch.length);
+    case "compare":
+      return zip(operand(0), operand(1), COMPARISONS[scalar.operator]);
+    case "call": {
+      const { run, acceptsNull } = resolved(scalar);
+      if (scalar.args.length === 2)
+        return zip(operand(0), operand(1), (a, b) => (acceptsNull || (a !== null && b !== null) ? run(a, b) : null));
+      const operands = scalar.args.map((_, index) => operand(index));
+      return operands[0].map((_, row) => {
+        const args = operands.map((vector) => vector[row]);
+        return acceptsNull || !args.includes(null) ? run(...args) : null;
+      });
+    }
+    case "cast": {
+      const convert = conversionOf(scalar);
+      return operand(0).map((datum) => (datum === null ? null : convert(datum)));
+    }
+    case "is":
+      return operand(0).map((datum) => datum === scalar.value);
+    case "not":
+      return operand(0).map((datum) => (datum === null ? null : !datum));
+    case "in": {
+      const keys = constantList(scalar);
+      if (keys)
+        return operand(0).map((datum) => (datum === null ? null : keys.has(hashKey(datum)) || (keys.has(null) ? null : false)));
+      const tests = scalar.args.slice(1).map((item) => equals(scalar.args[0], item));
+      return evaluateVector(or(tests), batch, context);
+    }
+    case "and":
+    case "or":
+    case "coalesce":
+    case "case":
+      return evaluateLazily(scalar, batch, context);
+    case "subquery":
+      return fail("internalError", "a subquery reached the executor");
+  }
+}
+
+function zip(left: Vector, right: Vector, combine: (a: Datum, b: Datum) => Datum): Vector {
+  const result = new Array<Datum>(left.length);
+  for (let row = 0; row < left.length; row++) result[row] = combine(left[row], right[row]);
+  return result;
+}
+
+function evaluateLazily({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  const decisive = kind === "or";
+  const result = repeat<Datum>(kind === "and" || kind === "or" ? !decisive : null, batch.length);
+  let open = rowsWhere(batch.length, () => true);
+  const on = (rows: readonly number[], arg: Scalar): Vector =>
+    evaluateVector(arg, rows.length === batch.length ? batch : batch.pick(rows), context);
+  const settle = (rows: readonly number[], values: Vector): void => {
+    for (const [at, row] of rows.entries()) result[row] = values[at];
+  };
+  for (let index = 0; index < args.length && open.length > 0; index++) {
+    const values = on(open, args[index]);
+    if (kind === "and" || kind === "or") {
+      for (const [at, row] of open.entries()) if (values[at] !== !decisive) result[row] = values[at];
+      open = open.filter((_, at) => values[at] !== decisive);
+    } else if (kind === "coalesce" || index === args.length - 1) {
+      settle(open, values);
+      open = open.filter((_, at) => values[at] === null);
+    } else {
+      const taken = open.filter((_, at) => values[at] === true);
+      index++;
+      if (taken.length > 0) settle(taken, on(taken, args[index]));
+      open = open.filter((_, at) => values[at] !== true);
+    }
+  }
+  return result;
+}
+
+/** The rows for which every predicate is true. Each predicate sees only the rows that passed those before it. */
+export function rowsPassing(predicates: readonly Scalar[], batch: Batch, context: ExecutionContext): number[] {
+  let rows: number[] | undefined;
+  for (const predicate of predicates) {
+    if (rows?.length === 0) break;
+    const truths = evaluateVector(predicate, rows ? batch.pick(rows) : batch, context);
+    rows = rows ? rows.filter((_, at) => truths[at] === true) : rowsWhere(batch.length, (row) => truths[row] === true);
+  }
+  return rows ?? rowsWhere(batch.length, () => true);
+}
+
+export function evaluateAll(scalars: readonly Scalar[], batch: Batch, context: ExecutionContext): Vector[] {
+  return scalars.map((scalar) => evaluateVector(scalar, batch, context));
+}

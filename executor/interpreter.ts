@@ -1,0 +1,236 @@
+// The definition of what a logical plan means. It is naive on purpose: joins are nested loops, and a subquery runs
+// again for every row. It shares no relational code with the executor, so each is a check on the other.
+import {
+  type AggregateCall,
+  type Column,
+  columnList,
+  combineTruths,
+  compareInOrder,
+  type Datum,
+  evaluate,
+  fail,
+  formatColumn,
+  getOrAdd,
+  type JoinLike,
+  keepsRightColumns,
+  type Logical,
+  type Order,
+  orderColumns,
+  refersTo,
+  resolveAggregate,
+  rowKey,
+  type Scalar,
+  type SetOperation,
+  type Subquery,
+  uniqueBy,
+  type Window,
+} from "../algebra/index.js";
+import type { Relation, Tables } from "./result.js";
+
+interface Row {
+  get(id: number): Datum | undefined;
+}
+
+/** What a plan sees besides its inputs: the current rows of the queries around it, and their domains. */
+interface Context {
+  readonly tables: Tables;
+  readonly outer: Row;
+  readonly domains: ReadonlyMap<number, readonly Row[]>;
+}
+
+export function interpret(plan: Logical, tables: Tables): Relation {
+  const context = { tables, outer: new Map(), domains: new Map() };
+  const columns = plan.op === "output" ? plan.columns : columnList(plan);
+  return { columns, rows: [...run(plan, context)].map((row) => valuesIn(row, columns, context)) };
+}
+
+function rowOf(columns: readonly Column[], valueAt: (index: number) => Datum): Row {
+  return new Map(columns.map((column, index) => [column.id, valueAt(index)]));
+}
+
+function both(first: Row, second: Row): Row {
+  return {
+    get(id) {
+      const datum = first.get(id);
+      return datum === undefined ? second.get(id) : datum;
+    },
+  };
+}
+
+function valueIn(row: Row, scalar: Scalar, context: Context): Datum {
+  const outer = both(row, context.outer);
+  return evaluate(scalar, {
+    column(column) {
+      const datum = outer.get(column.id);
+      return datum === undefined
+        ? fail("undefinedColumn", `the plan uses ${formatColumn(column)} where nothing provides it`)
+        : datum;
+    },
+    subquery: (subquery) => runSubquery(subquery, { ...context, outer }),
+  });
+}
+
+function valuesIn(row: Row, scalars: readonly Scalar[], context: Context): Datum[] {
+  return scalars.map((scalar) => valueIn(row, scalar, context));
+}
+
+function passes(row: Row, predicates: readonly Scalar[], context: Context): boolean {
+  return predicates.every((predicate) => valueIn(row, predicate, context) === true);
+}
+
+function tooManyRows(): never {
+  return fail("cardinalityViolation", "more than one row returned by a subquery used as an expression");
+}
+
+function runSubquery({ mode, plan, args: [operand] }: Subquery, context: Context): Datum {
+  const rows = run(plan, context);
+  if (mode === "any") return combineTruths(rows, true, (row) => valueIn(row, operand, context));
+  if (mode === "exists") return !rows.next().done;
+  const [first, second] = rows;
+  return second ? tooManyRows() : first ? valueIn(first, operand, context) : null;
+}
+
+function* run(plan: Logical, context: Context): Generator<Row> {
+  const input = (): Iterable<Row> => run(plan.inputs[0] as Logical, context);
+  switch (plan.op) {
+    case "scan": {
+      const table = context.tables(plan.table.name);
+      for (let row = 0; row < table.length; row++) yield rowOf(plan.columns, (at) => table.column(plan.columns[at].name)[row]);
+      return;
+    }
+    case "values":
+      for (const tuple of plan.tuples) yield rowOf(plan.columns, (at) => valueIn(context.outer, tuple[at], context));
+      return;
+    case "filter":
+      for (const row of input()) if (passes(row, plan.predicates, context)) yield row;
+      return;
+    case "project":
+      for (const row of input()) yield new Map(plan.items.map(({ column, value }) => [column.id, valueIn(row, value, context)]));
+      return;
+    case "join":
+    case "apply":
+    case "domain-join":
+      return yield* runJoin(plan, context);
+    case "domain":
+      for (const row of context.domains.get(plan.domain) ?? [])
+        yield rowOf(plan.columns, (at) => valueIn(row, plan.sources[at], context));
+      return;
+    case "aggregate": {
+      const groups = plan.groupBy.length === 0 ? [[...input()]] : groupRows(input(), plan.groupBy, context);
+      for (const rows of groups) {
+        const keys = rowOf(plan.groupBy, (at) => valueIn(rows[0], plan.groupBy[at], context));
+        yield both(keys, new Map(plan.aggregates.map((call) => [call.column.id, aggregateRows(call, rows, context)])));
+      }
+      return;
+    }
+    case "window":
+      for (const rows of groupRows(input(), plan.partitionBy, context))
+        yield* runWindow(plan, sorted(rows, plan.order, context), context);
+      return;
+    case "set-operation":
+      return yield* runSetOperation(plan, context);
+    case "limit":
+      if (plan.count === 0) return;
+      return yield* sorted(input(), plan.order, context).slice(plan.offset, plan.offset + (plan.count ?? Infinity));
+    case "output":
+      return yield* sorted(input(), plan.order, context);
+    case "group":
+      return yield* run(plan.definition, context);
+    case "multi-join":
+      return yield* run(plan.orders.anyTree(), context);
+  }
+}
+
+function* runJoin(plan: JoinLike, context: Context): Generator<Row> {
+  const { kind, on, mark } = plan;
+  const [left, right] = plan.inputs;
+  const guards = on.filter((predicate) => !refersTo(predicate, right));
+  const nullsFor = (side: Logical): Row => rowOf(columnList(side), () => null);
+
+  let lefts: Iterable<Row> = run(left, context);
+  let rightContext = context;
+  if (plan.op === "domain-join") {
+    lefts = [...lefts];
+    const guarded = [...lefts].filter((row) => passes(row, guards, context));
+    const domain = groupRows(guarded, plan.sources, context).map(([first]) => first);
+    rightContext = { ...context, domains: new Map(context.domains).set(plan.domain, domain) };
+  }
+  let allRights: Row[] | undefined;
+  const rights = (): Row[] => {
+    allRights ??= [...run(right, rightContext)];
+    return allRights;
+  };
+  const rightsFor = (row: Row): Iterable<Row> =>
+    plan.op === "apply" ? run(right, { ...context, outer: both(row, context.outer) }) : rights();
+
+  const matchedRights = new Set<Row>();
+  for (const row of lefts) {
+    const matches = [...(passes(row, guards, context) ? rightsFor(row) : [])].filter((other) =>
+      passes(both(row, other), on, context),
+    );
+    for (const match of matches) matchedRights.add(match);
+    if (kind === "single" && matches.length > 1) tooManyRows();
+    if (mark)
+      yield both(
+        row,
+        rowOf([mark.column], () => combineTruths(matches, true, (match) => valueIn(both(row, match), mark.test, context))),
+      );
+    else if (!keepsRightColumns(kind)) yield* matches.length > 0 === (kind === "semi") ? [row] : [];
+    else if (matches.length > 0) yield* matches.map((match) => both(row, match));
+    else if (kind !== "inner") yield both(row, nullsFor(right));
+  }
+  if (kind === "full")
+    yield* rights()
+      .filter((row) => !matchedRights.has(row))
+      .map((row) => both(nullsFor(left), row));
+}
+
+function groupRows(rows: Iterable<Row>, columns: readonly Column[], context: Context): Row[][] {
+  const groups = new Map<string, Row[]>();
+  for (const row of rows) getOrAdd(groups, rowKey(valuesIn(row, columns, context)), () => []).push(row);
+  return [...groups.values()];
+}
+
+function sorted(rows: Iterable<Row>, order: Order, context: Context): Row[] {
+  return [...rows].sort((a, b) =>
+    order.reduce((sign, key) => sign || compareInOrder(valueIn(a, key.column, context), valueIn(b, key.column, context), key), 0),
+  );
+}
+
+function aggregateRows({ name, argument, distinct, filter }: AggregateCall, rows: readonly Row[], context: Context): Datum {
+  const all = rows
+    .filter((row) => !filter || passes(row, [filter], context))
+    .map((row) => valueIn(row, argument, context))
+    .filter((value) => value !== null);
+  const values = distinct ? uniqueBy(all, (value) => rowKey([value])) : all;
+  const { step, finish } = resolveAggregate(name, argument.type);
+  return finish(values.length === 0 ? null : values.reduce(step), values.length);
+}
+
+function* runWindow({ call, order }: Window, partition: readonly Row[], context: Context): Generator<Row> {
+  const seen: Row[] = [];
+  for (const [peerGroup, peers] of groupRows(partition, orderColumns(order), context).entries()) {
+    const before = seen.length;
+    for (const peer of peers) seen.push(peer);
+    const shared = "argument" in call ? aggregateRows(call, seen, context) : call.name === "rank" ? before + 1 : peerGroup + 1;
+    yield* peers.map((row, index) =>
+      both(
+        row,
+        rowOf([call.column], () => (call.name === "row_number" ? before + index + 1 : shared)),
+      ),
+    );
+  }
+}
+
+function runSetOperation({ kind, inputs, inputColumns, columns }: SetOperation, context: Context): Row[] {
+  const bags = inputs.map((input, index) => [...run(input, context)].map((row) => valuesIn(row, inputColumns[index], context)));
+  const combine = (left: Datum[][], right: Datum[][]): Datum[][] => {
+    const unused = right.map(rowKey);
+    return left.filter((tuple) => {
+      const twin = unused.indexOf(rowKey(tuple));
+      if (twin >= 0) unused.splice(twin, 1);
+      return twin >= 0 === (kind === "intersect");
+    });
+  };
+  return (kind === "union" ? bags.flat() : bags.reduce(combine)).map((tuple) => rowOf(columns, (at) => tuple[at]));
+}

@@ -1,0 +1,23 @@
+import { type Column, type Datum, type TypeName, toValue, type Value } from "../algebra/index.js";
+import type { Columns } from "../storage/index.js";
+
+/** Finds a table's data by its name. */
+export type Tables = (name: string) => Columns;
+
+/** A result in the engine's own representation of values. */
+export interface Relation {
+  readonly columns: readonly Column[];
+  readonly rows: readonly (readonly Datum[])[];
+}
+
+export interface QueryResult {
+  readonly columns: { readonly name: string; readonly type: TypeName }[];
+  readonly rows: Value[][];
+}
+
+export function toQueryResult({ columns, rows }: Relation): QueryResult {
+  return {
+    columns: columns.map(({ name, type }) => ({ name, type })),
+    rows: rows.map((row) => row.map((datum, index) => toValue(datum, columns[index].type))),
+  };
+}

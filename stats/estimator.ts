@@ -1,0 +1,19 @@
+import type { Catalog, Logical } from "../algebra/index.js";
+
+export interface EstimationContext {
+  readonly catalog: Catalog;
+  /** The estimate for another plan, such as an input, under this same estimator. */
+  rows(plan: Logical): number;
+  /** What the built-in estimator says about the plan in question. */
+  usual(): number;
+}
+
+/**
+ * Replaces row estimates. It is asked once for each memo group, about one of the group's plans, so its answer
+ * should not depend on join order.
+ */
+export interface Estimator {
+  readonly name: string;
+  /** Returning undefined leaves the plan to the built-in estimator. */
+  rows(plan: Logical, context: EstimationContext): number | undefined;
+}

@@ -1,0 +1,133 @@
+// The size of an inner join. It depends only on which inputs and predicates take part, never on their order.
+import {
+  type Column,
+  ColumnSet,
+  columnsOf,
+  equalitiesIn,
+  equatedColumns,
+  getOrAdd,
+  mergeClasses,
+  type RelationSet,
+  type Scalar,
+  type Scan,
+  sets,
+  uniqueKeysOf,
+} from "../algebra/index.js";
+import type { Distribution, Distributions } from "./distribution.js";
+import { selectivity } from "./selectivity.js";
+
+export interface JoinInput {
+  readonly rows: number;
+  readonly columns: ColumnSet;
+  readonly distributions: Distributions;
+}
+
+/** No estimate is zero or infinite, so that plans above it still differ in cost. */
+export function clampRows(rows: number): number {
+  return Math.min(Math.max(rows, 1e-6), 1e100);
+}
+
+/** Applies once all its inputs are joined. Products of a thousand sizes overflow, so factors are logarithms. */
+interface Factor {
+  readonly inputs: RelationSet;
+  readonly log: number;
+}
+
+interface Member {
+  readonly input: RelationSet;
+  readonly distribution: Distribution;
+  readonly logDistinct: number;
+  /** The chance that a row has one given value. */
+  readonly logChance: number;
+}
+
+const logOf = (fraction: number): number => Math.log(Math.max(fraction, 1e-12));
+
+/** Returns a function from any subset of the inputs to the estimated rows of their join. */
+export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonly Scalar[]): (subset: RelationSet) => number {
+  const singletons = sets.singletons(inputs.length);
+  const none = sets.minus(singletons[0], singletons[0]);
+  const owners = new Map<number, number>();
+  for (const [index, { columns }] of inputs.entries()) for (const id of columns) owners.set(id, index);
+  // A column of an enclosing query is a constant here.
+  const distributions: Distributions = (column) =>
+    inputs[owners.get(column.id) ?? -1]?.distributions(column) ?? { distinct: 1, nullFraction: 0 };
+  const inputsOf = (columns: ColumnSet): RelationSet =>
+    [...columns].reduce((all, id) => sets.union(all, singletons[owners.get(id) ?? -1] ?? none), none);
+  const joinsTwoInputs = (predicate: Scalar): boolean => {
+    const pair = equatedColumns(predicate)?.map((column) => owners.get(column.id));
+    return pair !== undefined && !pair.includes(undefined);
+  };
+  const memberFor = (column: Column): Member => {
+    const distribution = distributions(column);
+    const logDistinct = Math.log(distribution.distinct);
+    return {
+      input: inputsOf(ColumnSet.of([column])),
+      distribution,
+      logDistinct,
+      logChance: logOf(1 - distribution.nullFraction) - logDistinct,
+    };
+  };
+
+  const classes = mergeClasses(equalitiesIn(predicates.filter(joinsTwoInputs))).map((columns) => {
+    const members = columns.map(memberFor);
+    return { members, inputs: members.map((member) => member.input).reduce(sets.union) };
+  });
+  const factors: Factor[] = [
+    ...inputs.map(({ rows }, index) => ({ inputs: singletons[index], log: Math.log(rows) })),
+    ...predicates
+      .filter((p) => !joinsTwoInputs(p))
+      .map((p) => ({ inputs: inputsOf(columnsOf(p)), log: logOf(selectivity(p, distributions)) })),
+  ];
+  const keys = compositeKeys(classes.map(({ members }) => members));
+
+  return (subset) => {
+    let log = 0;
+    for (const factor of factors) if (sets.isSubset(factor.inputs, subset)) log += factor.log;
+    for (const equal of classes) {
+      if (!sets.isEmpty(sets.withoutLowest(sets.intersection(equal.inputs, subset)))) log += logAllEqual(equal.members, subset);
+    }
+    for (const key of keys) if (sets.isSubset(key.inputs, subset) && sets.overlaps(key.referrers, subset)) log += key.log;
+    return clampRows(Math.exp(log));
+  };
+}
+
+/** The members agree on some value of the one that has fewest, whose values are taken to occur in all the others. */
+function logAllEqual(members: readonly Member[], subset: RelationSet): number {
+  let chance = 0;
+  let fewest = Infinity;
+  for (const member of members) {
+    if (!sets.overlaps(member.input, subset)) continue;
+    chance += member.logChance;
+    fewest = Math.min(fewest, member.logDistinct);
+  }
+  return chance + fewest;
+}
+
+/**
+ * The columns of a composite key are not independent: they have only as many combinations as the table has rows.
+ * That makes a join larger whenever one other input, a referrer, matches all of them.
+ */
+function compositeKeys(classes: readonly (readonly Member[])[]): (Factor & { readonly referrers: RelationSet })[] {
+  const joinedColumns = new Map<Scan, { member: Member; partners: RelationSet }[]>();
+  for (const members of classes) {
+    const all = members.map((member) => member.input).reduce(sets.union);
+    for (const member of members) {
+      const scan = member.distribution.origin?.scan;
+      if (scan) getOrAdd(joinedColumns, scan, () => []).push({ member, partners: sets.minus(all, member.input) });
+    }
+  }
+  return [...joinedColumns].flatMap(([scan, joined]) => {
+    const columnsIn = (key: readonly string[]) =>
+      joined.filter(({ member }) => key.includes(member.distribution.origin?.column.name ?? ""));
+    const key =
+      joined.length > 1 && uniqueKeysOf(scan.table).find((names) => names.length > 1 && columnsIn(names).length === names.length);
+    if (!key) return [];
+    const parts = columnsIn(key);
+    const { input, distribution } = parts[0].member;
+    const excess = parts.reduce((log, { member }) => log + member.logDistinct, -Math.log(distribution.origin?.rows ?? 1));
+    return [
+      { inputs: input, referrers: parts.map(({ partners }) => partners).reduce(sets.intersection), log: Math.max(0, excess) },
+    ];
+  });
+}

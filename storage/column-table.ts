@@ -1,0 +1,55 @@
+import { type Datum, fail, getOrAdd, type HashKey, hashKey, rowKey } from "../algebra/index.js";
+
+/** Rows, as one array of values for each column name. */
+export interface Columns {
+  readonly length: number;
+  column(name: string): readonly Datum[];
+}
+
+/** What identifies a row within a key, or undefined if part of the key is NULL. */
+export function keyAt(columns: readonly (readonly Datum[])[], row: number): HashKey | undefined {
+  if (columns.length === 1) return hashKey(columns[0][row]) ?? undefined;
+  const values = columns.map((column) => column[row]);
+  return values.includes(null) ? undefined : rowKey(values);
+}
+
+/** A table's data. It only grows. */
+export class ColumnTable implements Columns {
+  length = 0;
+  private readonly data: Map<string, Datum[]>;
+  private readonly keyIndexes = new Map<string, { keys: Set<HashKey | undefined>; rowsIndexed: number }>();
+
+  constructor(names: readonly string[]) {
+    this.data = new Map(names.map((name) => [name, []]));
+  }
+
+  static of(names: readonly string[], columns: readonly Datum[][], length: number): ColumnTable {
+    const table = new ColumnTable(names);
+    for (const [index, name] of names.entries()) table.data.set(name, columns[index]);
+    table.length = length;
+    return table;
+  }
+
+  column(name: string): readonly Datum[] {
+    return this.data.get(name) ?? fail("undefinedColumn", `the table has no column "${name}"`);
+  }
+
+  append(rows: Columns): void {
+    for (const [name, values] of this.data) {
+      if (this.length === 0) this.data.set(name, rows.column(name).slice());
+      else for (const value of rows.column(name)) values.push(value);
+    }
+    this.length += rows.length;
+  }
+
+  /** The keys that the rows have in the given columns. The index is built on first use and then kept up. */
+  keys(names: readonly string[]): ReadonlySet<HashKey | undefined> {
+    const index = getOrAdd(this.keyIndexes, JSON.stringify(names), () => ({
+      keys: new Set<HashKey | undefined>(),
+      rowsIndexed: 0,
+    }));
+    const columns = names.map((name) => this.column(name));
+    while (index.rowsIndexed < this.length) index.keys.add(keyAt(columns, index.rowsIndexed++));
+    return index.keys;
+  }
+}

@@ -1,0 +1,5 @@
+export { type Columns, ColumnTable } from "./column-table.js";
+export { checkForeignKey, checkRows } from "./constraints.js";
+export { readCsv } from "./csv.js";
+export type { Warn } from "./header.js";
+export { readParquet } from "./parquet.js";
