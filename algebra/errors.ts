@@ -18,6 +18,7 @@ const SQLSTATE = {
   uniqueViolation: "23505",
   checkViolation: "23514",
   dependentObjectsStillExist: "2BP01",
+  invalidRule: "38000",
   syntaxError: "42601",
   duplicateColumn: "42701",
   ambiguousColumn: "42702",

@@ -69,7 +69,7 @@ export const defaultCostModel: CostModel = {
       case "output":
         return 0;
       case "custom":
-        return operator.cost(sizes);
+        return operator.ownCost(sizes);
     }
   },
 };

@@ -5,6 +5,8 @@ import {
   compareData,
   decimal,
   equalData,
+  type HashKey,
+  hashKey,
   like,
   type PresentDatum,
   type Scan,
@@ -76,4 +78,26 @@ export function fractionLike(distribution: Distribution, pattern: string): numbe
   const guess = Math.max(GUESS.pattern, 0.4 ** fixedCharacters);
   const share = (sample.filter(matches).length + guess) / (sample.length + 1);
   return commonFraction(distribution, matches) + share * restFraction(distribution);
+}
+
+/**
+ * The logarithm of the chance that one row from each column has the same value. Common values are matched up one by
+ * one, which catches skew; the other values of the column that has fewest are taken to occur in all the rest.
+ */
+export function logChanceAllEqual(columns: readonly Distribution[]): number {
+  const ordinary = columns.map((column) => {
+    const values = Math.max(1, column.distinct - (column.mostCommon?.length ?? 0));
+    return Math.log(Math.max(restFraction(column), 1e-9) / values);
+  });
+  // For each common value, how much likelier it is to be in all columns than an ordinary one is.
+  const gains = new Map<HashKey, number>();
+  for (const [index, { mostCommon = [] }] of columns.entries()) {
+    for (const { value, fraction } of mostCommon) {
+      gains.set(hashKey(value), (gains.get(hashKey(value)) ?? 0) + Math.log(fraction) - ordinary[index]);
+    }
+  }
+  const fewest = columns.reduce((least, { distinct }) => Math.min(least, distinct), Infinity);
+  const terms = [...gains.values(), Math.log(Math.max(0, fewest - gains.size))];
+  const largest = terms.reduce((a, b) => Math.max(a, b), 0);
+  return sum(ordinary) + largest + Math.log(sum(terms.map((term) => Math.exp(term - largest))));
 }

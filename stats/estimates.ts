@@ -253,6 +253,6 @@ export class Estimates {
     const kept = selectivityOfAll(own, () => before) / Math.max(1 - before.nullFraction, Number.EPSILON);
     const isConstant = own.some((predicate) => predicate.kind === "compare" && predicate.operator === "=");
     const distinct = isConstant ? 1 : Math.max(1, before.distinct * Math.min(1, kept));
-    return { ...before, distinct, nullFraction: rejectsNulls(own, only) ? 0 : before.nullFraction };
+    return { ...before, distinct, mostCommon: undefined, nullFraction: rejectsNulls(own, only) ? 0 : before.nullFraction };
   }
 }

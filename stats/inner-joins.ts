@@ -13,7 +13,7 @@ import {
   sets,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import type { Distribution, Distributions } from "./distribution.js";
+import { type Distribution, type Distributions, logChanceAllEqual } from "./distribution.js";
 import { selectivity } from "./selectivity.js";
 
 export interface JoinInput {
@@ -36,9 +36,6 @@ interface Factor {
 interface Member {
   readonly input: RelationSet;
   readonly distribution: Distribution;
-  readonly logDistinct: number;
-  /** The chance that a row has one given value. */
-  readonly logChance: number;
 }
 
 const logOf = (fraction: number): number => Math.log(Math.max(fraction, 1e-12));
@@ -58,20 +55,18 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
     const pair = equatedColumns(predicate)?.map((column) => owners.get(column.id));
     return pair !== undefined && !pair.includes(undefined);
   };
-  const memberFor = (column: Column): Member => {
-    const distribution = distributions(column);
-    const logDistinct = Math.log(distribution.distinct);
-    return {
-      input: inputsOf(ColumnSet.of([column])),
-      distribution,
-      logDistinct,
-      logChance: logOf(1 - distribution.nullFraction) - logDistinct,
-    };
-  };
+  const memberFor = (column: Column): Member => ({
+    input: inputsOf(ColumnSet.of([column])),
+    distribution: distributions(column),
+  });
 
   const classes = mergeClasses(equalitiesIn(predicates.filter(joinsTwoInputs))).map((columns) => {
     const members = columns.map(memberFor);
-    return { members, inputs: members.map((member) => member.input).reduce(sets.union) };
+    const known = new Map<RelationSet, number>();
+    const logAmong = (joined: RelationSet): number =>
+      logChanceAllEqual(members.filter(({ input }) => sets.overlaps(input, joined)).map((member) => member.distribution));
+    const log = (joined: RelationSet): number => getOrAdd(known, joined, logAmong);
+    return { members, inputs: members.map((member) => member.input).reduce(sets.union), log };
   });
   const factors: Factor[] = [
     ...inputs.map(({ rows }, index) => ({ inputs: singletons[index], log: Math.log(rows) })),
@@ -85,23 +80,12 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
     let log = 0;
     for (const factor of factors) if (sets.isSubset(factor.inputs, subset)) log += factor.log;
     for (const equal of classes) {
-      if (!sets.isEmpty(sets.withoutLowest(sets.intersection(equal.inputs, subset)))) log += logAllEqual(equal.members, subset);
+      const joined = sets.intersection(equal.inputs, subset);
+      if (!sets.isEmpty(sets.withoutLowest(joined))) log += equal.log(joined);
     }
     for (const key of keys) if (sets.isSubset(key.inputs, subset) && sets.overlaps(key.referrers, subset)) log += key.log;
     return clampRows(Math.exp(log));
   };
-}
-
-/** The members agree on some value of the one that has fewest, whose values are taken to occur in all the others. */
-function logAllEqual(members: readonly Member[], subset: RelationSet): number {
-  let chance = 0;
-  let fewest = Infinity;
-  for (const member of members) {
-    if (!sets.overlaps(member.input, subset)) continue;
-    chance += member.logChance;
-    fewest = Math.min(fewest, member.logDistinct);
-  }
-  return chance + fewest;
 }
 
 /**
@@ -125,7 +109,10 @@ function compositeKeys(classes: readonly (readonly Member[])[]): (Factor & { rea
     if (!key) return [];
     const parts = columnsIn(key);
     const { input, distribution } = parts[0].member;
-    const excess = parts.reduce((log, { member }) => log + member.logDistinct, -Math.log(distribution.origin?.rows ?? 1));
+    const excess = parts.reduce(
+      (log, { member }) => log + Math.log(member.distribution.distinct),
+      -Math.log(distribution.origin?.rows ?? 1),
+    );
     return [
       { inputs: input, referrers: parts.map(({ partners }) => partners).reduce(sets.intersection), log: Math.max(0, excess) },
     ];

@@ -1,9 +1,9 @@
 // Small constructors for rules, tests and the binder. Those that would do nothing return their input.
 import type { TableSchema } from "../catalog.js";
 import { uniqueBy } from "../collections.js";
-import { columnList } from "../properties/columns.js";
+import { columnList, outputColumns } from "../properties/columns.js";
 import { type AggregateName, resolveAggregate } from "../scalar/aggregates.js";
-import { type Column, type ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
+import { type Column, type ColumnFactory, conjunctsOf, literal, type Scalar } from "../scalar/scalar.js";
 import type {
   Aggregate,
   AggregateCall,
@@ -62,6 +62,24 @@ export function project(input: Logical, items: readonly (Projection | Column)[])
 export function extend(input: Logical, items: readonly Projection[]): Logical {
   const computed = items.filter((item) => !passesThrough(item));
   return computed.length === 0 ? input : project(input, [...columnList(input), ...computed]);
+}
+
+/** The plan without whatever columns it has beyond those of the plan that it replaces. */
+export function withColumnsOf(original: Logical, plan: Logical): Logical {
+  return outputColumns(plan).equals(outputColumns(original)) ? plan : project(plan, columnList(original));
+}
+
+/** What a projection computes, by the id of the column that receives it. */
+export function definitionsIn({ items }: Project): Map<number, Scalar> {
+  return new Map(items.map(({ column, value }) => [column.id, value]));
+}
+
+/** Adds the given columns, all NULL, as an outer join does to a row without a match. */
+export function padWithNulls(input: Logical, columns: readonly Column[]): Logical {
+  return extend(
+    input,
+    columns.map((column) => ({ column, value: literal(null, column.type) })),
+  );
 }
 
 export function join(kind: JoinKind, left: Logical, right: Logical, on: readonly Scalar[], mark?: Mark): Join {

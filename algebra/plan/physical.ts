@@ -41,8 +41,8 @@ export interface CustomOperator {
   readonly op: "custom";
   readonly name: string;
   readonly columns: readonly Column[];
-  /** Its own cost, without that of its inputs. The default model charges about 1 for handling a row. */
-  cost(sizes: OperatorSizes): number;
+  /** Without that of its inputs. The default model charges about 1 for handling a row. */
+  ownCost(sizes: OperatorSizes): number;
   execute(inputs: readonly Iterable<Row>[]): Iterable<Row>;
 }
 

@@ -1,5 +1,6 @@
 // Classes of columns that are known to be equal.
 import type { Column, Scalar } from "../scalar/scalar.js";
+import { equalMeansIdentical } from "../values/types.js";
 import { outputColumns } from "./columns.js";
 import { derivedProperty } from "./derive.js";
 
@@ -8,6 +9,14 @@ export function equatedColumns(predicate: Scalar): readonly [Column, Column] | u
   if (predicate.kind !== "compare" || predicate.operator !== "=") return undefined;
   const [left, right] = predicate.args;
   return left.kind === "column" && right.kind === "column" && left.id !== right.id ? [left, right] : undefined;
+}
+
+/** Whether equal inputs give an expression equal values. A cast to text, for one, tells 1.0 from 1.00. */
+export function dependsOnValueAlone(scalar: Scalar): boolean {
+  const onlyCompares = scalar.kind === "compare" || scalar.kind === "in" || scalar.kind === "is";
+  const isSafe = (arg: Scalar): boolean =>
+    arg.kind === "column" ? onlyCompares || equalMeansIdentical(arg.type) : dependsOnValueAlone(arg);
+  return scalar.kind !== "subquery" && scalar.args.every(isSafe);
 }
 
 export type EqualityClass = readonly Column[];

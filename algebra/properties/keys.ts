@@ -2,11 +2,10 @@
 import { uniqueKeysOf } from "../catalog.js";
 import { ColumnSet } from "../column-set.js";
 import type { JoinLike, Logical, Scan } from "../plan/logical.js";
-import { subexpressionsOf } from "../scalar/rewrite.js";
 import type { Scalar } from "../scalar/scalar.js";
-import { equalMeansIdentical } from "../values/types.js";
 import { columnsOf, outputColumns } from "./columns.js";
 import { derivedProperty } from "./derive.js";
+import { dependsOnValueAlone } from "./equalities.js";
 import { notNullColumns, nullRejectedColumns } from "./nulls.js";
 
 /** Rows that agree on `from` agree on `to`. */
@@ -35,13 +34,6 @@ function closure(columns: ColumnSet, dependencies: readonly Dependency[]): Colum
     for (const { from, to } of dependencies) if (from.isSubsetOf(known) && !to.isSubsetOf(known)) known = known.union(to);
   }
   return known;
-}
-
-/** An expression may tell 1.0 from 1.00, so equal inputs need not give it equal values. */
-function dependsOnValueAlone(scalar: Scalar): boolean {
-  return (
-    scalar.kind === "column" || subexpressionsOf(scalar).every((part) => part.kind !== "column" || equalMeansIdentical(part.type))
-  );
 }
 
 /** `column = expression` makes the column depend on those of `varying` that the expression reads. */

@@ -6,8 +6,9 @@ import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
 import { isFloat, isInteger, isNumber, type TypeName } from "../values/types.js";
 
-export const AGGREGATE_NAMES = ["count", "sum", "avg", "min", "max", "bool_and", "bool_or"] as const;
-export type AggregateName = (typeof AGGREGATE_NAMES)[number];
+const AGGREGATE_NAMES = ["count", "sum", "avg", "min", "max", "bool_and", "bool_or"] as const;
+/** The last two, which SQL cannot name, finish a count or a sum that was computed in parts. */
+export type AggregateName = (typeof AGGREGATE_NAMES)[number] | "add_counts" | "add_sums";
 
 export function isAggregateName(name: string): name is AggregateName {
   return (AGGREGATE_NAMES as readonly string[]).includes(name);
@@ -56,6 +57,8 @@ function extremeOf(type: TypeName, sign: 1 | -1): AggregateFunction {
 
 export function resolveAggregate(name: AggregateName, type: TypeName): AggregateFunction {
   if (name === "count") return { result: "bigint", step: (state) => state, finish: (_, count) => count };
+  if (name === "add_counts") return { result: type, step: adder(type), finish: (total) => total ?? 0 };
+  if (name === "add_sums") return sumOf(type === "bigint" ? "integer" : type);
   if (name === "sum" && isNumber(type)) return sumOf(type);
   if (name === "avg" && isNumber(type)) return averageOf(type);
   if (name === (type === "boolean" ? "bool_and" : "min")) return extremeOf(type, -1);

@@ -1,4 +1,5 @@
 // Scalar expressions. Every node keeps its operands in `args`, so one walk serves them all.
+import { getOrAdd } from "../collections.js";
 import type { ColumnId } from "../column-set.js";
 import type { Logical } from "../plan/logical.js";
 import type { Datum } from "../values/datum.js";
@@ -74,10 +75,18 @@ export type Scalar =
 
 /** Hands out the column ids of one query. */
 export class ColumnFactory {
+  private readonly shared = new WeakMap<object, Map<string, Column>>();
+
   constructor(private nextId: ColumnId = 0) {}
 
   create(name: string, type: TypeName, qualifier?: string): Column {
     return { kind: "column", type, args: [], id: this.nextId++, name, qualifier };
+  }
+
+  /** The same column whenever the owner and purpose are the same, so that the memo can see that two results are one. */
+  createOnce(owner: object, purpose: string, name: string, type: TypeName): Column {
+    const columns = getOrAdd(this.shared, owner, () => new Map());
+    return getOrAdd(columns, purpose, () => this.create(name, type));
   }
 
   copy({ name, type, qualifier }: Column): Column {

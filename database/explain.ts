@@ -1,0 +1,50 @@
+// Plans and memos as text.
+import { formatOperator, formatOrder, formatTree, type Logical, type PhysicalPlan } from "../algebra/index.js";
+import type { Actuals } from "../executor/index.js";
+import type { MemoView } from "../memo/index.js";
+
+export function formatNumber(value: number): string {
+  if (value >= 1e12 || (value > 0 && value < 0.01)) return value.toExponential(1);
+  return value.toLocaleString("en-US", { maximumFractionDigits: value < 10 ? 2 : 0 });
+}
+
+/** The factor by which an estimate is off, either way. Less than one row counts as one. */
+export function qError(estimated: number, actual: number): number {
+  const ratio = Math.max(estimated, 1) / Math.max(actual, 1);
+  return Math.max(ratio, 1 / ratio);
+}
+
+function formatActuals(estimated: number, actuals: Actuals | undefined): string {
+  if (!actuals) return "never run";
+  const rows = actuals.rows / actuals.runs;
+  const runs = actuals.runs > 1 ? ` runs=${formatNumber(actuals.runs)}` : "";
+  return `actual=${formatNumber(rows)}${runs} q-error=${formatNumber(qError(estimated, rows))} time=${formatNumber(actuals.milliseconds)}ms`;
+}
+
+export function formatMeasuredPlan(plan: PhysicalPlan, actuals?: ReadonlyMap<PhysicalPlan, Actuals>): string {
+  const label = (node: PhysicalPlan): string => {
+    const measured = actuals ? `; ${formatActuals(node.rows, actuals.get(node))}` : "";
+    return `${formatOperator(node)}  [rows=${formatNumber(node.rows)} cost=${formatNumber(node.cost)}${measured}]`;
+  };
+  return formatTree(plan, (node) => node.inputs, label);
+}
+
+/** A physical plan as a tree, with estimated rows and cumulative cost. */
+export function formatPlan(plan: PhysicalPlan): string {
+  return formatMeasuredPlan(plan);
+}
+
+export function formatMemo({ groups, root }: MemoView): string {
+  const inputsOf = ({ inputs }: Logical): string =>
+    inputs.length > 0 ? ` (${inputs.map((input) => formatOperator(input).replace("group ", "")).join(", ")})` : "";
+  const lines = groups.flatMap(({ id, rows, expressions, winners }) => [
+    `G${id}${id === root ? " (root)" : ""}  rows=${formatNumber(rows)}`,
+    ...expressions.map(({ node, rule }) => `  ${formatOperator(node)}${inputsOf(node)}${rule ? `  from ${rule}` : ""}`),
+    ...(expressions.length === 0 ? ["  pruned before any join was built"] : []),
+    ...winners.map(
+      ({ order, plan }) =>
+        `  winner${order.length > 0 ? ` by ${formatOrder(order)}` : ""}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
+    ),
+  ]);
+  return lines.join("\n");
+}

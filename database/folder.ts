@@ -1,0 +1,91 @@
+// A database folder: schema.sql, data/<table>.csv or .parquet, and statistics.json, each optional.
+import { readdir, readFile } from "node:fs/promises";
+import { join, parse } from "node:path";
+import { didYouMean, fail, locate, messageOf } from "../algebra/index.js";
+import { readStatistics } from "../stats/index.js";
+import { readCsv, readParquet, type Warn } from "../storage/index.js";
+import type { Database } from "./database.js";
+import type { Store } from "./store.js";
+
+async function listFolder(folder: string): Promise<string[]> {
+  const names = await readdir(folder).catch((error: NodeJS.ErrnoException) =>
+    error.code === "ENOENT"
+      ? fail("undefinedFile", `there is no folder "${folder}"`)
+      : fail("ioError", `cannot read folder "${folder}": ${error.code}`),
+  );
+  return names.sort();
+}
+
+/** Hands a file's bytes to a reader, and adds the file's name to any error. */
+async function withFile(file: string, read: (bytes: Uint8Array) => void | Promise<void>): Promise<void> {
+  try {
+    await read(
+      await readFile(file).catch((error: NodeJS.ErrnoException) => fail("ioError", `cannot read the file: ${error.code}`)),
+    );
+  } catch (error) {
+    throw locate(error, { file });
+  }
+}
+
+/** UTF-8, or UTF-16 with a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding =
+    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const lossy = new TextDecoder(encoding).decode(bytes);
+    const line = lossy.slice(0, lossy.indexOf("\uFFFD")).split("\n").length;
+    return fail("badFileFormat", `the text is not valid ${encoding.toUpperCase()}; convert the file to UTF-8`, { line });
+  }
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    return fail("badFileFormat", `invalid JSON: ${messageOf(error)}`, {
+      line: position ? text.slice(0, Number(position)).split("\n").length : undefined,
+    });
+  }
+}
+
+async function loadData(folder: string, store: Store, warn: Warn): Promise<void> {
+  const { tables } = store.schema;
+  const loaded = new Set<string>();
+  for (const entry of await listFolder(folder)) {
+    const file = join(folder, entry);
+    const { name, ext } = parse(entry);
+    const format = ext.toLowerCase();
+    const table = tables.get(name) ?? tables.get(name.toLowerCase());
+    const warnOfFile: Warn = (message) => warn(`${file}: ${message}`);
+    if (entry.startsWith(".")) continue;
+    if (format !== ".csv" && format !== ".parquet") warnOfFile("skipped, as it is neither .csv nor .parquet");
+    else if (!table) warnOfFile(`skipped, as the schema has no table "${name}"${didYouMean(name, tables.keys())}`);
+    else {
+      await withFile(file, async (bytes) => {
+        if (loaded.has(table.name)) fail("duplicateTable", `table "${table.name}" has two data files`);
+        loaded.add(table.name);
+        store.load(
+          table,
+          format === ".csv"
+            ? readCsv(decodeText(bytes), table, warnOfFile)
+            : await readParquet(new Uint8Array(bytes).buffer, table, warnOfFile),
+        );
+      });
+    }
+  }
+  store.trustForeignKeys(warn);
+}
+
+export async function loadFolder(folder: string, database: Database, store: Store, warn: Warn): Promise<void> {
+  const entries = await listFolder(folder);
+  if (entries.includes("schema.sql")) await withFile(join(folder, "schema.sql"), (bytes) => database.exec(decodeText(bytes)));
+  if (entries.includes("data")) await loadData(join(folder, "data"), store, warn);
+  if (!entries.includes("statistics.json")) return;
+  await withFile(join(folder, "statistics.json"), (bytes) => {
+    for (const [name, statistics] of readStatistics(parseJson(decodeText(bytes)), store.schema.tables))
+      store.setStatistics(name, statistics);
+  });
+}

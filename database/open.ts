@@ -1,0 +1,29 @@
+import { loadParser } from "../sql/index.js";
+import { Database } from "./database.js";
+import { Store } from "./store.js";
+
+export interface OpenOptions {
+  /** Hears of what is odd about the files but can be got past. By default it goes to standard error. */
+  readonly onWarning?: (message: string) => void;
+}
+
+// With the parser loaded on import, the checking kit can take SQL without being asynchronous.
+await loadParser();
+
+export function emptyDatabase(): Database {
+  return new Database(new Store());
+}
+
+/** Reads a database folder into memory, or with no folder makes an empty database. Nothing is written back. */
+export async function openDatabase(folder?: string, { onWarning = warnOnConsole }: OpenOptions = {}): Promise<Database> {
+  const store = new Store();
+  const database = new Database(store);
+  if (folder === undefined) return database;
+  const { loadFolder } = await import("./folder.js");
+  await loadFolder(folder, database, store, onWarning);
+  return database;
+}
+
+function warnOnConsole(message: string): void {
+  console.warn(`warning: ${message}`);
+}

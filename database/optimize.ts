@@ -1,0 +1,20 @@
+import { type Catalog, fail, type Logical } from "../algebra/index.js";
+import { type Optimized, runOptimizer } from "../memo/index.js";
+import { type OptimizerOptions, settingsFrom } from "./options.js";
+
+/** Joins, AND, OR and UNION may be of any length, but other nesting is limited by the call stack. */
+export function withinStack<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const cause = error instanceof Error && error.cause instanceof RangeError ? error.cause : error;
+    if (cause instanceof RangeError && /call stack/.test(cause.message))
+      fail("statementTooComplex", "the statement is nested too deeply");
+    throw error;
+  }
+}
+
+/** The optimizer alone: it needs no SQL and no data. */
+export function optimize(plan: Logical, catalog: Catalog, options?: OptimizerOptions): Optimized {
+  return withinStack(() => runOptimizer(plan, catalog, settingsFrom(options)));
+}

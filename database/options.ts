@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { didYouMean, fail, validate } from "../algebra/index.js";
+import { defaultCostModel } from "../cost/index.js";
+import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
+import { defaultRules } from "../rules/index.js";
+
+export type OptimizerOptions = Partial<Settings>;
+
+function withMethod<T>(method: string): z.ZodType<T> {
+  const hasMethod = (value: unknown): boolean => typeof (value as Record<string, unknown> | null)?.[method] === "function";
+  return z.custom<T>(hasMethod, `expected an object with a ${method} method`);
+}
+
+const shape = {
+  joinSpace: z.enum(JOIN_SPACES).default("auto"),
+  crossProducts: z.boolean().default(false),
+  rules: z.custom<readonly Rule[]>(Array.isArray, "expected an array of rules").optional(),
+  costModel: withMethod<Settings["costModel"]>("cost").optional(),
+  estimator: withMethod<Settings["estimator"]>("rows").optional(),
+  pruning: z.boolean().default(true),
+  budget: z.strictObject({ work: z.number().min(0).optional(), milliseconds: z.number().min(0).optional() }).optional(),
+  randomPlan: z.int().optional(),
+};
+const format = z.object(shape);
+
+/** Checks options and fills in the defaults. */
+export function settingsFrom(options: OptimizerOptions = {}): Settings {
+  const { rules = defaultRules, costModel = defaultCostModel, ...rest } = validate(format, options, "options");
+  const stray = Object.keys(options).find((key) => !Object.hasOwn(shape, key));
+  if (stray !== undefined) fail("invalidParameterValue", `there is no option "${stray}"${didYouMean(stray, Object.keys(shape))}`);
+  if (rules !== defaultRules) checkRules(rules);
+  return { ...rest, rules, costModel };
+}
+
+function checkRules(rules: readonly Rule[]): void {
+  const names = new Set<string>();
+  for (const rule of rules) {
+    checkRuleShape(rule);
+    if (names.has(rule.name)) fail("invalidParameterValue", `two rules are named "${rule.name}"`);
+    names.add(rule.name);
+  }
+}

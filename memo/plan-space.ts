@@ -1,0 +1,100 @@
+// All the physical plans of a memo, numbered so that they can be counted, listed and sampled without building the
+// rest (Waas and Galindo-Legaria, 2000).
+import { fail, getOrAdd, type Order, orderKey, type PhysicalPlan, type Recursive, runRecursive } from "../algebra/index.js";
+import { ANY_ORDER, type Costing, type Step, sortStep, stepFor, type Winner } from "./costing.js";
+import type { Explorer } from "./explorer.js";
+import type { Group, Memo } from "./memo.js";
+import { randomBelow } from "./random.js";
+
+/** The plans of one group that have one order. */
+interface Choices {
+  readonly group: Group;
+  readonly alternatives: readonly { readonly step: Step; readonly inputs: readonly Choices[]; readonly count: bigint }[];
+  readonly count: bigint;
+}
+
+export interface PlanSpace extends Iterable<PhysicalPlan> {
+  readonly count: bigint;
+  /** The plan with a number from 0 to `count - 1`. */
+  at(rank: bigint | number): PhysicalPlan;
+  /** Each plan is equally likely. */
+  sample(seed: number): PhysicalPlan;
+}
+
+export class MemoPlanSpace implements PlanSpace {
+  private readonly root: Choices;
+  private known = new Map<Group, Map<string, Choices>>();
+
+  constructor(
+    root: Group,
+    memo: Memo,
+    private readonly explorer: Explorer,
+    private readonly costing: Costing,
+  ) {
+    for (let merges = memo.merges; ; merges = memo.merges) {
+      this.known = new Map();
+      this.root = runRecursive(this.choices(root.current, ANY_ORDER));
+      if (memo.merges === merges) return;
+      explorer.pass++;
+    }
+  }
+
+  get count(): bigint {
+    return this.root.count;
+  }
+
+  at(rank: bigint | number): PhysicalPlan {
+    return this.winnerAt(BigInt(rank)).plan;
+  }
+
+  sample(seed: number): PhysicalPlan {
+    return this.sampleWinner(seed).plan;
+  }
+
+  sampleWinner(seed: number): Winner {
+    return this.winnerAt(randomBelow(this.count, seed));
+  }
+
+  *[Symbol.iterator](): Iterator<PhysicalPlan> {
+    for (let rank = 0n; rank < this.count; rank++) yield this.at(rank);
+  }
+
+  private winnerAt(rank: bigint): Winner {
+    if (rank < 0n || rank >= this.count) fail("invalidParameterValue", `there is no plan ${rank} among ${this.count}`);
+    return runRecursive(this.build(this.root, rank));
+  }
+
+  private *choices(group: Group, order: Order): Recursive<Choices> {
+    const byOrder = getOrAdd(this.known, group, () => new Map<string, Choices>());
+    const known = byOrder.get(orderKey(order));
+    if (known) return known;
+    // A plan that contained itself would never end, so while a group is being counted it has no plans.
+    byOrder.set(orderKey(order), { group, alternatives: [], count: 0n });
+    this.explorer.exploreFully(group);
+    const steps = group.expressions
+      .flatMap((expression) => this.explorer.candidates(expression))
+      .flatMap((candidate) => stepFor(candidate, order) ?? []);
+    const alternatives = [];
+    for (const step of order.length > 0 ? [sortStep(group, order), ...steps] : steps) {
+      const inputs: Choices[] = [];
+      for (const [index, input] of step.groups.entries()) inputs.push(yield this.choices(input.current, step.orders[index]));
+      alternatives.push({ step, inputs, count: inputs.reduce((product, { count }) => product * count, 1n) });
+    }
+    const choices = { group, alternatives, count: alternatives.reduce((total, { count }) => total + count, 0n) };
+    byOrder.set(orderKey(order), choices);
+    return choices;
+  }
+
+  /** A rank first picks an alternative, and the rest of it is a number with one digit for each input. */
+  private *build({ group, alternatives }: Choices, rank: bigint): Recursive<Winner> {
+    let [index, rest] = [0, rank];
+    while (rest >= alternatives[index].count) rest -= alternatives[index++].count;
+    const { step, inputs } = alternatives[index];
+    const built: Winner[] = [];
+    for (const input of inputs) {
+      built.push(yield this.build(input, rest % input.count));
+      rest /= input.count;
+    }
+    return this.costing.assemble(step, group, this.costing.ownCost(step, group), built);
+  }
+}

@@ -1,0 +1,147 @@
+// Calls rules on the search's behalf: finds those for an operator, checks what they return, and keeps their score.
+import {
+  CascadesError,
+  type Condition,
+  columnList,
+  formatColumn,
+  formatLogical,
+  getOrAdd,
+  type Logical,
+  messageOf,
+  nodesWithSubqueries,
+  operandColumnsOf,
+  outerColumns,
+  outputColumns,
+  scalarsOf,
+  subexpressionsOf,
+} from "../algebra/index.js";
+import type { Implementation, ImplementationRule, RewriteRule, Rule, RuleContext } from "./rule.js";
+
+export interface RuleReport {
+  readonly name: string;
+  /** How often its pattern matched. */
+  matches: number;
+  /** The rewrites, new memo expressions or physical operators that came of that. */
+  produced: number;
+  milliseconds: number;
+  /** Whether the chosen plan owes something to it. */
+  inWinner: boolean;
+}
+
+type RuleOf<Phase> = Phase extends "implement" ? ImplementationRule : RewriteRule;
+
+const MAX_LINES_SHOWN = 12;
+/** Errors that already name their cause, which is not the rule that met them. */
+const PASSED_ON: readonly Condition[] = ["invalidRule", "featureNotSupported", "programLimitExceeded", "invalidParameterValue"];
+
+export function ruleError(rule: Rule, fault: string, match: Logical, cause?: unknown): CascadesError {
+  const lines = formatLogical(match).split("\n");
+  const shown = lines.length > MAX_LINES_SHOWN ? [...lines.slice(0, MAX_LINES_SHOWN), "..."] : lines;
+  return Object.assign(new CascadesError("invalidRule", `rule "${rule.name}" ${fault}, given\n${shown.join("\n")}`), { cause });
+}
+
+/** Rules by phase and operator, in the order in which they are tried. */
+class RuleIndex {
+  private readonly byPhase = new Map<Rule["phase"], Map<Logical["op"], Rule[]>>();
+  private readonly ordered: readonly Rule[];
+
+  constructor(rules: readonly Rule[]) {
+    this.ordered = rules.toSorted(
+      (a, b) => Number(b.required ?? false) - Number(a.required ?? false) || (b.promise ?? 0) - (a.promise ?? 0),
+    );
+  }
+
+  rulesFor(phase: Rule["phase"], op: Logical["op"]): Rule[] {
+    const concerns = ({ pattern }: Rule): boolean => !pattern.ops || (pattern.ops as readonly string[]).includes(op);
+    const byOperator = getOrAdd(this.byPhase, phase, () => new Map());
+    return getOrAdd(byOperator, op, () => this.ordered.filter((rule) => rule.phase === phase && concerns(rule)));
+  }
+}
+
+const frozenIndexes = new WeakMap<readonly Rule[], RuleIndex>();
+
+export class RuleRunner {
+  private readonly index: RuleIndex;
+  private readonly reportsByRule = new Map<Rule, RuleReport>();
+
+  constructor(
+    rules: readonly Rule[],
+    readonly context: RuleContext,
+  ) {
+    this.index = Object.isFrozen(rules) ? getOrAdd(frozenIndexes, rules, () => new RuleIndex(rules)) : new RuleIndex(rules);
+  }
+
+  /** For the rules that matched something. */
+  get reports(): RuleReport[] {
+    return [...this.reportsByRule.values()];
+  }
+
+  report(rule: Rule): RuleReport {
+    return getOrAdd(this.reportsByRule, rule, () => ({
+      name: rule.name,
+      matches: 0,
+      produced: 0,
+      milliseconds: 0,
+      inWinner: false,
+    }));
+  }
+
+  rulesFor<Phase extends Rule["phase"]>(phase: Phase, op: Logical["op"]): readonly RuleOf<Phase>[] {
+    return this.index.rulesFor(phase, op) as RuleOf<Phase>[];
+  }
+
+  worthTrying(rule: Rule, root: Logical): boolean {
+    return !rule.worthTrying || this.call(rule, root, () => rule.worthTrying?.(root, this.context) || undefined).length > 0;
+  }
+
+  rewrite(rule: RewriteRule, match: Logical): readonly Logical[] {
+    this.report(rule).matches++;
+    return this.call(rule, match, () => {
+      const results = asList(rule.rewrite(match, this.context)).filter((result) => result !== match);
+      for (const result of results) checkColumns(rule, match, result);
+      return results;
+    });
+  }
+
+  implement(rule: ImplementationRule, match: Logical): readonly Implementation[] {
+    const results = this.call(rule, match, () => rule.implement(match, this.context));
+    if (results.some((result) => typeof result?.operator?.op !== "string"))
+      throw ruleError(rule, "returned no physical operator", match);
+    const report = this.report(rule);
+    report.matches++;
+    report.produced += results.length;
+    return results;
+  }
+
+  private call<T>(rule: Rule, match: Logical, action: () => T | readonly T[] | undefined | false): readonly T[] {
+    const started = performance.now();
+    try {
+      return asList(action());
+    } catch (error) {
+      throw error instanceof CascadesError && PASSED_ON.includes(error.condition)
+        ? error
+        : ruleError(rule, `threw "${messageOf(error)}"`, match, error);
+    } finally {
+      this.report(rule).milliseconds += performance.now() - started;
+    }
+  }
+}
+
+function asList<T>(result: T | readonly T[] | undefined | false): readonly T[] {
+  return Array.isArray(result) ? result : result ? [result as T] : [];
+}
+
+function checkColumns(rule: Rule, match: Logical, result: Logical): void {
+  if (typeof result?.op !== "string" || !Array.isArray(result.inputs))
+    throw ruleError(rule, "returned something other than a plan", match);
+  if (!outputColumns(result).equals(outputColumns(match))) {
+    const [before, after] = [match, result].map((plan) => columnList(plan).map(formatColumn).join(", "));
+    throw ruleError(rule, `changed the output columns from (${before}) to (${after})`, match);
+  }
+  const strays = outerColumns(result).minus(outerColumns(match));
+  if (strays.isEmpty) return;
+  const stray = nodesWithSubqueries(result)
+    .flatMap((node) => [...scalarsOf(node).flatMap(subexpressionsOf), ...operandColumnsOf(node)])
+    .find((part) => part.kind === "column" && strays.has(part));
+  throw ruleError(rule, `used ${stray?.kind === "column" ? formatColumn(stray) : "a column"} where no input provides it`, match);
+}

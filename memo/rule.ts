@@ -1,0 +1,135 @@
+// What a rule is. Built-in rules and users' rules are the same kind of value.
+import { z } from "zod";
+import {
+  type Catalog,
+  type ColumnFactory,
+  type JoinKind,
+  type Logical,
+  type Order,
+  type PhysicalOperator,
+  validate,
+} from "../algebra/index.js";
+import type { CostModel } from "../cost/index.js";
+import type { Estimates } from "../stats/index.js";
+import type { Budget } from "./budget.js";
+import type { Pattern } from "./pattern.js";
+
+export const JOIN_SPACES = ["auto", "bushy", "zig-zag", "left-deep", "right-deep"] as const;
+export type JoinSpace = (typeof JOIN_SPACES)[number];
+
+/** How the order of one set of joins was searched. */
+export interface JoinSearchReport {
+  readonly relations: number;
+  readonly strategy: string;
+}
+
+export interface RuleContext {
+  /** Makes columns with fresh ids. */
+  readonly columns: ColumnFactory;
+  readonly estimates: Pick<Estimates, "rows" | "size" | "subJoinRows">;
+  readonly catalog: Catalog;
+  readonly joinSpace: JoinSpace;
+  readonly crossProducts: boolean;
+  readonly costModel: CostModel;
+  readonly budget: Budget;
+  /** The least `joinFloorShare` of the rules that match such a join; undefined if none of these joins may be skipped. */
+  joinFloorShare(kind: JoinKind): number | undefined;
+  reportJoinSearch(report: JoinSearchReport): void;
+}
+
+interface Common<Match extends Logical> {
+  /** By custom a verb and its object, like `PushFilterIntoJoin`. */
+  readonly name: string;
+  /** Lets users switch related rules off together. */
+  readonly family?: string;
+  /** What the rule does, as an equation. */
+  readonly identity?: string;
+  /** When that equation holds. */
+  readonly condition?: string;
+  readonly pattern: Pattern<Match>;
+  /** Without it some queries have no plan. Required rules get the first look at a node. */
+  readonly required?: boolean;
+  /** Rules of higher promise are tried first. The default is 0, and equals keep their order. */
+  readonly promise?: number;
+  /** A quick test of the pattern's root alone. If it fails, the search does not explore the inputs for this rule. */
+  worthTrying?(root: Logical, context: RuleContext): boolean;
+  /**
+   * For a rule that matches joins in the memo: a promise that its plans cost at least what the join's inputs do, plus
+   * this share of the cost model's `joinFloor`. Without one, the search must build every join to show it to the rule.
+   */
+  readonly joinFloorShare?: number;
+}
+
+type Some<T> = T | readonly T[] | undefined | false;
+
+export interface RewriteRule<Match extends Logical = Logical> extends Common<Match> {
+  /**
+   * - `normalize`: before the search, the result replaces the match, until no rule applies.
+   * - `prepare`: likewise, once normalizing has ended.
+   * - `explore`: in the memo, the results join the match's group, and cost decides.
+   */
+  readonly phase: "normalize" | "prepare" | "explore";
+  /** For a rule that cannot tell that its work is done: outside the memo, it rewrites each query at most once. */
+  readonly once?: boolean;
+  /** Plans with the same columns and rows as the match, or nothing if the rule does not apply. */
+  rewrite(match: Match, context: RuleContext): Some<Logical>;
+}
+
+/** One way to compute a match. */
+export interface Implementation {
+  readonly operator: PhysicalOperator;
+  /** By default, those of the match. */
+  readonly inputs?: readonly Logical[];
+  /** The orders that the inputs need for the result to have the required one, if it can. By default it has none. */
+  inputOrders?(required: Order): readonly Order[] | undefined;
+  /** How often each input runs. By default, once. */
+  readonly runs?: readonly number[];
+}
+
+export interface ImplementationRule<Match extends Logical = Logical> extends Common<Match> {
+  readonly phase: "implement";
+  implement(match: Match, context: RuleContext): Some<Implementation>;
+}
+
+export type Rule = RewriteRule | ImplementationRule;
+
+const callback = z.custom((value) => typeof value === "function", "expected a function");
+const common = {
+  name: z.string().min(1),
+  family: z.string().optional(),
+  identity: z.string().optional(),
+  condition: z.string().optional(),
+  pattern: z.looseObject({ inputs: z.array(z.unknown()) }, "expected a pattern made with `match`"),
+  required: z.boolean().optional(),
+  promise: z.number().optional(),
+  worthTrying: callback.optional(),
+  joinFloorShare: z.number().min(0).max(1).optional(),
+};
+const ruleFormat = z.discriminatedUnion("phase", [
+  z.strictObject({
+    ...common,
+    phase: z.enum(["normalize", "prepare", "explore"]),
+    once: z.boolean().optional(),
+    rewrite: callback,
+  }),
+  z.strictObject({ ...common, phase: z.literal("implement"), implement: callback }),
+]);
+
+const checked = new WeakSet<object>();
+
+export function checkRuleShape(rule: Rule): void {
+  if (checked.has(rule)) return;
+  validate(ruleFormat, rule, typeof rule?.name === "string" ? `rule "${rule.name}"` : "rule");
+  checked.add(rule);
+}
+
+type WithOptionalPhase<R extends Pick<Rule, "phase">> = Omit<R, "phase"> & Partial<Pick<R, "phase">>;
+
+/** Checks a rule, and types its function's argument by its pattern. A rewrite's phase defaults to `explore`. */
+export function defineRule<Match extends Logical>(rule: WithOptionalPhase<RewriteRule<Match>>): RewriteRule;
+export function defineRule<Match extends Logical>(rule: WithOptionalPhase<ImplementationRule<Match>>): ImplementationRule;
+export function defineRule(definition: WithOptionalPhase<RewriteRule> | WithOptionalPhase<ImplementationRule>): Rule {
+  const rule = { phase: "implement" in definition ? "implement" : "explore", ...definition } as Rule;
+  checkRuleShape(rule);
+  return rule;
+}

@@ -1,0 +1,35 @@
+// The memo as users see it.
+import { type Column, columnList, type Logical, type Order, type PhysicalPlan } from "../algebra/index.js";
+import type { Costing } from "./costing.js";
+import type { Group, Memo } from "./memo.js";
+import type { PlanSpace } from "./plan-space.js";
+import type { Search } from "./search.js";
+
+export interface GroupView {
+  readonly id: number;
+  readonly rows: number;
+  readonly columns: readonly Column[];
+  /** The inputs of each node are references to groups. `rule` is the exploration rule that made it, if one did. */
+  readonly expressions: readonly { readonly node: Logical; readonly rule?: string }[];
+  /** The cheapest plan for each order that was asked of the group. */
+  readonly winners: readonly { readonly order: Order; readonly plan: PhysicalPlan }[];
+}
+
+export interface MemoView {
+  /** The id of the whole query's group. */
+  readonly root: number;
+  /** Pruning leaves joins unbuilt that cannot win; with `pruning: false` they are all here. */
+  readonly groups: readonly GroupView[];
+  /** Builds whatever pruning left out, and numbers all plans. */
+  plans(): PlanSpace;
+}
+
+export function viewGroups(memo: Memo, search: Search, costing: Costing): GroupView[] {
+  return memo.groups.map((group: Group) => ({
+    id: group.id,
+    rows: costing.size(group).rows,
+    columns: columnList(group.reference),
+    expressions: group.expressions.map(({ node, origin }) => ({ node, rule: origin?.rule.name })),
+    winners: search.goalsOf(group).flatMap(({ order, winner }) => (winner ? [{ order, plan: winner.plan }] : [])),
+  }));
+}

@@ -1,0 +1,46 @@
+import type { Rule } from "../memo/index.js";
+import { constantRules } from "./constants.js";
+import { joinImplementations } from "./implementation/joins.js";
+import { operatorImplementations } from "./implementation/operators.js";
+import { inferenceRules } from "./inference.js";
+import { enumerateJoins } from "./join-order/enumerate-joins.js";
+import { textbookJoinRules } from "./join-order/textbook.js";
+import { limitRules } from "./limits.js";
+import { outerJoinRules } from "./outer-joins.js";
+import { pushAggregateBelowJoin } from "./partial-aggregation.js";
+import { pruningRules } from "./pruning.js";
+import { pushdownRules } from "./pushdown.js";
+import { decorrelationRules } from "./subqueries/decorrelate.js";
+import { existenceRules } from "./subqueries/existence.js";
+import { hoistingRules } from "./subqueries/hoist.js";
+
+export {
+  REORDERABLE_KINDS,
+  type ReorderableKind,
+  type Reordering,
+  type Validity,
+  validityOf,
+} from "./join-order/reordering-table.js";
+
+/** The order decides only which of two rules that match one node goes first. */
+export const defaultRules: readonly Rule[] = Object.freeze([
+  ...hoistingRules,
+  ...constantRules,
+  ...outerJoinRules,
+  ...pushdownRules,
+  ...existenceRules,
+  ...decorrelationRules,
+  ...limitRules,
+  ...inferenceRules,
+  ...pruningRules,
+  enumerateJoins,
+  pushAggregateBelowJoin,
+  ...joinImplementations,
+  ...operatorImplementations,
+]);
+
+/** The default rules, with commutativity and associativity in place of the join graph. */
+export const textbookRules: readonly Rule[] = Object.freeze(
+  defaultRules.flatMap((rule) => (rule === enumerateJoins ? textbookJoinRules : [rule])),
+);
+export { withoutRules, withRulesFirst } from "./selection.js";

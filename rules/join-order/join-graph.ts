@@ -1,0 +1,148 @@
+// The join graph: which sets of relations may be joined, and on what.
+import {
+  type Column,
+  columnsOf,
+  type EqualityClass,
+  equals,
+  equatedColumns,
+  fail,
+  type Join,
+  join,
+  type Logical,
+  mergeClasses,
+  type RelationSet,
+  type Scalar,
+  sets,
+} from "../../algebra/index.js";
+import { breaksSeal, describeNonInner, fits, type NonInnerJoin } from "./conflicts.js";
+import { Neighbourhoods } from "./neighbourhoods.js";
+import { type WrittenJoin, WrittenTree } from "./written-tree.js";
+
+/** A conjunct of an inner join. It is applied by the join that first brings all its relations together. */
+interface Predicate {
+  readonly scalar: Scalar;
+  readonly relations: RelationSet;
+}
+
+/** Columns that inner joins make equal. Any two of their relations can be joined, on a single equality. */
+interface EqualColumns {
+  readonly columns: EqualityClass;
+  readonly relations: RelationSet;
+}
+
+function firstMeets(needed: RelationSet, a: RelationSet, b: RelationSet): boolean {
+  return sets.isSubset(needed, sets.union(a, b)) && sets.overlaps(needed, a) && sets.overlaps(needed, b);
+}
+
+export class JoinGraph {
+  readonly tree: WrittenTree;
+  readonly all: RelationSet;
+  readonly edges: Neighbourhoods;
+  readonly nonInner: readonly NonInnerJoin[];
+  private readonly predicates: Predicate[] = [];
+  private readonly classes: readonly EqualColumns[];
+
+  constructor(root: Join, crossProducts: boolean) {
+    const tree = new WrittenTree(root);
+    this.tree = tree;
+    this.all = tree.root.relations;
+    this.nonInner = tree.joins.filter(({ plan }) => plan.kind !== "inner").map((written) => describeNonInner(written, tree));
+    const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
+    this.classes = mergeClasses(equalities).map((columns) => ({
+      columns,
+      relations: columns.map(({ id }) => tree.ownerOf(id)).reduce(sets.union),
+    }));
+    this.edges = new Neighbourhoods(tree.relations.length, tree.none);
+    if (crossProducts) this.edges.link(this.all, this.all);
+    else this.addEdges();
+  }
+
+  /** Files an inner join's conjuncts as predicates, except the equalities that may form classes, which it returns. */
+  private takeConjuncts({ plan, inputs, padded }: WrittenJoin): EqualityClass[] {
+    return plan.on.flatMap((scalar) => {
+      const used = this.tree.ownersOf(columnsOf(scalar));
+      const pair = equatedColumns(scalar);
+      // An equality that is tested after an outer join's padding says nothing about the rows before it.
+      if (pair && sets.members(used).length === 2 && !sets.overlaps(used, padded)) return [pair];
+      // A conjunct that ignores one side is tied to it all the same, so that some inner join is there to apply it.
+      const ties = inputs.filter((side) => !sets.overlaps(used, side.relations)).map((side) => sets.lowest(side.relations));
+      this.predicates.push({ scalar, relations: ties.reduce(sets.union, used) });
+      return [];
+    });
+  }
+
+  private addEdges(): void {
+    for (const { relations } of this.classes) this.edges.link(relations, relations);
+    for (const { relations } of this.predicates) if (sets.members(relations).length === 2) this.edges.link(relations, relations);
+    for (const { left, right } of this.nonInner) {
+      this.connect(left);
+      this.connect(right);
+      this.edges.link(left, right);
+    }
+    this.connect(this.all);
+  }
+
+  /** Allows cross products where a set falls apart without them, and first those that lead up to a predicate. */
+  private connect(set: RelationSet): void {
+    if (this.edges.isConnected(set)) return;
+    const spans = this.predicates.map(({ relations }) => relations).filter((relations) => sets.isSubset(relations, set));
+    for (const span of [...spans, set]) {
+      for (const part of this.edges.components(set)) {
+        if (sets.overlaps(span, part)) this.edges.link(sets.intersection(span, part), sets.minus(span, part));
+      }
+    }
+  }
+
+  /** The conjuncts of all inner joins. */
+  get innerPredicates(): Scalar[] {
+    return this.tree.joins.flatMap(({ plan }) => (plan.kind === "inner" ? plan.on : []));
+  }
+
+  /** The non-inner join that is due when two sets come together, if one is. */
+  nonInnerBetween(a: RelationSet, b: RelationSet): NonInnerJoin | undefined {
+    return this.nonInner.find(({ both }) => firstMeets(both, a, b));
+  }
+
+  /** Whether joining two sets, in one order or the other, keeps the query's meaning. */
+  canJoin(a: RelationSet, b: RelationSet): boolean {
+    const [due, another] = this.nonInner.filter(({ both }) => firstMeets(both, a, b));
+    if (!due) return !this.nonInner.some((pending) => breaksSeal(pending, sets.union(a, b)));
+    const innerIsDueToo =
+      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) ||
+      this.classes.some(({ relations }) => sets.overlaps(relations, a) && sets.overlaps(relations, b));
+    return !another && !innerIsDueToo && (fits(due, a, b) || fits(due, b, a));
+  }
+
+  /** Whether a set that can be joined with another may be the left input. */
+  canGoFirst(first: RelationSet, second: RelationSet): boolean {
+    const due = this.nonInnerBetween(first, second);
+    return !due || due.plan.kind === "full" || sets.isSubset(due.left, first);
+  }
+
+  /** The join of two sets' plans, with every predicate that falls due there. */
+  join(first: RelationSet, second: RelationSet, left: Logical, right: Logical): Join {
+    if (!this.canJoin(first, second)) fail("internalError", "a join order would change the meaning of the query");
+    const due = this.nonInnerBetween(first, second);
+    if (due) return join(due.plan.kind, left, right, due.plan.on);
+    const on = this.classes.flatMap((equal) => this.equalitiesBetween(equal, first, second));
+    for (const { scalar, relations } of this.predicates) if (firstMeets(relations, first, second)) on.push(scalar);
+    return join("inner", left, right, on);
+  }
+
+  private equalitiesBetween({ columns, relations }: EqualColumns, first: RelationSet, second: RelationSet): Scalar[] {
+    if (!sets.overlaps(relations, first) || !sets.overlaps(relations, second)) return [];
+    // Once a side has joined two of the class's relations, all its members are equal, and one speaks for them.
+    const unequated = (side: RelationSet): Column[] => {
+      const isMember = ({ id }: Column): boolean => sets.overlaps(this.tree.ownerOf(id), side);
+      return sets.isSingleton(sets.intersection(relations, side))
+        ? columns.filter(isMember)
+        : [columns[columns.findIndex(isMember)]];
+    };
+    const [[left, ...moreLeft], [right, ...moreRight]] = [unequated(first), unequated(second)];
+    return [
+      equals(left, right),
+      ...moreLeft.map((column) => equals(column, right)),
+      ...moreRight.map((column) => equals(left, column)),
+    ];
+  }
+}

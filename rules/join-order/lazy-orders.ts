@@ -1,0 +1,72 @@
+// Offers a space's joins to the memo, one group at a time and only as they are asked for.
+import { getOrAdd, type Join, type JoinOrders, type Logical, type RelationSet, sets } from "../../algebra/index.js";
+import type { Floors, SubJoin } from "./floors.js";
+import type { JoinGraph } from "./join-graph.js";
+import type { SubJoinSizes } from "./sizes.js";
+import { allowsOrder } from "./spaces.js";
+
+interface OrderedSplit {
+  readonly first: SubJoin;
+  readonly second: SubJoin;
+  readonly ownFloor: number;
+}
+
+/** Costs that are equal on paper can differ in their last bits, and a tie is not worth building. */
+const ROUNDING = 1e-12;
+
+export class LazyOrders {
+  private readonly plans = new Map<RelationSet, Logical>();
+  private readonly mayHoldBack: boolean;
+
+  constructor(
+    private readonly graph: JoinGraph,
+    private readonly sizes: SubJoinSizes,
+    private readonly floors: Floors,
+  ) {
+    this.mayHoldBack = floors.areBounds;
+  }
+
+  /** A relation itself, or the one multi-join that stands for all the set's trees. */
+  planOf(set: RelationSet): Logical {
+    const { relations } = this.sizes;
+    if (sets.isSingleton(set)) return relations[sets.lowestIndex(set)];
+    return getOrAdd(this.plans, set, () => ({
+      op: "multi-join",
+      inputs: sets.members(set).map((index) => relations[index]),
+      orders: this.ordersOf(this.floors.subJoin(set)),
+    }));
+  }
+
+  private ordersOf(whole: SubJoin): JoinOrders {
+    let unbuilt: OrderedSplit[] | undefined;
+    const next = (limit: number): Join | undefined => {
+      const bound = this.mayHoldBack ? limit * (1 - ROUNDING) : Infinity;
+      this.floors.refine(whole, bound);
+      if (whole.floor >= bound) return undefined;
+      unbuilt ??= this.orderedSplits(whole);
+      const mayWin = ({ first, second, ownFloor }: OrderedSplit): boolean =>
+        bound === Infinity || this.floors.inputsFloor(first, second, bound - ownFloor) < bound - ownFloor;
+      const index = unbuilt.findLastIndex(mayWin);
+      if (index < 0) return undefined;
+      const [{ first, second }] = unbuilt.splice(index, 1);
+      return this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
+    };
+    return { rows: whole.rows, anyTree: () => this.sizes.treeOf(whole.set), next };
+  }
+
+  /** The most promising last. */
+  private orderedSplits(whole: SubJoin): OrderedSplit[] {
+    const { floors, graph } = this;
+    const splits: OrderedSplit[] = [];
+    for (const side of floors.space.splits(whole.set)) {
+      const sides = [floors.subJoin(side), floors.subJoin(sets.minus(whole.set, side))];
+      for (const [first, second] of [sides, sides.toReversed()]) {
+        if (allowsOrder(graph, floors.space.shape, first.set, second.set))
+          splits.push({ first, second, ownFloor: floors.ownFloor(first, second, whole) });
+      }
+    }
+    const isBest = ({ first, second }: OrderedSplit): number => Number(first.set === whole.best || second.set === whole.best);
+    const floorOf = ({ first, second, ownFloor }: OrderedSplit): number => first.floor + second.floor + ownFloor;
+    return splits.sort((a, b) => isBest(a) - isBest(b) || floorOf(b) - floorOf(a));
+  }
+}

@@ -1,0 +1,44 @@
+// The ways to cut a connected set of relations into two connected sets. Each cut is given once, by one of its sides.
+import { type RelationSet, sets } from "../../algebra/index.js";
+import type { Neighbourhoods } from "./neighbourhoods.js";
+
+/**
+ * Grows a connected side from the lowest relation, one neighbour at a time. When that breaks the rest into pieces,
+ * the side swallows all but one, so no time goes into sets that are not cuts (Fender and Moerkotte, 2012).
+ */
+export function allCuts(set: RelationSet, edges: Neighbourhoods): RelationSet[] {
+  const sides: RelationSet[] = [];
+
+  /** `barred` stays out of the side: the cuts that have any of it inside are found by other calls. */
+  function growInto(side: RelationSet, added: RelationSet, neighbours: RelationSet, barred: RelationSet): void {
+    let rest = sets.minus(set, sets.union(side, added));
+    while (!sets.isEmpty(rest) && sets.isSubset(barred, rest)) {
+      const other = edges.component(sets.lowest(sets.isEmpty(barred) ? rest : barred), rest);
+      rest = sets.minus(rest, other);
+      if (!sets.isSubset(barred, other)) return;
+      const grown = sets.minus(set, other);
+      sides.push(grown);
+      const frontier = sets.intersection(sets.union(neighbours, edges.around(added)), other);
+      let passed = barred;
+      for (let open = sets.minus(frontier, barred); !sets.isEmpty(open); open = sets.withoutLowest(open)) {
+        growInto(grown, sets.lowest(open), frontier, passed);
+        passed = sets.union(passed, sets.lowest(open));
+      }
+    }
+  }
+
+  const none = sets.minus(set, set);
+  growInto(none, sets.lowest(set), none, none);
+  return sides;
+}
+
+/** The cuts that take off a single relation. */
+export function singleCuts(set: RelationSet, edges: Neighbourhoods): RelationSet[] {
+  if (sets.isSingleton(sets.withoutLowest(set))) return [sets.lowest(set)];
+  const sides: RelationSet[] = [];
+  for (let open = set; !sets.isEmpty(open); open = sets.withoutLowest(open)) {
+    const side = sets.minus(set, sets.lowest(open));
+    if (edges.isConnected(side)) sides.push(side);
+  }
+  return sides;
+}

@@ -1,0 +1,48 @@
+// The sizes of a join graph's sub-joins.
+import { foldTree, type Logical, type RelationSet, type Size, sets } from "../../algebra/index.js";
+import type { RuleContext } from "../../memo/index.js";
+import type { JoinGraph } from "./join-graph.js";
+
+export class SubJoinSizes {
+  private readonly trees = new Map<RelationSet, Logical>();
+  private readonly relationSizes: readonly Size[];
+  private readonly innerRows?: (set: RelationSet) => number;
+
+  constructor(
+    private readonly graph: JoinGraph,
+    /** The plans that stand for the graph's relations. */
+    readonly relations: readonly Logical[],
+    private readonly estimates: RuleContext["estimates"],
+  ) {
+    for (const [index, relation] of relations.entries()) this.trees.set(graph.tree.singletons[index], relation);
+    this.relationSizes = relations.map((relation) => estimates.size(relation));
+    if (graph.nonInner.length === 0) this.innerRows = estimates.subJoinRows(relations, graph.innerPredicates);
+  }
+
+  /** Whether sizes come without building plans. */
+  get areQuick(): boolean {
+    return this.innerRows !== undefined;
+  }
+
+  /** The written tree, cut down to a set. Estimating that one tree gives the set the same size in every space. */
+  treeOf(set: RelationSet): Logical {
+    const sidesOf = (whole: RelationSet): RelationSet[] => {
+      const first = this.graph.tree.firstSideOf(whole);
+      return [first, sets.minus(whole, first)];
+    };
+    const joinSides = (whole: RelationSet, [left, right]: Logical[]): Logical => {
+      const [first, second] = sidesOf(whole);
+      return this.graph.join(first, second, left, right);
+    };
+    return foldTree(set, sidesOf, joinSides, this.trees);
+  }
+
+  sizeOf(set: RelationSet): Size {
+    if (sets.isSingleton(set)) return this.relationSizes[sets.lowestIndex(set)];
+    if (!this.innerRows) return this.estimates.size(this.treeOf(set));
+    let width = 0;
+    for (let rest = set; !sets.isEmpty(rest); rest = sets.withoutLowest(rest))
+      width += this.relationSizes[sets.lowestIndex(rest)].width;
+    return { rows: this.innerRows(set), width };
+  }
+}

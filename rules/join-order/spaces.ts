@@ -1,0 +1,56 @@
+// Spaces of join trees. A space is nothing but a choice of the ways in which each set of relations may be split.
+import { getOrAdd, type RelationSet, sets } from "../../algebra/index.js";
+import type { JoinSpace } from "../../memo/index.js";
+import type { JoinGraph } from "./join-graph.js";
+import { allCuts, singleCuts } from "./partitions.js";
+
+export type Shape = Exclude<JoinSpace, "auto">;
+
+export interface Space {
+  readonly name: string;
+  readonly shape: Shape;
+  /** One side of each split. */
+  splits(set: RelationSet): readonly RelationSet[];
+}
+
+export function hasShape(shape: Shape, first: RelationSet, second: RelationSet): boolean {
+  if (shape === "bushy") return true;
+  return (shape !== "left-deep" && sets.isSingleton(first)) || (shape !== "right-deep" && sets.isSingleton(second));
+}
+
+/** Whether the space has the join of two sets in this order, given that it has the split. */
+export function allowsOrder(graph: JoinGraph, shape: Shape, first: RelationSet, second: RelationSet): boolean {
+  return hasShape(shape, first, second) && graph.canGoFirst(first, second);
+}
+
+export function allowsJoin(graph: JoinGraph, shape: Shape, a: RelationSet, b: RelationSet): boolean {
+  return graph.canJoin(a, b) && (allowsOrder(graph, shape, a, b) || allowsOrder(graph, shape, b, a));
+}
+
+/** Keeps the proposed splits that are valid, and whose sides can be split on down to single relations. */
+export function validated(graph: JoinGraph, proposal: Space): Space {
+  const known = new Map<RelationSet, readonly RelationSet[]>();
+  const isBuildable = (set: RelationSet): boolean => sets.isSingleton(set) || splits(set).length > 0;
+  const isValid = (a: RelationSet, b: RelationSet): boolean =>
+    allowsJoin(graph, proposal.shape, a, b) && isBuildable(a) && isBuildable(b);
+  const splits = (set: RelationSet): readonly RelationSet[] =>
+    getOrAdd(known, set, () => proposal.splits(set).filter((side) => isValid(side, sets.minus(set, side))));
+  return { ...proposal, splits };
+}
+
+/** All trees of a shape. `spend` is told of the splits looked at, and may throw to give up. */
+export function exhaustive(graph: JoinGraph, shape: Shape, spend: (splits: number) => void): Space {
+  const cuts = shape === "bushy" ? allCuts : singleCuts;
+  const splits = (set: RelationSet): RelationSet[] => {
+    const sides = cuts(set, graph.edges);
+    spend(sides.length);
+    return sides;
+  };
+  const space = { name: shape, shape, splits };
+  return graph.nonInner.length === 0 ? space : validated(graph, space);
+}
+
+/** The query's own tree, with each join either way round. It is always valid. */
+export function asWritten(graph: JoinGraph): Space {
+  return { name: "as written", shape: "bushy", splits: (set) => [graph.tree.firstSideOf(set)] };
+}

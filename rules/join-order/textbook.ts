@@ -1,0 +1,158 @@
+// The textbook's way to join orders. It derives each join many times over, which makes it slow, and it knows nothing
+// of tree shapes. But each rule can be checked by eye, so it is the oracle for the join graph's enumeration.
+import {
+  type Column,
+  type EqualityClass,
+  equalitiesIn,
+  equalityClasses,
+  equals,
+  equatedColumns,
+  type Join,
+  join,
+  type Logical,
+  mergeClasses,
+  outputColumns,
+  partition,
+  refersTo,
+  type Scalar,
+  withInputs,
+} from "../../algebra/index.js";
+import { defineRule, match } from "../../memo/index.js";
+import { canReorder, REORDERABLE_KINDS as KINDS } from "./reordering-table.js";
+
+const family = "textbook-join-order";
+
+function avoids({ on }: Join, plan: Logical): boolean {
+  return !on.some((predicate) => refersTo(predicate, plan));
+}
+
+/** One equality for each part of a class that is not yet equal to the others, so that equal joins come out alike. */
+function equalitiesBetween(left: Logical, right: Logical, classes: readonly EqualityClass[]): Scalar[] {
+  const unequated = (members: EqualityClass, side: Logical): Column[] => {
+    const followers = new Set(equalityClasses(side).flatMap((equal) => equal.slice(1).map(({ id }) => id)));
+    return members.filter((column) => outputColumns(side).has(column) && !followers.has(column.id));
+  };
+  return classes.flatMap((members) => {
+    const [lefts, rights] = [unequated(members, left), unequated(members, right)];
+    if (lefts.length === 0 || rights.length === 0) return [];
+    return [...lefts.map((column) => equals(column, rights[0])), ...rights.slice(1).map((column) => equals(lefts[0], column))];
+  });
+}
+
+export const commuteJoin = defineRule({
+  name: "CommuteJoin",
+  family,
+  identity: "R JOIN S = S JOIN R",
+  condition: "The join is inner or full.",
+  pattern: match.join(["inner", "full"]),
+  rewrite: (node) => withInputs(node, node.inputs.toReversed()),
+});
+
+export const associateInnerJoins = defineRule({
+  name: "AssociateInnerJoins",
+  family,
+  identity: "(R JOIN S) JOIN T = R JOIN (S JOIN T), with each conjunct as low as it can go",
+  condition: "S and T have a predicate between them, stated or implied by equalities, unless cross products are on.",
+  pattern: match.join("inner", match.join("inner")),
+  rewrite(upper, { crossProducts }) {
+    const [lower, t] = upper.inputs;
+    const [r, s] = lower.inputs;
+    const inputOf = (column: Column): number => [r, s, t].findIndex((input) => outputColumns(input).has(column));
+    const linksTwoInputs = (predicate: Scalar): boolean => {
+      const [a, b] = equatedColumns(predicate)?.map(inputOf) ?? [];
+      return a !== b && a >= 0 && b >= 0;
+    };
+    const [equalities, others] = partition([...lower.on, ...upper.on], linksTwoInputs);
+    const classes = mergeClasses([...[r, s, t].flatMap(equalityClasses), ...equalitiesIn(equalities)]);
+    const [above, below] = partition(others, (predicate) => refersTo(predicate, r));
+    const inner = join("inner", s, t, [...equalitiesBetween(s, t, classes), ...below]);
+    return (crossProducts || inner.on.length > 0) && join("inner", r, inner, [...equalitiesBetween(r, inner, classes), ...above]);
+  },
+});
+
+function isMixed(a: Join, b: Join): boolean {
+  return a.kind !== "inner" || b.kind !== "inner";
+}
+
+const BY_TABLE = "The reordering table allows it for these join kinds and predicates.";
+
+export const associateJoinsRight = defineRule({
+  name: "AssociateJoinsRight",
+  family,
+  identity: "(R a S) b T = R a (S b T)",
+  condition: `b does not use R. ${BY_TABLE}`,
+  pattern: match.join(KINDS, match.join(KINDS)),
+  rewrite(b) {
+    const [a, t] = b.inputs;
+    const [r, s] = a.inputs;
+    return (
+      isMixed(a, b) &&
+      avoids(b, r) &&
+      canReorder("assoc", a, b, outputColumns(s)) &&
+      withInputs(a, [r, withInputs<Join>(b, [s, t])])
+    );
+  },
+});
+
+export const associateJoinsLeft = defineRule({
+  name: "AssociateJoinsLeft",
+  family,
+  identity: "R a (S b T) = (R a S) b T",
+  condition: `a does not use T. ${BY_TABLE}`,
+  pattern: match.join(KINDS, match.any(), match.join(KINDS)),
+  rewrite(a) {
+    const [r, b] = a.inputs;
+    const [s, t] = b.inputs;
+    return (
+      isMixed(a, b) &&
+      avoids(a, t) &&
+      canReorder("assoc", a, b, outputColumns(s)) &&
+      withInputs(b, [withInputs<Join>(a, [r, s]), t])
+    );
+  },
+});
+
+export const applyLeftAsscom = defineRule({
+  name: "ApplyLeftAsscom",
+  family,
+  identity: "(R a S) b T = (R b T) a S",
+  condition: `b does not use S. ${BY_TABLE}`,
+  pattern: match.join(KINDS, match.join(KINDS)),
+  rewrite(b) {
+    const [a, t] = b.inputs;
+    const [r, s] = a.inputs;
+    return (
+      isMixed(a, b) &&
+      avoids(b, s) &&
+      canReorder("left-asscom", a, b, outputColumns(r)) &&
+      withInputs(a, [withInputs<Join>(b, [r, t]), s])
+    );
+  },
+});
+
+export const applyRightAsscom = defineRule({
+  name: "ApplyRightAsscom",
+  family,
+  identity: "R a (S b T) = S b (R a T)",
+  condition: `a does not use S. ${BY_TABLE}`,
+  pattern: match.join(KINDS, match.any(), match.join(KINDS)),
+  rewrite(a) {
+    const [r, b] = a.inputs;
+    const [s, t] = b.inputs;
+    return (
+      isMixed(a, b) &&
+      avoids(a, s) &&
+      canReorder("right-asscom", a, b, outputColumns(t)) &&
+      withInputs(b, [s, withInputs<Join>(a, [r, t])])
+    );
+  },
+});
+
+export const textbookJoinRules = [
+  commuteJoin,
+  associateInnerJoins,
+  associateJoinsRight,
+  associateJoinsLeft,
+  applyLeftAsscom,
+  applyRightAsscom,
+];

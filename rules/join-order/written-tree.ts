@@ -1,0 +1,93 @@
+// A tree of joins as the query wrote it, over numbered relations.
+import { type ColumnSet, foldTree, type Join, type Logical, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
+import { isReorderable } from "./reordering-table.js";
+
+export interface WrittenNode {
+  readonly plan: Logical;
+  readonly relations: RelationSet;
+  /** The relations that an outer join at or below this node may pad with NULLs. */
+  readonly padded: RelationSet;
+  readonly inputs: readonly WrittenNode[];
+}
+
+export interface WrittenJoin extends WrittenNode {
+  readonly plan: Join;
+}
+
+export function isReorderableJoin(plan: Logical): plan is Join {
+  return plan.op === "join" && isReorderable(plan.kind);
+}
+
+export function isWrittenJoin(node: WrittenNode): node is WrittenJoin {
+  return node.inputs.length > 0;
+}
+
+/** The inputs of the largest tree of reorderable joins that starts at a node, from left to right. */
+export function relationsOf(root: Logical): Logical[] {
+  const relations: Logical[] = [];
+  const pending = [root];
+  for (let plan = pending.pop(); plan; plan = pending.pop()) {
+    if (isReorderableJoin(plan)) pending.push(plan.inputs[1], plan.inputs[0]);
+    else relations.push(plan);
+  }
+  return relations;
+}
+
+export class WrittenTree {
+  readonly root: WrittenNode;
+  /** Inputs before the joins that use them. */
+  readonly joins: WrittenJoin[] = [];
+  readonly relations: readonly Logical[];
+  readonly singletons: readonly RelationSet[];
+  readonly none: RelationSet;
+  private readonly owners = new Map<number, RelationSet>();
+
+  constructor(plan: Join) {
+    this.relations = relationsOf(plan);
+    this.singletons = sets.singletons(this.relations.length);
+    this.none = sets.minus(this.singletons[0], this.singletons[0]);
+    const leaves = new Map<Logical, WrittenNode>();
+    for (const [index, relation] of this.relations.entries()) {
+      leaves.set(relation, { plan: relation, relations: this.singletons[index], padded: this.none, inputs: [] });
+      for (const id of outputColumns(relation)) this.owners.set(id, this.singletons[index]);
+    }
+    this.root = foldTree<Logical, WrittenNode>(
+      plan,
+      (node) => node.inputs,
+      (node, inputs) => this.addJoin(node as Join, inputs),
+      leaves,
+    );
+  }
+
+  private addJoin(plan: Join, inputs: WrittenNode[]): WrittenJoin {
+    const [left, right] = inputs;
+    const padded = sets.union(
+      plan.kind === "full" ? left.relations : left.padded,
+      plan.kind === "inner" ? right.padded : right.relations,
+    );
+    const join = { plan, inputs, padded, relations: sets.union(left.relations, right.relations) };
+    this.joins.push(join);
+    return join;
+  }
+
+  /** None, for a column of an enclosing query. */
+  ownerOf(id: number): RelationSet {
+    return this.owners.get(id) ?? this.none;
+  }
+
+  ownersOf(columns: ColumnSet): RelationSet {
+    let owners = this.none;
+    for (const id of columns) owners = sets.union(owners, this.ownerOf(id));
+    return owners;
+  }
+
+  /** The first side of the split that the written tree makes in a set of two or more relations. */
+  firstSideOf(set: RelationSet): RelationSet {
+    for (let node = this.root; ; ) {
+      const [left, right] = node.inputs;
+      if (sets.isSubset(set, left.relations)) node = left;
+      else if (sets.isSubset(set, right.relations)) node = right;
+      else return sets.intersection(set, left.relations);
+    }
+  }
+}

@@ -1,0 +1,128 @@
+// Outer joins become joins that are cheaper, and freer to move.
+import {
+  ColumnSet,
+  columnList,
+  columnsOfAll,
+  derivedProperty,
+  filter,
+  isJoinLike,
+  type JoinLike,
+  type Logical,
+  matchesAtMostOnce,
+  notNullColumns,
+  nullRejectedColumns,
+  outputColumns,
+  padWithNulls,
+  type Recursive,
+  rejectsNulls,
+  runRecursive,
+  type Scalar,
+  withInputs,
+} from "../algebra/index.js";
+import { match } from "../memo/index.js";
+import { normalizingRules } from "./family.js";
+
+const rule = normalizingRules("outer-joins");
+
+/** The columns that an outer join may have padded, where only joins, filters and projections lie between. */
+const paddedColumns = derivedProperty<ColumnSet>((node, inputs) => {
+  if (node.op === "filter" || node.op === "project") return inputs[0].intersect(outputColumns(node));
+  if (!isJoinLike(node)) return ColumnSet.empty;
+  if (node.kind === "full") return outputColumns(node);
+  return inputs[0].union(
+    node.kind === "left" ? outputColumns(node.inputs[1]) : node.kind === "inner" ? inputs[1] : ColumnSet.empty,
+  );
+});
+
+function withoutRejectedPadding(join: JoinLike, predicates: readonly Scalar[]): JoinLike {
+  if (join.kind !== "left" && join.kind !== "full") return join;
+  const [left, right] = join.inputs;
+  const padsLeft = join.kind === "full" && !rejectsNulls(predicates, outputColumns(left));
+  const padsRight = !rejectsNulls(predicates, outputColumns(right));
+  if (padsLeft) return padsRight ? join : { ...join, kind: "left", inputs: [right, left] };
+  const kind = padsRight ? "left" : "inner";
+  return kind === join.kind ? join : { ...join, kind };
+}
+
+/** The plan without the padded rows that the predicates would drop anyway, however far down they are made. */
+function strengthen(root: Logical, predicates: readonly Scalar[]): Logical {
+  if (paddedColumns(root).isEmpty) return root;
+  const used = columnsOfAll(predicates);
+  function* visit(plan: Logical): Recursive<Logical> {
+    if (plan.inputs.length === 0 || plan.op === "multi-join" || !paddedColumns(plan).overlaps(used)) return plan;
+    const node = isJoinLike(plan) ? withoutRejectedPadding(plan, predicates) : plan;
+    // Below a side that is still padded, dropping a row would only make another padded one.
+    const open = !isJoinLike(node) ? 1 : node.kind === "inner" ? 2 : node.kind === "full" ? 0 : 1;
+    const inputs = [...node.inputs];
+    for (let index = 0; index < open; index++) inputs[index] = yield visit(inputs[index]);
+    return withInputs(node, inputs);
+  }
+  return runRecursive(visit(root));
+}
+
+export const simplifyOuterJoinUnderFilter = rule({
+  name: "SimplifyOuterJoinUnderFilter",
+  identity: "filter(R LEFT JOIN S, p) = filter(R JOIN S, p); FULL becomes LEFT or INNER likewise",
+  condition: "p rejects NULLs of the padded side. `s.x = 1` does; `s.x IS NULL` and `s.x = 1 OR r.y = 2` do not.",
+  pattern: match.filter(),
+  rewrite: (node) => withInputs(node, [strengthen(node.inputs[0], node.predicates)]),
+});
+
+export const simplifyOuterJoinUnderJoin = rule({
+  name: "SimplifyOuterJoinUnderJoin",
+  identity: "(R LEFT JOIN S) JOIN T ON p = (R JOIN S) JOIN T ON p",
+  condition: "p rejects NULLs of S, and the upper join drops that input's unmatched rows.",
+  pattern: match.joinLike(["inner", "left", "semi", "anti", "single", "mark"]),
+  rewrite(join) {
+    const [left, right] = join.inputs;
+    const dropsLeftRows = join.kind === "inner" || join.kind === "semi";
+    return withInputs(join, [dropsLeftRows ? strengthen(left, join.on) : left, strengthen(right, join.on)]);
+  },
+});
+
+export const convertLeftJoinToAnti = rule({
+  name: "ConvertLeftJoinToAnti",
+  identity: "filter(R LEFT JOIN S, s.x IS NULL) = R ANTI JOIN S, padded with NULLs",
+  condition: "s.x is never NULL in a matching row, because it is NOT NULL or ON rejects its NULLs.",
+  pattern: match.filter(match.joinLike("left")),
+  rewrite({ predicates, inputs: [join] }) {
+    const right = join.inputs[1];
+    const witnesses = notNullColumns(right).union(nullRejectedColumns(join.on)).intersect(outputColumns(right));
+    const findsPadding = (test: Scalar): boolean =>
+      test.kind === "is" && test.value === null && test.args[0].kind === "column" && witnesses.has(test.args[0]);
+    if (!predicates.some(findsPadding)) return undefined;
+    return filter(
+      padWithNulls({ ...join, kind: "anti" }, columnList(right)),
+      predicates.filter((test) => !findsPadding(test)),
+    );
+  },
+});
+
+export const convertSingleJoinToLeft = rule({
+  name: "ConvertSingleJoinToLeft",
+  identity: "R SINGLE JOIN S = R LEFT JOIN S",
+  condition: "Keys show that no row of R has two matches, so there is no error to raise.",
+  pattern: match.joinLike("single"),
+  rewrite: (join) => matchesAtMostOnce(join.inputs[1], join.on) && { ...join, kind: "left" },
+});
+
+function alwaysHasRow(plan: Logical): boolean {
+  if (plan.op === "project") return alwaysHasRow(plan.inputs[0]);
+  return plan.op === "values" ? plan.tuples.length > 0 : plan.op === "aggregate" && plan.groupBy.length === 0;
+}
+
+export const convertCertainLeftJoinToInner = rule({
+  name: "ConvertCertainLeftJoinToInner",
+  identity: "R LEFT JOIN S ON TRUE = R JOIN S ON TRUE",
+  condition: "S always has a row, as an aggregate without GROUP BY does.",
+  pattern: match.joinLike("left"),
+  rewrite: (join) => join.on.length === 0 && alwaysHasRow(join.inputs[1]) && { ...join, kind: "inner" },
+});
+
+export const outerJoinRules = [
+  simplifyOuterJoinUnderFilter,
+  simplifyOuterJoinUnderJoin,
+  convertLeftJoinToAnti,
+  convertSingleJoinToLeft,
+  convertCertainLeftJoinToInner,
+];

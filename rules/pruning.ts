@@ -1,0 +1,133 @@
+// Columns, joins and other work whose result nothing uses.
+import {
+  type Column,
+  ColumnSet,
+  definitionsIn,
+  equatedColumns,
+  filter,
+  isJoinLike,
+  isKey,
+  isNot,
+  type Join,
+  type Logical,
+  matchesAtMostOnce,
+  nodesOf,
+  outputColumns,
+  passesThrough,
+  project,
+  substitute,
+} from "../algebra/index.js";
+import { match } from "../memo/index.js";
+import { normalizingRules } from "./family.js";
+import { rewriteByNeed } from "./needed-columns.js";
+
+const rule = normalizingRules("pruning");
+
+function withoutUnneeded(node: Logical, needed: ColumnSet): Logical {
+  const isNeeded = ({ column }: { readonly column: Column }): boolean => needed.has(column);
+  if (isJoinLike(node)) return node.mark && !isNeeded(node.mark) ? node.inputs[0] : node;
+  if (node.op === "window") return isNeeded(node.call) ? node : node.inputs[0];
+  if (node.op === "aggregate")
+    return node.aggregates.every(isNeeded) ? node : { ...node, aggregates: node.aggregates.filter(isNeeded) };
+  if (node.op === "project") {
+    // A projection that only drops columns would stand between joins and keep them from being reordered.
+    if (node.items.every(passesThrough)) return node.inputs[0];
+    return node.items.every(isNeeded) ? node : { ...node, items: node.items.filter(isNeeded) };
+  }
+  // INTERSECT and EXCEPT compare all their columns.
+  const isPrunable = node.op === "scan" || node.op === "values" || (node.op === "set-operation" && node.kind === "union");
+  if (!isPrunable || outputColumns(node).isSubsetOf(needed)) return node;
+  const kept = <T>(row: readonly T[]): T[] => row.filter((_, index) => needed.has(node.columns[index]));
+  if (node.op === "scan") return { ...node, columns: kept(node.columns) };
+  if (node.op === "values") return { ...node, columns: kept(node.columns), tuples: node.tuples.map(kept) };
+  return { ...node, columns: kept(node.columns), inputColumns: node.inputColumns.map(kept) };
+}
+
+export const pruneColumns = rule({
+  name: "PruneColumns",
+  identity: "an operator = the same operator without the columns that nothing above it uses",
+  condition: "Grouping columns and the columns of INTERSECT and EXCEPT stay, since they decide which rows there are.",
+  pattern: match.output(),
+  rewrite: (query) => rewriteByNeed(query, withoutUnneeded),
+});
+
+export const removeUnusedLeftJoin = rule({
+  name: "RemoveUnusedLeftJoin",
+  identity: "R LEFT JOIN S = R",
+  condition: "Nothing uses a column of S, and ON matches a key of S, so that no row of R is repeated.",
+  pattern: match.output(),
+  worthTrying: (query) => nodesOf(query).some((node) => isJoinLike(node) && node.kind === "left"),
+  rewrite: (query) =>
+    rewriteByNeed(query, (node, needed) => {
+      if (!isJoinLike(node) || node.kind !== "left") return node;
+      const [left, right] = node.inputs;
+      return !needed.overlaps(outputColumns(right)) && matchesAtMostOnce(right, node.on) ? left : node;
+    }),
+});
+
+/** The columns of a foreign key, if the join does nothing but follow it from `source` to the whole of `target`. */
+function followedForeignKey({ on }: Join, source: Logical, target: Logical): Column[] | undefined {
+  if (target.op !== "scan" || on.length === 0) return undefined;
+  const pairs = on.map(equatedColumns).map((pair) => (pair && outputColumns(target).has(pair[0]) ? pair.toReversed() : pair));
+  if (!pairs.every((pair) => pair !== undefined)) return undefined;
+  const scan = nodesOf(source).find((node) => node.op === "scan" && outputColumns(node).has(pairs[0][0]));
+  if (scan?.op !== "scan") return undefined;
+  const nameIn = (columns: readonly Column[], { id }: Column): string | undefined =>
+    columns.find((column) => column.id === id)?.name;
+  const links = (from: string, to: string): boolean =>
+    pairs.some(([a, b]) => nameIn(scan.columns, a) === from && nameIn(target.columns, b) === to);
+  const isFollowed = scan.table.foreignKeys?.some(
+    ({ table, columns, referencedColumns }) =>
+      table === target.table.name &&
+      columns.length === pairs.length &&
+      columns.every((name, index) => links(name, referencedColumns[index])),
+  );
+  return isFollowed ? pairs.map(([column]) => column) : undefined;
+}
+
+export const removeForeignKeyJoin = rule({
+  name: "RemoveForeignKeyJoin",
+  identity: "R JOIN S ON r.fk = s.key = filter(R, r.fk IS NOT NULL)",
+  condition: "r.fk REFERENCES s.key, S is not filtered, and nothing else uses a column of S.",
+  pattern: match.output(),
+  worthTrying: (query) => nodesOf(query).some((node) => node.op === "scan" && node.table.foreignKeys?.length),
+  rewrite: (query) =>
+    rewriteByNeed(query, (node, needed) => {
+      if (node.op !== "join" || (node.kind !== "inner" && node.kind !== "semi")) return node;
+      for (const [source, target] of node.kind === "inner" ? [node.inputs, node.inputs.toReversed()] : [node.inputs]) {
+        const foreignKey = !needed.overlaps(outputColumns(target)) && followedForeignKey(node, source, target);
+        if (foreignKey)
+          return filter(
+            source,
+            foreignKey.map((column) => isNot(column, null)),
+          );
+      }
+      return node;
+    }),
+});
+
+export const removeRedundantDistinct = rule({
+  name: "RemoveRedundantDistinct",
+  identity: "DISTINCT(R) = R",
+  condition: "The columns hold a key of R. A UNIQUE column that allows NULL is not one.",
+  pattern: match.aggregate(),
+  rewrite: ({ groupBy, aggregates, inputs: [input] }) =>
+    aggregates.length === 0 && groupBy.length > 0 && isKey(ColumnSet.of(groupBy), input) && project(input, groupBy),
+});
+
+export const mergeProjects = rule({
+  name: "MergeProjects",
+  identity: "project(project(R, b := e), c := f(b)) = project(R, c := f(e))",
+  condition: "One of the two computes nothing, so no expression is evaluated twice.",
+  pattern: match.project(match.project()),
+  rewrite({ items, inputs: [inner] }) {
+    if (!items.every(passesThrough) && inner.items.some(({ value }) => value.args.length > 0)) return undefined;
+    const definitions = definitionsIn(inner);
+    return project(
+      inner.inputs[0],
+      items.map(({ column, value }) => ({ column, value: substitute(value, definitions) })),
+    );
+  },
+});
+
+export const pruningRules = [mergeProjects, removeRedundantDistinct, pruneColumns, removeUnusedLeftJoin, removeForeignKeyJoin];

@@ -1,0 +1,114 @@
+// Joins that only ask whether a match exists.
+import {
+  type Column,
+  conjunctsOf,
+  dependsOnValueAlone,
+  distinct,
+  extend,
+  FALSE,
+  filter,
+  isLiteral,
+  isNot,
+  type Join,
+  join,
+  matchesAtMostOnce,
+  refersTo,
+  type Scalar,
+  scalarsOf,
+  TRUE,
+  withColumnsOf,
+  withInputs,
+} from "../../algebra/index.js";
+import { defineRule, match } from "../../memo/index.js";
+import { normalizingRules } from "../family.js";
+
+const rule = normalizingRules("existence");
+
+export const convertMarkJoinToSemi = rule({
+  name: "ConvertMarkJoinToSemi",
+  identity:
+    "filter(R MARK JOIN S, mark) = R SEMI JOIN S ON test; filter(R MARK JOIN S, NOT mark) = R ANTI JOIN S ON test IS NOT FALSE",
+  condition: "The anti join also counts a NULL test as a match: `1 NOT IN (2, NULL)` is not true.",
+  pattern: match.filter(match.joinLike("mark")),
+  rewrite({ predicates, inputs: [node] }) {
+    const { mark } = node;
+    const isMark = (scalar: Scalar): boolean => scalar.kind === "column" && scalar.id === mark?.column.id;
+    const demand = predicates.find((predicate) => isMark(predicate.kind === "not" ? predicate.args[0] : predicate));
+    if (!mark || !demand) return undefined;
+    const [kind, test, value] =
+      demand.kind === "not" ? (["anti", isNot(mark.test, false), FALSE] as const) : (["semi", mark.test, TRUE] as const);
+    const on = isLiteral(mark.test, true) ? node.on : [...node.on, ...conjunctsOf(test)];
+    return filter(
+      extend({ ...node, kind, on, mark: undefined }, [{ column: mark.column, value }]),
+      predicates.filter((other) => other !== demand),
+    );
+  },
+});
+
+export const removeDistinctUnderExistence = rule({
+  name: "RemoveDistinctUnderExistence",
+  identity: "R SEMI JOIN DISTINCT(S) = R SEMI JOIN S, and likewise for anti and mark joins",
+  condition: "The condition cannot tell equal values apart.",
+  pattern: match.joinLike(["semi", "anti", "mark"], match.any(), match.aggregate()),
+  rewrite(node) {
+    const [left, { groupBy, aggregates, inputs }] = node.inputs;
+    return (
+      aggregates.length === 0 &&
+      groupBy.length > 0 &&
+      scalarsOf(node).every(dependsOnValueAlone) &&
+      withInputs(node, [left, inputs[0]])
+    );
+  },
+});
+
+export const removeLimitUnderExistence = rule({
+  name: "RemoveLimitUnderExistence",
+  identity: "EXISTS (S LIMIT n) = EXISTS (S)",
+  condition: "n is at least 1, there is no offset, and the condition uses no column of S.",
+  pattern: match.apply(["semi", "anti", "mark"], match.any(), match.limit()),
+  rewrite(node) {
+    const [left, limited] = node.inputs;
+    const keepsARow = limited.offset === 0 && limited.count !== 0;
+    return (
+      keepsARow && !scalarsOf(node).some((scalar) => refersTo(scalar, limited)) && withInputs(node, [left, limited.inputs[0]])
+    );
+  },
+});
+
+/** The right columns, if each conjunct that uses the right input equates one of them with something else. */
+function equatedRightColumns({ on, inputs: [, right] }: Join): Column[] | undefined {
+  const columns = on
+    .filter((predicate) => refersTo(predicate, right))
+    .map((predicate) => {
+      const [side, another] = predicate.args.filter((arg) => refersTo(arg, right));
+      return predicate.kind === "compare" && predicate.operator === "=" && !another && side.kind === "column" ? side : undefined;
+    });
+  return columns.length > 0 && columns.every((column) => column !== undefined) ? columns : undefined;
+}
+
+export const convertSemiJoinToInner = defineRule({
+  name: "ConvertSemiJoinToInner",
+  family: "existence",
+  identity: "R SEMI JOIN S ON r.a = s.b = R JOIN DISTINCT(s.b) ON r.a = s.b",
+  condition: "S is used in equalities only. With `r.a < s.b`, two distinct values could both match.",
+  joinFloorShare: 0,
+  pattern: match.join("semi"),
+  rewrite(node, { joinSpace }) {
+    const [left, right] = node.inputs;
+    const keys = equatedRightColumns(node);
+    if (!keys) return undefined;
+    const unique = matchesAtMostOnce(right, node.on) ? right : distinct(right, keys);
+    const orders = [
+      join("inner", left, unique, node.on),
+      ...(joinSpace.endsWith("deep") ? [] : [join("inner", unique, left, node.on)]),
+    ];
+    return orders.map((inner) => withColumnsOf(node, inner));
+  },
+});
+
+export const existenceRules = [
+  convertMarkJoinToSemi,
+  removeDistinctUnderExistence,
+  removeLimitUnderExistence,
+  convertSemiJoinToInner,
+];

@@ -1,0 +1,156 @@
+// Subqueries leave their expressions and become applies. These rules are required: the executor knows no subqueries.
+import {
+  apply,
+  type ColumnFactory,
+  canFail,
+  columnList,
+  copyPlan,
+  filter,
+  hasSubquery,
+  is,
+  isNot,
+  type JoinLike,
+  join,
+  type Logical,
+  mapArgs,
+  mapScalars,
+  oneRow,
+  padWithNulls,
+  partition,
+  project,
+  refersTo,
+  renameInScalar,
+  type Scalar,
+  type Subquery,
+  scalarsOf,
+  setOperation,
+  TRUE,
+  type Values,
+  withColumnsOf,
+  withInputs,
+} from "../../algebra/index.js";
+import { match } from "../../memo/index.js";
+import { normalizingRules } from "../family.js";
+
+const rule = normalizingRules("subqueries");
+
+interface Occurrence {
+  readonly subquery: Subquery;
+  /** What must be true for SQL to evaluate it. */
+  readonly guards: readonly Scalar[];
+  /** The whole expression with a value in the subquery's place. */
+  replace(value: Scalar): Scalar;
+}
+
+/** What must be true for an operand to be evaluated. */
+function guardsOfOperand({ kind, args }: Scalar, position: number): Scalar[] {
+  const earlier = args.slice(0, position);
+  if (kind === "and" || kind === "or") return earlier.map((arg) => isNot(arg, kind === "or"));
+  if (kind === "coalesce") return earlier.map((arg) => is(arg, null));
+  if (kind !== "case") return [];
+  return earlier.flatMap((arg, index) => (index % 2 === 1 ? [] : index === position - 1 ? [arg] : [isNot(arg, true)]));
+}
+
+/** The subquery that is evaluated first. So neither its guards nor its own test hold another. */
+function firstSubquery(scalar: Scalar): Occurrence | undefined {
+  for (const [position, arg] of scalar.args.entries()) {
+    const inner = firstSubquery(arg);
+    if (!inner) continue;
+    const guards = [...guardsOfOperand(scalar, position), ...inner.guards].filter(
+      (guard) => scalar.kind !== "subquery" || !refersTo(guard, scalar.plan),
+    );
+    return {
+      ...inner,
+      guards,
+      replace: (value) => mapArgs(scalar, (other, index) => (index === position ? inner.replace(value) : other)),
+    };
+  }
+  return scalar.kind === "subquery" ? { subquery: scalar, guards: [], replace: (value) => value } : undefined;
+}
+
+/** Computes the first subquery of one of a node's expressions as a new column of one of its inputs. */
+function hoist(node: Logical, scalar: Scalar, side: number, columns: ColumnFactory): Logical {
+  const occurrence = firstSubquery(scalar);
+  if (!occurrence) return node;
+  const { subquery } = occurrence;
+  // A copy, because the binder repeats an operand to spell out BETWEEN or NULLIF.
+  const { plan, names } = copyPlan(subquery.plan, columns);
+  const operand = renameInScalar(subquery.args[0] ?? TRUE, names);
+  const mark = subquery.mode === "scalar" ? undefined : { column: columns.create(subquery.mode, "boolean"), test: operand };
+  const guards = canFail(subquery) ? occurrence.guards : [];
+  const input = apply(mark ? "mark" : "single", node.inputs[side], plan, guards, mark);
+  const replaced = mapScalars(node, (other) => (other === scalar ? occurrence.replace(mark?.column ?? operand) : other));
+  return withColumnsOf(node, withInputs(replaced, (node.inputs as readonly Logical[]).with(side, input)));
+}
+
+export const hoistSubquery = rule({
+  name: "HoistSubquery",
+  identity: "filter(R, p(subquery)) = filter(R APPLY subquery, p(its column)), with a single or a mark apply",
+  condition: "If the subquery can raise an error, the CASE conditions that guard it become the apply's guards.",
+  required: true,
+  pattern: match.oneOf("filter", "project", "aggregate", "window"),
+  rewrite(node, { columns }) {
+    const scalar = scalarsOf(node).find(hasSubquery);
+    if (!scalar) return undefined;
+    if (node.op !== "filter" || node.predicates.length === 1) return hoist(node, scalar, 0, columns);
+    // One filter for each, so that a subquery sees only the rows that the cheaper predicates have left.
+    const [costly, cheap] = partition(node.predicates, hasSubquery);
+    return costly.reduce((input, predicate) => filter(input, [predicate]), filter(node.inputs[0], cheap));
+  },
+});
+
+/** R FULL JOIN S = (R LEFT JOIN S) UNION ALL (S ANTI JOIN R), over copies of the inputs. */
+function splitFullJoin(node: JoinLike, columns: ColumnFactory): Logical {
+  const [left, right] = node.inputs;
+  const all = columnList(node);
+  const branches = [join("left", left, right, node.on), padWithNulls(join("anti", right, left, node.on), columnList(left))];
+  const copies = branches.map((branch) => copyPlan(branch, columns));
+  const inputColumns = copies.map(({ names }) => all.map((column) => names.get(column.id) ?? column));
+  return setOperation(
+    "union",
+    copies.map((copy) => copy.plan),
+    inputColumns,
+    all,
+  );
+}
+
+export const hoistSubqueryFromJoin = rule({
+  name: "HoistSubqueryFromJoin",
+  identity: "R JOIN S ON p(subquery) = R APPLY filter(S, p(subquery))",
+  condition: "A subquery that uses just one side, and cannot fail, is computed on that side. A full join is split in two first.",
+  required: true,
+  pattern: match.joinLike(),
+  rewrite(node, { columns }) {
+    const [costly, on] = partition(node.on, hasSubquery);
+    const subquery = costly.length > 0 && firstSubquery(costly[0])?.subquery;
+    if (!subquery) return undefined;
+    if (node.kind === "inner") return filter({ ...node, on }, costly);
+    const [left, right] = node.inputs;
+    const side = !refersTo(subquery, left) ? 1 : !refersTo(subquery, right) ? 0 : undefined;
+    if (side !== undefined && !canFail(subquery)) return hoist(node, costly[0], side, columns);
+    return node.kind === "full" ? splitFullJoin(node, columns) : apply(node.kind, left, filter(right, node.on), [], node.mark);
+  },
+});
+
+/** VALUES as a union of one-row projections, whose expressions other rules can get at. */
+export function valuesAsUnion({ columns, tuples }: Values, factory: ColumnFactory): Logical {
+  const inputColumns = tuples.map(() => columns.map((column) => factory.copy(column)));
+  const rows = tuples.map((tuple, row) =>
+    project(
+      oneRow(),
+      tuple.map((value, index) => ({ column: inputColumns[row][index], value })),
+    ),
+  );
+  return setOperation("union", rows, inputColumns, columns);
+}
+
+export const hoistSubqueryFromValues = rule({
+  name: "HoistSubqueryFromValues",
+  identity: "VALUES (a), (b) = SELECT a UNION ALL SELECT b",
+  condition: "A row holds a subquery.",
+  required: true,
+  pattern: match.values(),
+  rewrite: (node, { columns }) => scalarsOf(node).some(hasSubquery) && valuesAsUnion(node, columns),
+});
+
+export const hoistingRules = [hoistSubquery, hoistSubqueryFromJoin, hoistSubqueryFromValues];

@@ -1,0 +1,166 @@
+// General unnesting (Neumann and Kemper, 2015). A correlated plan is evaluated for all outer values at once, by
+// joining it with their set, the domain, and pushing that join down to where nothing is correlated.
+import {
+  type Aggregate,
+  aggregate,
+  type Column,
+  type ColumnFactory,
+  ColumnSet,
+  coalesce,
+  compare,
+  extend,
+  fail,
+  filter,
+  type Join,
+  join,
+  type Limit,
+  type Logical,
+  literal,
+  notDistinct,
+  outerColumns,
+  project,
+  renameInNode,
+  renameInPlan,
+  renaming,
+  resolveAggregate,
+  type Scalar,
+  setOperation,
+  type Window,
+  withInputs,
+} from "../../algebra/index.js";
+import { valuesAsUnion } from "./hoist.js";
+
+/** The rows of a correlated plan for every value of the domain. `copies` say which value each row is for. */
+export interface Unnested {
+  readonly plan: Logical;
+  readonly copies: readonly Column[];
+}
+
+export function agreeOn(these: readonly Column[], those: readonly Column[]): Scalar[] {
+  return these.map((column, index) => notDistinct(column, those[index]));
+}
+
+/**
+ * An aggregate without GROUP BY makes a row even of no input, but groups exist only where there is some. So the groups
+ * are left-joined to the outer rows, and a count that finds none becomes 0: the cure for the "COUNT bug".
+ */
+export function aggregatePerOuterRow(outer: Logical, grouped: Aggregate, on: readonly Scalar[], factory: ColumnFactory): Logical {
+  const calls = grouped.aggregates.map((call) => {
+    const ofNothing = resolveAggregate(call.name, call.argument.type).finish(null, 0);
+    const column = ofNothing === null ? call.column : factory.copy(call.column);
+    const value = ofNothing === null ? column : coalesce([column, literal(ofNothing, column.type)]);
+    return { inner: { ...call, column }, result: { column: call.column, value } };
+  });
+  const groups = { ...grouped, aggregates: calls.map((call) => call.inner) };
+  return extend(
+    join("left", outer, groups, on),
+    calls.map((call) => call.result),
+  );
+}
+
+export class DomainPusher {
+  constructor(
+    private readonly domain: number,
+    private readonly sources: readonly Column[],
+    private readonly factory: ColumnFactory,
+  ) {}
+
+  push(plan: Logical): Unnested {
+    if (!this.isCorrelated(plan)) {
+      const { plan: domain, copies } = this.newDomain();
+      return { plan: join("inner", domain, plan, []), copies };
+    }
+    switch (plan.op) {
+      case "values":
+        return this.push(valuesAsUnion(plan, this.factory));
+      case "group":
+        return this.push(plan.definition);
+      case "multi-join":
+        return this.push(plan.orders.anyTree());
+      case "join":
+        return this.throughJoin(plan);
+      case "set-operation": {
+        const branches = plan.inputs.map((input) => this.push(input));
+        const copies = this.newCopies();
+        const inputColumns = branches.map((branch, index) => [...plan.inputColumns[index], ...branch.copies]);
+        return {
+          plan: setOperation(
+            plan.kind,
+            branches.map((branch) => branch.plan),
+            inputColumns,
+            [...plan.columns, ...copies],
+          ),
+          copies,
+        };
+      }
+      default:
+        return this.throughFirstInput(plan);
+    }
+  }
+
+  private isCorrelated(plan: Logical): boolean {
+    return outerColumns(plan).overlaps(ColumnSet.of(this.sources));
+  }
+
+  private newCopies(): Column[] {
+    return this.sources.map(({ name, type }) => this.factory.create(name, type));
+  }
+
+  private newDomain(): Unnested {
+    const copies = this.newCopies();
+    return { plan: { op: "domain", inputs: [], domain: this.domain, sources: this.sources, columns: copies }, copies };
+  }
+
+  private throughFirstInput(original: Logical): Unnested {
+    const [first = fail("internalError", `cannot unnest a ${original.op}`), ...others] = original.inputs;
+    const { plan: input, copies } = this.push(first);
+    // A nested apply now finds the outer values in its own left input, and is unnested in its turn.
+    const names = renaming(this.sources, copies);
+    const node = withInputs(renameInNode(original, names), [
+      input,
+      ...others.map((other) => (this.isCorrelated(other) ? renameInPlan(other, names) : other)),
+    ]);
+    switch (node.op) {
+      case "project":
+        return { plan: project(input, [...node.items, ...copies]), copies };
+      case "window":
+        return { plan: { ...node, partitionBy: [...node.partitionBy, ...copies] }, copies };
+      case "limit":
+        return { plan: this.limitEach(node, copies), copies };
+      case "aggregate": {
+        const grouped = aggregate(input, [...node.groupBy, ...copies], node.aggregates);
+        if (node.groupBy.length > 0) return { plan: grouped, copies };
+        const all = this.newDomain();
+        return { ...all, plan: aggregatePerOuterRow(all.plan, grouped, agreeOn(all.copies, copies), this.factory) };
+      }
+      default:
+        return { plan: node, copies };
+    }
+  }
+
+  private limitEach({ inputs, order, offset, count }: Limit, partitionBy: readonly Column[]): Logical {
+    const column = this.factory.create("row_number", "bigint");
+    const numbered: Window = { op: "window", inputs, partitionBy, order, call: { name: "row_number", column } };
+    const after = offset > 0 ? [compare(column, ">", literal(offset, "bigint"))] : [];
+    return filter(numbered, count === undefined ? after : [...after, compare(column, "<=", literal(offset + count, "bigint"))]);
+  }
+
+  /** One side is enough if the other is the same for every outer value, and its unmatched rows are not kept. */
+  private throughJoin(node: Join): Unnested {
+    const [left, right] = node.inputs;
+    if (node.kind !== "full" && !this.isCorrelated(right)) return this.throughFirstInput(node);
+    if (node.kind === "inner" && !this.isCorrelated(left)) return this.throughFirstInput(withInputs(node, [right, left]));
+    const [first, second] = [this.push(left), this.push(right)];
+    const { on, mark } = renameInNode(node, renaming(this.sources, first.copies));
+    const plan = join(node.kind, first.plan, second.plan, [...agreeOn(first.copies, second.copies), ...on], mark);
+    if (node.kind !== "full") return { plan, copies: first.copies };
+    const copies = this.newCopies();
+    return {
+      plan: extend(
+        plan,
+        copies.map((column, index) => ({ column, value: coalesce([first.copies[index], second.copies[index]]) })),
+      ),
+      copies,
+    };
+  }
+}
