@@ -9,6 +9,8 @@ import {
   formatColumn,
   type Logical,
   mapArgs,
+  mapScalars,
+  rewritePlan,
   type Scalar,
 } from "../algebra/index.js";
 import { ComputedColumns } from "./computed-columns.js";
@@ -30,7 +32,14 @@ export function groupRows(input: Logical, keys: readonly Scalar[], scope: Scope,
     if (primaryKey?.every((column) => written.has(column))) groupBy.push(...fields.map(({ value }) => computed.add(value)));
   }
   const ungrouped = columnList(input).filter((column) => !computed.find(column));
-  const useKeys = (scalar: Scalar): Scalar => (scalar.kind !== "literal" && computed.find(scalar)) || mapArgs(scalar, useKeys);
+  const useKeys = (scalar: Scalar): Scalar => {
+    const key = scalar.kind !== "literal" && computed.find(scalar);
+    if (key) return key;
+    const lifted = mapArgs(scalar, useKeys);
+    return lifted.kind === "subquery"
+      ? { ...lifted, plan: rewritePlan(lifted.plan, (node) => mapScalars(node, useKeys)) }
+      : lifted;
+  };
   return {
     plan: aggregate(extend(input, computed.items), groupBy, [...select.aggregates.values()]),
     lift(scalar) {

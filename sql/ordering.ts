@@ -1,6 +1,24 @@
 // ORDER BY, LIMIT and OFFSET.
 import type { Node, SelectStmt } from "libpg-query";
-import { castTo, columnsOf, evaluateConstant, fail, limit, scalarKey, uniqueBy, unsupported } from "../algebra/index.js";
+import {
+  call,
+  castTo,
+  coalesce,
+  columnsOf,
+  compare,
+  evaluateConstant,
+  fail,
+  filter,
+  hasSubquery,
+  isNot,
+  limit,
+  literal,
+  numberRows,
+  type Scalar,
+  scalarKey,
+  uniqueBy,
+  unsupported,
+} from "../algebra/index.js";
 import { bodyOf, expect, present } from "./ast.js";
 import { bindExpression } from "./expressions.js";
 import { type BoundQuery, type Field, findField, NO_NAMES, nestedScope, type Scope } from "./scope.js";
@@ -40,17 +58,21 @@ export function findResultField<F extends Field>(key: Node, fields: readonly F[]
   });
 }
 
-function bindRowCount(node: Node | undefined, scope: Scope, clause: string): number | undefined {
-  if (!node) return undefined;
-  const bound = castTo(bindExpression(node, nestedScope(scope, NO_NAMES, clause)), { type: "bigint" });
-  if (!columnsOf(bound).isEmpty) unsupported(`a column in ${clause}`);
-  const count = evaluateConstant(bound);
-  if (count === null) return undefined;
-  return Number(count) >= 0 ? Number(count) : fail("invalidRowCount", `${clause} must not be negative`);
-}
-
 export function bindLimit(query: BoundQuery, { limitCount, limitOffset, limitOption }: SelectStmt, scope: Scope): BoundQuery {
   if (limitOption === "LIMIT_OPTION_WITH_TIES") unsupported("FETCH ... WITH TIES");
-  const [count, offset] = [bindRowCount(limitCount, scope, "LIMIT"), bindRowCount(limitOffset, scope, "OFFSET")];
-  return { ...query, plan: limit(query.plan, count, query.order, offset) };
+  if (!limitCount && !limitOffset) return query;
+  const bindRowCount = (node: Node | undefined): Scalar => {
+    const count = node ? bindExpression(node, nestedScope(scope, NO_NAMES, "LIMIT")) : literal(null, "bigint");
+    return call("row_count", [castTo(count, { type: "bigint" })]);
+  };
+  const [count, offset] = [bindRowCount(limitCount), coalesce([bindRowCount(limitOffset), literal(0, "bigint")])];
+  if ([count, offset].every((bound) => columnsOf(bound).isEmpty && !hasSubquery(bound))) {
+    const [rows, skipped] = [count, offset].map(evaluateConstant);
+    return { ...query, plan: limit(query.plan, rows === null ? undefined : Number(rows), query.order, Number(skipped)) };
+  }
+  // A count that is known only at run time becomes a test of each row's number.
+  const numbered = numberRows(query.plan, [], query.order, scope.binder.factory);
+  const position = call("-", [numbered.call.column, offset]);
+  const tests = [compare(position, ">", literal(0, "bigint")), isNot(compare(position, "<=", count), false)];
+  return { ...query, plan: filter(numbered, tests) };
 }

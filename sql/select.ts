@@ -13,6 +13,7 @@ import {
   type Logical,
   literal,
   mapScalars,
+  numberRows,
   type Order,
   orderColumns,
   project,
@@ -111,7 +112,6 @@ function firstOfEach(input: Logical, partitionBy: readonly Column[], order: Orde
   if (!orderColumns(order.slice(0, [...keys].length)).every((column) => keys.has(column))) {
     fail("invalidColumnReference", "DISTINCT ON expressions must match the first ORDER BY expressions");
   }
-  const column = factory.create("row_number", "bigint");
-  const numbered: Window = { op: "window", inputs: [input], partitionBy, order, call: { name: "row_number", column } };
-  return filter(numbered, [equals(column, literal(1, "bigint"))]);
+  const numbered = numberRows(input, partitionBy, order, factory);
+  return filter(numbered, [equals(numbered.call.column, literal(1, "bigint"))]);
 }

@@ -17,6 +17,7 @@ import type {
   Scan,
   SetOperation,
   Values,
+  Window,
 } from "./logical.js";
 import type { Order } from "./order.js";
 
@@ -105,6 +106,16 @@ export function distinct(input: Logical, columns: readonly Column[] = columnList
 
 export function limit(input: Logical, count: number | undefined, order: Order = [], offset = 0): Logical {
   return count === undefined && offset === 0 ? input : { op: "limit", inputs: [input], order, offset, count };
+}
+
+export function numberRows(input: Logical, partitionBy: readonly Column[], order: Order, factory: ColumnFactory): Window {
+  return {
+    op: "window",
+    inputs: [input],
+    partitionBy,
+    order,
+    call: { name: "row_number", column: factory.create("row_number", "bigint") },
+  };
 }
 
 export function setOperation(

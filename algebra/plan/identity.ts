@@ -1,11 +1,13 @@
 // Strings that are equal exactly when two expressions, or two operators, are the same.
 import { memoized } from "../collections.js";
+import { columnsOf } from "../properties/columns.js";
 import { nodesOf } from "../recursion.js";
-import { type Column, mirror, type Scalar } from "../scalar/scalar.js";
+import { type Column, ColumnFactory, mirror, type Scalar, type Subquery } from "../scalar/scalar.js";
 import { formatDatum } from "../values/text-forms.js";
 import { formatType } from "../values/types.js";
 import type { AggregateCall, Logical, Window } from "./logical.js";
 import { orderKey } from "./order.js";
+import { copyPlan, renameInScalar } from "./rewrite.js";
 
 /** `a = b` and `b = a` have the same key. */
 export function scalarKey(scalar: Scalar): string {
@@ -26,11 +28,17 @@ const compoundKey = memoized((scalar: Scalar): string => {
     case "is":
       return `(${args} is ${scalar.value})`;
     case "subquery":
-      return `${scalar.mode}(${args};${nodesOf(scalar.plan).map(operatorKey)})`;
+      return subqueryKey(scalar);
     default:
       return `${scalar.kind}(${args})`;
   }
 });
+
+/** Two subqueries with the same text differ in the ids of their own columns, so those are numbered afresh. */
+function subqueryKey(scalar: Subquery): string {
+  const { plan, names } = copyPlan(scalar.plan, new ColumnFactory(Math.max(-1, ...columnsOf(scalar)) + 1));
+  return `${scalar.mode}(${listKey(scalar.args.map((arg) => renameInScalar(arg, names)))};${nodesOf(plan).map(operatorKey)})`;
+}
 
 const listKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).join();
 const setKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).sort().join();

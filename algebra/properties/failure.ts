@@ -14,7 +14,7 @@ function isPositiveConstant(scalar: Scalar): boolean {
 }
 
 /** For each function that refuses some values, the argument that is safe if it is positive. */
-const RISKY_ARGUMENT = new Map(Object.entries({ "/": 1, "%": 1, mod: 1, substring: 2, substr: 2 }));
+const RISKY_ARGUMENT = new Map(Object.entries({ "/": 1, "%": 1, mod: 1, substring: 2, substr: 2, row_count: 0 }));
 
 export function canFail(scalar: Scalar): boolean {
   if (scalar.args.some(canFail)) return true;

@@ -142,6 +142,11 @@ const FUNCTIONS = new Map<string, readonly ScalarFunction[]>(
         from ? text.split(from).join(to) : text,
       ),
     ],
+    row_count: [
+      define(["bigint"], "bigint", (count: Int) =>
+        count < 0 ? fail("invalidRowCount", "LIMIT and OFFSET must not be negative") : count,
+      ),
+    ],
     extract: [define(["text", "timestamp"], "numeric", extract)],
   }),
 );

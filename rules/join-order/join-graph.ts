@@ -5,7 +5,6 @@ import {
   type EqualityClass,
   equals,
   equatedColumns,
-  fail,
   type Join,
   join,
   type Logical,
@@ -121,7 +120,6 @@ export class JoinGraph {
 
   /** The join of two sets' plans, with every predicate that falls due there. */
   join(first: RelationSet, second: RelationSet, left: Logical, right: Logical): Join {
-    if (!this.canJoin(first, second)) fail("internalError", "a join order would change the meaning of the query");
     const due = this.nonInnerBetween(first, second);
     if (due) return join(due.plan.kind, left, right, due.plan.on);
     const on = this.classes.flatMap((equal) => this.equalitiesBetween(equal, first, second));

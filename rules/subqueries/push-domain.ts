@@ -17,6 +17,7 @@ import {
   type Logical,
   literal,
   notDistinct,
+  numberRows,
   outerColumns,
   project,
   renameInNode,
@@ -25,7 +26,6 @@ import {
   resolveAggregate,
   type Scalar,
   setOperation,
-  type Window,
   withInputs,
 } from "../../algebra/index.js";
 import { valuesAsUnion } from "./hoist.js";
@@ -139,8 +139,8 @@ export class DomainPusher {
   }
 
   private limitEach({ inputs, order, offset, count }: Limit, partitionBy: readonly Column[]): Logical {
-    const column = this.factory.create("row_number", "bigint");
-    const numbered: Window = { op: "window", inputs, partitionBy, order, call: { name: "row_number", column } };
+    const numbered = numberRows(inputs[0], partitionBy, order, this.factory);
+    const { column } = numbered.call;
     const after = offset > 0 ? [compare(column, ">", literal(offset, "bigint"))] : [];
     return filter(numbered, count === undefined ? after : [...after, compare(column, "<=", literal(offset + count, "bigint"))]);
   }
