@@ -1,6 +1,75 @@
-export { CascadesError } from "./algebra/index.js";
-export { cOut, defaultCostModel } from "./cost/index.js";
-export { formatMemo, formatPlan, openDatabase, optimize } from "./database/index.js";
-export { defineRule, match } from "./memo/index.js";
-export { defaultRules, textbookRules, withoutRules, withRulesFirst } from "./rules/index.js";
-export { knownCardinalities } from "./stats/index.js";
+export {
+  type Aggregate,
+  type AggregateCall,
+  type Apply,
+  build,
+  CascadesError,
+  type Catalog,
+  type Column,
+  ColumnFactory,
+  type ColumnSchema,
+  type ColumnSet,
+  type ColumnStatistics,
+  type CustomOperator,
+  derive,
+  type Filter,
+  formatLogical,
+  type Join,
+  type JoinKind,
+  type Limit,
+  type Logical,
+  type OperatorSizes,
+  type Order,
+  type PhysicalOperator,
+  type PhysicalPlan,
+  type Project,
+  type Row,
+  type Scalar,
+  type Scan,
+  type SetOperation,
+  type Size,
+  type TableSchema,
+  type TableStatistics,
+  type TypeName,
+  type Value,
+} from "./algebra/index.js";
+export { type CostModel, cOut, defaultCostModel } from "./cost/index.js";
+export {
+  type Database,
+  type ExplainOptions,
+  formatMemo,
+  formatPlan,
+  type OpenOptions,
+  type OptimizerOptions,
+  openDatabase,
+  optimize,
+  type Plugin,
+} from "./database/index.js";
+export type { QueryResult } from "./executor/index.js";
+export {
+  defineRule,
+  type GroupView,
+  type Implementation,
+  type ImplementationRule,
+  type JoinSpace,
+  type MemoView,
+  match,
+  type Optimized,
+  type Pattern,
+  type PlanSpace,
+  type RewriteRule,
+  type Rule,
+  type RuleContext,
+  type RuleReport,
+  type SearchReport,
+} from "./memo/index.js";
+export {
+  defaultRules,
+  defineJoinEnumerator,
+  type JoinEnumerator,
+  type JoinGraphView,
+  textbookRules,
+  withoutRules,
+  withRulesFirst,
+} from "./rules/index.js";
+export { type EstimationContext, type Estimator, knownCardinalities } from "./stats/index.js";

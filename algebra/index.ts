@@ -1,3 +1,4 @@
+export * from "./builder.js";
 export * from "./catalog.js";
 export * from "./collections.js";
 export * from "./column-set.js";

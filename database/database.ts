@@ -28,13 +28,18 @@ export interface ExplainOptions extends OptimizerOptions {
 }
 
 export class Database {
-  private readonly tables: Tables = (name) => this.store.data(name);
+  private readonly data: Tables = (name) => this.store.data(name);
 
   constructor(private readonly store: Store) {}
 
   /** The statistics that the optimizer sees. */
   get catalog(): Catalog {
     return this.store;
+  }
+
+  /** In the order of their creation. */
+  get tables(): TableSchema[] {
+    return [...this.store.schema.tables.values()];
   }
 
   table(name: string): TableSchema {
@@ -64,7 +69,7 @@ export class Database {
   }
 
   execute(plan: PhysicalPlan): QueryResult {
-    return withinStack(() => toQueryResult(execute(plan, this.tables)));
+    return withinStack(() => toQueryResult(execute(plan, this.data)));
   }
 
   query(query: Query, options?: OptimizerOptions): QueryResult {
@@ -73,13 +78,13 @@ export class Database {
 
   /** Runs the bound plan naively, with no rule applied. */
   interpret(query: Query): QueryResult {
-    return withinStack(() => toQueryResult(interpret(this.bind(query), this.tables)));
+    return withinStack(() => toQueryResult(interpret(this.bind(query), this.data)));
   }
 
   explain(query: Query, { analyze, memo: showMemo, ...options }: ExplainOptions = {}): string {
     const { plan, memo, search } = this.optimize(query, options);
     const actuals = analyze ? new Map<PhysicalPlan, Actuals>() : undefined;
-    if (actuals) withinStack(() => execute(plan, this.tables, actuals));
+    if (actuals) withinStack(() => execute(plan, this.data, actuals));
     const stop = search.stopReason === "complete" ? [] : [`The search stopped early: ${search.stopDetail ?? search.stopReason}`];
     return [formatMeasuredPlan(plan, actuals), ...stop, ...(showMemo ? [formatMemo(memo)] : [])].join("\n\n");
   }
@@ -93,7 +98,7 @@ export class Database {
   }
 
   private rowsOf(query: Logical): Relation {
-    return execute(this.optimize(query).plan, this.tables);
+    return execute(this.optimize(query).plan, this.data);
   }
 
   private run(statement: Statement): void {

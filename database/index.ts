@@ -2,4 +2,4 @@ export type { Database, ExplainOptions, Query } from "./database.js";
 export { formatMemo, formatNumber, formatPlan, qError } from "./explain.js";
 export { emptyDatabase, type OpenOptions, openDatabase } from "./open.js";
 export { optimize } from "./optimize.js";
-export { type OptimizerOptions, settingsFrom } from "./options.js";
+export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";

@@ -6,6 +6,12 @@ import { defaultRules } from "../rules/index.js";
 
 export type OptimizerOptions = Partial<Settings>;
 
+/** The default export of a file for `--plugin`. A single rule, or an array of rules, will also do. */
+export interface Plugin extends Pick<OptimizerOptions, "costModel" | "estimator"> {
+  /** They are added to the other rules. */
+  readonly rules?: readonly Rule[];
+}
+
 function withMethod<T>(method: string): z.ZodType<T> {
   const hasMethod = (value: unknown): boolean => typeof (value as Record<string, unknown> | null)?.[method] === "function";
   return z.custom<T>(hasMethod, `expected an object with a ${method} method`);

@@ -13,6 +13,7 @@ import {
   getOrAdd,
   type JoinLike,
   keepsRightColumns,
+  type Limit,
   type Logical,
   type Order,
   orderColumns,
@@ -34,12 +35,14 @@ interface Row {
 /** What a plan sees besides its inputs: the current rows of the queries around it, and their domains. */
 interface Context {
   readonly tables: Tables;
+  readonly onArbitraryChoice?: (node: Logical) => void;
   readonly outer: Row;
   readonly domains: ReadonlyMap<number, readonly Row[]>;
 }
 
-export function interpret(plan: Logical, tables: Tables): Relation {
-  const context = { tables, outer: new Map(), domains: new Map() };
+/** `onArbitraryChoice` hears of each limit or row number that had to choose among tied rows that differ. */
+export function interpret(plan: Logical, tables: Tables, onArbitraryChoice?: (node: Logical) => void): Relation {
+  const context = { tables, onArbitraryChoice, outer: new Map(), domains: new Map() };
   const columns = plan.op === "output" ? plan.columns : columnList(plan);
   return { columns, rows: [...run(plan, context)].map((row) => valuesIn(row, columns, context)) };
 }
@@ -129,9 +132,12 @@ function* run(plan: Logical, context: Context): Generator<Row> {
       return;
     case "set-operation":
       return yield* runSetOperation(plan, context);
-    case "limit":
-      if (plan.count === 0) return;
-      return yield* sorted(input(), plan.order, context).slice(plan.offset, plan.offset + (plan.count ?? Infinity));
+    case "limit": {
+      const rows = plan.count === 0 ? [] : sorted(input(), plan.order, context);
+      const kept = rows.slice(plan.offset, plan.offset + (plan.count ?? Infinity));
+      noteTies(plan, rows, (peers) => new Set(peers.map((row) => kept.includes(row))).size > 1, context);
+      return yield* kept;
+    }
     case "output":
       return yield* sorted(input(), plan.order, context);
     case "group":
@@ -197,6 +203,13 @@ function sorted(rows: Iterable<Row>, order: Order, context: Context): Row[] {
   );
 }
 
+function noteTies(node: Limit | Window, rows: readonly Row[], tellsApart: (peers: Row[]) => boolean, context: Context): void {
+  if (!context.onArbitraryChoice) return;
+  const differ = (peers: Row[]): boolean => groupRows(peers, columnList(node.inputs[0]), context).length > 1;
+  if (groupRows(rows, orderColumns(node.order), context).some((peers) => tellsApart(peers) && differ(peers)))
+    context.onArbitraryChoice(node);
+}
+
 function aggregateRows({ name, argument, distinct, filter }: AggregateCall, rows: readonly Row[], context: Context): Datum {
   const all = rows
     .filter((row) => !filter || passes(row, [filter], context))
@@ -207,7 +220,9 @@ function aggregateRows({ name, argument, distinct, filter }: AggregateCall, rows
   return finish(values.length === 0 ? null : values.reduce(step), values.length);
 }
 
-function* runWindow({ call, order }: Window, partition: readonly Row[], context: Context): Generator<Row> {
+function* runWindow(node: Window, partition: readonly Row[], context: Context): Generator<Row> {
+  const { call, order } = node;
+  noteTies(node, partition, () => call.name === "row_number", context);
   const seen: Row[] = [];
   for (const [peerGroup, peers] of groupRows(partition, orderColumns(order), context).entries()) {
     const before = seen.length;

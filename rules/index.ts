@@ -43,4 +43,5 @@ export const defaultRules: readonly Rule[] = Object.freeze([
 export const textbookRules: readonly Rule[] = Object.freeze(
   defaultRules.flatMap((rule) => (rule === enumerateJoins ? textbookJoinRules : [rule])),
 );
+export { defineJoinEnumerator, type JoinEnumerator, type JoinGraphView } from "./join-order/custom-enumerator.js";
 export { withoutRules, withRulesFirst } from "./selection.js";

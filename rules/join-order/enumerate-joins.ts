@@ -1,33 +1,46 @@
 import { foldTree, type Logical, nodesOf, withInputs } from "../../algebra/index.js";
-import { defineRule, match, type RuleContext } from "../../memo/index.js";
+import { defineRule, match, type RewriteRule, type RuleContext } from "../../memo/index.js";
+import type { Floors } from "./floors.js";
 import { JoinGraph } from "./join-graph.js";
 import { LazyOrders } from "./lazy-orders.js";
 import { SubJoinSizes } from "./sizes.js";
 import { chooseSpace } from "./strategy.js";
 import { isReorderableJoin, relationsOf } from "./written-tree.js";
 
-function withAllOrders(plan: Logical, inputs: Logical[], context: RuleContext): Logical {
-  if (!isReorderableJoin(plan)) return withInputs(plan, inputs);
-  const graph = new JoinGraph(plan, context.crossProducts);
-  const sizes = new SubJoinSizes(graph, inputs, context.estimates);
-  const floors = chooseSpace(graph, sizes, context);
-  context.reportJoinSearch({ relations: inputs.length, strategy: floors.space.name });
-  return new LazyOrders(graph, sizes, floors).planOf(graph.all);
+type Strategy = (graph: JoinGraph, sizes: SubJoinSizes, context: RuleContext) => Floors;
+
+/** A rule that replaces each tree of joins by a multi-join, which offers the memo the trees that the strategy chooses. */
+export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern" | "rewrite">, strategy: Strategy): RewriteRule {
+  function withAllOrders(plan: Logical, inputs: Logical[], context: RuleContext): Logical {
+    if (!isReorderableJoin(plan)) return withInputs(plan, inputs);
+    const graph = new JoinGraph(plan, context.crossProducts);
+    const sizes = new SubJoinSizes(graph, inputs, context.estimates);
+    const floors = strategy(graph, sizes, context);
+    context.reportJoinSearch({ relations: inputs.length, strategy: floors.space.name });
+    return new LazyOrders(graph, sizes, floors).planOf(graph.all);
+  }
+
+  return defineRule({
+    ...description,
+    phase: "prepare",
+    pattern: match.output(),
+    rewrite(query, context) {
+      const nodes = nodesOf<Logical>(query);
+      if (!nodes.some(isReorderableJoin)) return undefined;
+      // A domain can be sized only from the join that fills it, so those are estimated before the joins that read it.
+      for (const node of nodes) if (node.op === "domain-join") context.estimates.rows(node);
+      const inputsOf = (plan: Logical): readonly Logical[] => (isReorderableJoin(plan) ? relationsOf(plan) : plan.inputs);
+      return foldTree<Logical, Logical>(query, inputsOf, (plan, inputs) => withAllOrders(plan, inputs, context));
+    },
+  });
 }
 
-export const enumerateJoins = defineRule({
-  name: "EnumerateJoins",
-  family: "join-order",
-  identity: "a tree of joins = every tree of the join space over the same relations and predicates",
-  condition: "Conflict detection allows the place of each outer, semi and anti join.",
-  phase: "prepare",
-  pattern: match.output(),
-  rewrite(query, context) {
-    const nodes = nodesOf<Logical>(query);
-    if (!nodes.some(isReorderableJoin)) return undefined;
-    // A domain can be sized only from the join that fills it, so those are estimated before the joins that read it.
-    for (const node of nodes) if (node.op === "domain-join") context.estimates.rows(node);
-    const inputsOf = (plan: Logical): readonly Logical[] => (isReorderableJoin(plan) ? relationsOf(plan) : plan.inputs);
-    return foldTree<Logical, Logical>(query, inputsOf, (plan, inputs) => withAllOrders(plan, inputs, context));
+export const enumerateJoins = joinOrderRule(
+  {
+    name: "EnumerateJoins",
+    family: "join-order",
+    identity: "a tree of joins = every tree of the join space over the same relations and predicates",
+    condition: "Conflict detection allows the place of each outer, semi and anti join.",
   },
-});
+  chooseSpace,
+);

@@ -36,7 +36,11 @@ function firstMeets(needed: RelationSet, a: RelationSet, b: RelationSet): boolea
 export class JoinGraph {
   readonly tree: WrittenTree;
   readonly all: RelationSet;
+  /** Two sets can be joined only if an edge runs between them. Where `needsChecks`, `canJoin` has the last word. */
   readonly edges: Neighbourhoods;
+  readonly needsChecks: boolean;
+  /** The edges that are enough by themselves. The others stand for predicates over three or more relations. */
+  private readonly simpleEdges: Neighbourhoods;
   readonly nonInner: readonly NonInnerJoin[];
   private readonly predicates: Predicate[] = [];
   private readonly classes: readonly EqualColumns[];
@@ -52,8 +56,13 @@ export class JoinGraph {
       relations: columns.map(({ id }) => tree.ownerOf(id)).reduce(sets.union),
     }));
     this.edges = new Neighbourhoods(tree.relations.length, tree.none);
-    if (crossProducts) this.edges.link(this.all, this.all);
-    else this.addEdges();
+    this.simpleEdges = new Neighbourhoods(tree.relations.length, tree.none);
+    const hyperedges = this.predicates
+      .map(({ relations }) => relations)
+      .filter((relations) => sets.members(relations).length > 2);
+    this.needsChecks = this.nonInner.length + hyperedges.length > 0;
+    if (crossProducts) this.link(this.all, this.all);
+    else this.addEdges(hyperedges);
   }
 
   /** Files an inner join's conjuncts as predicates, except the equalities that may form classes, which it returns. */
@@ -70,25 +79,36 @@ export class JoinGraph {
     });
   }
 
-  private addEdges(): void {
-    for (const { relations } of this.classes) this.edges.link(relations, relations);
-    for (const { relations } of this.predicates) if (sets.members(relations).length === 2) this.edges.link(relations, relations);
-    for (const { left, right } of this.nonInner) {
-      this.connect(left);
-      this.connect(right);
-      this.edges.link(left, right);
-    }
-    this.connect(this.all);
+  private link(a: RelationSet, b: RelationSet): void {
+    this.edges.link(a, b);
+    this.simpleEdges.link(a, b);
   }
 
-  /** Allows cross products where a set falls apart without them, and first those that lead up to a predicate. */
-  private connect(set: RelationSet): void {
-    if (this.edges.isConnected(set)) return;
-    const spans = this.predicates.map(({ relations }) => relations).filter((relations) => sets.isSubset(relations, set));
-    for (const span of [...spans, set]) {
-      for (const part of this.edges.components(set)) {
-        if (sets.overlaps(span, part)) this.edges.link(sets.intersection(span, part), sets.minus(span, part));
-      }
+  private addEdges(hyperedges: readonly RelationSet[]): void {
+    for (const { relations } of this.classes) this.link(relations, relations);
+    for (const { relations } of this.predicates) if (!hyperedges.includes(relations)) this.link(relations, relations);
+    for (const { left, right } of this.nonInner) {
+      this.connect(left, hyperedges);
+      this.connect(right, hyperedges);
+      this.edges.link(left, right);
+    }
+    this.connect(this.all, hyperedges);
+    for (const relations of hyperedges) this.edges.link(relations, relations);
+  }
+
+  /** Allows cross products where a set cannot be joined without them, and first those that lead up to a predicate. */
+  private connect(set: RelationSet, hyperedges: readonly RelationSet[]): void {
+    const partsOf = (span: RelationSet): RelationSet[] =>
+      this.edges
+        .components(set)
+        .map((part) => sets.intersection(part, span))
+        .filter((part) => !sets.isEmpty(part));
+    const spans = hyperedges.filter((span) => sets.isSubset(span, set));
+    while (!this.edges.isConnected(set)) {
+      const bridge = spans.find((span) => partsOf(span).length === 2);
+      const span = bridge ?? spans.find((candidate) => partsOf(candidate).length > 2) ?? set;
+      if (bridge) this.edges.link(span, span);
+      else for (const part of partsOf(span)) this.link(part, sets.minus(span, part));
     }
   }
 
@@ -102,14 +122,15 @@ export class JoinGraph {
     return this.nonInner.find(({ both }) => firstMeets(both, a, b));
   }
 
-  /** Whether joining two sets, in one order or the other, keeps the query's meaning. */
+  /** Whether joining two sets, in one order or the other, keeps the query's meaning and is no needless cross product. */
   canJoin(a: RelationSet, b: RelationSet): boolean {
     const [due, another] = this.nonInner.filter(({ both }) => firstMeets(both, a, b));
-    if (!due) return !this.nonInner.some((pending) => breaksSeal(pending, sets.union(a, b)));
-    const innerIsDueToo =
+    const innerIsDue =
       this.predicates.some(({ relations }) => firstMeets(relations, a, b)) ||
       this.classes.some(({ relations }) => sets.overlaps(relations, a) && sets.overlaps(relations, b));
-    return !another && !innerIsDueToo && (fits(due, a, b) || fits(due, b, a));
+    if (due) return !another && !innerIsDue && (fits(due, a, b) || fits(due, b, a));
+    const isLinked = innerIsDue || sets.overlaps(this.simpleEdges.around(a), b);
+    return isLinked && !this.nonInner.some((pending) => breaksSeal(pending, sets.union(a, b)));
   }
 
   /** Whether a set that can be joined with another may be the left input. */

@@ -24,7 +24,7 @@ export function allowsOrder(graph: JoinGraph, shape: Shape, first: RelationSet, 
 }
 
 export function allowsJoin(graph: JoinGraph, shape: Shape, a: RelationSet, b: RelationSet): boolean {
-  return graph.canJoin(a, b) && (allowsOrder(graph, shape, a, b) || allowsOrder(graph, shape, b, a));
+  return (!graph.needsChecks || graph.canJoin(a, b)) && (allowsOrder(graph, shape, a, b) || allowsOrder(graph, shape, b, a));
 }
 
 /** Keeps the proposed splits that are valid, and whose sides can be split on down to single relations. */
@@ -47,7 +47,7 @@ export function exhaustive(graph: JoinGraph, shape: Shape, spend: (splits: numbe
     return sides;
   };
   const space = { name: shape, shape, splits };
-  return graph.nonInner.length === 0 ? space : validated(graph, space);
+  return graph.needsChecks ? validated(graph, space) : space;
 }
 
 /** The query's own tree, with each join either way round. It is always valid. */

@@ -119,7 +119,7 @@ export const hoistSubqueryFromJoin = rule({
   identity: "R JOIN S ON p(subquery) = R APPLY filter(S, p(subquery))",
   condition: "A subquery that uses just one side, and cannot fail, is computed on that side. A full join is split in two first.",
   required: true,
-  pattern: match.joinLike(),
+  pattern: match.oneOf("join", "apply"),
   rewrite(node, { columns }) {
     const [costly, on] = partition(node.on, hasSubquery);
     const subquery = costly.length > 0 && firstSubquery(costly[0])?.subquery;

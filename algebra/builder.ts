@@ -1,0 +1,77 @@
+// What users build plans with, and what they can ask about one.
+import { ColumnSet } from "./column-set.js";
+import * as plans from "./plan/constructors.js";
+import { ascending, descending } from "./plan/order.js";
+import { withInputs } from "./plan/rewrite.js";
+import { columnList, columnsOf, outerColumns, outputColumns, refersTo } from "./properties/columns.js";
+import { equalityClasses } from "./properties/equalities.js";
+import { canFail } from "./properties/failure.js";
+import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./properties/keys.js";
+import { notNullColumns, rejectsNulls } from "./properties/nulls.js";
+import { substitute } from "./scalar/rewrite.js";
+import * as scalars from "./scalar/scalar.js";
+import { call, castTo, checkedComparison, unify } from "./scalar/typing.js";
+import { parseDatum, type Value } from "./values/text-forms.js";
+import type { TypeName } from "./values/types.js";
+
+function typeOf(value: Value): TypeName {
+  if (typeof value === "number") return !Number.isInteger(value) ? "numeric" : Math.abs(value) < 2 ** 31 ? "integer" : "bigint";
+  return typeof value === "boolean" ? "boolean" : typeof value === "bigint" ? "bigint" : "unknown";
+}
+
+/** As in SQL, a string or NULL without a type takes that of what it is compared with. */
+function literal(value: Value, type: TypeName = typeOf(value)): scalars.Literal {
+  return scalars.literal(value === null ? null : parseDatum(String(value), type), type);
+}
+
+/** Constructors of plans and expressions. Those of expressions check types, and add casts as SQL would. */
+export const build = {
+  scan: plans.scan,
+  values: plans.values,
+  emptyLike: plans.emptyLike,
+  filter: plans.filter,
+  project: plans.project,
+  extend: plans.extend,
+  join: plans.join,
+  apply: plans.apply,
+  aggregate: plans.aggregate,
+  aggregateCall: plans.aggregateCall,
+  distinct: plans.distinct,
+  limit: plans.limit,
+  setOperation: plans.setOperation,
+  output: plans.output,
+  withColumnsOf: plans.withColumnsOf,
+  withInputs,
+  ascending,
+  descending,
+  literal,
+  compare: checkedComparison,
+  equals: (left: scalars.Scalar, right: scalars.Scalar): scalars.Comparison => checkedComparison(left, "=", right),
+  and: scalars.and,
+  or: scalars.or,
+  not: scalars.not,
+  is: scalars.is,
+  isNot: scalars.isNot,
+  coalesce: (operands: readonly scalars.Scalar[]): scalars.Scalar => scalars.coalesce(unify(operands, "COALESCE")),
+  call,
+  cast: castTo,
+  substitute,
+  columnSet: ColumnSet.of,
+};
+
+/** Derived properties. They hold for any plan, a memo group included, and are computed once. */
+export const derive = {
+  columnList,
+  outputColumns,
+  outerColumns,
+  notNullColumns,
+  equalityClasses,
+  determinedColumns,
+  isKey,
+  hasAtMostOneRow,
+  matchesAtMostOnce,
+  columnsOf,
+  refersTo,
+  rejectsNulls,
+  canFail,
+};

@@ -1,0 +1,41 @@
+import fc from "fast-check";
+
+/**
+ * Decisions read off a list of numbers. Zero, and whatever comes after the list's end, means the first and simplest
+ * option. So when fast-check shrinks the list, the thing built from it gets simpler.
+ */
+export class Choices {
+  private position = 0;
+
+  constructor(private readonly numbers: readonly number[]) {}
+
+  below(count: number): number {
+    return (this.numbers[this.position++] ?? 0) % count;
+  }
+
+  /** True one time in `odds`. */
+  oneIn(odds: number): boolean {
+    return this.below(odds) === odds - 1;
+  }
+
+  pick<T>(options: readonly T[]): T {
+    return options[this.below(options.length)];
+  }
+
+  /** Runs one of several alternatives. Listing one twice makes it twice as likely. */
+  either<T>(...alternatives: (() => T)[]): T {
+    return this.pick(alternatives)();
+  }
+
+  several<T>(least: number, most: number, make: (index: number) => T): T[] {
+    return Array.from({ length: least + this.below(most - least + 1) }, (_, index) => make(index));
+  }
+}
+
+/** A multiple of every small number, so that no option is favoured. */
+const RANGE = 55_440;
+
+export function fromChoices<T>(make: (choices: Choices) => T, length = 120): fc.Arbitrary<T> {
+  const numbers = fc.array(fc.nat(RANGE - 1), { minLength: length, maxLength: length });
+  return fc.noBias(numbers).map((list) => make(new Choices(list)));
+}

@@ -1,0 +1,149 @@
+import type fc from "fast-check";
+import { type Choices, fromChoices } from "./choices.js";
+
+/** A piece of a FROM clause, and the columns that it brings into scope. */
+interface Source {
+  readonly sql: string;
+  readonly columns: readonly string[];
+}
+
+/** Every query has these columns, as have the tables of `arbitrarySchema`. */
+const COLUMNS = ["a", "b", "c"];
+
+export interface QueryOptions {
+  readonly tableCount?: number;
+  /** How deep queries may nest. */
+  readonly depth?: number;
+  /** The most tables in one FROM clause. */
+  readonly width?: number;
+}
+
+/** SQL over an `arbitrarySchema`, mixing all join kinds, subqueries, aggregates and set operations. Ties never matter. */
+export function arbitraryQuery({ tableCount = 3, depth = 2, width = 4 }: QueryOptions = {}): fc.Arbitrary<string> {
+  return fromChoices((choices) => new QueryWriter(choices, tableCount).query([], depth, width), 300);
+}
+
+class QueryWriter {
+  private aliases = 0;
+
+  constructor(
+    private readonly choices: Choices,
+    private readonly tableCount: number,
+  ) {}
+
+  query(outer: readonly string[], depth: number, width = 2): string {
+    const { choices } = this;
+    const operator =
+      depth > 0 && choices.oneIn(8) && `${choices.pick(["UNION", "INTERSECT", "EXCEPT"])}${choices.pick(["", " ALL"])}`;
+    const body = operator
+      ? `${this.select(outer, depth - 1, 2)} ${operator} ${this.select(outer, depth - 1, 2)}`
+      : this.select(outer, depth, width);
+    if (!choices.oneIn(7)) return body;
+    return `${body} ORDER BY ${choices.pick(["1, 2, 3", "2 DESC, 3, 1", "3 NULLS FIRST, 1, 2"])} LIMIT ${choices.pick([1, 2, 3])} OFFSET ${choices.pick([0, 0, 1])}`;
+  }
+
+  private select(outer: readonly string[], depth: number, width: number): string {
+    const { choices } = this;
+    const from = this.from(outer, depth, 1 + choices.below(width));
+    const visible = [...from.columns, ...from.columns, ...outer];
+    const correlation = outer.length > 0 && !choices.oneIn(4) ? [this.link(from.columns, outer)] : [];
+    const conjuncts = [...correlation, ...choices.several(0, outer.length > 0 ? 1 : 2, () => this.predicate(visible, depth))];
+    const body = `FROM ${from.sql}${conjuncts.length > 0 ? ` WHERE ${conjuncts.join(" AND ")}` : ""}`;
+    const list = (item: (index: number) => string): string =>
+      COLUMNS.map((name, index) => `${item(index)} AS ${name}`).join(", ");
+    if (!choices.oneIn(4))
+      return `SELECT ${choices.oneIn(6) ? "DISTINCT " : ""}${list(() => this.value(visible, depth))} ${body}`;
+    const keys = choices.several(0, 2, () => choices.pick(from.columns));
+    const grouping = keys.length > 0 ? ` GROUP BY ${keys.join(", ")}` : "";
+    const having = choices.oneIn(4)
+      ? ` HAVING ${this.comparison(keys[0] ?? "count(*)", choices.oneIn(2) ? this.aggregate(from.columns) : "1")}`
+      : "";
+    return `SELECT ${list((index) => keys[index] ?? this.aggregate(from.columns))} ${body}${grouping}${having}`;
+  }
+
+  private aggregate(columns: readonly string[]): string {
+    const { choices } = this;
+    const call = choices.oneIn(3)
+      ? "count(*)"
+      : `${choices.pick(["sum", "count", "min", "max"])}(${choices.oneIn(6) ? "DISTINCT " : ""}${choices.pick(columns)})`;
+    return choices.oneIn(8) ? `${call} FILTER (WHERE ${this.predicate(columns, 0)})` : call;
+  }
+
+  private from(outer: readonly string[], depth: number, tables: number): Source {
+    const { choices } = this;
+    if (tables === 1) return this.table(outer, depth, "");
+    const onLeft = choices.oneIn(2) ? 1 + choices.below(tables - 1) : tables - 1;
+    const kind = choices.pick(["INNER", "LEFT", "INNER", "LEFT", "RIGHT", "FULL"]);
+    const left = this.from(outer, depth, onLeft);
+    const isLateral = tables - onLeft === 1 && (kind === "INNER" || kind === "LEFT") && choices.oneIn(3);
+    const right = isLateral
+      ? this.table([...left.columns, ...outer], depth, "LATERAL ")
+      : this.from(outer, depth, tables - onLeft);
+    const columns = [...left.columns, ...right.columns];
+    const on = [
+      choices.oneIn(10) ? "TRUE" : this.link(left.columns, right.columns),
+      ...(choices.oneIn(3) ? [this.predicate([...columns, ...outer], depth)] : []),
+    ];
+    return { sql: `(${left.sql} ${kind} JOIN ${right.sql} ON ${on.join(" AND ")})`, columns };
+  }
+
+  private table(outer: readonly string[], depth: number, lateral: string): Source {
+    const alias = `r${this.aliases++}`;
+    const isDerived = depth > 0 && this.choices.oneIn(lateral ? 2 : 6);
+    const sql = isDerived ? `${lateral}(${this.query(outer, depth - 1)})` : `t${this.choices.below(this.tableCount)}`;
+    return { sql: `${sql} ${alias}`, columns: COLUMNS.map((name) => `${alias}.${name}`) };
+  }
+
+  private comparison(left: string, right: string): string {
+    return `${left} ${this.choices.pick(["=", "<", ">=", "<>", "IS NOT DISTINCT FROM", "IS DISTINCT FROM"])} ${right}`;
+  }
+
+  private link(left: readonly string[], right: readonly string[]): string {
+    const { choices } = this;
+    return choices.oneIn(3)
+      ? this.comparison(this.value(left, 0), this.value(right, 0))
+      : `${choices.pick(left)} = ${choices.pick(right)}`;
+  }
+
+  private value(columns: readonly string[], depth: number): string {
+    const { choices } = this;
+    const column = choices.pick(columns);
+    if (!choices.oneIn(3)) return column;
+    const inner = (): string =>
+      depth > 0 ? `(${this.query(columns, depth - 1)}) q${this.aliases++}` : "(VALUES (1), (2)) v (a)";
+    return choices.either(
+      () => `coalesce(${column}, ${choices.pick([1, 2])})`,
+      () => `(${column} + ${choices.pick(columns)})`,
+      () => choices.pick(["1", "2", "NULL::integer"]),
+      () => `CASE WHEN ${column} <> 0 THEN 2 / ${column} END`,
+      () => `CASE WHEN ${this.predicate(columns, depth)} THEN ${column} ELSE 0 END`,
+      () => (depth > 0 ? `(SELECT ${choices.pick(["count(*)", "max(a)", "sum(b)"])} FROM ${inner()})` : column),
+      () => (depth > 0 ? `(SELECT a FROM ${inner()} ORDER BY a LIMIT 1)` : column),
+    );
+  }
+
+  private predicate(columns: readonly string[], depth: number): string {
+    const { choices } = this;
+    const value = (): string => this.value(columns, depth);
+    if (depth > 0 && choices.oneIn(2)) {
+      const query = this.query(columns, depth - 1);
+      const only = (list: string): string => `(SELECT ${list} FROM (${query}) q${this.aliases++})`;
+      const not = choices.pick(["", "NOT "]);
+      return choices.either(
+        () => `${not}EXISTS (${query})`,
+        () => `${choices.pick(columns)} ${not}IN ${only("a")}`,
+        () => `(${choices.pick(columns)}, ${choices.pick(columns)}) ${not}IN ${only("a, b")}`,
+        () => `${choices.pick(columns)} ${choices.pick(["<", "=", ">="])} ${choices.pick(["ANY", "ALL"])} ${only("b")}`,
+        () => this.comparison(choices.pick(columns), only(choices.pick(["count(*)", "min(a)"]))),
+      );
+    }
+    return choices.either(
+      () => this.comparison(value(), choices.pick(["1", "2"])),
+      () => `${choices.pick(columns)} = ${choices.pick(columns)}`,
+      () => `${value()} IS ${choices.pick(["", "NOT "])}NULL`,
+      () => `${value()} ${choices.pick(["", "NOT "])}IN (1, ${choices.pick(["2", "NULL"])})`,
+      () => `(${this.comparison(value(), value())} OR ${this.predicate(columns, depth)})`,
+      () => `(${this.predicate(columns, depth)}) IS ${choices.pick(["NOT TRUE", "NOT FALSE", "NULL"])}`,
+    );
+  }
+}

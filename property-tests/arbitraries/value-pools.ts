@@ -1,0 +1,135 @@
+// The values worth putting in each column: those that the queries compare it with, their neighbours, and edge cases.
+import {
+  CascadesError,
+  type Column,
+  type ColumnSchema,
+  type Datum,
+  decimal,
+  findCast,
+  fitColumn,
+  formatDatum,
+  getOrAdd,
+  type Int,
+  int,
+  isNumber,
+  type Literal,
+  type Logical,
+  literal,
+  mergeClasses,
+  nodesWithSubqueries,
+  type PresentDatum,
+  type Scalar,
+  scalarsOf,
+  subexpressionsOf,
+  type TableSchema,
+  type TypeName,
+  uniqueBy,
+} from "../../algebra/index.js";
+
+export interface ValuePool {
+  /** Columns that are compared with each other have the same kin, and draw on lists that line up. */
+  readonly kin: number;
+  /** NULL where the column's type cannot hold one of its kin's values. */
+  readonly likely: readonly Datum[];
+  readonly rare: readonly Datum[];
+}
+
+const texts = (list: string): Literal[] => list.split(" ").map((text) => literal(text, "unknown"));
+const NUMBERS = { likely: texts("1 2 0 3"), rare: texts("-1 -0 1.0 1.00 0.5 1.5 -2 10 9007199254740992 9007199254740993") };
+const DATES = { likely: texts("2020-01-01 2020-01-02 2021-03-01"), rare: texts("2020-02-29 2020-01-01T12:00 1999-12-31") };
+const OTHERS: Partial<Record<TypeName, typeof NUMBERS>> = {
+  boolean: { likely: texts("true false"), rare: [] },
+  date: DATES,
+  timestamp: DATES,
+  text: { likely: texts("a b ab"), rare: texts(" A % 1 é") },
+};
+
+function withNeighbours(constant: Literal): Literal[] {
+  const { value, type } = constant;
+  if (value === null || typeof value === "boolean") return [];
+  if (typeof value === "string")
+    return [value, value.replace(/%/g, "").replace(/_/g, "x"), value.replace(/[%_]/g, "x"), `${value}z`].map((text) =>
+      literal(text, type),
+    );
+  const shifted = (step: number): PresentDatum =>
+    typeof value === "object"
+      ? decimal.add(value, { units: step, scale: value.scale })
+      : Number.isInteger(value) || typeof value === "bigint"
+        ? int.add(value as Int, step)
+        : value + step;
+  return [constant, literal(shifted(1), type), literal(shifted(-1), type)];
+}
+
+function convert({ value, type }: Literal, column: ColumnSchema): Datum {
+  try {
+    const converted = value === null ? undefined : findCast(type, { type: column.type })?.(value);
+    return converted === undefined ? null : fitColumn(converted, column);
+  } catch (error) {
+    if (error instanceof CascadesError) return null;
+    throw error;
+  }
+}
+
+/** Lists of columns and constants that meet in one comparison, or that pass their values to each other. */
+function meetingsIn(node: Logical): Scalar[][] {
+  const leavesOf = (scalar: Scalar): Scalar[] => subexpressionsOf(scalar).filter((part) => part.args.length === 0);
+  const isTest = (part: Scalar): boolean =>
+    part.kind === "compare" || part.kind === "in" || (part.kind === "call" && part.type === "boolean");
+  const tests = scalarsOf(node).flatMap(subexpressionsOf).filter(isTest).map(leavesOf);
+  if (node.op === "project")
+    return [
+      ...tests,
+      ...node.items.filter(({ value }) => value.type !== "boolean").map(({ column, value }) => [column, ...leavesOf(value)]),
+    ];
+  if (node.op === "aggregate")
+    return [
+      ...tests,
+      ...node.aggregates.filter(({ name }) => name !== "count").map((call) => [call.column, ...leavesOf(call.argument)]),
+    ];
+  if (node.op === "set-operation")
+    return node.columns.map((column, index) => [column, ...node.inputColumns.map((columns) => columns[index])]);
+  return tests;
+}
+
+/** Returns the pool of each column of the tables. */
+export function valuePools(tables: readonly TableSchema[], plans: readonly Logical[]): ValuePool[][] {
+  // Plans number their columns independently, so each column is restated under an id that all plans share.
+  const shared = new Map<string, Column>();
+  const sharedColumn = (key: string): Column =>
+    getOrAdd(shared, key, () => ({ kind: "column", type: "unknown", args: [], id: shared.size, name: key }));
+  const stored = (table: string, column: string): Column => sharedColumn(JSON.stringify([table, column]));
+  const meetings = plans.flatMap((plan, index) =>
+    nodesWithSubqueries(plan).flatMap((node) => {
+      const restate = (part: Scalar): Scalar => (part.kind === "column" ? sharedColumn(`${index}:${part.id}`) : part);
+      if (node.op === "scan") return node.columns.map((column) => [restate(column), stored(node.table.name, column.name)]);
+      return meetingsIn(node).map((parts) => parts.map(restate));
+    }),
+  );
+  const references = tables.flatMap(({ name, foreignKeys = [] }) =>
+    foreignKeys.flatMap((key) =>
+      key.columns.map((column, index) => [stored(name, column), stored(key.table, key.referencedColumns[index])]),
+    ),
+  );
+  const alone = tables.flatMap(({ name, columns }) => columns.map((column) => [stored(name, column.name)]));
+  const kinships = mergeClasses([
+    ...meetings.map((parts) => parts.filter((part) => part.kind === "column")),
+    ...references,
+    ...alone,
+  ]);
+
+  return tables.map((table) =>
+    table.columns.map((column) => {
+      const kin = kinships.findIndex((members) => members.includes(stored(table.name, column.name)));
+      const ownMeetings = meetings.filter((parts) =>
+        parts.some((part) => part.kind === "column" && kinships[kin].includes(part)),
+      );
+      const constants = ownMeetings
+        .flat()
+        .filter((part) => part.kind === "literal")
+        .flatMap(withNeighbours);
+      const { likely, rare } = isNumber(column.type) ? NUMBERS : (OTHERS[column.type] ?? NUMBERS);
+      const distinct = uniqueBy([...likely, ...constants], ({ value, type }) => value !== null && formatDatum(value, type));
+      return { kin, likely: distinct.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
+    }),
+  );
+}

@@ -1,0 +1,73 @@
+// The rows of a small database.
+import { CascadesError, type Datum, getOrAdd, type TableSchema } from "../algebra/index.js";
+import { insertSql } from "../sql/index.js";
+import { ColumnTable, checkForeignKey, checkRows } from "../storage/index.js";
+
+export type Rows = readonly (readonly Datum[])[];
+
+function toColumns({ columns }: TableSchema, rows: Rows): ColumnTable {
+  return ColumnTable.of(
+    columns.map(({ name }) => name),
+    columns.map((_, index) => rows.map((row) => row[index])),
+    rows.length,
+  );
+}
+
+export class Dataset {
+  private readonly columns = new Map<string, ColumnTable>();
+
+  constructor(
+    /** A table comes after those that it references. */
+    readonly tables: readonly TableSchema[],
+    /** For each table. */
+    readonly rows: readonly Rows[],
+  ) {}
+
+  readonly data = (name: string): ColumnTable =>
+    getOrAdd(this.columns, name, () => {
+      const index = this.tables.findIndex((table) => table.name === name);
+      return toColumns(this.tables[index], this.rows[index]);
+    });
+
+  get size(): number {
+    return this.rows.flat().length;
+  }
+
+  /** INSERT statements that make these rows. */
+  get inserts(): string {
+    return this.tables
+      .map((table, index) => insertSql(table, this.rows[index]))
+      .filter(Boolean)
+      .join("\n");
+  }
+
+  with(index: number, rows: Rows): Dataset {
+    return new Dataset(this.tables, this.rows.with(index, rows));
+  }
+
+  meetsConstraints(tables = this.tables): boolean {
+    try {
+      for (const table of tables) {
+        checkRows(table, this.data(table.name));
+        for (const key of table.foreignKeys ?? []) checkForeignKey(table, this.data(table.name), key, [this.data(key.table)]);
+      }
+      return true;
+    } catch (error) {
+      if (error instanceof CascadesError) return false;
+      throw error;
+    }
+  }
+
+  /** Removes rows, one or two at a time, for as long as a test stays true. */
+  shrunk(stillFails: (smaller: Dataset) => boolean): Dataset {
+    const withOneLess = (dataset: Dataset): Dataset[] =>
+      dataset.rows.flatMap((rows, table) => rows.map((_, row) => dataset.with(table, rows.toSpliced(row, 1))));
+    const fails = (dataset: Dataset): boolean => dataset.meetsConstraints() && stillFails(dataset);
+    const smaller = withOneLess(this).find(fails) ?? withOneLess(this).flatMap(withOneLess).find(fails);
+    return smaller ? smaller.shrunk(stillFails) : this;
+  }
+
+  toString(): string {
+    return this.inserts;
+  }
+}

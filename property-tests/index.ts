@@ -1,0 +1,10 @@
+export { arbitraryData, type DataOptions } from "./arbitraries/data.js";
+export { arbitraryJoinGraph, type GraphShape, type JoinGraph, joinGraphOf } from "./arbitraries/join-graphs.js";
+export { arbitraryPlan, type PlanOptions } from "./arbitraries/plans.js";
+export { arbitraryQuery, type QueryOptions } from "./arbitraries/queries.js";
+export { arbitraryPredicate } from "./arbitraries/scalars.js";
+export { arbitrarySchema } from "./arbitraries/schemas.js";
+export { checkEquivalent, type EquivalenceCheck } from "./check-equivalent.js";
+export { checkRule, type RuleCheckOptions, type RuleCheckResult } from "./check-rule.js";
+export type { Dataset } from "./dataset.js";
+export type { CheckResult, Counterexample } from "./report.js";

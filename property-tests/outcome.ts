@@ -1,0 +1,81 @@
+// Runs plans on a small database, and compares what comes of it.
+import {
+  CascadesError,
+  type Datum,
+  decimal,
+  formatDatum,
+  formatLiteral,
+  isFloat,
+  type Logical,
+  type TypeName,
+} from "../algebra/index.js";
+import { interpret, type Relation } from "../executor/index.js";
+import type { Dataset } from "./dataset.js";
+
+export type Outcome =
+  | { readonly error: string }
+  | {
+      readonly error?: undefined;
+      readonly relation: Relation;
+      /** What the plan leaves open, because it chose among tied rows. */
+      readonly open?: "which rows" | "everything";
+    };
+
+/** Errors in the data, such as a division by zero, are outcomes. Any other is a fault of the plan. */
+export function attempt(run: () => Relation): Outcome {
+  try {
+    return { relation: run() };
+  } catch (error) {
+    if (error instanceof CascadesError && /^2[12]/.test(error.code)) return { error: error.reason };
+    throw error;
+  }
+}
+
+export function outcomeOf(plan: Logical, dataset: Dataset): Outcome {
+  const choosers = new Set<Logical>();
+  const outcome = attempt(() => interpret(plan, dataset.data, (node) => choosers.add(node)));
+  if (choosers.size === 0 || outcome.error !== undefined) return outcome;
+  let top = plan;
+  while (top.op === "output" || top.op === "project") top = top.inputs[0];
+  return { ...outcome, open: choosers.size === 1 && choosers.has(top) ? "which rows" : "everything" };
+}
+
+/** Equal for equal values, whatever their types. Floats are rounded, since the order of a sum changes its last digits. */
+function valueKey(datum: Datum, type: TypeName): string {
+  if (datum === null || typeof datum === "string" || typeof datum === "boolean") return JSON.stringify(datum);
+  if (type === "date" || type === "timestamp") return formatDatum(datum, type).replace(" 00:00:00", "");
+  const isWhole = typeof datum === "object" ? decimal.trim(datum).scale === 0 : !isFloat(type) || Number.isInteger(datum);
+  if (isWhole) return String(typeof datum === "object" ? decimal.trim(datum).units : BigInt(datum));
+  return (typeof datum === "object" ? decimal.toNumber(datum) : Number(datum)).toPrecision(type === "real" ? 6 : 13);
+}
+
+/** The rows of one bag that the other lacks, as text. */
+function surplus(own: Relation, other: Relation): string[] {
+  const keysOf = ({ rows, columns }: Relation): string[] =>
+    rows.map((row) => row.map((datum, at) => valueKey(datum, columns[at].type)).join());
+  const unmatched = new Map<string, number>();
+  for (const key of keysOf(other)) unmatched.set(key, (unmatched.get(key) ?? 0) + 1);
+  return keysOf(own).flatMap((key, index) => {
+    const left = unmatched.get(key) ?? 0;
+    unmatched.set(key, left - 1);
+    return left > 0 ? [] : [`(${own.rows[index].map((datum, at) => formatLiteral(datum, own.columns[at].type)).join(", ")})`];
+  });
+}
+
+/** What each side has that the other lacks: rows, or an error. */
+export interface Difference {
+  readonly onlyLeft: readonly string[];
+  readonly onlyRight: readonly string[];
+}
+
+/** Results are compared as bags. A difference that a tie could explain is none. */
+export function differenceOf(left: Outcome, right: Outcome): Difference | undefined {
+  if ([left, right].some((outcome) => outcome.error === undefined && outcome.open === "everything")) return undefined;
+  if (left.error !== undefined || right.error !== undefined) {
+    const [onlyLeft, onlyRight] = [left, right].map(({ error }) => (error === undefined ? [] : [`ERROR: ${error}`]));
+    return onlyLeft.length === onlyRight.length ? undefined : { onlyLeft, onlyRight };
+  }
+  if ((left.open || right.open) && left.relation.rows.length === right.relation.rows.length) return undefined;
+  const [onlyLeft, onlyRight] = [surplus(left.relation, right.relation), surplus(right.relation, left.relation)];
+  return onlyLeft.length + onlyRight.length > 0 ? { onlyLeft, onlyRight } : undefined;
+}

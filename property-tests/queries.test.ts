@@ -1,0 +1,68 @@
+import { PGlite } from "@electric-sql/pglite";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { nodesOf } from "../algebra/index.js";
+import { defaultRules, textbookRules, withoutRules } from "../rules/index.js";
+import { arbitraryQuery } from "./index.js";
+import { arbitrarySetup, bagOf, databaseFrom, effort } from "./sample-databases.js";
+
+function agreesWithInterpreter(options, runs, queries = arbitraryQuery()) {
+  const property = fc.property(arbitrarySetup(), queries, options, (setup, sql, chosen) => {
+    const db = databaseFrom(setup);
+    expect(bagOf(db.query(sql, chosen))).toEqual(bagOf(db.interpret(sql)));
+  });
+  fc.assert(property, effort(runs));
+}
+
+test("the best plan returns the interpreter's rows", () => {
+  agreesWithInterpreter(fc.record({ joinSpace: fc.constantFrom("auto", "zig-zag", "left-deep", "right-deep") }), 300);
+});
+
+test("so do the plans that lose", () => {
+  agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), crossProducts: fc.boolean() }), 200);
+});
+
+test("so do all orders of many mixed joins", () => {
+  agreesWithInterpreter(fc.record({ randomPlan: fc.nat() }), 300, arbitraryQuery({ depth: 0, width: 7 }));
+});
+
+test("so do the orders that the textbook rules find", () => {
+  const options = fc.nat().map((randomPlan) => ({ rules: textbookRules, randomPlan }));
+  agreesWithInterpreter(options, 150, arbitraryQuery({ depth: 0, width: 5 }));
+});
+
+const optional = defaultRules.filter((rule) => !rule.required).map((rule) => rule.name);
+
+test.each([...optional, "decorrelation", "pushdown"])("the rows are the same without %s", (name) => {
+  fc.assert(
+    fc.property(arbitrarySetup(), arbitraryQuery({ width: 3 }), (setup, sql) => {
+      const db = databaseFrom(setup);
+      expect(bagOf(db.query(sql, { rules: withoutRules(defaultRules, name) }))).toEqual(bagOf(db.interpret(sql)));
+    }),
+    { ...effort(12), seed: effort(1).seed * 1000 + optional.indexOf(name) },
+  );
+});
+
+test("no correlated shape is left over", () => {
+  const property = fc.property(arbitrarySetup(), arbitraryQuery(), (setup, sql) => {
+    expect(nodesOf(databaseFrom(setup).optimize(sql).plan).map((node) => node.op)).not.toContain("apply");
+  });
+  fc.assert(property, effort(100));
+});
+
+test("the interpreter returns PostgreSQL's rows", async () => {
+  const postgres = new PGlite();
+  let compared = 0;
+  const property = fc.asyncProperty(arbitrarySetup(), arbitraryQuery(), async (setup, sql) => {
+    await postgres.exec(`DROP TABLE IF EXISTS t0, t1, t2; ${setup}`);
+    // PostgreSQL cannot run a full join without an equality.
+    const expected = await postgres
+      .query(sql, [], { rowMode: "array" })
+      .catch((error) => (error.code === "0A000" ? undefined : Promise.reject(error)));
+    fc.pre(expected !== undefined);
+    compared++;
+    expect(bagOf(databaseFrom(setup).interpret(sql))).toEqual(bagOf(expected));
+  });
+  await fc.assert(property, effort(200)).finally(() => postgres.close());
+  expect(compared).toBeGreaterThanOrEqual(200);
+});

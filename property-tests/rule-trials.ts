@@ -1,0 +1,109 @@
+// Applies a rule to one plan, giving pairs of computations that ought to agree.
+import {
+  ascending,
+  type Catalog,
+  columnList,
+  compareInOrder,
+  formatLogical,
+  type Logical,
+  nodesOf,
+  type OperatorSizes,
+  type Order,
+  output,
+  type PhysicalOperator,
+  type PhysicalPlan,
+  rewritePlan,
+} from "../algebra/index.js";
+import { formatPlan, optimize, settingsFrom } from "../database/index.js";
+import { execute, type Relation } from "../executor/index.js";
+import {
+  type Implementation,
+  type ImplementationRule,
+  matchesTree,
+  type RewriteRule,
+  type Rule,
+  RuleRunner,
+  ruleContext,
+} from "../memo/index.js";
+import { defaultRules } from "../rules/index.js";
+import type { Dataset } from "./dataset.js";
+import { attempt, type Outcome, outcomeOf } from "./outcome.js";
+
+export interface Trial {
+  readonly before: Logical;
+  after(dataset: Dataset): Outcome;
+  describeAfter(): string;
+}
+
+const NO_STATISTICS: Catalog = { statistics: () => undefined };
+const REQUIRED_RULES = defaultRules.filter((rule) => rule.required);
+/** A result that holds a multi-join is many plans, so it is run in this many of its forms. */
+const FORMS_OF_A_MULTI_JOIN = 4;
+
+export function trialsFor(rule: Rule, plan: Logical): Trial[] {
+  return rule.phase === "implement" ? implementationTrials(rule, plan) : rewriteTrials(rule, plan);
+}
+
+function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): Trial {
+  const inOrder = (relation: Relation): Outcome => {
+    const positions = order.map((key) => relation.columns.findIndex(({ id }) => id === key.column.id));
+    const isEarly = (row: Relation["rows"][number], index: number): boolean =>
+      index > 0 &&
+      positions.reduce((sign, at, key) => sign || compareInOrder(row[at], relation.rows[index - 1][at], order[key]), 0) < 0;
+    return relation.rows.some(isEarly) ? { error: "the rows are not in the order that the operator promised" } : { relation };
+  };
+  const after = (dataset: Dataset): Outcome => {
+    const outcome = attempt(() => execute(plan, dataset.data));
+    return outcome.error === undefined ? inOrder(outcome.relation) : outcome;
+  };
+  return { before, after, describeAfter: () => formatPlan(plan) };
+}
+
+function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
+  const target = nodesOf(plan).find((node) => matchesTree(rule.pattern, node));
+  if (!target) return [];
+  const runner = new RuleRunner([rule], ruleContext(plan, NO_STATISTICS, settingsFrom({ pruning: false })));
+  return runner.rewrite(rule, target).flatMap((result) => {
+    if (nodesOf(result).some((node) => node.op === "multi-join")) {
+      const space = optimize(plan, NO_STATISTICS, { rules: [...REQUIRED_RULES, rule], pruning: false }).memo.plans();
+      return Array.from({ length: FORMS_OF_A_MULTI_JOIN }, (_, seed) => physicalTrial(plan, space.sample(seed)));
+    }
+    const rewritten = target === plan ? result : rewritePlan(plan, (node) => (node === target ? result : node));
+    const after = plan.op === "output" ? rewritten : output(rewritten, columnList(plan));
+    return [{ before: plan, after: (dataset) => outcomeOf(after, dataset), describeAfter: () => formatLogical(rewritten) }];
+  });
+}
+
+/** Makes the search choose each of the rule's operators in turn, and asks it for orders that it may claim to have. */
+function implementationTrials(rule: ImplementationRule, plan: Logical): Trial[] {
+  const trials: Trial[] = [];
+  const columns = plan.op === "output" ? plan.columns : columnList(plan);
+  let alternatives = 1;
+  for (let chosen = 0; chosen < alternatives; chosen++) {
+    const favoured = new Set<PhysicalOperator>();
+    const orders = new Set<Order>([[]]);
+    const implement: ImplementationRule["implement"] = (node, context) => {
+      const results = [rule.implement(node, context) || []].flat() as Implementation[];
+      alternatives = Math.max(alternatives, results.length);
+      const result = results[chosen % results.length];
+      favoured.add(result?.operator);
+      const [claimed] = columns.map((column) => [ascending(column)]).filter((order) => result?.inputOrders?.(order));
+      if (claimed && orders.size === 1) orders.add(claimed);
+      return result;
+    };
+    const rules = [...REQUIRED_RULES.filter(({ name }) => name !== rule.name), { ...rule, implement, worthTrying: undefined }];
+    // A sort is cheap enough to feed the operator, and dearest on the whole result, where it would hide a false claim.
+    const cost = (operator: PhysicalOperator, { output: { width } }: OperatorSizes): number =>
+      favoured.has(operator) ? 0 : operator.op === "sort" ? width ** 2 : 1e9;
+    for (const order of orders) {
+      const query = output(plan.op === "output" ? plan.inputs[0] : plan, columns, order);
+      const { plan: physical, search } = optimize(query, NO_STATISTICS, {
+        rules,
+        costModel: { name: "favouring the rule", cost },
+      });
+      if (search.rules.some(({ name, inWinner }) => name === rule.name && inWinner))
+        trials.push(physicalTrial(plan, physical, order));
+    }
+  }
+  return trials;
+}

@@ -1,0 +1,30 @@
+// Random databases for the project's own property suites.
+import fc from "fast-check";
+import type { Value } from "../algebra/index.js";
+import { type Database, emptyDatabase } from "../database/index.js";
+import { createTableSql } from "../sql/index.js";
+import { arbitraryData } from "./arbitraries/data.js";
+import { arbitrarySchema } from "./arbitraries/schemas.js";
+
+/** Set FUZZ_SEED and FUZZ_SCALE to run the suites on other cases, or on many more. */
+export function effort(runs: number): { seed: number; numRuns: number } {
+  return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: runs * Number(process.env.FUZZ_SCALE ?? 1) };
+}
+
+/** SQL that creates and fills an `arbitrarySchema`. */
+export function arbitrarySetup(tableCount = 3, maxRows = 4): fc.Arbitrary<string> {
+  return fc.tuple(arbitrarySchema(tableCount), fc.nat()).map(([tables, seed]) => {
+    const [{ inserts }] = fc.sample(arbitraryData(tables, { maxRows }), { seed, numRuns: 1 });
+    return [...tables.map(createTableSql), inserts].join("\n");
+  });
+}
+
+export function databaseFrom(setup: string): Database {
+  const database = emptyDatabase();
+  database.exec(setup);
+  return database;
+}
+
+export function bagOf({ rows }: { readonly rows: readonly (readonly Value[])[] }): string[] {
+  return rows.map((row) => row.map(String).join(" ")).sort();
+}

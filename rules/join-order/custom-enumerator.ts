@@ -1,0 +1,52 @@
+// Lets users choose which splits of a join are searched. Validity, costing and the memo stay as they are.
+import { fail, type Logical, type RelationSet, sets } from "../../algebra/index.js";
+import type { RewriteRule } from "../../memo/index.js";
+import { joinOrderRule } from "./enumerate-joins.js";
+import { Floors } from "./floors.js";
+import { validated } from "./spaces.js";
+
+/** Relations are known by their positions in `relations`. */
+export interface JoinGraphView {
+  readonly relations: readonly Logical[];
+  /** Whether the relations can be joined without a cross product. */
+  isConnected(relations: readonly number[]): boolean;
+  /** The estimated rows of their join, for relations that can be joined. */
+  rows(relations: readonly number[]): number;
+}
+
+export interface JoinEnumerator {
+  readonly name: string;
+  /**
+   * Ways to split two or more relations in two, each given by one of its sides. The search tries both orders of each,
+   * and passes over any split that would change the query's meaning.
+   */
+  splits(relations: readonly number[], graph: JoinGraphView): Iterable<readonly number[]>;
+}
+
+/** A rule that goes ahead of the built-in enumeration, and leaves it nothing to do. */
+export function defineJoinEnumerator(enumerator: JoinEnumerator): RewriteRule {
+  const { name } = enumerator;
+  return joinOrderRule({ name, promise: 1 }, (graph, sizes, context) => {
+    const { singletons, none } = graph.tree;
+    const setOf = (relations: readonly number[]): RelationSet =>
+      relations.reduce(
+        (set, index) => sets.union(set, singletons[index] ?? fail("internalError", `there is no relation ${index}`)),
+        none,
+      );
+    const view: JoinGraphView = {
+      relations: sizes.relations,
+      isConnected: (relations) => graph.edges.isConnected(setOf(relations)),
+      rows: (relations) => sizes.sizeOf(setOf(relations)).rows,
+    };
+    const splits = (set: RelationSet): RelationSet[] => {
+      const sides = [...enumerator.splits(sets.members(set), view)].map(setOf);
+      const stray = sides.find((side) => sets.isEmpty(side) || side === set || !sets.isSubset(side, set));
+      if (stray !== undefined)
+        fail("internalError", `[${sets.members(stray)}] is not one side of a split of [${sets.members(set)}]`);
+      return [...new Set(sides.map((side) => (sets.overlaps(side, sets.lowest(set)) ? side : sets.minus(set, side))))];
+    };
+    const space = validated(graph, { name, shape: "bushy", splits });
+    if (space.splits(graph.all).length === 0) fail("internalError", "its splits make no valid tree");
+    return new Floors(graph, space, sizes, context);
+  });
+}
