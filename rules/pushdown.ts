@@ -13,6 +13,7 @@ import {
   refersTo,
   renameInScalar,
   renaming,
+  type Scalar,
   substitute,
   withInputs,
 } from "../algebra/index.js";
@@ -69,11 +70,12 @@ export const pushJoinConditionDown = rule({
     const [left, right] = join.inputs;
     const dropsLeftRows = join.kind === "inner" || join.kind === "semi";
     const [toLeft, rest] = partition(join.on, (predicate) => dropsLeftRows && !refersTo(predicate, right));
-    // A conjunct that uses neither side of an apply is a guard, and has to stay to do its job.
-    const [toRight, on] = partition(
-      rest,
-      (predicate) => !refersTo(predicate, left) && (join.op === "join" || refersTo(predicate, right)),
-    );
+    // The right input of an apply or a domain join takes only what is wholly its own. The rest includes its guards.
+    const isOfRight = (predicate: Scalar): boolean =>
+      join.op === "join"
+        ? !refersTo(predicate, left)
+        : refersTo(predicate, right) && columnsOf(predicate).isSubsetOf(outputColumns(right));
+    const [toRight, on] = partition(rest, isOfRight);
     return on.length < join.on.length && { ...join, on, inputs: [filter(left, toLeft), filter(right, toRight)] };
   },
 });

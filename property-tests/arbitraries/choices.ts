@@ -37,5 +37,7 @@ const RANGE = 55_440;
 
 export function fromChoices<T>(make: (choices: Choices) => T, length = 120): fc.Arbitrary<T> {
   const numbers = fc.array(fc.nat(RANGE - 1), { minLength: length, maxLength: length });
-  return fc.noBias(numbers).map((list) => make(new Choices(list)));
+  // The cut is far beyond the list's end at first. Shrinking it drops all the later decisions at a stroke.
+  const cut = fc.nat(1000 * length);
+  return fc.noBias(fc.tuple(cut, numbers)).map(([end, list]) => make(new Choices(list.slice(0, end))));
 }

@@ -60,6 +60,17 @@ function withNeighbours(constant: Literal): Literal[] {
   return [constant, literal(shifted(1), type), literal(shifted(-1), type)];
 }
 
+/** The constants of a comparison; and if there are two numbers, what would solve `x + a = b`, `x / a = b` and the like. */
+function withSolutions(parts: readonly Scalar[]): Literal[] {
+  const constants = parts.filter((part) => part.kind === "literal");
+  const [a, b] = constants.map(({ value }) => value);
+  if (constants.length !== 2 || typeof a !== "number" || typeof b !== "number" || !isNumber(constants[0].type)) return constants;
+  return [
+    ...constants,
+    ...[a + b, b - a, a * b, b / a].filter(Number.isSafeInteger).map((value) => literal(value + 0, "bigint")),
+  ];
+}
+
 function convert({ value, type }: Literal, column: ColumnSchema): Datum {
   try {
     const converted = value === null ? undefined : findCast(type, { type: column.type })?.(value);
@@ -123,10 +134,7 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
       const ownMeetings = meetings.filter((parts) =>
         parts.some((part) => part.kind === "column" && kinships[kin].includes(part)),
       );
-      const constants = ownMeetings
-        .flat()
-        .filter((part) => part.kind === "literal")
-        .flatMap(withNeighbours);
+      const constants = ownMeetings.flatMap(withSolutions).flatMap(withNeighbours);
       const { likely, rare } = isNumber(column.type) ? NUMBERS : (OTHERS[column.type] ?? NUMBERS);
       const distinct = uniqueBy([...likely, ...constants], ({ value, type }) => value !== null && formatDatum(value, type));
       return { kin, likely: distinct.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
