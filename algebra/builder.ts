@@ -1,7 +1,7 @@
 // What users build plans with, and what they can ask about one.
 import { ColumnSet } from "./column-set.js";
 import * as plans from "./plan/constructors.js";
-import { ascending, descending } from "./plan/order.js";
+import { ascending, descending, satisfies } from "./plan/order.js";
 import { withInputs } from "./plan/rewrite.js";
 import { columnList, columnsOf, outerColumns, outputColumns, refersTo } from "./properties/columns.js";
 import { equalityClasses } from "./properties/equalities.js";
@@ -44,6 +44,7 @@ export const build = {
   withInputs,
   ascending,
   descending,
+  satisfies,
   literal,
   compare: checkedComparison,
   equals: (left: scalars.Scalar, right: scalars.Scalar): scalars.Comparison => checkedComparison(left, "=", right),

@@ -11,7 +11,7 @@ import {
 import type { Optimized } from "../memo/index.js";
 import { bindSql, findTable, forEachStatement, type Statement } from "../sql/index.js";
 import { collectStatistics, type StatisticsFile, writeStatistics } from "../stats/index.js";
-import { formatMeasuredPlan, formatMemo } from "./explain.js";
+import { formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
 import { optimize, withinStack } from "./optimize.js";
 import type { OptimizerOptions } from "./options.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
@@ -25,6 +25,8 @@ export interface ExplainOptions extends OptimizerOptions {
   readonly analyze?: boolean;
   /** Adds the memo's groups. */
   readonly memo?: boolean;
+  /** Adds what the search and each rule did. */
+  readonly search?: boolean;
 }
 
 export class Database {
@@ -81,12 +83,17 @@ export class Database {
     return withinStack(() => toQueryResult(interpret(this.bind(query), this.data)));
   }
 
-  explain(query: Query, { analyze, memo: showMemo, ...options }: ExplainOptions = {}): string {
+  explain(query: Query, { analyze, memo: showMemo, search: showSearch, ...options }: ExplainOptions = {}): string {
     const { plan, memo, search } = this.optimize(query, options);
     const actuals = analyze ? new Map<PhysicalPlan, Actuals>() : undefined;
     if (actuals) withinStack(() => execute(plan, this.data, actuals));
     const stop = search.stopReason === "complete" ? [] : [`The search stopped early: ${search.stopDetail ?? search.stopReason}`];
-    return [formatMeasuredPlan(plan, actuals), ...stop, ...(showMemo ? [formatMemo(memo)] : [])].join("\n\n");
+    return [
+      formatMeasuredPlan(plan, actuals),
+      ...stop,
+      ...(showSearch ? [formatSearch(search)] : []),
+      ...(showMemo ? [formatMemo(memo)] : []),
+    ].join("\n\n");
   }
 
   /** Collects statistics afresh from every table that has rows, and returns all statistics as statistics.json holds them. */

@@ -1,7 +1,7 @@
 // Plans and memos as text.
 import { formatOperator, formatOrder, formatTree, type Logical, type PhysicalPlan } from "../algebra/index.js";
 import type { Actuals } from "../executor/index.js";
-import type { MemoView } from "../memo/index.js";
+import type { MemoView, SearchReport } from "../memo/index.js";
 
 export function formatNumber(value: number): string {
   if (value >= 1e12 || (value > 0 && value < 0.01)) return value.toExponential(1);
@@ -47,4 +47,15 @@ export function formatMemo({ groups, root }: MemoView): string {
     ),
   ]);
   return lines.join("\n");
+}
+
+export function formatSearch({ groups, expressions, work, milliseconds, joins, rules }: SearchReport): string {
+  const width = Math.max(...rules.map(({ name }) => name.length));
+  const ruleLine = ({ name, matches, produced, milliseconds: time, inWinner }: SearchReport["rules"][number]): string =>
+    `${name.padEnd(width)}  matches=${matches} produced=${produced} time=${time.toFixed(2)}ms${inWinner ? "  in the winner" : ""}`;
+  return [
+    `groups=${groups} expressions=${expressions} work=${formatNumber(work)} time=${formatNumber(milliseconds)}ms`,
+    ...joins.map(({ relations, strategy }) => `${relations} relations joined by: ${strategy}`),
+    ...rules.filter(({ matches }) => matches > 0).map(ruleLine),
+  ].join("\n");
 }

@@ -1,11 +1,12 @@
 // A database folder: schema.sql, data/<table>.csv or .parquet, and statistics.json, each optional.
 import { readdir, readFile } from "node:fs/promises";
 import { join, parse } from "node:path";
-import { didYouMean, fail, locate, messageOf } from "../algebra/index.js";
+import { didYouMean, fail, locate } from "../algebra/index.js";
 import { readStatistics } from "../stats/index.js";
 import { readCsv, readParquet, type Warn } from "../storage/index.js";
 import type { Database } from "./database.js";
 import type { Store } from "./store.js";
+import { decodeText, parseJson } from "./text.js";
 
 async function listFolder(folder: string): Promise<string[]> {
   const names = await readdir(folder).catch((error: NodeJS.ErrnoException) =>
@@ -17,9 +18,9 @@ async function listFolder(folder: string): Promise<string[]> {
 }
 
 /** Hands a file's bytes to a reader, and adds the file's name to any error. */
-async function withFile(file: string, read: (bytes: Uint8Array) => void | Promise<void>): Promise<void> {
+async function withFile<T>(file: string, read: (bytes: Uint8Array) => T | Promise<T>): Promise<T> {
   try {
-    await read(
+    return await read(
       await readFile(file).catch((error: NodeJS.ErrnoException) => fail("ioError", `cannot read the file: ${error.code}`)),
     );
   } catch (error) {
@@ -27,28 +28,8 @@ async function withFile(file: string, read: (bytes: Uint8Array) => void | Promis
   }
 }
 
-/** UTF-8, or UTF-16 with a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const lossy = new TextDecoder(encoding).decode(bytes);
-    const line = lossy.slice(0, lossy.indexOf("\uFFFD")).split("\n").length;
-    return fail("badFileFormat", `the text is not valid ${encoding.toUpperCase()}; convert the file to UTF-8`, { line });
-  }
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    return fail("badFileFormat", `invalid JSON: ${messageOf(error)}`, {
-      line: position ? text.slice(0, Number(position)).split("\n").length : undefined,
-    });
-  }
+export function readTextFile(file: string): Promise<string> {
+  return withFile(file, decodeText);
 }
 
 async function loadData(folder: string, store: Store, warn: Warn): Promise<void> {

@@ -24,6 +24,11 @@ export async function openDatabase(folder?: string, { onWarning = warnOnConsole 
   return database;
 }
 
+/** The code that touches the disk is loaded only when it is used, so that the rest runs in a browser. */
+export async function readTextFile(file: string): Promise<string> {
+  return (await import("./folder.js")).readTextFile(file);
+}
+
 function warnOnConsole(message: string): void {
   console.warn(`warning: ${message}`);
 }

@@ -44,4 +44,4 @@ export const textbookRules: readonly Rule[] = Object.freeze(
   defaultRules.flatMap((rule) => (rule === enumerateJoins ? textbookJoinRules : [rule])),
 );
 export { defineJoinEnumerator, type JoinEnumerator, type JoinGraphView } from "./join-order/custom-enumerator.js";
-export { withoutRules, withRulesFirst } from "./selection.js";
+export { rulesNamed, withoutRules, withRulesFirst } from "./selection.js";

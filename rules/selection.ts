@@ -1,7 +1,7 @@
 import { didYouMean, fail } from "../algebra/index.js";
 import type { Rule } from "../memo/index.js";
 
-function named(rules: readonly Rule[], name: string): Rule[] {
+export function rulesNamed(rules: readonly Rule[], name: string): Rule[] {
   const found = rules.filter((rule) => rule.name === name || rule.family === name);
   const known = rules.flatMap((rule) => [rule.name, rule.family ?? rule.name]);
   return found.length > 0
@@ -12,7 +12,7 @@ function named(rules: readonly Rule[], name: string): Rule[] {
 /** The rules without those that have one of the given names or families. Of a family, the required rules stay. */
 export function withoutRules(rules: readonly Rule[], ...names: string[]): Rule[] {
   const unwanted = names.flatMap((name) => {
-    const optional = named(rules, name).filter((rule) => !rule.required);
+    const optional = rulesNamed(rules, name).filter((rule) => !rule.required);
     return optional.length > 0
       ? optional
       : fail("invalidParameterValue", `"${name}" is required: without it, some queries have no plan`);
@@ -22,5 +22,5 @@ export function withoutRules(rules: readonly Rule[], ...names: string[]): Rule[]
 
 /** The rules with those of the given names or families moved to the front, in that order. */
 export function withRulesFirst(rules: readonly Rule[], ...names: string[]): Rule[] {
-  return [...new Set([...names.flatMap((name) => named(rules, name)), ...rules])];
+  return [...new Set([...names.flatMap((name) => rulesNamed(rules, name)), ...rules])];
 }

@@ -1,5 +1,5 @@
 import type fc from "fast-check";
-import { type Datum, getOrAdd, isNotNull, type Logical, type TableSchema } from "../../algebra/index.js";
+import { type Datum, getOrAdd, isNotNull, type Logical, nodesWithSubqueries, type TableSchema } from "../../algebra/index.js";
 import { Dataset } from "../dataset.js";
 import { type Choices, fromChoices } from "./choices.js";
 import { type ValuePool, valuePools } from "./value-pools.js";
@@ -7,23 +7,33 @@ import { type ValuePool, valuePools } from "./value-pools.js";
 export interface DataOptions {
   /** Their constants and comparisons steer the values. */
   readonly plans?: readonly Logical[];
-  /** In each table; 4 by default. */
+  /** In each table. By default 4, or what it takes to run into the plans' limits. */
   readonly maxRows?: number;
+}
+
+const MOST_ROWS = 12;
+
+function rowsToFillLimits(plans: readonly Logical[]): number {
+  const reaches = plans
+    .flatMap(nodesWithSubqueries)
+    .map((node) => (node.op === "limit" ? node.offset + (node.count ?? 0) + 3 : 0));
+  return Math.min(MOST_ROWS, Math.max(4, ...reaches));
 }
 
 /** Small databases that meet the tables' constraints, and are rich in NULLs, duplicates and empty tables. */
 export function arbitraryData(
   tables: readonly TableSchema[],
-  { plans = [], maxRows = 4 }: DataOptions = {},
+  { plans = [], maxRows = rowsToFillLimits(plans) }: DataOptions = {},
 ): fc.Arbitrary<Dataset> {
   const pools = valuePools(tables, plans);
-  const choicesNeeded = 10 + pools.flat().length * (8 + 2 * maxRows) + tables.length * 3 * maxRows;
+  const choicesNeeded = 10 + pools.flat().length * (1 + 8 * maxRows) + tables.length * 3 * maxRows;
   return fromChoices((choices) => new DataMaker(choices, pools, maxRows).fill(tables), choicesNeeded);
 }
 
 class DataMaker {
   /** Each database uses just a few of the values, so that rows often match. */
   private readonly favourites = new Map<number, { list: "likely" | "rare"; index: number }[]>();
+  private readonly mostFavourites: number;
   private readonly oddsOfNull: number;
   private readonly oddsOfRare: number;
 
@@ -32,6 +42,7 @@ class DataMaker {
     private readonly pools: readonly (readonly ValuePool[])[],
     private readonly maxRows: number,
   ) {
+    this.mostFavourites = choices.pick([3, 4, 3 * maxRows]);
     this.oddsOfNull = choices.pick([12, 5, 3]);
     this.oddsOfRare = choices.pick([60, 60, 8, 1]);
   }
@@ -71,7 +82,7 @@ class DataMaker {
   private value(pool: ValuePool): Datum {
     const { choices } = this;
     const favourites = getOrAdd(this.favourites, pool.kin, () =>
-      choices.several(2, 4, () => ({
+      choices.several(2, this.mostFavourites, () => ({
         list: choices.oneIn(this.oddsOfRare) ? ("rare" as const) : ("likely" as const),
         index: choices.below(2520),
       })),

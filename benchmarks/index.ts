@@ -1,0 +1,4 @@
+export { DEMO_QUERY, demoWorkload } from "./demo.js";
+export { comparePlanningSpeed, PEER_NAMES } from "./planning-speed.js";
+export type { ResultTable } from "./result-table.js";
+export { openWorkload, type Workload } from "./workload.js";

@@ -1,0 +1,38 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { comparePlanningSpeed, demoWorkload, openWorkload, PEER_NAMES, type ResultTable } from "../benchmarks/index.js";
+import { alignColumns } from "./formats.js";
+import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
+
+type PeerName = (typeof PEER_NAMES)[number];
+
+function print({ title, header, rows }: ResultTable): void {
+  const cells = rows.map((row) =>
+    row.map((cell) =>
+      typeof cell === "number" ? cell.toLocaleString("en-US", { maximumSignificantDigits: cell < 1000 ? 3 : 4 }) : cell,
+    ),
+  );
+  console.log(`${title}\n\n${alignColumns(header, cells, (column) => column > 0)}\n`);
+}
+
+function peerList(text: string): PeerName[] {
+  const isPeer = (name: string): name is PeerName => (PEER_NAMES as string[]).includes(name);
+  const names = commaList(text);
+  if (!names.every(isPeer)) throw new InvalidArgumentError(`The peers are ${PEER_NAMES.join(", ")}.`);
+  return names;
+}
+
+const POSTGRES_FLAG = ["--postgres <connection>", "use this server (default: start one)"] as const;
+
+export function addBenchCommand(program: Command): void {
+  const bench = program.command("bench").description("measure the optimizer");
+
+  withOptimizerFlags(bench.command("peers").description("time the planning of a folder's queries/*.sql beside other systems"))
+    .option("--peers <names>", "the systems to compare with", peerList, PEER_NAMES)
+    .option(...POSTGRES_FLAG)
+    .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
+    .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number }) => {
+      const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags });
+      const workload = flags.db === undefined ? demoWorkload() : await openWorkload(flags.db);
+      print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
+    });
+}

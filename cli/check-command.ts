@@ -1,0 +1,56 @@
+import { join } from "node:path";
+import type { Command } from "commander";
+import { fail } from "../algebra/index.js";
+import { type CheckResult, checkEquivalent, checkRule } from "../property-tests/index.js";
+import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
+import { readSql } from "./inputs.js";
+import { commaList, repeated, wholeNumber } from "./optimizer-flags.js";
+import { loadPlugin } from "./plugins.js";
+
+interface CheckFlags {
+  readonly plugin?: string[];
+  readonly rule?: string[];
+  readonly db?: string;
+  readonly schema?: string;
+  readonly seed?: number;
+  readonly runs?: number;
+}
+
+function show({ passed, report }: CheckResult): void {
+  console.log(passed ? report : `${report}\n`);
+  if (!passed) process.exitCode = 1;
+}
+
+async function check(
+  left: string | undefined,
+  right: string | undefined,
+  { plugin = [], rule: names, db, seed, runs, ...flags }: CheckFlags,
+): Promise<void> {
+  const schemaSource = flags.schema ?? (db && join(db, "schema.sql"));
+  const schema = schemaSource ? (await readSql(schemaSource)).text : undefined;
+  const added = (await Promise.all(plugin.map(loadPlugin))).flatMap(({ rules = [] }) => rules);
+  if (left !== undefined) {
+    if (right === undefined) fail("invalidParameterValue", "give two queries to compare, or none to check rules");
+    return show(checkEquivalent({ schema, left: (await readSql(left)).text, right: (await readSql(right)).text, seed, runs }));
+  }
+  const known = [...new Set([...defaultRules, ...textbookRules, ...added])];
+  const rules = names ? names.flatMap((name) => rulesNamed(known, name)) : added;
+  if (rules.length === 0)
+    fail("invalidParameterValue", "there is nothing to check: give two queries, --rule, or a --plugin with rules");
+  for (const rule of rules) show(checkRule(rule, { schema, seed, runs }));
+}
+
+export function addCheckCommand(program: Command): void {
+  program
+    .command("check")
+    .description("test rules, or whether two queries are equivalent, on small random databases")
+    .argument("[left]", "a query, or the path of a file with one")
+    .argument("[right]", "the query to compare it with")
+    .option("--plugin <file>", "check the rules of a .ts or .js file", repeated)
+    .option("--rule <names>", "check these rules or families", commaList)
+    .option("--schema <sql>", "CREATE statements, as text or a file's path")
+    .option("--db <folder>", "take the schema from a database folder")
+    .option("--seed <seed>", "for other random cases", wholeNumber)
+    .option("--runs <count>", "how many plans or databases to try", wholeNumber)
+    .action(check);
+}

@@ -1,0 +1,82 @@
+// The optimizer's options as flags.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { locate } from "../algebra/index.js";
+import { cOut, defaultCostModel } from "../cost/index.js";
+import { type OptimizerOptions, parseJson, readTextFile } from "../database/index.js";
+import { JOIN_SPACES, type JoinSpace } from "../memo/index.js";
+import { defaultRules, textbookRules, withoutRules, withRulesFirst } from "../rules/index.js";
+import { type Estimator, knownCardinalities } from "../stats/index.js";
+import { loadPlugin } from "./plugins.js";
+
+const RULE_SETS = { default: defaultRules, textbook: textbookRules };
+const COST_MODELS = { default: defaultCostModel, cOut };
+
+export interface OptimizerFlags {
+  readonly db?: string;
+  readonly joinSpace?: JoinSpace;
+  readonly crossProducts?: boolean;
+  readonly rules: keyof typeof RULE_SETS;
+  readonly without?: string[];
+  readonly first?: string[];
+  readonly plugin?: string[];
+  readonly costModel?: keyof typeof COST_MODELS;
+  readonly cardinalities?: string;
+  readonly pruning: boolean;
+  readonly budget?: number;
+  readonly timeLimit?: number;
+  readonly randomPlan?: number;
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return Number(text);
+}
+
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+export const commaList = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(",").filter(Boolean)];
+
+export function withOptimizerFlags(command: Command): Command {
+  return command
+    .option("--db <folder>", "the database folder (default: the built-in demo database)")
+    .addOption(new Option("--join-space <space>", "the join trees to search").choices(JOIN_SPACES))
+    .option("--cross-products", "also join tables that no predicate connects")
+    .addOption(new Option("--rules <set>", "the built-in rule set").choices(Object.keys(RULE_SETS)).default("default"))
+    .option("--without <names>", "switch off rules or families", commaList)
+    .option("--first <names>", "try these rules or families first", commaList)
+    .option("--plugin <file>", "add a .ts or .js file's rules, cost model or estimator", repeated)
+    .addOption(new Option("--cost-model <name>", "the built-in cost model").choices(Object.keys(COST_MODELS)))
+    .option("--cardinalities <file>", "take row counts from a file of known cardinalities")
+    .option("--no-pruning", "build and cost every expression")
+    .option("--budget <work>", "stop the search after this much work", wholeNumber)
+    .option("--time-limit <milliseconds>", "stop the search after this long", wholeNumber)
+    .option("--random-plan <seed>", "take a random plan of the memo, not the cheapest", wholeNumber);
+}
+
+async function readCardinalities(file: string): Promise<Estimator> {
+  try {
+    return knownCardinalities(parseJson(await readTextFile(file)));
+  } catch (error) {
+    throw locate(error, { file });
+  }
+}
+
+/** A flag overrides a plugin, and a later plugin an earlier one. */
+export async function optionsFrom(flags: OptimizerFlags): Promise<OptimizerOptions> {
+  const { joinSpace, crossProducts, pruning, randomPlan, without = [], first = [] } = flags;
+  const plugins = await Promise.all((flags.plugin ?? []).map(loadPlugin));
+  const added = plugins.flatMap((plugin) => plugin.rules ?? []);
+  const builtIn = RULE_SETS[flags.rules];
+  const isUnchanged = added.length + without.length + first.length === 0;
+  return {
+    joinSpace,
+    crossProducts,
+    pruning,
+    randomPlan,
+    rules: isUnchanged ? builtIn : withRulesFirst(withoutRules([...builtIn, ...added], ...without), ...first),
+    costModel: flags.costModel ? COST_MODELS[flags.costModel] : plugins.findLast((plugin) => plugin.costModel)?.costModel,
+    estimator: flags.cardinalities
+      ? await readCardinalities(flags.cardinalities)
+      : plugins.findLast((plugin) => plugin.estimator)?.estimator,
+    budget: { work: flags.budget, milliseconds: flags.timeLimit },
+  };
+}
