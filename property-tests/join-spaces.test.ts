@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { nodesOf } from "../algebra/index.js";
 import { cOut, defaultCostModel } from "../cost/index.js";
-import { textbookRules } from "../rules/index.js";
+import { defaultRules, textbookRules, withoutRules } from "../rules/index.js";
 import { arbitraryJoinGraph, arbitraryQuery, joinGraphOf } from "./index.js";
 import { arbitrarySetup, bagOf, databaseFrom, effort } from "./sample-databases.js";
 
@@ -71,6 +71,8 @@ describe("the memo's size", () => {
     const where = edges.map(([i, j]) => `t${i}.c${j} = t${j}.c${i}`).join(" AND ");
     return db.optimize(`SELECT * FROM ${all.map((table) => `t${table}`)} WHERE ${where}`, { pruning: false, ...options }).memo;
   }
+  // Merge joins ask for many orders, which take long to cost and add no logical expression.
+  const rules = withoutRules(defaultRules, "ImplementMergeJoin");
   const joinsIn = ({ groups }) => groups.flatMap((group) => group.expressions).filter(({ node }) => node.op === "join").length;
 
   test.each([
@@ -78,9 +80,7 @@ describe("the memo's size", () => {
     ["star", 521, [4608, 4608, 2313]],
     ["clique", 1023, [57002, 10130, 5110]],
   ])("a %s of ten tables has %d groups", (shape, groups, joins) => {
-    const memos = ["bushy", "zig-zag", "left-deep"].map((joinSpace) =>
-      memoOf(joinGraphOf(shape, 10), { joinSpace, costModel: cOut }),
-    );
+    const memos = ["bushy", "zig-zag", "left-deep"].map((joinSpace) => memoOf(joinGraphOf(shape, 10), { joinSpace, rules }));
     // One more group holds the output operator.
     expect(memos.map((memo) => memo.groups.length - 1)).toEqual([groups, groups, groups]);
     expect(memos.map(joinsIn)).toEqual(joins);

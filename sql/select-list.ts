@@ -9,7 +9,7 @@ export function bindSelectList(targets: readonly Node[] | undefined, scope: Scop
     const { name, val, location } = expect(target, "ResTarget");
     const path = bodyOf(val, "ColumnRef")?.fields ?? [];
     if (!path.some((part) => "A_Star" in part))
-      return [{ name: name ?? impliedName(val) ?? "?column?", value: bindExpression(val, scope) }];
+      return [{ name: name ?? impliedName(val) ?? fallbackName(val), value: bindExpression(val, scope) }];
     return scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)).at(-1), scope));
   });
 }
@@ -24,13 +24,18 @@ function impliedName(node: Node | undefined): string | undefined {
   if (!node) return undefined;
   if ("ColumnRef" in node) return bodyOf(node.ColumnRef.fields?.at(-1), "String")?.sval;
   if ("FuncCall" in node) return unqualified(node.FuncCall.funcname);
-  if ("TypeCast" in node) return impliedName(node.TypeCast.arg) ?? unqualified(node.TypeCast.typeName?.names);
-  if ("CaseExpr" in node) return impliedName(node.CaseExpr.defresult) ?? "case";
+  if ("TypeCast" in node) return impliedName(node.TypeCast.arg);
+  if ("CaseExpr" in node) return impliedName(node.CaseExpr.defresult);
   if ("CoalesceExpr" in node) return "coalesce";
   if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
   if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;
   const link = bodyOf(node, "SubLink");
   if (link?.subLinkType !== "EXPR_SUBLINK") return link?.subLinkType === "EXISTS_SUBLINK" ? "exists" : undefined;
   const first = bodyOf(bodyOf(link.subselect, "SelectStmt")?.targetList?.[0], "ResTarget");
-  return first?.name ?? impliedName(first?.val);
+  return first?.name ?? impliedName(first?.val) ?? fallbackName(first?.val);
+}
+
+function fallbackName(node: Node | undefined): string {
+  const cast = bodyOf(node, "TypeCast");
+  return cast ? unqualified(cast.typeName?.names) : bodyOf(node, "CaseExpr") ? "case" : "?column?";
 }

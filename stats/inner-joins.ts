@@ -101,6 +101,7 @@ function compositeKeys(classes: readonly (readonly Member[])[]): (Factor & { rea
       if (scan) getOrAdd(joinedColumns, scan, () => []).push({ member, partners: sets.minus(all, member.input) });
     }
   }
+  const keyed: RelationSet[] = [];
   return [...joinedColumns].flatMap(([scan, joined]) => {
     const columnsIn = (key: readonly string[]) =>
       joined.filter(({ member }) => key.includes(member.distribution.origin?.column.name ?? ""));

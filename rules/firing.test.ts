@@ -1,0 +1,160 @@
+// For each rule, a query on which it fires and a near miss on which it must not.
+import { describe, expect, test } from "vitest";
+import { nodesOf } from "../algebra/index.js";
+import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
+import { defaultRules, textbookRules, withoutRules } from "./index.js";
+
+const db = databaseFrom(`
+  CREATE TABLE r (a integer, b integer);
+  CREATE TABLE s (c integer, d integer UNIQUE);
+  CREATE TABLE t (e integer, f numeric);
+  CREATE TABLE parent (id integer PRIMARY KEY, v integer);
+  CREATE TABLE child (parent_id integer NOT NULL REFERENCES parent, w integer);
+  INSERT INTO r VALUES (1, 1), (1, 2), (1, 2), (1, 0), (NULL, 3);
+  INSERT INTO s VALUES (1, 1), (1, NULL), (1, NULL), (2, 2);
+  INSERT INTO t VALUES (1, 1.0), (1, 1.00), (NULL, 2);
+  INSERT INTO parent VALUES (1, 5), (2, NULL);
+  INSERT INTO child VALUES (1, 1), (1, 2);`);
+
+const FROM_RS = "SELECT * FROM r JOIN s ON a = c";
+const LEFT_RS = "SELECT * FROM r LEFT JOIN s ON a = c";
+const COUNTS = "SELECT * FROM (SELECT a, count(*) AS n FROM r GROUP BY a) g";
+const RANKS = "SELECT * FROM (SELECT a, b, rank() OVER (PARTITION BY a ORDER BY b) FROM r) w";
+const EXISTS = "SELECT * FROM r WHERE EXISTS";
+
+const CASES = {
+  HoistSubquery: ["SELECT (SELECT max(c) FROM s) FROM r", "SELECT a FROM r"],
+  HoistSubqueryFromJoin: [`${LEFT_RS} AND EXISTS (SELECT FROM t WHERE e = b + d)`, LEFT_RS],
+  HoistSubqueryFromValues: ["VALUES (1), ((SELECT max(a) FROM r))", "VALUES (1), (2)"],
+  FoldConstants: ["SELECT a + (1 + 2) FROM r", "SELECT CASE WHEN a = 9 THEN 1 / 0 END FROM r"],
+  ExtractCommonFactors: [
+    "SELECT * FROM r WHERE a = 1 AND b = 1 OR a = 1 AND b = 2",
+    "SELECT * FROM r WHERE a = 1 AND b = 1 OR b = 2",
+  ],
+  RemoveNullTests: ["SELECT id IS NULL FROM parent", "SELECT id IS NULL FROM r LEFT JOIN parent ON a = id"],
+  RemoveEmptyFilter: ["SELECT * FROM r WHERE 1 = 1", "SELECT * FROM r WHERE a = a"],
+  DetectContradiction: ["SELECT * FROM r WHERE a < 1 AND a >= 1", "SELECT * FROM r WHERE a <= 1 AND a >= 1"],
+  PropagateEmptyInput: [`${LEFT_RS} AND false`, "SELECT count(*) FROM r WHERE false"],
+  SimplifyOuterJoinUnderFilter: [`${LEFT_RS} WHERE d = 1`, `${LEFT_RS} WHERE d = 1 OR b = 3`],
+  SimplifyOuterJoinUnderJoin: [`${LEFT_RS} JOIN t ON d = e`, `${LEFT_RS} LEFT JOIN t ON d = e`],
+  ConvertLeftJoinToAnti: [`${LEFT_RS} WHERE c IS NULL`, `${LEFT_RS} WHERE d IS NULL`],
+  ConvertSingleJoinToLeft: ["SELECT (SELECT c FROM s WHERE d = a) FROM r", "SELECT (SELECT d FROM s WHERE c = a + 1) FROM r"],
+  ConvertCertainLeftJoinToInner: [
+    "SELECT (SELECT max(c) FROM s) FROM r",
+    "SELECT (SELECT max(c) FROM s HAVING count(*) > 9) FROM r",
+  ],
+  MergeFilters: [
+    "SELECT * FROM (SELECT * FROM r WHERE a = 1) x WHERE b = 2",
+    "SELECT * FROM (SELECT * FROM r WHERE a = 1 LIMIT 9) x WHERE b = 2",
+  ],
+  PushFilterThroughProject: [
+    "SELECT * FROM (SELECT a + 1 AS x FROM r) p WHERE x = 2",
+    "SELECT * FROM (SELECT a + 1 AS x FROM r ORDER BY x LIMIT 1) p WHERE x = 2",
+  ],
+  PushFilterIntoJoin: [`${LEFT_RS} WHERE b = 2`, `${LEFT_RS} WHERE d IS NULL`],
+  PushJoinConditionDown: [`${LEFT_RS} AND d = 1`, `${LEFT_RS} AND b = 1`],
+  PushFilterThroughAggregate: [`${COUNTS} WHERE a = 1`, `${COUNTS} WHERE n = 1`],
+  PushFilterThroughWindow: [`${RANKS} WHERE a = 1`, `${RANKS} WHERE b = 2`],
+  PushFilterThroughSetOperation: [
+    "SELECT * FROM (SELECT a FROM r EXCEPT ALL SELECT c FROM s) x WHERE a = 1",
+    "SELECT * FROM (SELECT f FROM t EXCEPT ALL SELECT c FROM s) x WHERE f::text = '1.0'",
+  ],
+  ConvertMarkJoinToSemi: [
+    "SELECT * FROM r WHERE a NOT IN (SELECT d FROM s)",
+    "SELECT * FROM r WHERE a IN (SELECT d FROM s) OR b = 3",
+  ],
+  RemoveDistinctUnderExistence: [
+    "SELECT * FROM r WHERE a IN (SELECT DISTINCT c FROM s)",
+    "SELECT * FROM r WHERE a IN (SELECT count(*) FROM s GROUP BY c)",
+  ],
+  RemoveLimitUnderExistence: [
+    `${EXISTS} (SELECT FROM s WHERE c = b LIMIT 1)`,
+    `${EXISTS} (SELECT FROM s WHERE c = b LIMIT 1 OFFSET 1)`,
+  ],
+  ConvertSemiJoinToInner: [`${EXISTS} (SELECT FROM s WHERE c = a)`, `${EXISTS} (SELECT FROM s WHERE c >= a)`],
+  ConvertApplyToJoin: [`${EXISTS} (SELECT FROM s WHERE c = a)`, `${EXISTS} (SELECT FROM s WHERE c = b OFFSET 1)`],
+  PullProjectAboveApply: [
+    "SELECT * FROM r LEFT JOIN LATERAL (SELECT coalesce(d, a) FROM s WHERE c = b) x ON true",
+    "SELECT * FROM r WHERE 1 IN (SELECT 1 / b FROM s WHERE b <> 0)",
+  ],
+  DecorrelateScalarAggregate: [
+    "SELECT (SELECT count(*) FROM s WHERE c = b) FROM r",
+    "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
+  ],
+  UnnestWithDomain: ["SELECT (SELECT count(*) FROM s WHERE c < b) FROM r", "SELECT (SELECT count(*) FROM s WHERE c = b) FROM r"],
+  PushLimitThroughProject: ["SELECT b + 1 FROM r ORDER BY b LIMIT 1", "SELECT -b FROM r ORDER BY 1 LIMIT 1"],
+  PushLimitIntoUnion: [
+    "SELECT a FROM r UNION ALL SELECT c FROM s ORDER BY 1 LIMIT 2",
+    "SELECT a FROM r UNION SELECT c FROM s ORDER BY 1 LIMIT 2",
+  ],
+  PushLimitIntoLeftJoin: [`${LEFT_RS} ORDER BY b DESC LIMIT 1`, `${LEFT_RS} ORDER BY d, b LIMIT 1`],
+  InferFromDisjunctions: [`${FROM_RS} WHERE b = 1 AND d = 1 OR b = 2 AND d = 2`, `${FROM_RS} WHERE b = 1 OR d = 2`],
+  InferFromEqualities: [`${LEFT_RS} WHERE a < 2`, `${LEFT_RS} AND c < 2`],
+  MergeProjects: ["SELECT x FROM (SELECT a + 1 AS x FROM r) p", "SELECT x * x FROM (SELECT a + 1 AS x FROM r) p"],
+  RemoveRedundantDistinct: ["SELECT DISTINCT id, v FROM parent", "SELECT DISTINCT d FROM s"],
+  PruneColumns: ["SELECT a FROM r", "VALUES (1, 2)"],
+  RemoveUnusedLeftJoin: ["SELECT a FROM r LEFT JOIN s ON a = d", "SELECT a FROM r LEFT JOIN s ON a IS NOT DISTINCT FROM d"],
+  RemoveForeignKeyJoin: [
+    "SELECT w FROM child JOIN parent ON parent_id = id",
+    "SELECT w FROM child JOIN parent ON parent_id = id WHERE v = 4",
+  ],
+  EnumerateJoins: [FROM_RS, "SELECT * FROM r"],
+  PushAggregateBelowJoin: ["SELECT count(*) FROM r JOIN s ON a = c", "SELECT avg(b) FROM r JOIN s ON a = c"],
+  ImplementHashJoin: [FROM_RS, "SELECT * FROM r JOIN s ON a < c"],
+  ImplementMergeJoin: [FROM_RS, "SELECT * FROM r JOIN s ON a IS NOT DISTINCT FROM c"],
+  CommuteJoin: [FROM_RS, LEFT_RS],
+  AssociateInnerJoins: [`${FROM_RS} JOIN t ON d = e`, `${LEFT_RS} JOIN t ON b = e`],
+  AssociateJoinsRight: [`${LEFT_RS} LEFT JOIN t ON d = e`, `${LEFT_RS} LEFT JOIN t ON coalesce(d, 1) = e`],
+  AssociateJoinsLeft: [
+    "SELECT * FROM r LEFT JOIN (s LEFT JOIN t ON d = e) ON a = c",
+    "SELECT * FROM r LEFT JOIN (s JOIN t ON d = e) ON a = c",
+  ],
+  ApplyLeftAsscom: [`${LEFT_RS} FULL JOIN t ON b = e`, "SELECT * FROM r FULL JOIN s ON a = c LEFT JOIN t ON coalesce(b, 1) = e"],
+  ApplyRightAsscom: [
+    "SELECT * FROM r FULL JOIN (s FULL JOIN t ON c = e) ON a = e",
+    "SELECT * FROM r LEFT JOIN (s FULL JOIN t ON c = e) ON a = e",
+  ],
+};
+
+function fires(name, sql) {
+  const rules = defaultRules.some((rule) => rule.name === name) ? defaultRules : textbookRules;
+  const { plan, search } = db.optimize(sql, { rules });
+  expect(bagOf(db.execute(plan))).toEqual(bagOf(db.interpret(sql)));
+  return search.rules.some((rule) => rule.name === name && rule.produced > 0);
+}
+
+describe.each(Object.entries(CASES))("%s", (name, [hit, miss]) => {
+  test(`fires on ${hit}`, () => expect(fires(name, hit)).toBe(true));
+  test(`does not on ${miss}`, () => expect(fires(name, miss)).toBe(false));
+});
+
+test("every rule that has a condition is listed above", () => {
+  const conditional = [...defaultRules, ...textbookRules].filter((rule) => !(rule.required && rule.phase === "implement"));
+  expect(conditional.map(({ name }) => name).filter((name) => !(name in CASES))).toEqual([]);
+});
+
+const operatorsOf = (sql, options) => nodesOf(db.optimize(sql, options).plan).map(({ op }) => op);
+
+test("the correlated form stays available", () => {
+  const sql = `${EXISTS} (SELECT FROM s WHERE c = a)`;
+  expect(operatorsOf(sql)).not.toContain("apply");
+  expect(operatorsOf(sql, { rules: withoutRules(defaultRules, "decorrelation") })).toContain("apply");
+});
+
+test.each([
+  ["SELECT CASE WHEN b <> 0 THEN (SELECT 2 / b) END FROM r", ["0", "1", "1", "2", "null"]],
+  ["SELECT CASE WHEN b = 9 THEN (SELECT c FROM s) END FROM r WHERE b = 0", ["null"]],
+  ["SELECT (SELECT count(*) || f::text FROM s WHERE c < f + 1) FROM t", ["31.0", "31.00", "42"]],
+  ["SELECT b FROM r LEFT JOIN s ON (c, b) IN (SELECT e, e FROM t WHERE e = d ORDER BY e LIMIT 1) WHERE c = 1", ["1"]],
+])("unnesting keeps the meaning of %s", (sql, rows) => expect(bagOf(db.query(sql))).toEqual(rows));
+
+test("a scalar subquery with two rows is an error", () => {
+  expect(() => db.query("SELECT (SELECT d FROM s WHERE c = a) FROM r")).toThrow(expect.objectContaining({ code: "21000" }));
+});
+
+test("a predicate over three tables joins them without a cross product", () => {
+  const plans = [...db.optimize("SELECT * FROM r, s, t WHERE a = c AND b + d = e").memo.plans()];
+  const joins = plans.flatMap(nodesOf).filter((node) => node.inputs.length === 2);
+  expect(joins.length).toBeGreaterThan(0);
+  expect(joins.filter((join) => join.keys.length + join.residual.length === 0)).toEqual([]);
+});
