@@ -33,7 +33,7 @@ export {
   type TypeName,
   type Value,
 } from "./algebra/index.js";
-export { type CostModel, cOut, defaultCostModel } from "./cost/index.js";
+export { type CostModel, cOut, defaultCostModel, type JoinFloor } from "./cost/index.js";
 export {
   type Database,
   type ExplainOptions,

@@ -32,12 +32,6 @@ export function getOrAdd<K, V>(cache: Cache<K, V>, key: K, make: (key: K) => V):
   return value;
 }
 
-/** Remembers a function of an immutable object for as long as the object lives. */
-export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
-  const cache = new WeakMap<K, V>();
-  return (key) => getOrAdd(cache, key, compute);
-}
-
 export function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }

@@ -1,3 +1,4 @@
+export * from "./attached.js";
 export * from "./builder.js";
 export * from "./catalog.js";
 export * from "./collections.js";

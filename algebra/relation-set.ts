@@ -63,3 +63,10 @@ export function members(set: RelationSet): number[] {
   for (let rest = set; !isEmpty(rest); rest = withoutLowest(rest)) indexes.push(lowestIndex(rest));
   return indexes;
 }
+
+/** Adds up the weights of the members. */
+export function sumOver(set: RelationSet, weights: readonly number[]): number {
+  let total = 0;
+  for (let rest = set; !isEmpty(rest); rest = withoutLowest(rest)) total += weights[lowestIndex(rest)];
+  return total;
+}

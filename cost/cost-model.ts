@@ -4,9 +4,12 @@ export interface CostModel {
   readonly name: string;
   /** The cost of one run of an operator, without that of its inputs. It must not be negative. */
   cost(operator: PhysicalOperator, sizes: OperatorSizes): number;
-  /**
-   * A cost that no built-in join of inputs of these sizes, in this order, can beat. The search skips join orders by
-   * it, so the closer it is the faster; if it is ever too high, the best plan may be missed. It defaults to zero.
-   */
-  joinFloor?(first: Size, second: Size, output: Size): number;
+  /** Lets the search skip join orders without building them. Without it, the search is much slower. */
+  readonly joinFloor?: JoinFloor;
 }
+
+/**
+ * A cost that no built-in join can beat, as the sum of a part for its first input, its second input and its result.
+ * The closer it is, the faster the search. If it is ever too high, the best plan may be missed.
+ */
+export type JoinFloor = Readonly<Record<"first" | "second" | "output", (size: Size) => number>>;

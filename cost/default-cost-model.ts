@@ -1,6 +1,6 @@
 // CPU work and memory held, in units of one probe of a hash table.
 import { type Size, sum } from "../algebra/index.js";
-import type { CostModel } from "./cost-model.js";
+import type { CostModel, JoinFloor } from "./cost-model.js";
 
 const PER_ROW = { read: 0.1, emit: 0.5, expression: 0.3, probe: 1, insert: 2, merge: 2, comparison: 0.5 } as const;
 const PER_BYTE_HELD = 1 / 256;
@@ -9,8 +9,14 @@ function memory({ rows, width }: Size): number {
   return rows * width * PER_BYTE_HELD;
 }
 
+const HASH_JOIN: JoinFloor = {
+  first: (probe) => probe.rows * PER_ROW.probe,
+  second: (build) => build.rows * PER_ROW.insert + memory(build),
+  output: ({ rows }) => rows * PER_ROW.emit,
+};
+
 function hashJoin(probe: Size, build: Size, output: Size): number {
-  return probe.rows * PER_ROW.probe + build.rows * PER_ROW.insert + memory(build) + output.rows * PER_ROW.emit;
+  return HASH_JOIN.first(probe) + HASH_JOIN.second(build) + HASH_JOIN.output(output);
 }
 
 function mergeJoin(left: Size, right: Size, output: Size): number {
@@ -32,8 +38,8 @@ function grouping(input: Size, groups: Size): number {
 
 export const defaultCostModel: CostModel = {
   name: "default",
-  // A merge join is the only one that could be cheaper, and here it is not.
-  joinFloor: hashJoin,
+  // No other join is cheaper. A merge join wins by the sort that its order spares.
+  joinFloor: HASH_JOIN,
   cost(operator, sizes) {
     const { output, inputs } = sizes;
     const [first, second] = inputs;

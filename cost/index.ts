@@ -1,3 +1,3 @@
 export { cOut } from "./c-out.js";
-export type { CostModel } from "./cost-model.js";
+export type { CostModel, JoinFloor } from "./cost-model.js";
 export { defaultCostModel } from "./default-cost-model.js";

@@ -60,6 +60,8 @@ export class Estimates {
   }
 
   size(plan: Logical): Size {
+    if (plan.op === "group") return this.size(plan.definition);
+    if (plan.op === "multi-join") return plan.orders.size;
     return { rows: this.rows(plan), width: sum(columnList(plan).map(({ type }) => BYTES[type] ?? 8)) };
   }
 
@@ -80,7 +82,7 @@ export class Estimates {
 
   private estimate(node: Logical): number {
     if (node.op === "group") return this.rows(node.definition);
-    if (node.op === "multi-join") return node.orders.rows;
+    if (node.op === "multi-join") return node.orders.size.rows;
     const usual = (): number => clampRows(this.usualRows(node));
     const rows = this.estimator?.rows(node, { catalog: this.catalog, rows: (plan) => this.rows(plan), usual });
     if (rows === undefined) return usual();

@@ -68,16 +68,14 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
     const log = (joined: RelationSet): number => getOrAdd(known, joined, logAmong);
     return { members, inputs: members.map((member) => member.input).reduce(sets.union), log };
   });
-  const factors: Factor[] = [
-    ...inputs.map(({ rows }, index) => ({ inputs: singletons[index], log: Math.log(rows) })),
-    ...predicates
-      .filter((p) => !joinsTwoInputs(p))
-      .map((p) => ({ inputs: inputsOf(columnsOf(p)), log: logOf(selectivity(p, distributions)) })),
-  ];
+  const factors = predicates
+    .filter((predicate) => !joinsTwoInputs(predicate))
+    .map((predicate): Factor => ({ inputs: inputsOf(columnsOf(predicate)), log: logOf(selectivity(predicate, distributions)) }));
+  const logRows = inputs.map(({ rows }) => Math.log(rows));
   const keys = compositeKeys(classes.map(({ members }) => members));
 
   return (subset) => {
-    let log = 0;
+    let log = sets.sumOver(subset, logRows);
     for (const factor of factors) if (sets.isSubset(factor.inputs, subset)) log += factor.log;
     for (const equal of classes) {
       const joined = sets.intersection(equal.inputs, subset);
@@ -114,8 +112,9 @@ function compositeKeys(classes: readonly (readonly Member[])[]): (Factor & { rea
       (log, { member }) => log + Math.log(member.distribution.distinct),
       -Math.log(distribution.origin?.rows ?? 1),
     );
-    return [
-      { inputs: input, referrers: parts.map(({ partners }) => partners).reduce(sets.intersection), log: Math.max(0, excess) },
-    ];
+    // Two keys that match each other would correct the same error twice.
+    const referrers = keyed.reduce(sets.minus, parts.map((part) => part.partners).reduce(sets.intersection));
+    keyed.push(input);
+    return [{ inputs: input, referrers, log: Math.max(0, excess) }];
   });
 }

@@ -1,5 +1,5 @@
 // Strings that are equal exactly when two expressions, or two operators, are the same.
-import { memoized } from "../collections.js";
+import { memoized } from "../attached.js";
 import { columnsOf } from "../properties/columns.js";
 import { nodesOf } from "../recursion.js";
 import { type Column, ColumnFactory, mirror, type Scalar, type Subquery } from "../scalar/scalar.js";

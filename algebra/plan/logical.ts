@@ -3,6 +3,7 @@ import type { TableSchema } from "../catalog.js";
 import type { AggregateName } from "../scalar/aggregates.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Order } from "./order.js";
+import type { Size } from "./physical.js";
 
 interface Node<Op, Inputs extends readonly Logical[]> {
   readonly op: Op;
@@ -144,7 +145,7 @@ export interface MultiJoin extends Node<"multi-join", readonly Logical[]> {
 }
 
 export interface JoinOrders {
-  readonly rows: number;
+  readonly size: Size;
   /** One tree of binary joins that has the same result. */
   anyTree(): Logical;
   /**

@@ -1,5 +1,6 @@
 // Which columns a plan yields, and which it needs from outside.
-import { memoized, uniqueBy } from "../collections.js";
+import { memoized } from "../attached.js";
+import { uniqueBy } from "../collections.js";
 import { ColumnSet } from "../column-set.js";
 import { isJoinLike, keepsRightColumns, type Logical } from "../plan/logical.js";
 import { definedColumnsOf, operandColumnsOf, scalarsOf } from "../plan/rewrite.js";

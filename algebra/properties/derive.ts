@@ -1,3 +1,4 @@
+import { Attached } from "../attached.js";
 import type { GroupReference, Logical, MultiJoin } from "../plan/logical.js";
 import { foldTree } from "../recursion.js";
 
@@ -14,8 +15,8 @@ function partsOf(node: Logical): readonly Logical[] {
  * asked for, and once per node. A memo group or a multi-join has the property of any plan that it stands for.
  */
 export function derivedProperty<T>(derive: (node: Operator, inputs: readonly T[]) => T): (plan: Logical) => T {
-  const known = new WeakMap<Logical, T>();
+  const known = new Attached<Logical, T>();
   const combine = (node: Logical, parts: T[]): T =>
     node.op === "group" || node.op === "multi-join" ? parts[0] : derive(node, parts);
-  return (plan) => foldTree(plan, partsOf, combine, known);
+  return (plan) => known.get(plan) ?? foldTree(plan, partsOf, combine, known);
 }

@@ -1,6 +1,6 @@
 // What a scalar expression means, one row at a time.
 
-import { memoized } from "../collections.js";
+import { memoized } from "../attached.js";
 import { fail } from "../errors.js";
 import { type Conversion, findCast } from "../values/casts.js";
 import { compareData, type Datum, equalData, type PresentDatum } from "../values/datum.js";

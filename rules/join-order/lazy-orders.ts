@@ -51,7 +51,7 @@ export class LazyOrders {
       const [{ first, second }] = unbuilt.splice(index, 1);
       return this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
     };
-    return { rows: whole.rows, anyTree: () => this.sizes.treeOf(whole.set), next };
+    return { size: whole.size, anyTree: () => this.sizes.treeOf(whole.set), next };
   }
 
   /** The most promising last. */

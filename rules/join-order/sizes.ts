@@ -6,6 +6,7 @@ import type { JoinGraph } from "./join-graph.js";
 export class SubJoinSizes {
   private readonly trees = new Map<RelationSet, Logical>();
   private readonly relationSizes: readonly Size[];
+  private readonly widths: readonly number[];
   private readonly innerRows?: (set: RelationSet) => number;
 
   constructor(
@@ -16,6 +17,7 @@ export class SubJoinSizes {
   ) {
     for (const [index, relation] of relations.entries()) this.trees.set(graph.tree.singletons[index], relation);
     this.relationSizes = relations.map((relation) => estimates.size(relation));
+    this.widths = this.relationSizes.map(({ width }) => width);
     if (graph.nonInner.length === 0) this.innerRows = estimates.subJoinRows(relations, graph.innerPredicates);
   }
 
@@ -40,9 +42,6 @@ export class SubJoinSizes {
   sizeOf(set: RelationSet): Size {
     if (sets.isSingleton(set)) return this.relationSizes[sets.lowestIndex(set)];
     if (!this.innerRows) return this.estimates.size(this.treeOf(set));
-    let width = 0;
-    for (let rest = set; !sets.isEmpty(rest); rest = sets.withoutLowest(rest))
-      width += this.relationSizes[sets.lowestIndex(rest)].width;
-    return { rows: this.innerRows(set), width };
+    return { rows: this.innerRows(set), width: sets.sumOver(set, this.widths) };
   }
 }

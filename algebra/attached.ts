@@ -1,0 +1,43 @@
+// Facts about immutable objects, kept on the objects themselves. A WeakMap would do the same, but plans make so many
+// short-lived nodes that its upkeep would be a large part of planning.
+
+class ReturnsItsArgument {
+  constructor(object: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: this is what lets a subclass add a private field to any object
+    return object;
+  }
+}
+
+/** A private field is not copied by spreading, and shows neither in JSON nor in comparisons. */
+class Facts extends ReturnsItsArgument {
+  #slots: unknown[] = [];
+
+  static of(object: object): unknown[] {
+    return #slots in object ? object.#slots : new Facts(object).#slots;
+  }
+}
+
+let slotsTaken = 0;
+
+/** Works like a WeakMap. Each takes a slot on every object, so make them once, when a module loads. */
+export class Attached<K extends object, V> {
+  private readonly slot = slotsTaken++;
+
+  get(key: K): V | undefined {
+    return Facts.of(key)[this.slot] as V | undefined;
+  }
+
+  set(key: K, value: V): void {
+    Facts.of(key)[this.slot] = value;
+  }
+}
+
+/** Remembers a function of an immutable object for as long as the object lives. */
+export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const slot = slotsTaken++;
+  return (key) => {
+    const slots = Facts.of(key);
+    slots[slot] ??= compute(key);
+    return slots[slot] as V;
+  };
+}
