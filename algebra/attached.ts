@@ -1,6 +1,8 @@
 // Facts about immutable objects, kept on the objects themselves. A WeakMap would do the same, but plans make so many
 // short-lived nodes that its upkeep would be a large part of planning.
 
+let slotsTaken = 0;
+
 class ReturnsItsArgument {
   constructor(object: object) {
     // biome-ignore lint/correctness/noConstructorReturn: this is what lets a subclass add a private field to any object
@@ -10,14 +12,12 @@ class ReturnsItsArgument {
 
 /** A private field is not copied by spreading, and shows neither in JSON nor in comparisons. */
 class Facts extends ReturnsItsArgument {
-  #slots: unknown[] = [];
+  #slots = new Array<unknown>(slotsTaken);
 
   static of(object: object): unknown[] {
     return #slots in object ? object.#slots : new Facts(object).#slots;
   }
 }
-
-let slotsTaken = 0;
 
 /** Works like a WeakMap. Each takes a slot on every object, so make them once, when a module loads. */
 export class Attached<K extends object, V> {

@@ -14,8 +14,14 @@ export function uniqueBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T
 
 /** Like `map`, but returns the same array when nothing changes, so that callers can compare by identity. */
 export function mapSame<T>(items: readonly T[], change: (item: T, index: number) => T): readonly T[] {
-  const changed = items.map(change);
-  return changed.every((item, index) => item === items[index]) ? items : changed;
+  let changed: T[] | undefined;
+  for (let index = 0; index < items.length; index++) {
+    const item = change(items[index], index);
+    if (item === items[index]) continue;
+    changed ??= items.slice();
+    changed[index] = item;
+  }
+  return changed ?? items;
 }
 
 interface Cache<K, V> {

@@ -8,6 +8,7 @@ export class ColumnSet implements Iterable<ColumnId> {
   private constructor(private readonly words: readonly number[]) {}
 
   static of(columns: readonly { readonly id: ColumnId }[]): ColumnSet {
+    if (columns.length === 0) return ColumnSet.empty;
     const words: number[] = [];
     for (const { id } of columns) {
       while (words.length <= id >>> 5) words.push(0);
@@ -38,7 +39,7 @@ export class ColumnSet implements Iterable<ColumnId> {
   }
 
   union(other: ColumnSet): ColumnSet {
-    if (other.isEmpty) return this;
+    if (other.isSubsetOf(this)) return this;
     if (this.words.length < other.words.length) return other.union(this);
     return new ColumnSet(this.words.map((word, index) => word | other.word(index)));
   }
@@ -48,7 +49,8 @@ export class ColumnSet implements Iterable<ColumnId> {
   }
 
   minus(other: ColumnSet): ColumnSet {
-    return other.isEmpty ? this : ColumnSet.trimmed(this.words.map((word, index) => word & ~other.word(index)));
+    if (this.isSubsetOf(other)) return ColumnSet.empty;
+    return !this.overlaps(other) ? this : ColumnSet.trimmed(this.words.map((word, index) => word & ~other.word(index)));
   }
 
   overlaps(other: ColumnSet): boolean {
@@ -63,9 +65,11 @@ export class ColumnSet implements Iterable<ColumnId> {
     return this.isSubsetOf(other) && other.isSubsetOf(this);
   }
 
-  *[Symbol.iterator](): Iterator<ColumnId> {
-    for (const [index, word] of this.words.entries()) {
-      for (let rest = word; rest !== 0; rest &= rest - 1) yield index * 32 + 31 - Math.clz32(rest & -rest);
-    }
+  [Symbol.iterator](): Iterator<ColumnId> {
+    const ids: ColumnId[] = [];
+    this.words.forEach((word, index) => {
+      for (let rest = word; rest !== 0; rest &= rest - 1) ids.push(index * 32 + 31 - Math.clz32(rest & -rest));
+    });
+    return ids.values();
   }
 }

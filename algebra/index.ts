@@ -18,7 +18,7 @@ export * from "./properties/failure.js";
 export * from "./properties/keys.js";
 export * from "./properties/nulls.js";
 export * from "./recursion.js";
-export type { RelationSet } from "./relation-set.js";
+export type { RelationSet, SetMap } from "./relation-set.js";
 export * as sets from "./relation-set.js";
 export * from "./scalar/aggregates.js";
 export * from "./scalar/evaluate.js";

@@ -70,3 +70,34 @@ export function sumOver(set: RelationSet, weights: readonly number[]): number {
   for (let rest = set; !isEmpty(rest); rest = withoutLowest(rest)) total += weights[lowestIndex(rest)];
   return total;
 }
+
+export interface SetMap<V> {
+  get(set: RelationSet): V | undefined;
+  set(set: RelationSet, value: V): unknown;
+}
+
+/** Up to this, a table with a place for every subset is small enough to be worth its speed. */
+const MAX_TABLE = 2 ** 18;
+
+class SetTable<V> implements SetMap<V> {
+  /** Each set's place among the values. Place 0 holds nothing. */
+  private readonly places: Int32Array;
+  private readonly values: (V | undefined)[] = [undefined];
+
+  constructor(all: number) {
+    this.places = new Int32Array(all + 1);
+  }
+
+  get(set: RelationSet): V | undefined {
+    return this.values[this.places[set as Bits]];
+  }
+
+  set(set: RelationSet, value: V): void {
+    this.places[set as Bits] = this.values.push(value) - 1;
+  }
+}
+
+/** A map whose keys are subsets of `all`. */
+export function newMap<V>(all: RelationSet): SetMap<V> {
+  return all < MAX_TABLE ? new SetTable(Number(all)) : new Map();
+}

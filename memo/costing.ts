@@ -52,7 +52,11 @@ export class Costing {
 
   assemble(step: Step, group: Group, ownCost: number, inputs: readonly Winner[]): Winner {
     const cost = inputs.reduce((total, { plan }, index) => total + plan.cost * (step.runs?.[index] ?? 1), ownCost);
-    const plan = { ...step.operator, inputs: inputs.map((input) => input.plan), rows: this.size(group).rows, cost };
+    const plan = Object.assign({}, step.operator, {
+      inputs: inputs.map((input) => input.plan),
+      rows: this.size(group).rows,
+      cost,
+    });
     return { plan, step, inputs };
   }
 }

@@ -57,14 +57,17 @@ export class Explorer {
   candidates(expression: Expression): readonly Candidate[] {
     const progress = this.progressOf(expression);
     if (progress.implementedInPass === this.pass) return progress.candidates;
+    const isFirstTime = progress.implementedInPass < 0;
     progress.implementedInPass = this.pass;
     for (const rule of this.runner.rulesFor("implement", expression.node.op)) {
       if (!this.applies(rule, expression)) continue;
-      if (looksAtInputs(rule.pattern)) runRecursive(this.exploreInputs(expression, rule.pattern));
-      for (const plan of this.newMatches(rule, expression)) {
+      const isDeep = looksAtInputs(rule.pattern);
+      if (isDeep) runRecursive(this.exploreInputs(expression, rule.pattern));
+      for (const plan of isDeep ? this.newMatches(rule, expression) : isFirstTime ? [expression.node] : []) {
         for (const implementation of this.runner.implement(rule, plan)) {
           const groups = (implementation.inputs ?? plan.inputs).map((input) => this.memo.groupOf(input));
-          progress.candidates.push({ ...implementation, groups, rule, expression });
+          const { operator, inputOrders, runs } = implementation;
+          progress.candidates.push({ operator, inputOrders: inputOrders?.bind(implementation), runs, groups, rule, expression });
         }
       }
     }

@@ -4,6 +4,7 @@ import {
   factoryAfter,
   fail,
   formatOperator,
+  getOrAdd,
   type JoinKind,
   type Logical,
   nodesOf,
@@ -23,7 +24,7 @@ import type { JoinSearchReport, JoinSpace, Rule, RuleContext } from "./rule.js";
 import { type RuleReport, RuleRunner } from "./rule-runner.js";
 import { overgrowthTest } from "./runaway.js";
 import { Search } from "./search.js";
-import { type GroupView, type MemoView, viewGroups } from "./view.js";
+import { LazyMemoView, type MemoView, viewGroups } from "./view.js";
 
 export interface Settings {
   readonly rules: readonly Rule[];
@@ -57,6 +58,7 @@ export interface Optimized {
 
 export function ruleContext(query: Logical, catalog: Catalog, settings: Settings, joins: JoinSearchReport[] = []): RuleContext {
   const { costModel, joinSpace, crossProducts } = settings;
+  const shares = new Map<JoinKind, number | undefined>();
   return {
     catalog,
     costModel,
@@ -65,7 +67,7 @@ export function ruleContext(query: Logical, catalog: Catalog, settings: Settings
     columns: factoryAfter(query),
     estimates: new Estimates(catalog, settings.estimator),
     budget: new Budget(settings.budget),
-    joinFloorShare: (kind) => joinFloorShare(kind, settings),
+    joinFloorShare: (kind) => getOrAdd(shares, kind, () => joinFloorShare(kind, settings)),
     reportJoinSearch: (report) => joins.push(report),
   };
 }
@@ -99,17 +101,9 @@ export function runOptimizer(logical: Logical, catalog: Catalog, settings: Setti
 
   const [stopDetail] = explorer.runaways.values();
   const { exhausted, work } = context.budget;
-  let groups: GroupView[] | undefined;
   return {
     plan: winner.plan,
-    memo: {
-      root: root.current.id,
-      get groups() {
-        groups ??= viewGroups(memo, search, costing);
-        return groups;
-      },
-      plans,
-    },
+    memo: new LazyMemoView(root.current.id, plans, () => viewGroups(memo, search, costing)),
     search: {
       stopReason: stopDetail
         ? "runaway rule"

@@ -24,6 +24,25 @@ export interface MemoView {
   plans(): PlanSpace;
 }
 
+/** A class, because a getter in an object literal would make V8 keep the whole memo until its next full collection. */
+export class LazyMemoView implements MemoView {
+  #groups?: GroupView[];
+  readonly #viewGroups: () => GroupView[];
+
+  constructor(
+    readonly root: number,
+    readonly plans: () => PlanSpace,
+    viewGroups: () => GroupView[],
+  ) {
+    this.#viewGroups = viewGroups;
+  }
+
+  get groups(): readonly GroupView[] {
+    this.#groups ??= this.#viewGroups();
+    return this.#groups;
+  }
+}
+
 export function viewGroups(memo: Memo, search: Search, costing: Costing): GroupView[] {
   return memo.groups.map((group: Group) => ({
     id: group.id,

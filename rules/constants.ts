@@ -20,11 +20,12 @@ import {
   padWithNulls,
   rejectsNulls,
   type Scalar,
+  scalarsOf,
   setOperation,
 } from "../algebra/index.js";
 import { match } from "../memo/index.js";
 import { normalizingRules } from "./family.js";
-import { factorDisjunction, simplify, withoutNullTests } from "./simplify-scalar.js";
+import { factorDisjunction, hasNullTest, simplify, withoutNullTests } from "./simplify-scalar.js";
 
 const rule = normalizingRules("constants");
 const withExpressions = match.oneOf("filter", "project", "join", "apply", "domain-join", "aggregate");
@@ -51,6 +52,7 @@ export const removeNullTests = rule({
   condition: "The operands cannot be NULL. This is what makes NOT IN a plain anti join.",
   pattern: withExpressions,
   rewrite(node) {
+    if (!scalarsOf(node).some(hasNullTest)) return undefined;
     const notNull = (): ColumnSet => ColumnSet.union(node.inputs.map(notNullColumns));
     return mapScalars(node, (scalar) => withoutNullTests(scalar, notNull));
   },

@@ -107,6 +107,14 @@ export function factorDisjunction(predicate: Scalar): Scalar {
   return and([...common, or(branches.map((branch) => and(branch.filter((conjunct) => !has(common, conjunct)))))]);
 }
 
+export function hasNullTest(scalar: Scalar): boolean {
+  return (
+    scalar.kind === "is" ||
+    (scalar.kind === "compare" && scalar.operator === "is not distinct from") ||
+    scalar.args.some(hasNullTest)
+  );
+}
+
 /** Drops the tests for NULL of what cannot be NULL. */
 export function withoutNullTests(scalar: Scalar, notNull: () => ColumnSet): Scalar {
   return rewriteScalar(scalar, (part) => {

@@ -3,7 +3,7 @@ import type { TableSchema } from "../catalog.js";
 import { uniqueBy } from "../collections.js";
 import { columnList, outputColumns } from "../properties/columns.js";
 import { type AggregateName, resolveAggregate } from "../scalar/aggregates.js";
-import { type Column, type ColumnFactory, conjunctsOf, literal, type Scalar } from "../scalar/scalar.js";
+import { type Column, type ColumnFactory, flattenConjuncts, literal, type Scalar } from "../scalar/scalar.js";
 import type {
   Aggregate,
   AggregateCall,
@@ -45,7 +45,7 @@ export function isEmpty(plan: Logical): boolean {
 }
 
 export function filter(input: Logical, predicates: readonly Scalar[]): Logical {
-  const conjuncts = predicates.flatMap(conjunctsOf);
+  const conjuncts = flattenConjuncts(predicates);
   return conjuncts.length === 0 ? input : { op: "filter", inputs: [input], predicates: conjuncts };
 }
 
@@ -84,11 +84,11 @@ export function padWithNulls(input: Logical, columns: readonly Column[]): Logica
 }
 
 export function join(kind: JoinKind, left: Logical, right: Logical, on: readonly Scalar[], mark?: Mark): Join {
-  return { op: "join", inputs: [left, right], kind, on: on.flatMap(conjunctsOf), mark };
+  return { op: "join", inputs: [left, right], kind, on: flattenConjuncts(on), mark };
 }
 
 export function apply(kind: JoinKind, left: Logical, right: Logical, on: readonly Scalar[], mark?: Mark): Apply {
-  return { op: "apply", inputs: [left, right], kind, on: on.flatMap(conjunctsOf), mark };
+  return { op: "apply", inputs: [left, right], kind, on: flattenConjuncts(on), mark };
 }
 
 export function aggregate(input: Logical, groupBy: readonly Column[], aggregates: readonly AggregateCall[]): Aggregate {

@@ -1,7 +1,7 @@
 // Reading and replacing the parts of a logical node, whatever its operator.
 import { mapSame } from "../collections.js";
 import { foldTree, nodesOf } from "../recursion.js";
-import { rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
+import { hasSubquery, rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
 import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
 import type { AggregateCall, Logical } from "./logical.js";
 import { type Order, orderColumns } from "./order.js";
@@ -182,10 +182,15 @@ export function renameInScalar(scalar: Scalar, names: Renaming): Scalar {
 
 /** Every node of a plan and of the subqueries in its expressions. */
 export function nodesWithSubqueries(plan: Logical): Logical[] {
-  return nodesOf(plan).flatMap((node) => {
-    const parts = scalarsOf(node).flatMap(subexpressionsOf);
-    return [node, ...parts.flatMap((part) => (part.kind === "subquery" ? nodesWithSubqueries(part.plan) : []))];
-  });
+  const nodes = nodesOf(plan);
+  for (const node of nodes) {
+    for (const scalar of scalarsOf(node)) {
+      if (!hasSubquery(scalar)) continue;
+      for (const part of subexpressionsOf(scalar))
+        if (part.kind === "subquery") for (const inner of nodesOf(part.plan)) nodes.push(inner);
+    }
+  }
+  return nodes;
 }
 
 /** A copy whose columns all have new ids, so that it can stand in one query beside the original. */
@@ -200,6 +205,7 @@ export function copyPlan(plan: Logical, factory: ColumnFactory): { plan: Logical
 
 /** A factory of ids that the plan does not use. */
 export function factoryAfter(plan: Logical): ColumnFactory {
-  const columns = nodesWithSubqueries(plan).flatMap(definedColumnsOf);
-  return new ColumnFactory(columns.reduce((next, { id }) => Math.max(next, id + 1), 0));
+  let next = 0;
+  for (const node of nodesWithSubqueries(plan)) for (const { id } of definedColumnsOf(node)) next = Math.max(next, id + 1);
+  return new ColumnFactory(next);
 }

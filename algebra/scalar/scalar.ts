@@ -75,7 +75,7 @@ export type Scalar =
 
 /** Hands out the column ids of one query. */
 export class ColumnFactory {
-  private readonly shared = new WeakMap<object, Map<string, Column>>();
+  private readonly shared = new Map<object, Map<string, Column>>();
 
   constructor(private nextId: ColumnId = 0) {}
 
@@ -128,12 +128,17 @@ export function conjunctsOf(predicate: Scalar): readonly Scalar[] {
   return predicate.kind === "and" ? predicate.args : isLiteral(predicate, true) ? [] : [predicate];
 }
 
+/** The same list, with no AND and no TRUE in it. */
+export function flattenConjuncts(predicates: readonly Scalar[]): readonly Scalar[] {
+  return predicates.some(({ kind }) => kind === "and" || kind === "literal") ? predicates.flatMap(conjunctsOf) : predicates;
+}
+
 export function disjunctsOf(predicate: Scalar): readonly Scalar[] {
   return predicate.kind === "or" ? predicate.args : isLiteral(predicate, false) ? [] : [predicate];
 }
 
 export function and(predicates: readonly Scalar[]): Scalar {
-  const args = predicates.flatMap(conjunctsOf);
+  const args = flattenConjuncts(predicates);
   return args.length > 1 ? { kind: "and", type: "boolean", args } : (args[0] ?? TRUE);
 }
 

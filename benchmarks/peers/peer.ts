@@ -1,6 +1,5 @@
-import { type Datum, parseDatum } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
-import { createTableSql, insertSql, quoteIdentifier } from "../../sql/index.js";
+import { createTableSql, quoteIdentifier } from "../../sql/index.js";
 
 export interface Planner {
   readonly name: string;
@@ -21,18 +20,18 @@ export interface PeerOptions {
   readonly seconds?: number;
 }
 
-const ROWS_PER_INSERT = 2000;
+/** Without foreign keys, which would slow the load down, and which no peer's join search needs. */
+export function peerTableSql(table: TableSchema): string {
+  return createTableSql({ ...table, foreignKeys: [], checks: [] });
+}
 
-/** Statements that copy a database's tables and rows. */
-export function* setupStatements(database: Database): Generator<string> {
-  for (const table of database.tables) {
-    // Foreign keys would slow the load down, and no peer's join search uses them.
-    yield createTableSql({ ...table, foreignKeys: [], checks: [] });
-    const { rows } = database.query(`SELECT * FROM ${quoteIdentifier(table.name)}`);
-    for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
-      const toData = (row: (typeof rows)[number]): Datum[] =>
-        row.map((value, at) => (value === null ? null : parseDatum(String(value), table.columns[at].type)));
-      yield insertSql(table, rows.slice(start, start + ROWS_PER_INSERT).map(toData));
-    }
+const ROWS_PER_CHUNK = 20_000;
+
+/** A table's rows in chunks, each with one list of texts for each column. */
+export function* textChunks(database: Database, { name, columns }: TableSchema): Generator<(string | null)[][]> {
+  const { rows } = database.query(`SELECT * FROM ${quoteIdentifier(name)}`);
+  for (let start = 0; start < rows.length; start += ROWS_PER_CHUNK) {
+    const chunk = rows.slice(start, start + ROWS_PER_CHUNK);
+    yield columns.map((_, at) => chunk.map((row) => (row[at] === null ? null : String(row[at]))));
   }
 }

@@ -1,6 +1,6 @@
 // Lower bounds on the cost of joining a set of relations, by top-down dynamic programming with branch and bound.
 // It is the memo's search in miniature, on bare numbers, and tells the memo which few joins are worth building.
-import { type RelationSet, type Size, sets } from "../../algebra/index.js";
+import { type JoinKind, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import { cOut, type JoinFloor } from "../../cost/index.js";
 import type { RuleContext } from "../../memo/index.js";
 import type { JoinGraph } from "./join-graph.js";
@@ -9,7 +9,6 @@ import { hasShape, type Space } from "./spaces.js";
 
 export interface SubJoin {
   readonly set: RelationSet;
-  readonly size: Size;
   /** What it adds to the floor of a join of which it is the first input, the second input, or the result. */
   readonly asFirst: number;
   readonly asSecond: number;
@@ -18,12 +17,19 @@ export interface SubJoin {
   floor: number;
   /** One side of the split that reaches the floor, once the floor is exact. */
   best: RelationSet | undefined;
-  /** Whether a search under some limit has failed. */
-  hasFailed: boolean;
+}
+
+function kindsIn({ tree }: JoinGraph): JoinKind[] {
+  return [...new Set(tree.joins.map(({ plan }) => plan.kind))];
+}
+
+/** Whether floors are true bounds, so that joins may be left unbuilt on their word. */
+export function floorsAreBounds(graph: JoinGraph, context: RuleContext): boolean {
+  return context.costModel.joinFloor !== undefined && kindsIn(graph).every((kind) => context.joinFloorShare(kind) !== undefined);
 }
 
 export class Floors {
-  private readonly subJoins = new Map<RelationSet, SubJoin>();
+  private readonly subJoins: SetMap<SubJoin>;
   private readonly joinFloor: JoinFloor;
   private readonly shares: ReadonlyMap<string, number | undefined>;
   private readonly innerShare: number;
@@ -37,10 +43,10 @@ export class Floors {
     private readonly sizes: SubJoinSizes,
     private readonly context: RuleContext,
   ) {
+    this.subJoins = sets.newMap(graph.all);
     // Without true floors, result sizes still tell which orders look best.
     this.joinFloor = context.costModel.joinFloor ?? cOut.joinFloor;
-    const kinds = new Set(graph.tree.joins.map(({ plan }) => plan.kind));
-    this.shares = new Map([...kinds].map((kind) => [kind, context.joinFloorShare(kind)]));
+    this.shares = new Map(kindsIn(graph).map((kind) => [kind, context.joinFloorShare(kind)]));
     this.innerShare = this.shares.get("inner") ?? 1;
     this.leastShare = Math.min(...[...this.shares.values()].map((share) => share ?? 1));
     this.intake = graph.tree.singletons
@@ -48,9 +54,8 @@ export class Floors {
       .map(({ asFirst, asSecond }) => Math.min(asFirst, asSecond));
   }
 
-  /** Whether the floors are true bounds, so that joins may be left unbuilt on their word. */
   get areBounds(): boolean {
-    return this.context.costModel.joinFloor !== undefined && ![...this.shares.values()].includes(undefined);
+    return floorsAreBounds(this.graph, this.context);
   }
 
   subJoin(set: RelationSet): SubJoin {
@@ -66,13 +71,11 @@ export class Floors {
     const floor = isRelation ? 0 : this.leastShare * (asOutput + sets.sumOver(set, this.intake));
     const subJoin = {
       set,
-      size,
       asFirst: first(size),
       asSecond: second(size),
       asOutput,
       floor,
       best: isRelation ? set : undefined,
-      hasFailed: false,
     };
     this.subJoins.set(set, subJoin);
     return subJoin;
@@ -87,49 +90,25 @@ export class Floors {
     return (this.shares.get(due.plan.kind) ?? 1) * (inputs + whole.asOutput);
   }
 
-  /** The floor of a join's two inputs. It is exact if that is below the limit, and otherwise at least the limit. */
-  inputsFloor(a: SubJoin, b: SubJoin, limit: number): number {
-    if (a.floor + b.floor < limit) this.refine(a, limit - b.floor);
-    if (a.best !== undefined && a.floor + b.floor < limit) this.refine(b, limit - a.floor);
-    return a.best === undefined || b.best === undefined ? Math.max(limit, a.floor + b.floor) : a.floor + b.floor;
+  /** Whether a split's two inputs may cost less than the limit. Their floors are made exact only as far as it takes. */
+  inputsMayBeat(a: SubJoin, b: SubJoin, limit: number): boolean {
+    return a.floor + b.floor < limit && this.solve(a) + b.floor < limit && a.floor + this.solve(b) < limit;
   }
 
-  /** Makes a floor exact, or else raises it to at least the limit. */
-  refine(whole: SubJoin, limit: number): void {
-    if (whole.best !== undefined || whole.floor >= limit) return;
-    // A set that is asked about twice would be asked again and again, each time with a slightly higher limit.
-    const reach = whole.hasFailed ? Infinity : limit;
-    const sides = this.space.splits(whole.set);
-    let bound = reach;
+  /** Makes a floor exact. Passing limits down as well would mostly have sets searched twice. */
+  solve(whole: SubJoin): number {
+    if (whole.best !== undefined) return whole.floor;
     let least = Infinity;
-    // The likeliest split goes first, to give the others a tight bound.
-    for (let index = -1; index < sides.length; index++) {
-      const side = index < 0 ? this.likeliest(sides, whole) : sides[index];
-      if (side === undefined) break;
+    for (const side of this.space.splits(whole.set)) {
       const a = this.subJoin(side);
       const b = this.subJoin(sets.minus(whole.set, side));
       const own = this.splitFloor(a, b, whole);
-      const floor = own + this.inputsFloor(a, b, bound - own);
-      least = Math.min(least, floor);
-      if (floor < bound && a.best !== undefined && b.best !== undefined) {
-        bound = floor;
-        whole.best = side;
-      }
+      if (!this.inputsMayBeat(a, b, least - own)) continue;
+      least = own + a.floor + b.floor;
+      whole.best = side;
     }
-    whole.hasFailed = whole.best === undefined;
-    whole.floor = whole.hasFailed ? Math.max(least, reach) : bound;
-  }
-
-  private likeliest(sides: readonly RelationSet[], whole: SubJoin): RelationSet | undefined {
-    let likeliest: RelationSet | undefined;
-    let least = Infinity;
-    for (const side of sides) {
-      const a = this.subJoin(side);
-      const b = this.subJoin(sets.minus(whole.set, side));
-      const floor = this.splitFloor(a, b, whole) + a.floor + b.floor;
-      if (likeliest === undefined || floor < least) [likeliest, least] = [side, floor];
-    }
-    return likeliest;
+    whole.floor = least;
+    return least;
   }
 
   /** The own floor of the cheaper order that the space's shape allows. */

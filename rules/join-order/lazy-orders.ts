@@ -41,17 +41,16 @@ export class LazyOrders {
     let unbuilt: OrderedSplit[] | undefined;
     const next = (limit: number): Join | undefined => {
       const bound = this.mayHoldBack ? limit * (1 - ROUNDING) : Infinity;
-      this.floors.refine(whole, bound);
-      if (whole.floor >= bound) return undefined;
+      if (whole.floor >= bound || this.floors.solve(whole) >= bound) return undefined;
       unbuilt ??= this.orderedSplits(whole);
-      const mayWin = ({ first, second, ownFloor }: OrderedSplit): boolean =>
-        bound === Infinity || this.floors.inputsFloor(first, second, bound - ownFloor) < bound - ownFloor;
-      const index = unbuilt.findLastIndex(mayWin);
+      const index = unbuilt.findLastIndex(({ first, second, ownFloor }) =>
+        this.floors.inputsMayBeat(first, second, bound - ownFloor),
+      );
       if (index < 0) return undefined;
       const [{ first, second }] = unbuilt.splice(index, 1);
       return this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
     };
-    return { size: whole.size, anyTree: () => this.sizes.treeOf(whole.set), next };
+    return { size: this.sizes.sizeOf(whole.set), anyTree: () => this.sizes.treeOf(whole.set), next };
   }
 
   /** The most promising last. */

@@ -1,7 +1,7 @@
 // Chooses the space in which a join graph is searched: the one asked for, or the largest that the budget allows.
 import { fail, type RelationSet, sets } from "../../algebra/index.js";
 import type { RuleContext } from "../../memo/index.js";
-import { Floors } from "./floors.js";
+import { Floors, floorsAreBounds } from "./floors.js";
 import { greedy } from "./greedy.js";
 import type { JoinGraph } from "./join-graph.js";
 import type { SubJoinSizes } from "./sizes.js";
@@ -25,7 +25,7 @@ export function chooseSpace(graph: JoinGraph, sizes: SubJoinSizes, context: Rule
   const { joinSpace, budget } = context;
   const wanted = joinSpace === "auto" ? "bushy" : joinSpace;
   const floorsOf = (space: Space): Floors => new Floors(graph, space, sizes, context);
-  const willBuildAll = !floorsOf(asWritten(graph)).areBounds;
+  const willBuildAll = !floorsAreBounds(graph, context);
   const isLarge = typeof graph.all === "bigint";
   const weight = willBuildAll ? WEIGHT.built : sizes.areQuick && !isLarge ? WEIGHT.quick : WEIGHT.sizedByPlan;
   const hasBudget = budget.limits.work !== undefined || budget.limits.milliseconds !== undefined;
@@ -40,7 +40,7 @@ export function chooseSpace(graph: JoinGraph, sizes: SubJoinSizes, context: Rule
     };
     const floors = floorsOf(exhaustive(graph, shape, spend));
     if (willBuildAll) visitAll(floors.space, graph.all);
-    floors.refine(floors.subJoin(graph.all), Infinity);
+    floors.solve(floors.subJoin(graph.all));
     allowance = Infinity;
     return floors.subJoin(graph.all).best === undefined ? undefined : floors;
   };
