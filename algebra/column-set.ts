@@ -18,7 +18,13 @@ export class ColumnSet implements Iterable<ColumnId> {
   }
 
   static union(sets: readonly ColumnSet[]): ColumnSet {
-    return sets.reduce((all, set) => all.union(set), ColumnSet.empty);
+    if (sets.length <= 2) return sets.reduce((all, set) => all.union(set), ColumnSet.empty);
+    const words: number[] = [];
+    for (const set of sets) {
+      for (let index = 0; index < set.words.length; index++)
+        words[index] = set.words[index] | (index < words.length ? words[index] : 0);
+    }
+    return new ColumnSet(words);
   }
 
   private static trimmed(words: number[]): ColumnSet {

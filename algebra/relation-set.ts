@@ -23,7 +23,7 @@ export function intersection(a: RelationSet, b: RelationSet): RelationSet {
 }
 
 export function minus(a: RelationSet, b: RelationSet): RelationSet {
-  return ((a as Bits) & ~(b as Bits)) as RelationSet;
+  return ((a as Bits) ^ ((a as Bits) & (b as Bits))) as RelationSet;
 }
 
 export function isEmpty(set: RelationSet): boolean {
@@ -35,7 +35,7 @@ export function overlaps(a: RelationSet, b: RelationSet): boolean {
 }
 
 export function isSubset(part: RelationSet, whole: RelationSet): boolean {
-  return isEmpty(minus(part, whole));
+  return intersection(part, whole) === part;
 }
 
 /** The set of just the lowest member. */
@@ -44,7 +44,7 @@ export function lowest(set: RelationSet): RelationSet {
 }
 
 export function withoutLowest(set: RelationSet): RelationSet {
-  return minus(set, lowest(set));
+  return ((set as Bits) ^ (lowest(set) as Bits)) as RelationSet;
 }
 
 export function isSingleton(set: RelationSet): boolean {
@@ -54,20 +54,29 @@ export function isSingleton(set: RelationSet): boolean {
 export function lowestIndex(set: RelationSet): number {
   const bit = lowest(set);
   if (typeof bit === "number") return 31 - Math.clz32(bit);
-  const digits = bit.toString(16);
-  return (digits.length - 1) * 4 + Math.log2(Number(digits[0]));
+  // A power of two below 2^1024 is exact as a float.
+  const approximate = Number(bit);
+  return approximate < Infinity ? Math.round(Math.log2(approximate)) : 1000 + lowestIndex((bit >> 1000n) as RelationSet);
 }
 
 export function members(set: RelationSet): number[] {
   const indexes: number[] = [];
-  for (let rest = set; !isEmpty(rest); rest = withoutLowest(rest)) indexes.push(lowestIndex(rest));
+  if (typeof set === "number") {
+    for (let rest: RelationSet = set; !isEmpty(rest); rest = withoutLowest(rest)) indexes.push(lowestIndex(rest));
+    return indexes;
+  }
+  // Each step on a bigint would copy it, so its digits are read instead.
+  const digits = set.toString(2);
+  for (let at = digits.lastIndexOf("1"); at >= 0; at = at === 0 ? -1 : digits.lastIndexOf("1", at - 1))
+    indexes.push(digits.length - 1 - at);
   return indexes;
 }
 
 /** Adds up the weights of the members. */
 export function sumOver(set: RelationSet, weights: readonly number[]): number {
+  if (typeof set !== "number") return members(set).reduce((sum, index) => sum + weights[index], 0);
   let total = 0;
-  for (let rest = set; !isEmpty(rest); rest = withoutLowest(rest)) total += weights[lowestIndex(rest)];
+  for (let rest: RelationSet = set; !isEmpty(rest); rest = withoutLowest(rest)) total += weights[lowestIndex(rest)];
   return total;
 }
 

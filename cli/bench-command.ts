@@ -1,5 +1,14 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { comparePlanningSpeed, demoWorkload, openWorkload, PEER_NAMES, type ResultTable } from "../benchmarks/index.js";
+import {
+  compareHeuristics,
+  compareLargeJoins,
+  comparePlanningSpeed,
+  compareRuleSets,
+  demoWorkload,
+  openWorkload,
+  PEER_NAMES,
+  type ResultTable,
+} from "../benchmarks/index.js";
 import { alignColumns } from "./formats.js";
 import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
 
@@ -35,4 +44,18 @@ export function addBenchCommand(program: Command): void {
       const workload = flags.db === undefined ? demoWorkload() : await openWorkload(flags.db);
       print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
     });
+
+  bench
+    .command("scale")
+    .description("time joins of 100 and 1,000 tables beside PostgreSQL, and compare the heuristics with the optimum")
+    .option(...POSTGRES_FLAG)
+    .action(async (flags: { postgres?: string }) => {
+      print(compareHeuristics(console.error));
+      print(await compareLargeJoins(flags, console.error));
+    });
+
+  bench
+    .command("rules")
+    .description("compare the join graph with the textbook rules, in time and peak memory")
+    .action(async () => print(await compareRuleSets(console.error)));
 }

@@ -44,4 +44,5 @@ export const textbookRules: readonly Rule[] = Object.freeze(
   defaultRules.flatMap((rule) => (rule === enumerateJoins ? textbookJoinRules : [rule])),
 );
 export { defineJoinEnumerator, type JoinEnumerator, type JoinGraphView } from "./join-order/custom-enumerator.js";
+export { heuristicJoinRules } from "./join-order/enumerate-joins.js";
 export { rulesNamed, withoutRules, withRulesFirst } from "./selection.js";

@@ -7,12 +7,15 @@ import {
   dependsOnValueAlone,
   type Filter,
   filter,
+  isJoinLike,
   type Logical,
   outputColumns,
   partition,
+  type Recursive,
   refersTo,
   renameInScalar,
   renaming,
+  runRecursive,
   type Scalar,
   substitute,
   withInputs,
@@ -46,13 +49,23 @@ export const pushFilterThroughProject = rule({
   },
 });
 
+/** Takes each predicate to the lowest inner join that has its columns. A step at a time, that would be quadratic. */
+function* sink(plan: Logical, predicates: readonly Scalar[]): Recursive<Logical> {
+  if (predicates.length === 0 || !isJoinLike(plan) || plan.kind !== "inner") return filter(plan, predicates);
+  const [left, right] = plan.inputs;
+  const [leftColumns, rightColumns] = plan.inputs.map(outputColumns);
+  const [toLeft, rest] = partition(predicates, (predicate) => columnsOf(predicate).isSubsetOf(leftColumns));
+  const [toRight, here] = partition(rest, (predicate) => columnsOf(predicate).isSubsetOf(rightColumns));
+  return { ...plan, on: [...plan.on, ...here], inputs: [yield sink(left, toLeft), yield sink(right, toRight)] };
+}
+
 export const pushFilterIntoJoin = rule({
   name: "PushFilterIntoJoin",
   identity: "filter(R JOIN S ON q, p) = R JOIN S ON q AND p; filter(R LEFT JOIN S, p(R)) = filter(R, p) LEFT JOIN S",
   condition: "A predicate enters only a side that is never padded: `s.x IS NULL` above a left join is also true of the padding.",
   pattern: match.filter(match.joinLike(["inner", "left", "semi", "anti", "single", "mark"])),
   rewrite({ predicates, inputs: [join] }) {
-    if (join.kind === "inner") return { ...join, on: [...join.on, ...predicates] };
+    if (join.kind === "inner") return runRecursive(sink(join, predicates));
     const [left, right] = join.inputs;
     const added = outputColumns(join).minus(outputColumns(left));
     const [kept, pushed] = partition(predicates, (predicate) => columnsOf(predicate).overlaps(added));

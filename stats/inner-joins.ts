@@ -45,16 +45,13 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
   const singletons = sets.singletons(inputs.length);
   const none = sets.minus(singletons[0], singletons[0]);
   const owners = new Map<number, number>();
-  for (const [index, { columns }] of inputs.entries()) for (const id of columns) owners.set(id, index);
-  // A column of an enclosing query is a constant here.
+  /** Negative for a column of an enclosing query, which is a constant here. */
+  const ownerOf = (id: number): number => getOrAdd(owners, id, () => inputs.findIndex(({ columns }) => columns.has({ id })));
   const distributions: Distributions = (column) =>
-    inputs[owners.get(column.id) ?? -1]?.distributions(column) ?? { distinct: 1, nullFraction: 0 };
+    inputs[ownerOf(column.id)]?.distributions(column) ?? { distinct: 1, nullFraction: 0 };
   const inputsOf = (columns: ColumnSet): RelationSet =>
-    [...columns].reduce((all, id) => sets.union(all, singletons[owners.get(id) ?? -1] ?? none), none);
-  const joinsTwoInputs = (predicate: Scalar): boolean => {
-    const pair = equatedColumns(predicate)?.map((column) => owners.get(column.id));
-    return pair !== undefined && !pair.includes(undefined);
-  };
+    [...columns].reduce((all, id) => sets.union(all, singletons[ownerOf(id)] ?? none), none);
+  const joinsTwoInputs = (predicate: Scalar): boolean => equatedColumns(predicate)?.every(({ id }) => ownerOf(id) >= 0) ?? false;
   const memberFor = (column: Column): Member => ({
     input: inputsOf(ColumnSet.of([column])),
     distribution: distributions(column),

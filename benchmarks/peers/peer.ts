@@ -1,3 +1,4 @@
+import type { TableSchema } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
 import { createTableSql, quoteIdentifier } from "../../sql/index.js";
 

@@ -1,8 +1,8 @@
 // Conflict detection: where an outer, semi or anti join may stand in a reordered tree. This is the algorithm CD-C of
 // Moerkotte, Fender and Eich. Inner joins are not operators here; their predicates float freely in the join graph.
-import { columnsOfAll, type Join, nodesOf, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
+import { type Join, nodesOf, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
 import { canReorder } from "./reordering-table.js";
-import { isWrittenJoin, type WrittenJoin, type WrittenNode, type WrittenTree } from "./written-tree.js";
+import { isWrittenJoin, type WrittenJoin, type WrittenNode } from "./written-tree.js";
 
 /** If the join's inputs hold any relation of `trigger`, they must hold all of `needs`. */
 interface ConflictRule {
@@ -22,12 +22,12 @@ export interface NonInnerJoin {
 }
 
 /** The relations of one side that a join's predicate uses; or, if it uses none, the whole side. */
-function usedPart(join: WrittenJoin, side: WrittenNode, tree: WrittenTree): RelationSet {
-  const used = sets.intersection(tree.ownersOf(columnsOfAll(join.plan.on)), side.relations);
+function usedPart(join: WrittenJoin, side: WrittenNode): RelationSet {
+  const used = sets.intersection(join.used, side.relations);
   return sets.isEmpty(used) ? side.relations : used;
 }
 
-function conflictRules(upper: WrittenJoin, tree: WrittenTree): ConflictRule[] {
+function conflictRules(upper: WrittenJoin): ConflictRule[] {
   return upper.inputs.flatMap((input, side) =>
     nodesOf(input)
       .filter(isWrittenJoin)
@@ -47,17 +47,17 @@ function conflictRules(upper: WrittenJoin, tree: WrittenTree): ConflictRule[] {
               ];
         const tie = (trigger: WrittenNode, other: WrittenNode): ConflictRule => ({
           trigger: trigger.relations,
-          needs: lower.plan.kind === "inner" ? other.relations : usedPart(lower, other, tree),
+          needs: lower.plan.kind === "inner" ? other.relations : usedPart(lower, other),
         });
         return [...(leftAlone ? [] : [tie(left, right)]), ...(rightAlone ? [] : [tie(right, left)])];
       }),
   );
 }
 
-export function describeNonInner(join: WrittenJoin, tree: WrittenTree): NonInnerJoin {
+export function describeNonInner(join: WrittenJoin): NonInnerJoin {
   const [left, right] = join.inputs;
-  const rules = conflictRules(join, tree);
-  let both = sets.union(usedPart(join, left, tree), usedPart(join, right, tree));
+  const rules = conflictRules(join);
+  let both = sets.union(usedPart(join, left), usedPart(join, right));
   for (let before: RelationSet | undefined; before !== both; ) {
     before = both;
     for (const { trigger, needs } of rules) if (sets.overlaps(trigger, both)) both = sets.union(both, needs);

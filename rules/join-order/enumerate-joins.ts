@@ -4,7 +4,7 @@ import type { Floors } from "./floors.js";
 import { JoinGraph } from "./join-graph.js";
 import { LazyOrders } from "./lazy-orders.js";
 import { SubJoinSizes } from "./sizes.js";
-import { chooseSpace } from "./strategy.js";
+import { Strategies } from "./strategy.js";
 import { isReorderableJoin, relationsOf } from "./written-tree.js";
 
 type Strategy = (graph: JoinGraph, sizes: SubJoinSizes, context: RuleContext) => Floors;
@@ -17,7 +17,7 @@ export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern"
     const sizes = new SubJoinSizes(graph, inputs, context.estimates);
     const floors = strategy(graph, sizes, context);
     context.reportJoinSearch({ relations: inputs.length, strategy: floors.space.name });
-    return new LazyOrders(graph, sizes, floors).planOf(graph.all);
+    return new LazyOrders(graph, floors).planOf(graph.all);
   }
 
   return defineRule({
@@ -42,5 +42,19 @@ export const enumerateJoins = joinOrderRule(
     identity: "a tree of joins = every tree of the join space over the same relations and predicates",
     condition: "Conflict detection allows the place of each outer, semi and anti join.",
   },
-  chooseSpace,
+  (graph, sizes, context) => new Strategies(graph, sizes, context).choose(),
 );
+
+/** Rules that use one heuristic whatever the graph's size, to measure what it loses. */
+export function heuristicJoinRules(maxUnits: number): RewriteRule[] {
+  const forcing = (name: string, pick: (strategies: Strategies) => Floors | undefined): RewriteRule =>
+    joinOrderRule({ name, promise: 1 }, (graph, sizes, context) => {
+      const strategies = new Strategies(graph, sizes, context);
+      return pick(strategies) ?? strategies.choose();
+    });
+  return [
+    forcing("linearized DP, up to 30 tables", (strategies) => strategies.linearized()),
+    forcing("linearized DP, up to 100 tables", (strategies) => strategies.greedyWithDp(Infinity)),
+    forcing("greedy with DP", (strategies) => strategies.greedyWithDp(maxUnits)),
+  ];
+}

@@ -40,7 +40,7 @@ export class Floors {
   constructor(
     private readonly graph: JoinGraph,
     readonly space: Space,
-    private readonly sizes: SubJoinSizes,
+    readonly sizes: SubJoinSizes,
     private readonly context: RuleContext,
   ) {
     this.subJoins = sets.newMap(graph.all);

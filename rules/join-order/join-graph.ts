@@ -49,7 +49,7 @@ export class JoinGraph {
     const tree = new WrittenTree(root);
     this.tree = tree;
     this.all = tree.root.relations;
-    this.nonInner = tree.joins.filter(({ plan }) => plan.kind !== "inner").map((written) => describeNonInner(written, tree));
+    this.nonInner = tree.joins.filter(({ plan }) => plan.kind !== "inner").map(describeNonInner);
     const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
     this.classes = mergeClasses(equalities).map((columns) => ({
       columns,

@@ -2,7 +2,6 @@
 import { getOrAdd, type Join, type JoinOrders, type Logical, type RelationSet, sets } from "../../algebra/index.js";
 import type { Floors, SubJoin } from "./floors.js";
 import type { JoinGraph } from "./join-graph.js";
-import type { SubJoinSizes } from "./sizes.js";
 import { allowsOrder } from "./spaces.js";
 
 interface OrderedSplit {
@@ -20,7 +19,6 @@ export class LazyOrders {
 
   constructor(
     private readonly graph: JoinGraph,
-    private readonly sizes: SubJoinSizes,
     private readonly floors: Floors,
   ) {
     this.mayHoldBack = floors.areBounds;
@@ -28,7 +26,7 @@ export class LazyOrders {
 
   /** A relation itself, or the one multi-join that stands for all the set's trees. */
   planOf(set: RelationSet): Logical {
-    const { relations } = this.sizes;
+    const { relations } = this.floors.sizes;
     if (sets.isSingleton(set)) return relations[sets.lowestIndex(set)];
     return getOrAdd(this.plans, set, () => ({
       op: "multi-join",
@@ -50,7 +48,7 @@ export class LazyOrders {
       const [{ first, second }] = unbuilt.splice(index, 1);
       return this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
     };
-    return { size: this.sizes.sizeOf(whole.set), anyTree: () => this.sizes.treeOf(whole.set), next };
+    return { size: this.floors.sizes.sizeOf(whole.set), anyTree: () => this.floors.sizes.treeOf(whole.set), next };
   }
 
   /** The most promising last. */

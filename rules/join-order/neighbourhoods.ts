@@ -43,6 +43,32 @@ export class Neighbourhoods {
     return components;
   }
 
+  /** At least how many splits the connected subsets of a set have in all. It counts those of one spanning tree. */
+  leastSplits(set: RelationSet): number {
+    const order = [{ relation: sets.lowest(set), parent: -1, subtrees: 1, edges: 0 }];
+    let unseen = sets.withoutLowest(set);
+    for (const [parent, { relation }] of order.entries()) {
+      for (
+        let found = sets.intersection(this.around(relation), unseen);
+        !sets.isEmpty(found);
+        found = sets.withoutLowest(found)
+      ) {
+        order.push({ relation: sets.lowest(found), parent, subtrees: 1, edges: 0 });
+        unseen = sets.minus(unseen, sets.lowest(found));
+      }
+    }
+    // For each relation: the subtrees that have it at the top, and their edges. Each edge is one split.
+    let splits = 0;
+    for (const { parent, subtrees, edges } of order.toReversed()) {
+      splits += edges;
+      if (parent < 0 || splits > Number.MAX_SAFE_INTEGER) break;
+      const above = order[parent];
+      above.edges = above.edges * (1 + subtrees) + above.subtrees * (edges + subtrees);
+      above.subtrees *= 1 + subtrees;
+    }
+    return splits;
+  }
+
   isConnected(set: RelationSet): boolean {
     return this.component(sets.lowest(set), set) === set;
   }

@@ -2,11 +2,13 @@
 import { foldTree, type Logical, type RelationSet, type Size, sets } from "../../algebra/index.js";
 import type { RuleContext } from "../../memo/index.js";
 import type { JoinGraph } from "./join-graph.js";
+import type { Space } from "./spaces.js";
 
 export class SubJoinSizes {
   private readonly trees = new Map<RelationSet, Logical>();
   private readonly relationSizes: readonly Size[];
   private readonly widths: readonly number[];
+  private firstSideOf = (set: RelationSet): RelationSet => this.graph.tree.firstSideOf(set);
   private readonly innerRows?: (set: RelationSet) => number;
 
   constructor(
@@ -26,10 +28,19 @@ export class SubJoinSizes {
     return this.innerRows !== undefined;
   }
 
+  /** For a space of just one tree: makes that the tree that is estimated, so that no other has to be built. */
+  following(space: Space): this {
+    this.firstSideOf = (set) => {
+      const [side] = space.splits(set);
+      return this.graph.canGoFirst(side, sets.minus(set, side)) ? side : sets.minus(set, side);
+    };
+    return this;
+  }
+
   /** The written tree, cut down to a set. Estimating that one tree gives the set the same size in every space. */
   treeOf(set: RelationSet): Logical {
     const sidesOf = (whole: RelationSet): RelationSet[] => {
-      const first = this.graph.tree.firstSideOf(whole);
+      const first = this.firstSideOf(whole);
       return [first, sets.minus(whole, first)];
     };
     const joinSides = (whole: RelationSet, [left, right]: Logical[]): Logical => {

@@ -1,60 +1,125 @@
-// Chooses the space in which a join graph is searched: the one asked for, or the largest that the budget allows.
+// Chooses the space in which a join graph is searched: the one asked for, or the largest that the work allows.
 import { fail, type RelationSet, sets } from "../../algebra/index.js";
+import { cOut } from "../../cost/index.js";
 import type { RuleContext } from "../../memo/index.js";
 import { Floors, floorsAreBounds } from "./floors.js";
-import { greedy } from "./greedy.js";
+import { greedy } from "./heuristics/greedy.js";
+import { greedyWithDp } from "./heuristics/greedy-with-dp.js";
+import { linearizedSpace } from "./heuristics/linearized.js";
+import { queryTreeOf } from "./heuristics/query-tree.js";
 import type { JoinGraph } from "./join-graph.js";
 import type { SubJoinSizes } from "./sizes.js";
-import { asWritten, exhaustive, type Shape, type Space } from "./spaces.js";
+import { asWritten, exhaustive, type Shape, type Space, validated } from "./spaces.js";
 
-/** The work that `auto` gives one graph before it steps down. */
-const AUTO_WORK = 2_000_000;
+/** The work that `auto` gives each exhaustive search of one graph before it steps down. */
+const AUTO_WORK = 1_500_000;
 /** Beyond this, an exhaustive search would not fit in memory. */
-const MAX_WORK = 200_000_000;
+const MAX_WORK = 100_000_000;
 /** How much more work a split is when its sides' plans must be built to be sized, and when its joins go in the memo. */
 const WEIGHT = { quick: 1, sizedByPlan: 10, built: 200 } as const;
+/** The most relations that one run of linearized DP takes. */
+const MAX_LINEARIZED = 100;
+/** Plain greedy ordering asks the estimator about every candidate, which takes cubic time. */
+const MAX_GREEDY = 100;
 
 class OverBudget extends Error {}
 
-/** Non-inner joins may leave no tree of a shape. Then the next wider shape is searched. */
-function shapesFrom(shape: Shape): Shape[] {
-  return [...new Set<Shape>(shape === "bushy" ? [shape] : [shape, "zig-zag", "bushy"])];
-}
+export class Strategies {
+  private readonly willBuildAll: boolean;
+  private readonly count: number;
+  private readonly hasSmallSets: boolean;
 
-export function chooseSpace(graph: JoinGraph, sizes: SubJoinSizes, context: RuleContext): Floors {
-  const { joinSpace, budget } = context;
-  const wanted = joinSpace === "auto" ? "bushy" : joinSpace;
-  const floorsOf = (space: Space): Floors => new Floors(graph, space, sizes, context);
-  const willBuildAll = !floorsAreBounds(graph, context);
-  const isLarge = typeof graph.all === "bigint";
-  const weight = willBuildAll ? WEIGHT.built : sizes.areQuick && !isLarge ? WEIGHT.quick : WEIGHT.sizedByPlan;
-  const hasBudget = budget.limits.work !== undefined || budget.limits.milliseconds !== undefined;
-
-  const searchAll = (shape: Shape): Floors | undefined => {
-    let allowance = joinSpace === "auto" && !hasBudget ? AUTO_WORK : MAX_WORK;
-    const spend = (splits: number): void => {
-      if (allowance === Infinity) return;
-      budget.spend(splits * weight);
-      allowance -= splits * weight;
-      if (allowance < 0 || budget.exhausted) throw new OverBudget();
-    };
-    const floors = floorsOf(exhaustive(graph, shape, spend));
-    if (willBuildAll) visitAll(floors.space, graph.all);
-    floors.solve(floors.subJoin(graph.all));
-    allowance = Infinity;
-    return floors.subJoin(graph.all).best === undefined ? undefined : floors;
-  };
-
-  try {
-    for (const shape of shapesFrom(wanted)) {
-      const floors = searchAll(shape);
-      if (floors) return floors;
-    }
-  } catch (error) {
-    if (!(error instanceof OverBudget)) throw error;
-    if (joinSpace !== "auto" && !hasBudget) refuse(graph, wanted);
+  constructor(
+    private readonly graph: JoinGraph,
+    private readonly sizes: SubJoinSizes,
+    private readonly context: RuleContext,
+  ) {
+    this.willBuildAll = !floorsAreBounds(graph, context);
+    this.count = graph.tree.relations.length;
+    this.hasSmallSets = typeof graph.all === "number";
   }
-  return floorsOf(greedy(graph, wanted, sizes) ?? asWritten(graph));
+
+  choose(): Floors {
+    const { joinSpace, budget } = this.context;
+    const { work, milliseconds } = budget.limits;
+    if (joinSpace === "auto") {
+      const allowance = Math.min(AUTO_WORK, work ?? Infinity);
+      return this.exhaustive("bushy", allowance) || this.exhaustive("zig-zag", allowance) || this.heuristic("bushy");
+    }
+    // Non-inner joins may leave no tree of a shape. Then the next wider shape is searched.
+    for (const shape of new Set<Shape>(joinSpace === "bushy" ? [joinSpace] : [joinSpace, "zig-zag", "bushy"])) {
+      const floors = this.exhaustive(shape, Math.min(MAX_WORK, work ?? Infinity));
+      if (floors) return floors;
+      if (floors === undefined) continue;
+      if (work === undefined && milliseconds === undefined) this.refuse(shape);
+      budget.exhausted ??= work === undefined ? "time" : "work";
+      break;
+    }
+    return this.heuristic(joinSpace);
+  }
+
+  /** False if it is more work than the allowance, and undefined if there is no valid tree of the shape. */
+  private exhaustive(shape: Shape, allowance: number): Floors | false | undefined {
+    const { graph, context } = this;
+    const perSplit = this.willBuildAll ? WEIGHT.built : this.sizes.areQuick ? WEIGHT.quick : WEIGHT.sizedByPlan;
+    const weight = perSplit + (this.hasSmallSets ? 0 : 4 * this.count);
+    if (graph.edges.leastSplits(graph.all) * weight > allowance) return false;
+    let left = allowance;
+    const spend = (splits: number): void => {
+      if (left === Infinity) return;
+      context.budget.spend(splits * weight);
+      left -= splits * weight;
+      if (left < 0 || context.budget.exhausted) throw new OverBudget();
+    };
+    try {
+      const space = exhaustive(graph, shape, spend);
+      if (this.willBuildAll) visitAll(space, graph.all);
+      const floors = this.solved(space);
+      left = Infinity;
+      return floors;
+    } catch (error) {
+      if (error instanceof OverBudget) return false;
+      throw error;
+    }
+  }
+
+  private heuristic(shape: Shape): Floors {
+    const { graph, sizes } = this;
+    const bushy = shape !== "bushy" ? undefined : this.hasSmallSets ? this.linearized() : this.greedyWithDp(MAX_LINEARIZED);
+    if (bushy) return bushy;
+    const space = (this.count <= MAX_GREEDY && greedy(graph, shape, sizes)) || asWritten(graph);
+    return new Floors(graph, space, sizes.following(space), this.context);
+  }
+
+  linearized(): Floors | undefined {
+    return this.solved(validated(this.graph, linearizedSpace(this.graph, queryTreeOf(this.graph, this.sizes))));
+  }
+
+  /** With no more than `maxUnits` relations, greedy ordering has nothing to decide. */
+  greedyWithDp(maxUnits: number): Floors | undefined {
+    const { graph, sizes, context } = this;
+    const splits = greedyWithDp(queryTreeOf(graph, sizes), context.costModel.joinFloor ?? cOut.joinFloor, maxUnits);
+    if (graph.nonInner.length > 0 && [...splits].some(([set, side]) => !graph.canJoin(side, sets.minus(set, side))))
+      return undefined;
+    const name = this.count <= maxUnits ? "linearized DP" : "greedy with DP";
+    const space: Space = { name, shape: "bushy", splits: (set) => [splits.get(set) as RelationSet] };
+    return new Floors(graph, space, sizes.following(space), context);
+  }
+
+  private solved(space: Space): Floors | undefined {
+    const floors = new Floors(this.graph, space, this.sizes, this.context);
+    const all = floors.subJoin(this.graph.all);
+    floors.solve(all);
+    return all.best === undefined ? undefined : floors;
+  }
+
+  private refuse(shape: Shape): never {
+    const advice = 'use joinSpace "auto", or set a budget';
+    return fail(
+      "programLimitExceeded",
+      `the ${shape} space of these ${this.count} tables is too large to search in full; ${advice}`,
+    );
+  }
 }
 
 /** Walks a whole space, to learn whether the budget covers it. */
@@ -63,12 +128,4 @@ function visitAll(space: Space, all: RelationSet): void {
   for (const set of seen) {
     if (!sets.isSingleton(set)) for (const side of space.splits(set)) seen.add(side).add(sets.minus(set, side));
   }
-}
-
-function refuse(graph: JoinGraph, shape: Shape): never {
-  const advice = 'use joinSpace "auto", or set a budget';
-  return fail(
-    "programLimitExceeded",
-    `the ${shape} space of these ${graph.tree.relations.length} tables is too large to search in full; ${advice}`,
-  );
 }

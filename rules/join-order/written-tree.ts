@@ -1,5 +1,14 @@
 // A tree of joins as the query wrote it, over numbered relations.
-import { type ColumnSet, foldTree, type Join, type Logical, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
+import {
+  type ColumnSet,
+  columnsOfAll,
+  foldTree,
+  type Join,
+  type Logical,
+  outputColumns,
+  type RelationSet,
+  sets,
+} from "../../algebra/index.js";
 import { isReorderable } from "./reordering-table.js";
 
 export interface WrittenNode {
@@ -12,6 +21,8 @@ export interface WrittenNode {
 
 export interface WrittenJoin extends WrittenNode {
   readonly plan: Join;
+  /** The relations that its condition uses. */
+  readonly used: RelationSet;
 }
 
 export function isReorderableJoin(plan: Logical): plan is Join {
@@ -65,7 +76,13 @@ export class WrittenTree {
       plan.kind === "full" ? left.relations : left.padded,
       plan.kind === "inner" ? right.padded : right.relations,
     );
-    const join = { plan, inputs, padded, relations: sets.union(left.relations, right.relations) };
+    const join = {
+      plan,
+      inputs,
+      padded,
+      used: this.ownersOf(columnsOfAll(plan.on)),
+      relations: sets.union(left.relations, right.relations),
+    };
     this.joins.push(join);
     return join;
   }

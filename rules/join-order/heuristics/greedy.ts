@@ -1,8 +1,8 @@
 // Greedy operator ordering (Fegaras, 1998): always make the smallest join that can be made.
-import { type RelationSet, sets } from "../../algebra/index.js";
-import type { JoinGraph } from "./join-graph.js";
-import type { SubJoinSizes } from "./sizes.js";
-import { allowsJoin, type Shape, type Space } from "./spaces.js";
+import { type RelationSet, sets } from "../../../algebra/index.js";
+import type { JoinGraph } from "../join-graph.js";
+import type { SubJoinSizes } from "../sizes.js";
+import { allowsJoin, type Shape, type Space } from "../spaces.js";
 
 interface Option {
   readonly a: RelationSet;

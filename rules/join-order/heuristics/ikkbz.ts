@@ -1,0 +1,64 @@
+// The left-deep order of a query tree with the least sum of result sizes (Ibaraki and Kameda, 1984; Krishnamurthy,
+// Boral and Zaniolo, 1986).
+import { type Hanging, hangings, type QueryTree } from "./query-tree.js";
+
+/** Units that are joined one straight after another. */
+interface Run {
+  readonly parts: Hanging | readonly [Run, Run];
+  /** The rows that come out, and the rows made on the way, for each row that goes in. */
+  readonly growth: number;
+  readonly cost: number;
+  /** Runs of lower rank belong earlier. */
+  readonly rank: number;
+}
+
+/** Keeps long products of sizes finite. */
+const clamp = (value: number): number => Math.min(Math.max(value, 1e-150), 1e150);
+
+function runOf(parts: Run["parts"], growth: number, cost: number): Run {
+  return { parts, growth: clamp(growth), cost: clamp(cost), rank: (clamp(growth) - 1) / clamp(cost) };
+}
+
+function followedBy(first: Run, second: Run): Run {
+  return runOf([first, second], first.growth * second.growth, first.cost + first.growth * second.cost);
+}
+
+function bestFrom(hanging: readonly Hanging[], { units }: QueryTree): Run {
+  /** For each unit, the runs of its subtrees, the earliest last. */
+  const runsBelow = units.map((): Run[] => []);
+  const ownRun = (place: Hanging): Run => {
+    const growth = Math.exp(units[place.unit].logRows + place.logSelectivity);
+    return runOf(place, growth, growth);
+  };
+  const sorted = (unit: number): Run[] => runsBelow[unit].sort((a, b) => b.rank - a.rank);
+  for (const place of hanging.slice(1).reverse()) {
+    const runs = sorted(place.unit);
+    // What would rather go before its parent, but cannot, goes straight after it.
+    let head = ownRun(place);
+    while (runs.length > 0 && runs[runs.length - 1].rank <= head.rank) head = followedBy(head, runs.pop() as Run);
+    runs.push(head);
+    runsBelow[place.parent] = runsBelow[place.parent].length === 0 ? runs : runsBelow[place.parent].concat(runs);
+  }
+  const root = ownRun(hanging[0]);
+  return sorted(hanging[0].unit).reduceRight(followedBy, { ...root, cost: 0 });
+}
+
+function unitsOf(run: Run): Hanging[] {
+  const order: Hanging[] = [];
+  const pending = [run];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if ("unit" in next.parts) order.push(next.parts);
+    else pending.push(next.parts[1], next.parts[0]);
+  }
+  return order;
+}
+
+/** The best order from each root, for the cheapest few roots. */
+export function ikkbzOrders(tree: QueryTree, count: number): Hanging[][] {
+  const hangFrom = hangings(tree);
+  const runs = tree.units.map((_, root) => bestFrom(hangFrom(root), tree));
+  return runs
+    .sort((a, b) => a.cost - b.cost)
+    .slice(0, count)
+    .map(unitsOf);
+}
