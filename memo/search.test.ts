@@ -99,7 +99,7 @@ test("a cost model without a floor finds the same plan", () => {
 
 test("a spent budget still gives a whole plan, and the same one each time", () => {
   const [first, second] = [1, 2].map(() => db.optimize(chain(12), { joinSpace: "bushy", budget: { work: 20 } }));
-  expect([first.search.stopReason, first.search.joins[0].strategy]).toEqual(["work budget", "greedy"]);
+  expect([first.search.stopReason, first.search.joins[0].strategy]).toEqual(["work budget", "linearized DP"]);
   expect(first.plan).toEqual(second.plan);
   expect(db.execute(first.plan).rows).toHaveLength(40);
   expect(db.optimize(chain(12), { budget: { milliseconds: 0 } }).search.stopReason).toBe("time limit");
@@ -134,4 +134,30 @@ test("options are checked", () => {
   expect(() => db.optimize(FILTER, { estimator: { name: "odd", rows: () => Number.NaN } })).toThrow(
     /estimator "odd" returned NaN/,
   );
+});
+
+describe("large joins", () => {
+  const star = (size, kind) =>
+    `SELECT t0.b FROM t t0 ${Array.from({ length: size - 1 }, (_, i) => `${kind} JOIN t t${i + 1} ON t0.b = t${i + 1}.b`).join(" ")}`;
+
+  test.each([
+    [chain(25), "bushy"],
+    [star(14, "INNER"), "bushy"],
+    [star(15, "INNER"), "zig-zag"],
+    [star(25, "INNER"), "linearized DP"],
+    [star(25, "LEFT"), "linearized DP"],
+    [chain(90), "linearized DP"],
+    [chain(60).replaceAll("JOIN", "LEFT JOIN").replace("t0.a", "t59.a"), "greedy"],
+    [star(1000, "INNER"), "greedy with DP"],
+  ])("auto steps down by the work that a graph needs (%#)", (sql, strategy) => {
+    const { plan, search } = db.optimize(sql);
+    expect([search.joins[0].strategy, search.stopReason]).toEqual([strategy, "complete"]);
+    expect(db.execute(plan).rows).toHaveLength(40);
+  });
+
+  test("a space that would not fit in memory is refused, with advice", () => {
+    expect(() => db.optimize(star(40, "INNER"), { joinSpace: "bushy" })).toThrow(
+      expect.objectContaining({ code: "54000", message: expect.stringContaining("auto") }),
+    );
+  });
 });

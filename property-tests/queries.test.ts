@@ -2,7 +2,7 @@ import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { nodesOf } from "../algebra/index.js";
-import { defaultRules, textbookRules, withoutRules } from "../rules/index.js";
+import { defaultRules, heuristicJoinRules, textbookRules, withoutRules } from "../rules/index.js";
 import { arbitraryQuery } from "./index.js";
 import { arbitrarySetup, bagOf, databaseFrom, effort } from "./sample-databases.js";
 
@@ -29,6 +29,10 @@ test("so do all orders of many mixed joins", () => {
 test("so do the orders that the textbook rules find", () => {
   const options = fc.nat().map((randomPlan) => ({ rules: textbookRules, randomPlan }));
   agreesWithInterpreter(options, 150, arbitraryQuery({ depth: 0, width: 5 }));
+});
+
+test.each(heuristicJoinRules(3))("so do the orders of $name", (rule) => {
+  agreesWithInterpreter(fc.constant({ rules: [...defaultRules, rule] }), 80, arbitraryQuery({ depth: 0, width: 7 }));
 });
 
 const optional = defaultRules.filter((rule) => !rule.required).map((rule) => rule.name);

@@ -93,7 +93,8 @@ public class CalcitePeer {
       RelOptPlanner volcano = logical.getCluster().getPlanner();
       var traits = logical.getTraitSet().replace(EnumerableConvention.INSTANCE);
       var subqueries = Programs.subQuery(DefaultRelMetadataProvider.INSTANCE);
-      var pushdown = Programs.hep(List.of(CoreRules.FILTER_INTO_JOIN, CoreRules.JOIN_CONDITION_PUSH), true, null);
+      var pushdown = Programs.hep(List.of(CoreRules.FILTER_INTO_JOIN, CoreRules.JOIN_CONDITION_PUSH), true,
+          DefaultRelMetadataProvider.INSTANCE);
       var search = new ArrayList<>(EnumerableRules.ENUMERABLE_RULES);
       search.addAll(List.of(CoreRules.JOIN_COMMUTE, JoinPushThroughJoinRule.LEFT, JoinPushThroughJoinRule.RIGHT));
       search.addAll(List.of(CoreRules.PROJECT_MERGE, CoreRules.AGGREGATE_REDUCE_FUNCTIONS));
