@@ -1,5 +1,5 @@
 // Planning time, from SQL text to a plan, beside other systems.
-import { messageOf, sum } from "../algebra/index.js";
+import { fail, messageOf, sum } from "../algebra/index.js";
 import type { Database, OptimizerOptions } from "../database/index.js";
 import { openCalcite } from "./peers/calcite.js";
 import { openDuckDb } from "./peers/duckdb.js";
@@ -7,7 +7,7 @@ import type { Peer, PeerOptions, Planner } from "./peers/peer.js";
 import { openPostgres } from "./peers/postgres.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { geometricMean, medianMilliseconds } from "./timing.js";
-import type { Workload } from "./workload.js";
+import type { NamedQuery, Workload } from "./workload.js";
 
 const PEERS = { postgres: openPostgres, duckdb: openDuckDb, calcite: openCalcite } satisfies Record<
   string,
@@ -23,7 +23,7 @@ export interface PlanningSpeedOptions extends PeerOptions {
 /** Enough planning for the JIT compiler to have done its work, as it soon has in any real use. */
 const WARM_UP_MILLISECONDS = 3000;
 
-async function timeAll(planner: Planner, { queries }: Workload, progress: Progress): Promise<(number | undefined)[]> {
+async function timeAll(planner: Planner, queries: readonly NamedQuery[], progress: Progress): Promise<(number | undefined)[]> {
   progress(`timing ${planner.name}`);
   const times: (number | undefined)[] = [];
   for (const { name, sql } of queries) {
@@ -60,27 +60,29 @@ export async function comparePlanningSpeed(
 ): Promise<ResultTable> {
   const { database, queries } = workload;
   const plan = (sql: string): unknown => database.optimize(sql, options.optimizer).plan;
-  const plannable = queries.filter(({ sql }) => {
+  // Only what binds as one query is sent to a peer, so a stray statement in a file cannot run there.
+  const plannable = queries.filter(({ name, sql }) => {
     try {
       return plan(sql);
-    } catch {
-      return false;
+    } catch (error) {
+      return progress(`skipping ${name}: ${messageOf(error)}`);
     }
   });
+  if (plannable.length === 0) fail("invalidParameterValue", `no query of ${workload.name} can be planned`);
   for (const end = performance.now() + WARM_UP_MILLISECONDS; performance.now() < end; )
     for (const { sql } of plannable) plan(sql);
   const own: Planner = {
     name: `cascades-lab, ${options.optimizer.joinSpace ?? "auto"}`,
     time: (sql) => medianMilliseconds(() => plan(sql)),
   };
-  const ours = await timeAll(own, workload, progress);
+  const ours = await timeAll(own, plannable, progress);
   const rows = [summary(own.name, ours, ours)];
 
   for (const name of options.peers) {
     const peer = await PEERS[name](database, options).catch((error) => void progress(`skipping ${name}: ${messageOf(error)}`));
     try {
       for (const planner of peer?.planners ?? [])
-        rows.push(summary(planner.name, await timeAll(planner, workload, progress), ours));
+        rows.push(summary(planner.name, await timeAll(planner, plannable, progress), ours));
     } finally {
       await peer?.close();
     }

@@ -33,6 +33,11 @@ test("CSV columns are found by name, and an empty field is NULL unless it is quo
   expect(warnings).toEqual([]);
 });
 
+test("CSV may have other separators, padding and blank rows", async () => {
+  const { rows } = await load({ "data/item.csv": "id; name; price; made\n1;a,b; 2.5; \n  \n;;;\n" });
+  expect(rows).toEqual([[1, "a,b", "2.50", null]]);
+});
+
 test("a header with other names loads by position, with a warning", async () => {
   const { rows, warnings } = await load({ "data/item.csv": "no,name,cost,made\n1,NA,2,\n" });
   expect(rows).toEqual([[1, "NA", "2.00", null]]);

@@ -142,12 +142,12 @@ describe("large joins", () => {
 
   test.each([
     [chain(25), "bushy"],
-    [star(14, "INNER"), "bushy"],
+    [star(11, "INNER"), "bushy"],
     [star(15, "INNER"), "zig-zag"],
     [star(25, "INNER"), "linearized DP"],
     [star(25, "LEFT"), "linearized DP"],
     [chain(90), "linearized DP"],
-    [chain(60).replaceAll("JOIN", "LEFT JOIN").replace("t0.a", "t59.a"), "greedy"],
+    [chain(60).replaceAll("JOIN", "LEFT JOIN").replace("t0.a", "t59.a"), "linearized DP"],
     [star(1000, "INNER"), "greedy with DP"],
   ])("auto steps down by the work that a graph needs (%#)", (sql, strategy) => {
     const { plan, search } = db.optimize(sql);

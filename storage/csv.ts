@@ -1,16 +1,24 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
-import { CascadesError, type Datum, fail, fitColumn, parseDatum, type TableSchema } from "../algebra/index.js";
+import { CascadesError, type Datum, fail, fitColumn, isNotNull, parseDatum, type TableSchema } from "../algebra/index.js";
 import { ColumnTable } from "./column-table.js";
 import { matchHeader, type Warn } from "./header.js";
+
+/** Whichever of the usual ones the header has most of, outside quotes. */
+function delimiterOf(text: string): string {
+  const header = /[^\r\n]+/.exec(text)?.[0].replace(/"[^"]*"/g, "") ?? "";
+  return [",", ";", "\t", "|"].reduce((best, other) => (header.split(other).length > header.split(best).length ? other : best));
+}
 
 /** Reads CSV with a header line. As in PostgreSQL, an empty field is NULL, and `""` is the empty string. */
 export function readCsv(text: string, table: TableSchema, warn: Warn): ColumnTable {
   const columns = table.columns.map((): Datum[] => []);
   let positions: number[] | undefined;
-  let length = 0;
+  let [width, length] = [0, 0];
+  const forbidsRowOfNulls = table.columns.some(({ name }) => isNotNull(table, name));
 
   const addRecord = (record: readonly (string | null)[], line: number): void => {
     if (!positions) {
+      width = record.length;
       positions = matchHeader(
         record.map((name) => name ?? ""),
         table,
@@ -18,10 +26,15 @@ export function readCsv(text: string, table: TableSchema, warn: Warn): ColumnTab
       );
       return;
     }
+    // Spreadsheets leave rows of bare separators. Where a row of NULLs is possible, that is what one means.
+    const isBlank = record.every((field) => !field?.trim());
+    if (isBlank && (record.length < width || (width > 1 && forbidsRowOfNulls))) return;
+    if (record.length !== width)
+      fail("badFileFormat", `the row has ${record.length} fields, but the header has ${width}`, { line });
     for (const [index, column] of table.columns.entries()) {
       const field = record[positions[index]];
       try {
-        const isNull = field === null || (field === "" && column.type !== "text");
+        const isNull = field === null || (column.type !== "text" && field.trim() === "");
         columns[index].push(isNull ? null : fitColumn(parseDatum(field, column.type), column));
       } catch (error) {
         throw error instanceof CascadesError
@@ -36,6 +49,8 @@ export function readCsv(text: string, table: TableSchema, warn: Warn): ColumnTab
   const mayQuoteEmpty = text.includes('""');
   const options: Options = {
     bom: true,
+    delimiter: table.columns.length > 1 ? delimiterOf(text) : ",",
+    relax_column_count: true,
     record_delimiter: ["\r\n", "\n", "\r"],
     skip_empty_lines: table.columns.length > 1,
     cast: mayQuoteEmpty ? (field, { quoting }) => (field === "" && !quoting ? null : field) : undefined,

@@ -35,10 +35,12 @@ export async function openPostgres(database: Database, { postgres }: PeerOptions
     await client.query(`BEGIN; CREATE SCHEMA ${schema}; SET search_path = ${schema}; SET jit = off`);
     for (const table of database.tables) await copyTable(database, table, client);
     const [{ server_version }] = (await client.query("SHOW server_version")).rows;
+    await client.query("SAVEPOINT loaded");
     const planner = (label: string, settings: string): Planner => ({
       name: `PostgreSQL ${server_version.split(" ")[0]}, ${label}`,
       async time(sql) {
-        await client.query(settings);
+        // Going back to the savepoint also recovers from a query that failed.
+        await client.query(`ROLLBACK TO loaded; ${settings}`);
         return medianMilliseconds(() => client.query(`EXPLAIN (COSTS OFF) ${sql}`));
       },
     });
