@@ -6,7 +6,7 @@ import { openDuckDb } from "./peers/duckdb.js";
 import type { Peer, PeerOptions, Planner } from "./peers/peer.js";
 import { openPostgres } from "./peers/postgres.js";
 import type { Progress, ResultTable } from "./result-table.js";
-import { geometricMean, medianMilliseconds } from "./timing.js";
+import { geometricMean, medianMilliseconds, warmUp } from "./timing.js";
 import type { NamedQuery, Workload } from "./workload.js";
 
 const PEERS = { postgres: openPostgres, duckdb: openDuckDb, calcite: openCalcite } satisfies Record<
@@ -20,16 +20,20 @@ export interface PlanningSpeedOptions extends PeerOptions {
   readonly optimizer: OptimizerOptions;
 }
 
-/** Enough planning for the JIT compiler to have done its work, as it soon has in any real use. */
-const WARM_UP_MILLISECONDS = 3000;
-
-async function timeAll(planner: Planner, queries: readonly NamedQuery[], progress: Progress): Promise<(number | undefined)[]> {
-  progress(`timing ${planner.name}`);
-  const times: (number | undefined)[] = [];
+/** Query by query, each planner in turn, so that a change in the machine's speed touches them all alike. */
+async function timeInTurns(
+  planners: readonly Planner[],
+  queries: readonly NamedQuery[],
+  progress: Progress,
+): Promise<(number | undefined)[][]> {
+  const times = planners.map((): (number | undefined)[] => []);
+  progress(`timing ${planners.map(({ name }) => name).join("; ")}`);
   for (const { name, sql } of queries) {
-    times.push(
-      await planner.time(sql).catch((error) => void progress(`${planner.name} cannot plan ${name}: ${messageOf(error)}`)),
-    );
+    for (const [index, planner] of planners.entries()) {
+      times[index].push(
+        await planner.time(sql).catch((error) => void progress(`${planner.name} cannot plan ${name}: ${messageOf(error)}`)),
+      );
+    }
   }
   return times;
 }
@@ -69,27 +73,28 @@ export async function comparePlanningSpeed(
     }
   });
   if (plannable.length === 0) fail("invalidParameterValue", `no query of ${workload.name} can be planned`);
-  for (const end = performance.now() + WARM_UP_MILLISECONDS; performance.now() < end; )
-    for (const { sql } of plannable) plan(sql);
   const own: Planner = {
     name: `cascades-lab, ${options.optimizer.joinSpace ?? "auto"}`,
     time: (sql) => medianMilliseconds(() => plan(sql)),
   };
-  const ours = await timeAll(own, plannable, progress);
-  const rows = [summary(own.name, ours, ours)];
-
-  for (const name of options.peers) {
-    const peer = await PEERS[name](database, options).catch((error) => void progress(`skipping ${name}: ${messageOf(error)}`));
-    try {
-      for (const planner of peer?.planners ?? [])
-        rows.push(summary(planner.name, await timeAll(planner, plannable, progress), ours));
-    } finally {
-      await peer?.close();
+  const peers: Peer[] = [];
+  try {
+    for (const name of options.peers) {
+      await PEERS[name](database, options).then(
+        (peer) => peers.push(peer),
+        (error) => progress(`skipping ${name}: ${messageOf(error)}`),
+      );
     }
+    warmUp(() => plannable.map(({ sql }) => plan(sql)));
+    const planners = [own, ...peers.flatMap((peer) => peer.planners)];
+    const times = await timeInTurns(planners, plannable, progress);
+    const header = ["planner", "planned", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"];
+    return {
+      title: `Planning ${workload.name}`,
+      header,
+      rows: planners.map(({ name }, index) => summary(name, times[index], times[0])),
+    };
+  } finally {
+    await Promise.all(peers.map((peer) => peer.close()));
   }
-  return {
-    title: `Planning ${workload.name}`,
-    header: ["planner", "planned", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"],
-    rows,
-  };
 }

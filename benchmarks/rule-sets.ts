@@ -2,7 +2,7 @@
 import { generateJoin, type JoinShape } from "./generated-joins.js";
 import { peakMegabytes, RULE_SETTINGS } from "./peak-memory.js";
 import type { Progress, ResultTable } from "./result-table.js";
-import { medianMilliseconds } from "./timing.js";
+import { medianMilliseconds, warmUp } from "./timing.js";
 
 const SIZES: readonly [JoinShape, readonly number[]][] = [
   ["chain", [4, 8, 12]],
@@ -13,6 +13,8 @@ const SIZES: readonly [JoinShape, readonly number[]][] = [
 
 export async function compareRuleSets(progress: Progress): Promise<ResultTable> {
   const rows = [];
+  const sample = generateJoin("cycle", 5);
+  warmUp(() => [sample.plan(RULE_SETTINGS.graph), sample.plan(RULE_SETTINGS.textbook)]);
   for (const [shape, sizes] of SIZES) {
     progress(`timing a ${shape}`);
     for (const size of sizes) {

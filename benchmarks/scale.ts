@@ -52,7 +52,7 @@ export function compareHeuristics(progress: Progress): ResultTable {
     SMALL_JOINS.sizes.flatMap((size) => Array.from({ length: SMALL_JOINS.seeds }, (_, seed) => generateJoin(shape, size, seed))),
   );
   const optima = joins.map((join) => join.plan({ joinSpace: "bushy" }).plan.cost);
-  // Half of the tables at a time, so that greedy ordering has something to decide.
+  // DP gets eight parts at a time, so that greedy ordering has something to decide.
   const rows = heuristicJoinRules(8).map((rule) => {
     const ratios = joins.map((join, index) => join.plan({ rules: [...defaultRules, rule] }).plan.cost / optima[index]);
     return [rule.name, percentile(ratios, 0.5), percentile(ratios, 0.95), percentile(ratios, 1)];

@@ -30,6 +30,7 @@ export interface RuleReport {
 
 type RuleOf<Phase> = Phase extends "implement" ? ImplementationRule : RewriteRule;
 
+const NOTHING: readonly never[] = [];
 const MAX_LINES_SHOWN = 12;
 /** Errors that already name their cause, which is not the rule that met them. */
 const PASSED_ON: readonly Condition[] = ["invalidRule", "featureNotSupported", "programLimitExceeded", "invalidParameterValue"];
@@ -52,9 +53,14 @@ class RuleIndex {
   }
 
   rulesFor(phase: Rule["phase"], op: Logical["op"]): Rule[] {
+    return this.byPhase.get(phase)?.get(op) ?? this.add(phase, op);
+  }
+
+  private add(phase: Rule["phase"], op: Logical["op"]): Rule[] {
     const concerns = ({ pattern }: Rule): boolean => !pattern.ops || (pattern.ops as readonly string[]).includes(op);
-    const byOperator = getOrAdd(this.byPhase, phase, () => new Map());
-    return getOrAdd(byOperator, op, () => this.ordered.filter((rule) => rule.phase === phase && concerns(rule)));
+    const rules = this.ordered.filter((rule) => rule.phase === phase && concerns(rule));
+    getOrAdd(this.byPhase, phase, () => new Map()).set(op, rules);
+    return rules;
   }
 }
 
@@ -96,11 +102,11 @@ export class RuleRunner {
 
   rewrite(rule: RewriteRule, match: Logical): readonly Logical[] {
     this.report(rule).matches++;
-    return this.call(rule, match, () => {
-      const results = asList(rule.rewrite(match, this.context)).filter((result) => result !== match);
-      for (const result of results) checkColumns(rule, match, result);
-      return results;
-    });
+    const results = this.call(rule, match, () => rule.rewrite(match, this.context));
+    if (results.length === 0 || (results.length === 1 && results[0] === match)) return NOTHING;
+    return this.call(rule, match, () =>
+      results.filter((result) => result !== match).map((result) => checked(rule, match, result)),
+    );
   }
 
   implement(rule: ImplementationRule, match: Logical): readonly Implementation[] {
@@ -128,10 +134,10 @@ export class RuleRunner {
 }
 
 function asList<T>(result: T | readonly T[] | undefined | false): readonly T[] {
-  return Array.isArray(result) ? result : result ? [result as T] : [];
+  return Array.isArray(result) ? result : result ? [result as T] : NOTHING;
 }
 
-function checkColumns(rule: Rule, match: Logical, result: Logical): void {
+function checked(rule: Rule, match: Logical, result: Logical): Logical {
   if (typeof result?.op !== "string" || !Array.isArray(result.inputs))
     throw ruleError(rule, "returned something other than a plan", match);
   if (!outputColumns(result).equals(outputColumns(match))) {
@@ -139,7 +145,7 @@ function checkColumns(rule: Rule, match: Logical, result: Logical): void {
     throw ruleError(rule, `changed the output columns from (${before}) to (${after})`, match);
   }
   const strays = outerColumns(result).minus(outerColumns(match));
-  if (strays.isEmpty) return;
+  if (strays.isEmpty) return result;
   const stray = nodesWithSubqueries(result)
     .flatMap((node) => [...scalarsOf(node).flatMap(subexpressionsOf), ...operandColumnsOf(node)])
     .find((part) => part.kind === "column" && strays.has(part));

@@ -143,6 +143,7 @@ test("the correlated form stays available", () => {
 
 test.each([
   ["SELECT CASE WHEN b <> 0 THEN (SELECT 2 / b) END FROM r", ["0", "1", "1", "2", "null"]],
+  ["SELECT sum((SELECT 2 / b)) FILTER (WHERE b <> 0) FROM r", ["4"]],
   ["SELECT CASE WHEN b = 9 THEN (SELECT c FROM s) END FROM r WHERE b = 0", ["null"]],
   ["SELECT (SELECT count(*) || f::text FROM s WHERE c < f + 1) FROM t", ["31.0", "31.00", "42"]],
   ["SELECT b FROM r LEFT JOIN s ON (c, b) IN (SELECT e, e FROM t WHERE e = d ORDER BY e LIMIT 1) WHERE c = 1", ["1"]],

@@ -5,11 +5,13 @@ import {
   ColumnSet,
   canFail,
   columnsOf,
+  columnsOfAll,
   conjunctsOf,
   dependsOnValueAlone,
   derivedProperty,
   equalitiesIn,
   equalityClasses,
+  equatedColumns,
   isJoinLike,
   type Join,
   type Logical,
@@ -80,8 +82,10 @@ export const inferFromEqualities = rule({
   once: true,
   pattern: match.output(),
   rewrite(query) {
-    const scalars = nodesOf<Logical>(query).flatMap((node) => (node.op === "project" ? [] : scalarsOf(node)));
-    const equated = ColumnSet.of(equalitiesIn(scalars).flat());
+    const scalars: Scalar[] = [];
+    for (const node of nodesOf<Logical>(query))
+      if (node.op !== "project") for (const scalar of scalarsOf(node)) scalars.push(scalar);
+    const equated = columnsOfAll(scalars.filter(equatedColumns));
     const canSpread = scalars.some((scalar) => columnsOf(scalar).isSubsetOf(equated) && testedColumn(scalar));
     return canSpread && rewriteJoins(query, withTestsOfEqualColumns);
   },
@@ -100,6 +104,7 @@ export const inferFromDisjunctions = rule({
   condition: "Every branch has a conjunct on that one table.",
   once: true,
   pattern: match.output(),
+  worthTrying: (query) => nodesOf(query).some((node) => node.op === "join" && node.on.some(({ kind }) => kind === "or")),
   rewrite: (query) =>
     rewriteJoins(query, (join) => {
       const disjunctions = join.on.filter((predicate) => predicate.kind === "or");

@@ -29,6 +29,7 @@ test.each([
   "SELECT id FROM book ORDER BY id LIMIT (SELECT count(id) FROM loan) OFFSET 1",
   "SELECT (SELECT count(*) FROM loan WHERE loan.id = book.id), count(*) FROM book GROUP BY (SELECT count(*) FROM loan WHERE loan.id = book.id) ORDER BY 1",
   "SELECT (SELECT max(book.id)) FROM book",
+  "SELECT EXISTS (SELECT 1 / 0 FROM book)",
 ])("answers as PostgreSQL does: %s", async (sql) => {
   const expected = await postgres.query(sql, [], { rowMode: "array" });
   for (const result of [db.query(sql), db.interpret(sql)]) {

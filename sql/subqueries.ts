@@ -19,7 +19,8 @@ export function bindSubquery(link: SubLink, scope: Scope): Scalar {
   };
   switch (link.subLinkType) {
     case "EXISTS_SUBLINK":
-      return subquery("exists", plan);
+      // The select list of EXISTS is never evaluated.
+      return subquery("exists", plan.op === "project" ? plan.inputs[0] : plan);
     case "ANY_SUBLINK":
       return subquery("any", plan, test());
     case "ALL_SUBLINK":

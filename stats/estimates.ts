@@ -239,7 +239,10 @@ export class Estimates {
     const statistics = this.catalog.statistics(scan.table.name)?.column(column.name);
     const isUnique = (): boolean => uniqueKeysOf(scan.table).some((key) => key.length === 1 && key[0] === column.name);
     return {
-      ...statistics,
+      min: statistics?.min,
+      max: statistics?.max,
+      mostCommon: statistics?.mostCommon,
+      histogram: statistics?.histogram,
       nullFraction: statistics?.nullFraction ?? (isNotNull(scan.table, column.name) ? 0 : GUESS.range),
       distinct: Math.max(1, statistics?.distinct ?? (isUnique() ? rows : Math.min(rows, GUESS.distinct))),
       origin: { scan, column, rows },

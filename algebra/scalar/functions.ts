@@ -151,8 +151,17 @@ const FUNCTIONS = new Map<string, readonly ScalarFunction[]>(
   }),
 );
 
+/** Well-known ones that the table lacks, so that their callers are not told of a typing mistake. */
+const OTHER_POSTGRESQL_FUNCTIONS = new Set(
+  `concat concat_ws position strpos left right lpad rpad repeat reverse split_part initcap overlay like_escape md5 to_char
+   to_date date_trunc date_part age now random power pow sqrt exp ln log sign trunc generate_series string_agg array_agg
+   stddev stddev_samp stddev_pop variance var_samp var_pop`.split(/\s+/),
+);
+
 export function resolveFunction(name: string, types: readonly TypeName[]): ScalarFunction {
   const overloads = FUNCTIONS.get(name);
+  if (!overloads && (/^\W/.test(name) || OTHER_POSTGRESQL_FUNCTIONS.has(name)))
+    unsupported(`${/^\W/.test(name) ? "operator" : "function"} ${name}`);
   if (!overloads)
     fail("undefinedFunction", `function ${name} does not exist or is not supported${didYouMean(name, FUNCTIONS.keys())}`);
   return chooseOverload(overloads, types) ?? fail("undefinedFunction", `${name} does not take (${types.join(", ")})`);

@@ -73,7 +73,8 @@ export class Strategies {
     };
     try {
       const space = exhaustive(graph, shape, spend);
-      if (this.willBuildAll) visitAll(space, graph.all);
+      // Every split will be built, so every split has to be within the allowance.
+      if (this.willBuildAll) setsOf(space, graph.all);
       const floors = this.solved(space);
       left = Infinity;
       return floors;
@@ -88,7 +89,7 @@ export class Strategies {
     const bushy = shape !== "bushy" ? undefined : this.hasSmallSets ? this.linearized() : this.greedyWithDp(MAX_LINEARIZED);
     if (bushy) return bushy;
     const space = (this.count <= MAX_GREEDY && greedy(graph, shape, sizes)) || asWritten(graph);
-    return new Floors(graph, space, sizes.following(space), this.context);
+    return this.onlyTree(space);
   }
 
   linearized(): Floors | undefined {
@@ -103,7 +104,14 @@ export class Strategies {
       return undefined;
     const name = this.count <= maxUnits ? "linearized DP" : "greedy with DP";
     const space: Space = { name, shape: "bushy", splits: (set) => [splits.get(set) as RelationSet] };
-    return new Floors(graph, space, sizes.following(space), context);
+    return this.onlyTree(space);
+  }
+
+  /** Solved from the leaves up, since a tree can be too deep to recurse on. */
+  private onlyTree(space: Space): Floors {
+    const floors = new Floors(this.graph, space, this.sizes.following(space), this.context);
+    for (const set of setsOf(space, this.graph.all).reverse()) floors.solve(floors.subJoin(set));
+    return floors;
   }
 
   private solved(space: Space): Floors | undefined {
@@ -122,10 +130,11 @@ export class Strategies {
   }
 }
 
-/** Walks a whole space, to learn whether the budget covers it. */
-function visitAll(space: Space, all: RelationSet): void {
+/** All the sets of a space. In a space of one tree, each comes before its parts. */
+function setsOf(space: Space, all: RelationSet): RelationSet[] {
   const seen = new Set([all]);
   for (const set of seen) {
     if (!sets.isSingleton(set)) for (const side of space.splits(set)) seen.add(side).add(sets.minus(set, side));
   }
+  return [...seen];
 }

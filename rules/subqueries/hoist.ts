@@ -1,5 +1,6 @@
 // Subqueries leave their expressions and become applies. These rules are required: the executor knows no subqueries.
 import {
+  type AggregateCall,
   apply,
   type ColumnFactory,
   canFail,
@@ -7,6 +8,7 @@ import {
   copyPlan,
   filter,
   hasSubquery,
+  ifElse,
   is,
   isNot,
   type JoinLike,
@@ -83,15 +85,26 @@ function hoist(node: Logical, scalar: Scalar, side: number, columns: ColumnFacto
   return withColumnsOf(node, withInputs(replaced, (node.inputs as readonly Logical[]).with(side, input)));
 }
 
+/** Aggregates skip NULLs, so FILTER can be written as a CASE, which then guards the argument's subqueries. */
+function withFiltersAsCases(node: Logical): Logical {
+  const restate = (call: AggregateCall): AggregateCall =>
+    call.filter && hasSubquery(call.argument)
+      ? { ...call, argument: ifElse(call.filter, call.argument), filter: undefined }
+      : call;
+  if (node.op === "aggregate") return { ...node, aggregates: node.aggregates.map(restate) };
+  return node.op === "window" && "argument" in node.call ? { ...node, call: restate(node.call) } : node;
+}
+
 export const hoistSubquery = rule({
   name: "HoistSubquery",
   identity: "filter(R, p(subquery)) = filter(R APPLY subquery, p(its column)), with a single or a mark apply",
   condition: "If the subquery can raise an error, the CASE conditions that guard it become the apply's guards.",
   required: true,
   pattern: match.oneOf("filter", "project", "aggregate", "window"),
-  rewrite(node, { columns }) {
-    const scalar = scalarsOf(node).find(hasSubquery);
-    if (!scalar) return undefined;
+  rewrite(original, { columns }) {
+    if (!scalarsOf(original).some(hasSubquery)) return undefined;
+    const node = withFiltersAsCases(original);
+    const [scalar] = scalarsOf(node).filter(hasSubquery);
     if (node.op !== "filter" || node.predicates.length === 1) return hoist(node, scalar, 0, columns);
     // One filter for each, so that a subquery sees only the rows that the cheaper predicates have left.
     const [costly, cheap] = partition(node.predicates, hasSubquery);

@@ -30,6 +30,7 @@ import org.apache.calcite.schema.impl.AbstractTable;
 import org.apache.calcite.sql.parser.SqlParser;
 import org.apache.calcite.sql.parser.babel.SqlBabelParserImpl;
 import org.apache.calcite.sql.type.SqlTypeName;
+import org.apache.calcite.sql.validate.SqlConformanceEnum;
 import org.apache.calcite.tools.Frameworks;
 import org.apache.calcite.tools.Planner;
 import org.apache.calcite.tools.Programs;
@@ -41,7 +42,7 @@ import org.apache.calcite.util.CancelFlag;
  */
 public class CalcitePeer {
   /** A query is planned again and again for this long, and its best time counts, so that the JVM is warm. */
-  private static final long REPEAT_NANOS = 1_000_000_000L;
+  private static final long REPEAT_NANOS = 500_000_000L;
 
   private final SchemaPlus schema = Frameworks.createRootSchema(false);
   private final Timer timer = new Timer(true);
@@ -86,7 +87,8 @@ public class CalcitePeer {
   }
 
   private void plan(String sql, CancelFlag cancelled) throws Exception {
-    var parser = SqlParser.config().withParserFactory(SqlBabelParserImpl.FACTORY).withLex(Lex.ORACLE).withCaseSensitive(false);
+    var parser = SqlParser.config().withParserFactory(SqlBabelParserImpl.FACTORY)
+        .withConformance(SqlConformanceEnum.BABEL).withLex(Lex.ORACLE).withCaseSensitive(false);
     var config = Frameworks.newConfigBuilder().defaultSchema(schema).parserConfig(parser).context(Contexts.of(cancelled)).build();
     try (Planner planner = Frameworks.getPlanner(config)) {
       RelNode logical = planner.rel(planner.validate(planner.parse(sql))).project();
