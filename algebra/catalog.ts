@@ -1,3 +1,5 @@
+import { memoized } from "./attached.js";
+import { uniqueBy } from "./collections.js";
 import type { Scalar } from "./scalar/scalar.js";
 import type { Datum, PresentDatum } from "./values/datum.js";
 import type { DeclaredType } from "./values/types.js";
@@ -37,6 +39,13 @@ export function uniqueKeysOf({ primaryKey, uniqueKeys = [], indexes = [] }: Tabl
   const indexed = indexes.filter((index) => index.unique).map((index) => index.columns);
   return [...(primaryKey ? [primaryKey] : []), ...uniqueKeys, ...indexed];
 }
+
+/** The columns of each index. As in PostgreSQL, every key has one. */
+export const indexesOf = memoized(({ primaryKey, uniqueKeys = [], indexes = [] }: TableSchema): (readonly string[])[] =>
+  uniqueBy([...(primaryKey ? [primaryKey] : []), ...uniqueKeys, ...indexes.map((index) => index.columns)], (names) =>
+    JSON.stringify(names),
+  ),
+);
 
 export function isNotNull(table: TableSchema, name: string): boolean {
   return table.primaryKey?.includes(name) || table.columns.some((column) => column.name === name && column.notNull);

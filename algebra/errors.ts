@@ -36,6 +36,7 @@ const SQLSTATE = {
   invalidColumnReference: "42P10",
   invalidTableDefinition: "42P16",
   windowingError: "42P20",
+  diskFull: "53100",
   programLimitExceeded: "54000",
   statementTooComplex: "54001",
   ioError: "58030",

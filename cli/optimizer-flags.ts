@@ -11,7 +11,8 @@ import { loadPlugin } from "./plugins.js";
 const RULE_SETS = { default: defaultRules, textbook: textbookRules };
 const COST_MODELS = { default: defaultCostModel, cOut };
 
-export interface OptimizerFlags {
+export interface OptimizerFlags
+  extends Pick<OptimizerOptions, "hints" | "memoryBytes" | "radix" | "radixBits" | "bloom" | "bloomBitsPerKey"> {
   readonly db?: string;
   readonly joinSpace?: JoinSpace;
   readonly crossProducts?: boolean;
@@ -49,7 +50,15 @@ export function withOptimizerFlags(command: Command): Command {
     .option("--no-pruning", "build and cost every expression")
     .option("--budget <work>", "stop the search after this much work", wholeNumber)
     .option("--time-limit <milliseconds>", "stop the search after this long", wholeNumber)
-    .option("--random-plan <seed>", "take a random plan of the memo, not the cheapest", wholeNumber);
+    .option("--random-plan <seed>", "take a random plan of the memo, not the cheapest", wholeNumber)
+    .option("--hints <hints>", 'such as "Leading(a b c) HashJoin(a b)", in place of any in the query')
+    .option("--memory-bytes <bytes>", "spill to temporary files beyond this much memory", wholeNumber)
+    .option("--radix", "radix partition every hash join (default: by cost)")
+    .option("--no-radix", "radix partition none")
+    .option("--radix-bits <bits>", "into 2^bits parts", wholeNumber)
+    .option("--bloom", "give every hash join a Bloom prefilter (default: by cost)")
+    .option("--no-bloom", "give none one")
+    .option("--bloom-bits-per-key <bits>", "the size of such a filter", wholeNumber);
 }
 
 async function readCardinalities(file: string): Promise<Estimator> {
@@ -63,6 +72,7 @@ async function readCardinalities(file: string): Promise<Estimator> {
 /** A flag overrides a plugin, and a later plugin an earlier one. */
 export async function optionsFrom(flags: OptimizerFlags): Promise<OptimizerOptions> {
   const { joinSpace, crossProducts, pruning, randomPlan, without = [], first = [] } = flags;
+  const { hints, memoryBytes, radix, radixBits, bloom, bloomBitsPerKey } = flags;
   const plugins = await Promise.all((flags.plugin ?? []).map(loadPlugin));
   const added = plugins.flatMap((plugin) => plugin.rules ?? []);
   const builtIn = RULE_SETS[flags.rules];
@@ -72,6 +82,12 @@ export async function optionsFrom(flags: OptimizerFlags): Promise<OptimizerOptio
     crossProducts,
     pruning,
     randomPlan,
+    hints,
+    memoryBytes,
+    radix,
+    radixBits,
+    bloom,
+    bloomBitsPerKey,
     rules: isUnchanged ? builtIn : withRulesFirst(withoutRules([...builtIn, ...added], ...without), ...first),
     costModel: flags.costModel ? COST_MODELS[flags.costModel] : plugins.findLast((plugin) => plugin.costModel)?.costModel,
     estimator: flags.cardinalities

@@ -10,6 +10,7 @@ export interface CostModel {
 
 /**
  * A cost that no built-in join can beat, as the sum of a part for its first input, its second input and its result.
+ * A lookup join, which does not run its second input, is held to the other two parts only.
  * The closer it is, the faster the search. If it is ever too high, the best plan may be missed.
  */
 export type JoinFloor = Readonly<Record<"first" | "second" | "output", (size: Size) => number>>;

@@ -1,81 +1,135 @@
-// CPU work and memory held, in units of one probe of a hash table.
-import { type Size, sum } from "../algebra/index.js";
+// Counts what the executor does, and charges a constant for each kind of work.
+import type { HashJoin, OperatorSizes, PhysicalOperator, Size } from "../algebra/index.js";
+import { type CostConstants, DEFAULT_CONSTANTS } from "./constants.js";
 import type { CostModel, JoinFloor } from "./cost-model.js";
 
-const PER_ROW = { read: 0.1, emit: 0.5, expression: 0.3, probe: 1, insert: 2, merge: 2, comparison: 0.5 } as const;
-const PER_BYTE_HELD = 1 / 256;
+/** A hash table of up to this many rows stays in the processor's cache. */
+export const CACHED_ROWS = 2 ** 18;
+/** What a hash table or a sort holds for each row, besides its values. */
+const BYTES_PER_ENTRY = 32;
+/** Into how many files an operator splits its input, and how many it merges. */
+const FAN_OUT = 16;
 
-function memory({ rows, width }: Size): number {
-  return rows * width * PER_BYTE_HELD;
+const bytesOf = ({ rows, width }: Size): number => rows * width;
+
+/** How many times over the rows would fill the memory. */
+export function memoryLoads({ rows, width }: Size, memoryBytes = Infinity): number {
+  return (rows * (width + BYTES_PER_ENTRY)) / memoryBytes;
 }
 
-const HASH_JOIN: JoinFloor = {
-  first: (probe) => probe.rows * PER_ROW.probe,
-  second: (build) => build.rows * PER_ROW.insert + memory(build),
-  output: ({ rows }) => rows * PER_ROW.emit,
-};
-
-function hashJoin(probe: Size, build: Size, output: Size): number {
-  return HASH_JOIN.first(probe) + HASH_JOIN.second(build) + HASH_JOIN.output(output);
+/** How often rows go to a file and back, until the parts fit. */
+function spillPasses(held: Size, memoryBytes?: number): number {
+  const loads = memoryLoads(held, memoryBytes);
+  return loads > 1 ? Math.ceil(Math.log(loads) / Math.log(FAN_OUT)) : 0;
 }
 
-function mergeJoin(left: Size, right: Size, output: Size): number {
-  return (left.rows + right.rows) * PER_ROW.merge + memory(right) + output.rows * PER_ROW.emit;
-}
+export function costModelWith(per: CostConstants, name = "default"): Required<CostModel> {
+  // No join is cheaper than a hash join that fits in the cache. The others win by the sorts and scans that they spare.
+  const floor: JoinFloor = {
+    first: (probe) => probe.rows * per.probe,
+    second: (build) => build.rows * per.insert + bytesOf(build) * per.heldByte,
+    output: ({ rows }) => rows * per.emit,
+  };
+  const leastJoin = ({ inputs: [first, second], output }: OperatorSizes): number =>
+    floor.first(first) + floor.second(second) + floor.output(output);
 
-/** Never below a hash join, even for one row: if that estimate is wrong, nested loops pay for it quadratically. */
-function nestedLoopJoin(outer: Size, inner: Size, output: Size): number {
-  return hashJoin(outer, inner, output) + Math.max(outer.rows, 1) * Math.max(inner.rows, 1) * PER_ROW.comparison;
-}
+  /** Each block of the build side after the first has the probe side read back from a file. */
+  function rescans({ inputs: [probe, build], memoryBytes }: OperatorSizes): number {
+    const blocks = Math.ceil(memoryLoads(build, memoryBytes));
+    return blocks > 1 ? (blocks * bytesOf(probe) * per.spilledByte) / 2 + (blocks - 1) * floor.first(probe) : 0;
+  }
 
-function sort(input: Size): number {
-  return input.rows * (PER_ROW.emit + Math.log2(input.rows + 1) * PER_ROW.comparison) + memory(input);
-}
+  function hashJoin({ radixBits, bloomBitsPerKey, inBlocks }: Partial<HashJoin>, sizes: OperatorSizes): number {
+    const [probe, build] = sizes.inputs;
+    const lookups = bloomBitsPerKey ? Math.min(probe.rows, sizes.output.rows + probe.rows * 0.62 ** bloomBitsPerKey) : probe.rows;
+    const missRate = Math.max(0, 1 - (CACHED_ROWS * 2 ** (radixBits ?? 0)) / build.rows);
+    const spills = spillPasses(build, sizes.memoryBytes) * (bytesOf(probe) + bytesOf(build)) * per.spilledByte;
+    return (
+      leastJoin(sizes) +
+      (lookups + build.rows) * (missRate * per.cacheMiss + (radixBits ? per.radix : 0)) +
+      (bloomBitsPerKey ? (probe.rows + build.rows) * per.bloom : 0) +
+      (inBlocks ? rescans(sizes) : spills)
+    );
+  }
 
-function grouping(input: Size, groups: Size): number {
-  return input.rows * PER_ROW.probe + groups.rows * PER_ROW.insert + memory(groups);
-}
+  /** At least one row a side is assumed: if a smaller estimate is wrong, nested loops pay for it quadratically. */
+  function nestedLoopJoin(sizes: OperatorSizes): number {
+    const [outer, inner] = sizes.inputs;
+    return leastJoin(sizes) + Math.max(outer.rows, 1) * Math.max(inner.rows, 1) * per.pair + rescans(sizes);
+  }
 
-export const defaultCostModel: CostModel = {
-  name: "default",
-  // No other join is cheaper. A merge join wins by the sort that its order spares.
-  joinFloor: HASH_JOIN,
-  cost(operator, sizes) {
-    const { output, inputs } = sizes;
+  function sort(input: Size, kept: Size, memoryBytes?: number): number {
+    const comparisons = input.rows + kept.rows * Math.log2(kept.rows + 1) * (1 + Math.log(input.rows / kept.rows));
+    return (
+      comparisons * per.comparison +
+      bytesOf(kept) * per.heldByte +
+      spillPasses(kept, memoryBytes) * bytesOf(input) * per.spilledByte
+    );
+  }
+
+  function grouping(input: Size, groups: Size, memoryBytes?: number): number {
+    const spills = spillPasses(groups, memoryBytes) * input.rows * groups.width * per.spilledByte;
+    return input.rows * per.probe + groups.rows * per.group + bytesOf(groups) * per.heldByte + spills;
+  }
+
+  function cost(operator: PhysicalOperator, sizes: OperatorSizes): number {
+    const { output, inputs, memoryBytes } = sizes;
     const [first, second] = inputs;
     switch (operator.op) {
       case "table-scan":
       case "values":
       case "domain":
+      case "append":
       case "limit":
-        return output.rows * PER_ROW.read;
+        return output.rows * per.read;
+      case "index-scan": {
+        const perRow = per.fetch + operator.predicates.length * per.expression;
+        return Math.log2(operator.tableRows + 1) * per.seek + operator.rangeRows * (sizes.share ?? 1) * perRow;
+      }
+      case "fetch":
+        return output.rows * per.fetch;
       case "filter":
-        return first.rows * operator.predicates.length * PER_ROW.expression;
+        return first.rows * operator.predicates.length * per.expression;
       case "project":
-        return first.rows * operator.items.filter(({ value }) => value.kind !== "column").length * PER_ROW.expression;
+        return first.rows * operator.items.filter(({ value }) => value.kind !== "column").length * per.expression;
       case "hash-join":
-        return hashJoin(first, second, output);
+        return hashJoin(operator, sizes);
       case "merge-join":
-        return mergeJoin(first, second, output);
+        return leastJoin(sizes) + (first.rows + second.rows) * per.merge;
+      case "lookup-join":
+        return floor.first(first) + floor.output(output);
+      case "band-join": {
+        const searches = (first.rows + second.rows) * Math.log2(second.rows + 1) * per.comparison;
+        return leastJoin(sizes) + searches + operator.pairs * (sizes.share ?? 1) * per.pair + rescans(sizes);
+      }
+      case "cross-join":
+        return leastJoin(sizes) + rescans(sizes);
       case "nested-loop-join":
       case "apply":
-        return nestedLoopJoin(first, second, output);
+        return nestedLoopJoin(sizes);
       case "domain-join":
-        return grouping(first, first) + (operator.keys.length > 0 ? hashJoin : nestedLoopJoin)(first, second, output);
+        return grouping(first, first, memoryBytes) + (operator.keys.length > 0 ? hashJoin({}, sizes) : nestedLoopJoin(sizes));
       case "hash-aggregate":
         return (
-          (operator.groupBy.length > 0 ? grouping(first, output) : 0) +
-          first.rows * operator.aggregates.length * PER_ROW.expression
+          (operator.groupBy.length > 0 ? grouping(first, output, memoryBytes) : 0) +
+          first.rows * operator.aggregates.length * per.aggregate
         );
+      case "stream-aggregate":
+        return first.rows * (per.probe + operator.aggregates.length * per.aggregate) + output.rows * per.emit;
       case "window":
+        return first.rows * (per.group + per.aggregate);
       case "sort":
-        return sort(first);
-      case "set-operation":
-        return operator.kind === "union" ? output.rows * PER_ROW.read : sum(inputs.map((input) => grouping(input, input)));
+        return sort(first, first, memoryBytes);
+      case "top-n":
+        return sort(first, { ...first, rows: Math.min(first.rows, operator.offset + operator.count + 1) }, memoryBytes);
       case "output":
         return 0;
       case "custom":
         return operator.ownCost(sizes);
     }
-  },
-};
+  }
+
+  return { name, cost, joinFloor: floor };
+}
+
+export const defaultCostModel: CostModel = costModelWith(DEFAULT_CONSTANTS);

@@ -11,7 +11,7 @@ import {
 import type { Optimized } from "../memo/index.js";
 import { bindSql, findTable, forEachStatement, type Statement } from "../sql/index.js";
 import { collectStatistics, type StatisticsFile, writeStatistics } from "../stats/index.js";
-import { formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
+import { formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
 import { optimize, withinStack } from "./optimize.js";
 import type { OptimizerOptions } from "./options.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
@@ -90,6 +90,9 @@ export class Database {
     const stop = search.stopReason === "complete" ? [] : [`The search stopped early: ${search.stopDetail ?? search.stopReason}`];
     return [
       formatMeasuredPlan(plan, actuals),
+      ...(search.hints.length > 0
+        ? [formatHintedCost(search.hints, plan, this.optimize(query, { ...options, hints: "" }).plan)]
+        : []),
       ...stop,
       ...(showSearch ? [formatSearch(search)] : []),
       ...(showMemo ? [formatMemo(memo)] : []),

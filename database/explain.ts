@@ -15,16 +15,19 @@ export function qError(estimated: number, actual: number): number {
 }
 
 function formatActuals(estimated: number, actuals: Actuals | undefined): string {
-  if (!actuals) return "never run";
+  if (!actuals?.runs) return "never run";
   const rows = actuals.rows / actuals.runs;
   const runs = actuals.runs > 1 ? ` runs=${formatNumber(actuals.runs)}` : "";
-  return `actual=${formatNumber(rows)}${runs} q-error=${formatNumber(qError(estimated, rows))} time=${formatNumber(actuals.milliseconds)}ms`;
+  const counters = Object.entries(actuals.counters).map(([name, count]) => ` ${name}=${formatNumber(count)}`);
+  const time = formatNumber(actuals.milliseconds);
+  return `actual=${formatNumber(rows)}${runs} q-error=${formatNumber(qError(estimated, rows))} time=${time}ms${counters.join("")}`;
 }
 
 export function formatMeasuredPlan(plan: PhysicalPlan, actuals?: ReadonlyMap<PhysicalPlan, Actuals>): string {
   const label = (node: PhysicalPlan): string => {
-    const measured = actuals ? `; ${formatActuals(node.rows, actuals.get(node))}` : "";
-    return `${formatOperator(node)}  [rows=${formatNumber(node.rows)} cost=${formatNumber(node.cost)}${measured}]`;
+    const measured = actuals ? `; ${formatActuals(node.rows * (node.share ?? 1), actuals.get(node))}` : "";
+    const read = node.share === undefined ? "" : ` read=${formatNumber(node.rows * node.share)}`;
+    return `${formatOperator(node)}  [rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}${measured}]`;
   };
   return formatTree(plan, (node) => node.inputs, label);
 }
@@ -42,8 +45,8 @@ export function formatMemo({ groups, root }: MemoView): string {
     ...expressions.map(({ node, rule }) => `  ${formatOperator(node)}${inputsOf(node)}${rule ? `  from ${rule}` : ""}`),
     ...(expressions.length === 0 ? ["  pruned before any join was built"] : []),
     ...winners.map(
-      ({ order, plan }) =>
-        `  winner${order.length > 0 ? ` by ${formatOrder(order)}` : ""}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
+      ({ order, share, plan }) =>
+        `  winner${order.length > 0 ? ` by ${formatOrder(order)}` : ""}${share < 1 ? " for first rows" : ""}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
     ),
   ]);
   return lines.join("\n");
@@ -58,4 +61,9 @@ export function formatSearch({ groups, expressions, work, milliseconds, joins, r
     ...joins.map(({ relations, strategy }) => `${relations} relations joined by: ${strategy}`),
     ...rules.filter(({ matches }) => matches > 0).map(ruleLine),
   ].join("\n");
+}
+
+export function formatHintedCost(hints: readonly string[], hinted: PhysicalPlan, unhinted: PhysicalPlan): string {
+  const ratio = unhinted.cost > 0 ? ` (${(hinted.cost / unhinted.cost).toFixed(2)} times)` : "";
+  return `With ${hints.join(" ")}: cost=${formatNumber(hinted.cost)}${ratio}. Without hints: cost=${formatNumber(unhinted.cost)}.`;
 }

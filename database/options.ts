@@ -3,8 +3,12 @@ import { didYouMean, fail, validate } from "../algebra/index.js";
 import { defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
+import { parseHints } from "../sql/index.js";
 
-export type OptimizerOptions = Partial<Settings>;
+export interface OptimizerOptions extends Partial<Omit<Settings, "hints">> {
+  /** Such as `Leading(a b c) HashJoin(a b)`. They take the place of any in the query's comments. */
+  readonly hints?: string;
+}
 
 /** The default export of a file for `--plugin`. A single rule, or an array of rules, will also do. */
 export interface Plugin extends Pick<OptimizerOptions, "costModel" | "estimator"> {
@@ -26,6 +30,12 @@ const shape = {
   pruning: z.boolean().default(true),
   budget: z.strictObject({ work: z.number().min(0).optional(), milliseconds: z.number().min(0).optional() }).optional(),
   randomPlan: z.int().optional(),
+  hints: z.string().transform(parseHints).optional(),
+  memoryBytes: z.number().min(1).optional(),
+  radix: z.boolean().optional(),
+  radixBits: z.int().min(1).max(16).optional(),
+  bloom: z.boolean().optional(),
+  bloomBitsPerKey: z.int().min(1).max(64).optional(),
 };
 const format = z.object(shape);
 

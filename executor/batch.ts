@@ -1,12 +1,10 @@
-import type { ColumnId, ColumnSet, Datum } from "../algebra/index.js";
+import { type ColumnId, ColumnSet, type Datum } from "../algebra/index.js";
 
 export type Vector = readonly Datum[];
 
 /** Positions in a batch. `NO_ROW` stands for a row of NULLs. */
-export type Rows = ArrayLike<number>;
+export type Rows = Int32Array;
 export const NO_ROW = -1;
-
-export const BATCH_SIZE = 2048;
 
 export function gather(vector: Vector, rows: Rows): Datum[] {
   const gathered = new Array<Datum>(rows.length);
@@ -14,23 +12,47 @@ export function gather(vector: Vector, rows: Rows): Datum[] {
   return gathered;
 }
 
+/** Like `gather`, for positions. */
+export function gatherRows(rows: Rows, picked: Rows): Rows {
+  const gathered = new Int32Array(picked.length);
+  for (let at = 0; at < picked.length; at++) gathered[at] = picked[at] === NO_ROW ? NO_ROW : rows[picked[at]];
+  return gathered;
+}
+
 export function repeat<T>(value: T, length: number): T[] {
   return new Array<T>(length).fill(value);
 }
 
-export function rowsWhere(length: number, test: (row: number) => boolean): number[] {
-  const rows: number[] = [];
-  for (let row = 0; row < length; row++) if (test(row)) rows.push(row);
+export function rowsBetween(start: number, end: number): Rows {
+  const rows = new Int32Array(end - start);
+  for (let at = 0; at < rows.length; at++) rows[at] = start + at;
   return rows;
 }
 
-/** Some rows, column by column. A column is worked out when first read, so one that nothing reads is never copied. */
+export function rowsWhere(length: number, test: (row: number) => boolean): Rows {
+  const rows = new Int32Array(length);
+  let count = 0;
+  for (let row = 0; row < length; row++) if (test(row)) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+export function otherRows(rows: Rows, length: number): Rows {
+  const isGiven = new Uint8Array(length);
+  for (const row of rows) isGiven[row] = 1;
+  return rowsWhere(length, (row) => !isGiven[row]);
+}
+
+/**
+ * Some rows, column by column. A column is worked out when first read, and only for the rows that are asked for. So
+ * a value is copied once, however many filters and joins lie between its table and the operator that needs it.
+ */
 export class Batch {
   private readonly vectors = new Map<ColumnId, Vector>();
 
   constructor(
     readonly length: number,
     private readonly load: (id: ColumnId) => Vector,
+    private readonly loadSome?: (id: ColumnId, rows: Rows) => Vector,
   ) {}
 
   static of(columns: readonly { readonly id: ColumnId }[], vectors: readonly Vector[], length: number): Batch {
@@ -44,7 +66,10 @@ export class Batch {
     return new Batch(length, (id) => {
       const whole = new Array<Datum>(length);
       let at = 0;
-      for (const part of parts) for (const datum of part.column(id)) whole[at++] = datum;
+      for (const part of parts) {
+        const vector = part.column(id);
+        for (let row = 0; row < vector.length; row++) whole[at++] = vector[row];
+      }
       return whole;
     });
   }
@@ -58,21 +83,66 @@ export class Batch {
     return vector;
   }
 
+  private columnAt(id: ColumnId, rows: Rows): Vector {
+    return this.loadSome && !this.vectors.has(id) ? this.loadSome(id, rows) : gather(this.column(id), rows);
+  }
+
   pick(rows: Rows): Batch {
-    return new Batch(rows.length, (id) => gather(this.column(id), rows));
+    return new Batch(
+      rows.length,
+      (id) => this.columnAt(id, rows),
+      (id, some) => this.columnAt(id, gatherRows(rows, some)),
+    );
   }
 
   slice(start: number, end: number): Batch {
     const length = Math.max(0, Math.min(end, this.length) - start);
-    return length === this.length ? this : new Batch(length, (id) => this.column(id).slice(start, end));
+    if (length === this.length) return this;
+    return new Batch(
+      length,
+      (id) => (this.loadSome ? this.columnAt(id, rowsBetween(start, start + length)) : this.column(id).slice(start, end)),
+      (id, some) => this.columnAt(id, shifted(some, start)),
+    );
   }
 
   /** These rows, with the given columns taken from another batch of the same length. */
   beside(other: Batch, columns: ColumnSet): Batch {
-    return new Batch(this.length, (id) => (columns.has({ id }) ? other : this).column(id));
+    const ownerOf = (id: ColumnId): Batch => (columns.has({ id }) ? other : this);
+    return new Batch(
+      this.length,
+      (id) => ownerOf(id).column(id),
+      (id, some) => ownerOf(id).columnAt(id, some),
+    );
   }
 
-  *split(): Generator<Batch> {
-    for (let start = 0; start < this.length; start += BATCH_SIZE) yield this.slice(start, start + BATCH_SIZE);
+  /** These rows, with more columns. */
+  with(columns: readonly { readonly id: ColumnId }[], vectors: readonly Vector[]): Batch {
+    return this.beside(Batch.of(columns, vectors, this.length), ColumnSet.of(columns));
+  }
+
+  /** A copy that keeps nothing alive but its own values. */
+  detached(ids: readonly ColumnId[]): Batch {
+    return Batch.ofIds(
+      ids,
+      ids.map((id) => this.column(id)),
+      this.length,
+    );
+  }
+
+  static ofIds(ids: readonly ColumnId[], vectors: readonly Vector[], length: number): Batch {
+    return new Batch(length, (id) => vectors[ids.indexOf(id)]);
+  }
+
+  *split(size: number): Generator<Batch> {
+    for (let start = 0; start < this.length; start += size) yield this.slice(start, start + size);
   }
 }
+
+function shifted(rows: Rows, offset: number): Rows {
+  const result = new Int32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) result[at] = rows[at] === NO_ROW ? NO_ROW : rows[at] + offset;
+  return result;
+}
+
+export const NO_ROWS = Batch.concat([]);
+export const ONE_ROW = Batch.of([], [], 1);

@@ -10,12 +10,13 @@ export function producedColumns(plan: PhysicalPlan): ColumnSet {
 function combine(node: PhysicalPlan, inputs: readonly ColumnSet[]): ColumnSet {
   const adding = (columns: readonly Column[]): ColumnSet => inputs[0].union(ColumnSet.of(columns));
   if (isPhysicalJoin(node)) {
-    if (node.mark) return adding([node.mark.column]);
-    if (node.kind === "semi" || node.kind === "anti") return inputs[0];
-    return node.kind === "right-semi" || node.kind === "right-anti" ? inputs[1] : ColumnSet.union(inputs);
+    const kept = node.kind.startsWith("right-") ? inputs[1] : inputs[0];
+    if (node.mark) return kept.union(ColumnSet.of([node.mark.column]));
+    return /semi|anti/.test(node.kind) ? kept : ColumnSet.union(inputs);
   }
-  if ("columns" in node) return ColumnSet.of(node.columns);
+  if (node.op === "fetch") return adding(node.columns);
+  if ("columns" in node) return ColumnSet.of("rowId" in node && node.rowId ? [...node.columns, node.rowId] : node.columns);
   if (node.op === "project") return ColumnSet.of(node.items.map((item) => item.column));
-  if (node.op === "hash-aggregate") return ColumnSet.of([...node.groupBy, ...node.aggregates.map((call) => call.column)]);
+  if ("groupBy" in node) return ColumnSet.of([...node.groupBy, ...node.aggregates.map((call) => call.column)]);
   return adding(node.op === "window" ? [node.call.column] : []);
 }

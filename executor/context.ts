@@ -1,5 +1,6 @@
-import type { ColumnId, Datum, PhysicalPlan } from "../algebra/index.js";
+import type { ColumnId, ColumnSet, Datum, PhysicalPlan } from "../algebra/index.js";
 import type { Batch } from "./batch.js";
+import type { Workspace } from "./memory/workspace.js";
 import type { Tables } from "./result.js";
 
 /** What one operator did, over all its runs. */
@@ -8,12 +9,22 @@ export interface Actuals {
   runs: number;
   /** With that of its inputs. */
   milliseconds: number;
+  /** Whatever else the operator counts, such as `spilled-rows`. */
+  readonly counters: Record<string, number>;
 }
 
 export interface ExecutionContext {
   readonly tables: Tables;
   /** The current rows of the enclosing applies. */
   readonly parameters: ReadonlyMap<ColumnId, Datum>;
-  readonly domains: ReadonlyMap<number, Batch>;
-  readonly actuals?: Map<PhysicalPlan, Actuals>;
+  readonly domains: ReadonlyMap<number, Iterable<Batch>>;
+  readonly actualsOf: (plan: PhysicalPlan) => Actuals;
+  /** That of the operator at hand. */
+  readonly workspace: Workspace;
+}
+
+/** An operator's input. Unless it is said to be stored, it can be read only once. */
+export interface Input {
+  readonly batches: Iterable<Batch>;
+  readonly columns: ColumnSet;
 }

@@ -18,5 +18,5 @@ export function* runCustom(plan: PlanOf<"custom">, inputs: readonly Iterable<Bat
         : fail("undefinedColumn", `operator "${plan.name}" yielded a row without ${formatColumn(column)}`),
     ),
   );
-  yield* Batch.of(plan.columns, vectors, rows.length).split();
+  yield Batch.of(plan.columns, vectors, rows.length);
 }

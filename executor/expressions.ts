@@ -13,7 +13,7 @@ import {
   or,
   type Scalar,
 } from "../algebra/index.js";
-import { type Batch, repeat, rowsWhere, type Vector } from "./batch.js";
+import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere, type Vector } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
 
 const resolved = memoized(functionOf);
@@ -37,8 +37,7 @@ export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionC
       return zip(operand(0), operand(1), COMPARISONS[scalar.operator]);
     case "call": {
       const { run, acceptsNull } = resolved(scalar);
-      if (scalar.args.length === 2)
-        return zip(operand(0), operand(1), (a, b) => (acceptsNull || (a !== null && b !== null) ? run(a, b) : null));
+      if (scalar.args.length === 2) return zip(operand(0), operand(1), run, acceptsNull ?? false);
       const operands = scalar.args.map((_, index) => operand(index));
       return operands[0].map((_, row) => {
         const args = operands.map((vector) => vector[row]);
@@ -70,48 +69,40 @@ export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionC
   }
 }
 
-function zip(left: Vector, right: Vector, combine: (a: Datum, b: Datum) => Datum): Vector {
+function zip(left: Vector, right: Vector, combine: (a: Datum, b: Datum) => Datum, acceptsNull = true): Vector {
   const result = new Array<Datum>(left.length);
-  for (let row = 0; row < left.length; row++) result[row] = combine(left[row], right[row]);
+  for (let row = 0; row < left.length; row++) {
+    const a = left[row];
+    const b = right[row];
+    result[row] = acceptsNull || (a !== null && b !== null) ? combine(a, b) : null;
+  }
   return result;
 }
 
 function evaluateLazily({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  const isConnective = kind === "and" || kind === "or";
   const decisive = kind === "or";
-  const result = repeat<Datum>(kind === "and" || kind === "or" ? !decisive : null, batch.length);
-  let open = rowsWhere(batch.length, () => true);
-  const on = (rows: readonly number[], arg: Scalar): Vector =>
+  const result = repeat<Datum>(isConnective ? !decisive : null, batch.length);
+  let open = rowsBetween(0, batch.length);
+  const on = (rows: Rows, arg: Scalar): Vector =>
     evaluateVector(arg, rows.length === batch.length ? batch : batch.pick(rows), context);
-  const settle = (rows: readonly number[], values: Vector): void => {
-    for (const [at, row] of rows.entries()) result[row] = values[at];
+  const among = (rows: Rows, test: (at: number) => boolean): Rows => gatherRows(rows, rowsWhere(rows.length, test));
+  const settle = (rows: Rows, values: Vector): void => {
+    for (let at = 0; at < rows.length; at++) if (!isConnective || values[at] !== !decisive) result[rows[at]] = values[at];
   };
   for (let index = 0; index < args.length && open.length > 0; index++) {
     const values = on(open, args[index]);
-    if (kind === "and" || kind === "or") {
-      for (const [at, row] of open.entries()) if (values[at] !== !decisive) result[row] = values[at];
-      open = open.filter((_, at) => values[at] !== decisive);
-    } else if (kind === "coalesce" || index === args.length - 1) {
-      settle(open, values);
-      open = open.filter((_, at) => values[at] === null);
-    } else {
-      const taken = open.filter((_, at) => values[at] === true);
+    if (kind === "case" && index < args.length - 1) {
+      const taken = among(open, (at) => values[at] === true);
       index++;
       if (taken.length > 0) settle(taken, on(taken, args[index]));
-      open = open.filter((_, at) => values[at] !== true);
+      open = among(open, (at) => values[at] !== true);
+    } else {
+      settle(open, values);
+      open = among(open, (at) => (isConnective ? values[at] !== decisive : values[at] === null));
     }
   }
   return result;
-}
-
-/** The rows for which every predicate is true. Each predicate sees only the rows that passed those before it. */
-export function rowsPassing(predicates: readonly Scalar[], batch: Batch, context: ExecutionContext): number[] {
-  let rows: number[] | undefined;
-  for (const predicate of predicates) {
-    if (rows?.length === 0) break;
-    const truths = evaluateVector(predicate, rows ? batch.pick(rows) : batch, context);
-    rows = rows ? rows.filter((_, at) => truths[at] === true) : rowsWhere(batch.length, (row) => truths[row] === true);
-  }
-  return rows ?? rowsWhere(batch.length, () => true);
 }
 
 export function evaluateAll(scalars: readonly Scalar[], batch: Batch, context: ExecutionContext): Vector[] {

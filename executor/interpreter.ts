@@ -98,9 +98,27 @@ function* run(plan: Logical, context: Context): Generator<Row> {
   switch (plan.op) {
     case "scan": {
       const table = context.tables(plan.table.name);
-      for (let row = 0; row < table.length; row++) yield rowOf(plan.columns, (at) => table.column(plan.columns[at].name)[row]);
+      const read = (row: number): Row => rowOf(plan.columns, (at) => table.column(plan.columns[at].name)[row]);
+      for (let row = 0; row < table.length; row++)
+        yield plan.rowId
+          ? both(
+              read(row),
+              rowOf([plan.rowId], () => row),
+            )
+          : read(row);
       return;
     }
+    case "fetch":
+      for (const row of input()) {
+        const position = valueIn(row, plan.rowId, context);
+        const stored = ({ name }: Column): Datum =>
+          position === null ? null : context.tables(plan.table.name).column(name)[Number(position)];
+        yield both(
+          row,
+          rowOf(plan.columns, (at) => stored(plan.columns[at])),
+        );
+      }
+      return;
     case "values":
       for (const tuple of plan.tuples) yield rowOf(plan.columns, (at) => valueIn(context.outer, tuple[at], context));
       return;

@@ -1,8 +1,8 @@
 import { type Column, type Datum, type TypeName, toValue, type Value } from "../algebra/index.js";
-import type { Columns } from "../storage/index.js";
+import type { ColumnTable } from "../storage/index.js";
 
 /** Finds a table's data by its name. */
-export type Tables = (name: string) => Columns;
+export type Tables = (name: string) => ColumnTable;
 
 /** A result in the engine's own representation of values. */
 export interface Relation {

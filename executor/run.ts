@@ -1,91 +1,120 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
-import { fail, getOrAdd, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
-import { hashAggregate } from "./aggregation.js";
-import { Batch } from "./batch.js";
+import { type Column, fail, getOrAdd, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
+import { hashAggregate } from "./aggregation/hash-aggregate.js";
+import { streamAggregate } from "./aggregation/stream-aggregate.js";
+import { Batch, ONE_ROW } from "./batch.js";
 import { producedColumns } from "./columns.js";
-import type { Actuals, ExecutionContext } from "./context.js";
+import type { Actuals, ExecutionContext, Input } from "./context.js";
 import { runCustom } from "./custom.js";
-import { evaluateAll, evaluateVector, rowsPassing } from "./expressions.js";
-import { runApply, runDomainJoin } from "./joins/dependent.js";
-import { runJoin } from "./joins/join.js";
-import { hashing, merging, nestedLoops } from "./joins/matchers.js";
+import { evaluateAll, evaluateVector } from "./expressions.js";
+import { blockJoin } from "./joins/blocks.js";
+import { apply, domainJoin } from "./joins/dependent.js";
+import { hashJoin } from "./joins/hash-join.js";
+import { bandMatcher, everyPair, lookupJoin } from "./joins/loops.js";
+import { mergeJoin } from "./joins/merge-join.js";
+import { MemoryPool } from "./memory/pool.js";
+import { Workspace } from "./memory/workspace.js";
+import { limit, sort, topN } from "./ordered/sort.js";
+import { window } from "./ordered/window.js";
 import type { Relation, Tables } from "./result.js";
-import { setOperation } from "./set-operations.js";
-import { limit, sort, window } from "./sorting.js";
+import { fetch, indexScan, wholeTable } from "./scans.js";
+import { rowsPassing } from "./selection.js";
 
-/** Fills `actuals`, if given, with what each operator did. */
-export function execute(plan: PhysicalPlan, tables: Tables, actuals?: Map<PhysicalPlan, Actuals>): Relation {
+/** Fills `actuals` with what each operator did. The output operator's counters are of the whole query. */
+export function execute(plan: PhysicalPlan, tables: Tables, actuals = new Map<PhysicalPlan, Actuals>()): Relation {
   if (plan.op !== "output") return fail("wrongObjectType", `a whole plan starts with an output operator, not with ${plan.op}`);
-  const context = { tables, actuals, parameters: new Map(), domains: new Map() };
+  const actualsOf = (node: PhysicalPlan): Actuals =>
+    getOrAdd(actuals, node, () => ({ rows: 0, runs: 0, milliseconds: 0, counters: {} }));
+  const workspace = new Workspace(new MemoryPool(plan, plan.memoryBytes), actualsOf(plan).counters);
+  const context = { tables, actualsOf, workspace, parameters: new Map(), domains: new Map() };
   const rows = [];
   for (const batch of run(plan, context)) {
     const vectors = evaluateAll(plan.columns, batch, context);
     for (let row = 0; row < batch.length; row++) rows.push(vectors.map((vector) => vector[row]));
   }
+  workspace.notePeak("peak-bytes", workspace.pool.peak);
   return { columns: plan.columns, rows };
 }
 
-/** No batch that it yields is empty. */
-export function* run(plan: PhysicalPlan, context: ExecutionContext): Generator<Batch> {
-  const unrecorded = (): Actuals => ({ rows: 0, runs: 0, milliseconds: 0 });
-  const actuals = context.actuals ? getOrAdd(context.actuals, plan, unrecorded) : unrecorded();
+/** No batch that it yields is empty, or larger than the pool's batch size. */
+function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
+  const actuals = outer.actualsOf(plan);
+  const workspace = new Workspace(outer.workspace.pool, actuals.counters);
+  const size = workspace.pool.batchRows;
   actuals.runs++;
   let resumed = performance.now();
-  for (const batch of batchesOf(plan, context)) {
-    if (batch.length === 0) continue;
-    actuals.rows += batch.length;
+  try {
+    for (const rows of batchesOf(plan, { ...outer, workspace })) {
+      for (let start = 0; start < rows.length; start += size) {
+        const batch = rows.slice(start, start + size);
+        actuals.rows += batch.length;
+        actuals.milliseconds += performance.now() - resumed;
+        yield batch;
+        resumed = performance.now();
+      }
+    }
     actuals.milliseconds += performance.now() - resumed;
-    yield batch;
-    resumed = performance.now();
+  } finally {
+    workspace.close();
   }
-  actuals.milliseconds += performance.now() - resumed;
 }
 
-const MATCHERS = { "hash-join": hashing, "merge-join": merging, "nested-loop-join": nestedLoops };
-
 function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batch> {
-  const inputs = plan.inputs.map((input) => run(input, context));
+  const inputs = plan.inputs.map((input): Input => ({ batches: run(input, context), columns: producedColumns(input) }));
   const [first, second] = inputs;
   switch (plan.op) {
     case "table-scan":
-      return scan(plan, context);
+      return [wholeTable(plan, context)];
+    case "index-scan":
+      return indexScan(plan, context);
+    case "fetch":
+      return fetch(plan, first.batches, context);
     case "values":
-      return values(plan, context);
+      return [values(plan, context)];
     case "filter":
-      return mapBatches(first, (batch) => batch.pick(rowsPassing(plan.predicates, batch, context)));
+      return mapBatches(first.batches, (batch) => batch.pick(rowsPassing(plan.predicates, batch, context)));
     case "project":
-      return mapBatches(first, (batch) => project(plan, batch, context));
+      return mapBatches(first.batches, (batch) => project(plan, batch, context));
     case "hash-join":
+      return hashJoin(plan, first, second, context);
     case "merge-join":
+      return mergeJoin(plan, first, second, context);
+    case "lookup-join":
+      return lookupJoin(plan, first.batches, context);
+    case "band-join":
+      return blockJoin(plan, bandMatcher(plan, context), first, second, context);
+    case "cross-join":
     case "nested-loop-join":
-      return runJoin(
-        plan,
-        MATCHERS[plan.op],
-        { probe: first, build: second, buildColumns: producedColumns(plan.inputs[1]) },
-        context,
-      );
+      return blockJoin(plan, everyPair, first, second, context);
     case "apply":
-      return runApply(plan, context);
+      return apply(plan, first, (inner) => run(plan.inputs[1], inner), context);
     case "domain-join":
-      return runDomainJoin(plan, context);
+      return domainJoin(plan, first, (inner) => run(plan.inputs[1], inner), context);
     case "domain": {
       const rows = context.domains.get(plan.domain) ?? fail("internalError", "a domain is read outside its join");
-      return Batch.of(plan.columns, evaluateAll(plan.sources, rows, context), rows.length).split();
+      return renamed(rows, plan.sources, plan.columns, context);
     }
     case "hash-aggregate":
-      return hashAggregate(plan, first, context);
+      return hashAggregate(plan, first.batches, context);
+    case "stream-aggregate":
+      return streamAggregate(plan, first.batches, context);
     case "window":
       return window(plan, first, context);
-    case "set-operation":
-      return setOperation(plan, inputs, context);
+    case "append":
+      return append(plan, inputs, context);
     case "sort":
-      return sort(plan, first, context);
+      return sort(plan.order, first, context);
+    case "top-n":
+      return topN(plan, first, context);
     case "limit":
-      return limit(plan, first);
+      return limit(plan, first.batches);
     case "output":
-      return first;
+      return first.batches;
     case "custom":
-      return runCustom(plan, inputs);
+      return runCustom(
+        plan,
+        inputs.map(({ batches }) => batches),
+      );
   }
 }
 
@@ -93,22 +122,33 @@ function* mapBatches(input: Iterable<Batch>, change: (batch: Batch) => Batch): G
   for (const batch of input) yield change(batch);
 }
 
-function* scan({ table, columns }: PlanOf<"table-scan">, { tables }: ExecutionContext): Generator<Batch> {
-  const data = tables(table);
-  const vectors = columns.map(({ name }) => data.column(name));
-  yield* Batch.of(columns, vectors, data.length).split();
+function renamed(
+  input: Iterable<Batch>,
+  from: readonly Column[],
+  to: readonly Column[],
+  context: ExecutionContext,
+): Iterable<Batch> {
+  return mapBatches(input, (batch) => Batch.of(to, evaluateAll(from, batch, context), batch.length));
 }
 
-function values({ columns, tuples }: PlanOf<"values">, context: ExecutionContext): Iterable<Batch> {
-  const oneRow = Batch.of([], [], 1);
-  const vectors = columns.map((_, index) => tuples.map((tuple) => evaluateVector(tuple[index], oneRow, context)[0]));
-  return Batch.of(columns, vectors, tuples.length).split();
+function* append(
+  { columns, inputColumns }: PlanOf<"append">,
+  inputs: readonly Input[],
+  context: ExecutionContext,
+): Generator<Batch> {
+  for (const [index, { batches }] of inputs.entries()) yield* renamed(batches, inputColumns[index], columns, context);
+}
+
+function values({ columns, tuples }: PlanOf<"values">, context: ExecutionContext): Batch {
+  const vectors = columns.map((_, index) => tuples.map((tuple) => evaluateVector(tuple[index], ONE_ROW, context)[0]));
+  return Batch.of(columns, vectors, tuples.length);
 }
 
 /** Expressions are evaluated at once, so that an error does not depend on who reads the column. */
 function project({ items }: PlanOf<"project">, batch: Batch, context: ExecutionContext): Batch {
-  const computed = new Map(
-    items.filter((item) => !passesThrough(item)).map(({ column, value }) => [column.id, evaluateVector(value, batch, context)]),
+  const computed = items.filter((item) => !passesThrough(item));
+  return batch.with(
+    computed.map(({ column }) => column),
+    computed.map(({ value }) => evaluateVector(value, batch, context)),
   );
-  return new Batch(batch.length, (id) => computed.get(id) ?? batch.column(id));
 }

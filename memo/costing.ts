@@ -1,12 +1,36 @@
 // Turns candidates into costed plans. The search for the best plan and the space of all plans both go through here.
-import { fail, getOrAdd, type Order, type PhysicalPlan, type Size } from "../algebra/index.js";
+import {
+  fail,
+  getOrAdd,
+  type OperatorSizes,
+  type Order,
+  orderKey,
+  type PhysicalOperator,
+  type PhysicalPlan,
+  type Size,
+} from "../algebra/index.js";
 import type { Candidate } from "./explorer.js";
 import type { Group } from "./memo.js";
-import type { RuleContext } from "./rule.js";
+import type { Leaf, RuleContext } from "./rule.js";
+
+/** The physical properties that are asked of a plan. */
+export interface Requirement {
+  readonly order: Order;
+  /** The share of its rows that will be read. Below a limit, a plan that starts fast beats one that ends fast. */
+  readonly share: number;
+}
+
+export const ANYTHING: Requirement = { order: [], share: 1 };
+
+export function requirementKey({ order, share }: Requirement): string {
+  return (order.length > 0 ? orderKey(order) : "") + (share < 1 ? share : "");
+}
 
 /** A physical operator for a group, and what it asks of its inputs. */
-export interface Step extends Pick<Candidate, "operator" | "groups" | "runs"> {
-  readonly orders: readonly Order[];
+export interface Step extends Pick<Candidate, "operator" | "groups" | "runs" | "leaf"> {
+  readonly requirements: readonly Requirement[];
+  /** The share of its own work that it will do. */
+  readonly share: number;
   /** Absent for an enforcer. */
   readonly candidate?: Candidate;
 }
@@ -18,18 +42,34 @@ export interface Winner {
   readonly inputs: readonly Winner[];
 }
 
-export const ANY_ORDER: Order = [];
+/** Floors bound whole results only, so for first rows every join order has to be built. Larger joins get no credit. */
+const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
+const NO_ORDERS: readonly Order[] = [];
 
-/** The candidate as a step towards the required order, if it can be one. */
-export function stepFor(candidate: Candidate, required: Order): Step | undefined {
-  const { operator, groups, runs } = candidate;
-  const orders = candidate.inputOrders ? candidate.inputOrders(required) : required.length === 0 ? [] : undefined;
-  return orders && { operator, groups, runs, candidate, orders: groups.map((_, index) => orders[index] ?? ANY_ORDER) };
+function requirementFor(group: Group, order: Order = ANYTHING.order, share = 1): Requirement {
+  const isWhole = share >= 1 || group.multiJoins.some(({ inputs }) => inputs.length > MAX_RELATIONS_FOR_FIRST_ROWS);
+  return isWhole && order.length === 0 ? ANYTHING : { order, share: isWhole ? 1 : share };
+}
+
+/** The candidate as a step towards the requirement, if it can be one. */
+export function stepFor(candidate: Candidate, required: Requirement): Step | undefined {
+  const { operator, groups, leaf, inputOrders, inputShares } = candidate;
+  const orders = inputOrders ? inputOrders(required.order) : required.order.length === 0 ? NO_ORDERS : undefined;
+  if (!orders) return undefined;
+  const share = inputShares ? required.share : 1;
+  const shares = inputShares?.(share);
+  const runs = share < 1 ? candidate.runs?.map((times) => Math.max(1, times * share)) : candidate.runs;
+  const requirements = groups.map((group, index) => requirementFor(group, orders[index], shares?.[index]));
+  return { operator, groups, runs, leaf, requirements, share, candidate };
 }
 
 /** The enforcer of an order: sort the group's own result. */
 export function sortStep(group: Group, order: Order): Step {
-  return { operator: { op: "sort", order }, groups: [group], orders: [ANY_ORDER] };
+  return { operator: { op: "sort", order }, groups: [group], requirements: [ANYTHING], share: 1 };
+}
+
+function scaled(size: Size, share: number): Size {
+  return share === 1 ? size : { rows: size.rows * share, width: size.width };
 }
 
 export class Costing {
@@ -41,22 +81,32 @@ export class Costing {
     return getOrAdd(this.sizes, group.current, ({ reference }) => this.context.estimates.size(reference));
   }
 
-  ownCost({ operator, groups }: Step, group: Group): number {
-    const { costModel } = this.context;
-    const sizes = { output: this.size(group), inputs: groups.map((input) => this.size(input)) };
-    const cost = costModel.cost(operator, sizes);
-    return cost >= 0
-      ? cost
-      : fail("invalidParameterValue", `cost model "${costModel.name}" returned ${cost} for a ${operator.op}`);
+  /** All of a step's cost but that of its input groups. */
+  ownCost({ operator, groups, requirements, share, leaf }: Step, group: Group): number {
+    const inputs = groups.map((input, index) => scaled(this.size(input), requirements[index].share));
+    if (leaf) inputs.push(leaf.size);
+    const own = this.costOf(operator, scaled(this.size(group), share), inputs, share);
+    return leaf ? own + this.leafCost(leaf) * leaf.runs * share : own;
   }
 
   assemble(step: Step, group: Group, ownCost: number, inputs: readonly Winner[]): Winner {
-    const cost = inputs.reduce((total, { plan }, index) => total + plan.cost * (step.runs?.[index] ?? 1), ownCost);
-    const plan = Object.assign({}, step.operator, {
-      inputs: inputs.map((input) => input.plan),
-      rows: this.size(group).rows,
-      cost,
-    });
+    const { operator, leaf, runs, share } = step;
+    const cost = inputs.reduce((total, { plan }, index) => total + plan.cost * (runs?.[index] ?? 1), ownCost);
+    const plans = inputs.map((input) => input.plan);
+    if (leaf) plans.push({ ...leaf.operator, inputs: [], rows: leaf.size.rows, cost: this.leafCost(leaf) });
+    const plan = Object.assign({}, operator, { inputs: plans, rows: this.size(group).rows, cost }, share < 1 && { share });
     return { plan, step, inputs };
+  }
+
+  private leafCost({ operator, size }: Leaf): number {
+    return this.costOf(operator, size, [], 1);
+  }
+
+  private costOf(operator: PhysicalOperator, output: Size, inputs: OperatorSizes["inputs"], share: number): number {
+    const { costModel, operators } = this.context;
+    const cost = costModel.cost(operator, { output, inputs, share, memoryBytes: operators.memoryBytes });
+    return cost >= 0
+      ? cost
+      : fail("invalidParameterValue", `cost model "${costModel.name}" returned ${cost} for a ${operator.op}`);
   }
 }

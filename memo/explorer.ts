@@ -1,6 +1,8 @@
 // Fires rules in the memo. A group is explored only when something needs to see its expressions.
+
 import { getOrAdd, type Logical, type Recursive, runRecursive, withInputs } from "../algebra/index.js";
 import { WORK_PER_TASK } from "./budget.js";
+import { obeysHints } from "./hints.js";
 import type { Expression, Group, Memo } from "./memo.js";
 import { matchesRoot, type Pattern } from "./pattern.js";
 import type { Implementation, ImplementationRule, RewriteRule, Rule } from "./rule.js";
@@ -66,8 +68,13 @@ export class Explorer {
       for (const plan of isDeep ? this.newMatches(rule, expression) : isFirstTime ? [expression.node] : []) {
         for (const implementation of this.runner.implement(rule, plan)) {
           const groups = (implementation.inputs ?? plan.inputs).map((input) => this.memo.groupOf(input));
-          const { operator, inputOrders, runs } = implementation;
-          progress.candidates.push({ operator, inputOrders: inputOrders?.bind(implementation), runs, groups, rule, expression });
+          const { operator, runs, leaf } = implementation;
+          const [inputOrders, inputShares] = [
+            implementation.inputOrders?.bind(implementation),
+            implementation.inputShares?.bind(implementation),
+          ];
+          const candidate = { operator, inputOrders, inputShares, runs, leaf, groups, rule, expression };
+          if (obeysHints(candidate, this.runner.context.hints)) progress.candidates.push(candidate);
         }
       }
     }

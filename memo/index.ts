@@ -1,6 +1,6 @@
 export type { Budget, BudgetLimits } from "./budget.js";
 export { normalize } from "./normalize.js";
-export { type Optimized, ruleContext, runOptimizer, type SearchReport, type Settings } from "./optimize.js";
+export { type Optimized, Optimizer, runOptimizer, type SearchReport, type Settings } from "./optimize.js";
 export { match, matchesTree, type Pattern } from "./pattern.js";
 export type { PlanSpace } from "./plan-space.js";
 export * from "./rule.js";

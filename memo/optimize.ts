@@ -1,10 +1,12 @@
 // A query's way through the optimizer: normalize, copy into the memo, search.
+
 import {
   type Catalog,
   factoryAfter,
   fail,
   formatOperator,
   getOrAdd,
+  type Hint,
   type JoinKind,
   type Logical,
   nodesOf,
@@ -16,17 +18,18 @@ import { Estimates, type Estimator } from "../stats/index.js";
 import { Budget, type BudgetLimits } from "./budget.js";
 import { Costing, type Winner } from "./costing.js";
 import { Explorer } from "./explorer.js";
+import { checkHintedAliases, explainUnmetHint, meetsHints } from "./hints.js";
 import { type Expression, Memo } from "./memo.js";
 import { normalize } from "./normalize.js";
 import { matchesRoot, type Pattern } from "./pattern.js";
 import { MemoPlanSpace } from "./plan-space.js";
-import type { JoinSearchReport, JoinSpace, Rule, RuleContext } from "./rule.js";
+import type { JoinSearchReport, JoinSpace, OperatorSettings, Rule, RuleContext } from "./rule.js";
 import { type RuleReport, RuleRunner } from "./rule-runner.js";
 import { overgrowthTest } from "./runaway.js";
 import { Search } from "./search.js";
 import { LazyMemoView, type MemoView, viewGroups } from "./view.js";
 
-export interface Settings {
+export interface Settings extends OperatorSettings {
   readonly rules: readonly Rule[];
   readonly costModel: CostModel;
   readonly estimator?: Estimator;
@@ -35,6 +38,8 @@ export interface Settings {
   readonly pruning: boolean;
   readonly budget?: BudgetLimits;
   readonly randomPlan?: number;
+  /** In place of the query's own. */
+  readonly hints?: readonly Hint[];
 }
 
 export interface SearchReport {
@@ -42,6 +47,8 @@ export interface SearchReport {
   readonly stopReason: "complete" | "work budget" | "time limit" | "runaway rule";
   /** For a runaway rule: which one, and on what. */
   readonly stopDetail?: string;
+  /** Those that the plan obeys. */
+  readonly hints: readonly string[];
   readonly joins: readonly JoinSearchReport[];
   readonly rules: readonly RuleReport[];
   readonly groups: number;
@@ -56,21 +63,79 @@ export interface Optimized {
   readonly search: SearchReport;
 }
 
-export function ruleContext(query: Logical, catalog: Catalog, settings: Settings, joins: JoinSearchReport[] = []): RuleContext {
-  const { costModel, joinSpace, crossProducts } = settings;
-  const shares = new Map<JoinKind, number | undefined>();
-  return {
-    catalog,
-    costModel,
-    joinSpace,
-    crossProducts,
-    columns: factoryAfter(query),
-    estimates: new Estimates(catalog, settings.estimator),
-    budget: new Budget(settings.budget),
-    joinFloorShare: (kind) => getOrAdd(shares, kind, () => joinFloorShare(kind, settings)),
-    reportJoinSearch: (report) => joins.push(report),
-  };
+/** The parts of the optimizer, put together for one query. */
+export class Optimizer {
+  readonly runner: RuleRunner;
+  private readonly joins: JoinSearchReport[] = [];
+  private readonly memo = new Memo();
+  private readonly explorer: Explorer;
+  private readonly costing: Costing;
+  private readonly search: Search;
+
+  constructor(
+    private readonly query: Logical,
+    catalog: Catalog,
+    private readonly settings: Settings,
+  ) {
+    const { rules, costModel, joinSpace, crossProducts, hints = [] } = settings;
+    const shares = new Map<JoinKind, number | undefined>();
+    const context: RuleContext = {
+      catalog,
+      costModel,
+      joinSpace,
+      crossProducts,
+      hints,
+      operators: settings,
+      columns: factoryAfter(query),
+      estimates: new Estimates(catalog, settings.estimator),
+      budget: new Budget(settings.budget),
+      cost: (plan) => this.search.findBest(this.memo.groupOf(plan))?.plan.cost ?? Infinity,
+      shortcuts: (relation) =>
+        this.runner.rulesFor("implement", "join").flatMap((rule) => rule.shortcuts?.(relation, context) ?? []),
+      joinFloorShare: (kind) => getOrAdd(shares, kind, () => joinFloorShare(kind, settings)),
+      reportJoinSearch: (report) => this.joins.push(report),
+    };
+    this.runner = new RuleRunner(rules, context);
+    this.explorer = new Explorer(this.memo, this.runner, overgrowthTest(query));
+    this.costing = new Costing(context);
+    this.search = new Search(this.memo, this.explorer, this.costing, context.budget, settings.pruning);
+  }
+
+  /** Undefined if the hints leave no plan. */
+  run(): Optimized | undefined {
+    const started = performance.now();
+    const { query, runner, memo, explorer, costing, search } = this;
+    const { hints, budget } = runner.context;
+    const normalized = normalize(query, "normalize", runner);
+    checkHintedAliases(hints, query, normalized);
+    const root = memo.groupOf(normalize(normalized, "prepare", runner));
+    const best = search.findBest(root);
+    if (!best || !meetsHints(best, hints)) return hints.length > 0 ? undefined : explainFailure(memo, explorer);
+
+    const plans = (): MemoPlanSpace => new MemoPlanSpace(root, memo, explorer, costing);
+    const winner = this.settings.randomPlan === undefined ? best : plans().sampleWinner(this.settings.randomPlan);
+    creditRules(winner, runner);
+    const [stopDetail] = explorer.runaways.values();
+    const { groups } = memo;
+    return {
+      plan: winner.plan,
+      memo: new LazyMemoView(root.current.id, plans, () => viewGroups(memo, search, costing)),
+      search: {
+        stopReason: stopDetail ? "runaway rule" : budget.exhausted ? STOP_REASONS[budget.exhausted] : "complete",
+        stopDetail,
+        hints: hints.map(({ text }) => text),
+        joins: this.joins,
+        rules: runner.reports,
+        groups: groups.length,
+        expressions: groups.reduce((count, group) => count + group.expressions.length, 0),
+        work: budget.work,
+        milliseconds: performance.now() - started,
+      },
+    };
+  }
 }
+
+const STOP_REASONS = { work: "work budget", time: "time limit" } as const;
 
 function joinFloorShare(kind: JoinKind, { rules, pruning, randomPlan }: Settings): number | undefined {
   if (!pruning || randomPlan !== undefined) return undefined;
@@ -82,45 +147,11 @@ function joinFloorShare(kind: JoinKind, { rules, pruning, randomPlan }: Settings
 }
 
 export function runOptimizer(logical: Logical, catalog: Catalog, settings: Settings): Optimized {
-  const started = performance.now();
   const query = logical.op === "output" ? logical : output(logical);
-  const joins: JoinSearchReport[] = [];
-  const context = ruleContext(query, catalog, settings, joins);
-  const runner = new RuleRunner(settings.rules, context);
-  const prepared = normalize(normalize(query, "normalize", runner), "prepare", runner);
-
-  const memo = new Memo();
-  const root = memo.groupOf(prepared);
-  const explorer = new Explorer(memo, runner, overgrowthTest(query));
-  const costing = new Costing(context);
-  const search = new Search(memo, explorer, costing, context.budget, settings.pruning);
-  const plans = (): MemoPlanSpace => new MemoPlanSpace(root, memo, explorer, costing);
-  const best = search.findBest(root) ?? explainFailure(memo, explorer);
-  const winner = settings.randomPlan === undefined ? best : plans().sampleWinner(settings.randomPlan);
-  creditRules(winner, runner);
-
-  const [stopDetail] = explorer.runaways.values();
-  const { exhausted, work } = context.budget;
-  return {
-    plan: winner.plan,
-    memo: new LazyMemoView(root.current.id, plans, () => viewGroups(memo, search, costing)),
-    search: {
-      stopReason: stopDetail
-        ? "runaway rule"
-        : exhausted === "work"
-          ? "work budget"
-          : exhausted === "time"
-            ? "time limit"
-            : "complete",
-      stopDetail,
-      joins,
-      rules: runner.reports,
-      groups: memo.groups.length,
-      expressions: memo.groups.reduce((count, group) => count + group.expressions.length, 0),
-      work,
-      milliseconds: performance.now() - started,
-    },
-  };
+  const planWith = (hints?: readonly Hint[]): Optimized | undefined =>
+    new Optimizer(query, catalog, { ...settings, hints }).run();
+  const hints = settings.hints ?? query.hints ?? [];
+  return planWith(hints) ?? explainUnmetHint(hints, (fewer) => planWith(fewer) !== undefined);
 }
 
 function explainFailure(memo: Memo, explorer: Explorer): never {

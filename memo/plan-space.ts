@@ -1,12 +1,21 @@
 // All the physical plans of a memo, numbered so that they can be counted, listed and sampled without building the
 // rest (Waas and Galindo-Legaria, 2000).
-import { fail, getOrAdd, type Order, orderKey, type PhysicalPlan, type Recursive, runRecursive } from "../algebra/index.js";
-import { ANY_ORDER, type Costing, type Step, sortStep, stepFor, type Winner } from "./costing.js";
+import { fail, getOrAdd, type PhysicalPlan, type Recursive, runRecursive } from "../algebra/index.js";
+import {
+  ANYTHING,
+  type Costing,
+  type Requirement,
+  requirementKey,
+  type Step,
+  sortStep,
+  stepFor,
+  type Winner,
+} from "./costing.js";
 import type { Explorer } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
 import { randomBelow } from "./random.js";
 
-/** The plans of one group that have one order. */
+/** The plans of one group that meet one requirement. */
 interface Choices {
   readonly group: Group;
   readonly alternatives: readonly { readonly step: Step; readonly inputs: readonly Choices[]; readonly count: bigint }[];
@@ -33,7 +42,7 @@ export class MemoPlanSpace implements PlanSpace {
   ) {
     for (let merges = memo.merges; ; merges = memo.merges) {
       this.known = new Map();
-      this.root = runRecursive(this.choices(root.current, ANY_ORDER));
+      this.root = runRecursive(this.choices(root.current, ANYTHING));
       if (memo.merges === merges) return;
       explorer.pass++;
     }
@@ -64,24 +73,26 @@ export class MemoPlanSpace implements PlanSpace {
     return runRecursive(this.build(this.root, rank));
   }
 
-  private *choices(group: Group, order: Order): Recursive<Choices> {
-    const byOrder = getOrAdd(this.known, group, () => new Map<string, Choices>());
-    const known = byOrder.get(orderKey(order));
+  private *choices(group: Group, required: Requirement): Recursive<Choices> {
+    const { order } = required;
+    const byRequirement = getOrAdd(this.known, group, () => new Map<string, Choices>());
+    const known = byRequirement.get(requirementKey(required));
     if (known) return known;
     // A plan that contained itself would never end, so while a group is being counted it has no plans.
-    byOrder.set(orderKey(order), { group, alternatives: [], count: 0n });
+    byRequirement.set(requirementKey(required), { group, alternatives: [], count: 0n });
     this.explorer.exploreFully(group);
     const steps = group.expressions
       .flatMap((expression) => this.explorer.candidates(expression))
-      .flatMap((candidate) => stepFor(candidate, order) ?? []);
+      .flatMap((candidate) => stepFor(candidate, required) ?? []);
     const alternatives = [];
     for (const step of order.length > 0 ? [sortStep(group, order), ...steps] : steps) {
       const inputs: Choices[] = [];
-      for (const [index, input] of step.groups.entries()) inputs.push(yield this.choices(input.current, step.orders[index]));
+      for (const [index, input] of step.groups.entries())
+        inputs.push(yield this.choices(input.current, step.requirements[index]));
       alternatives.push({ step, inputs, count: inputs.reduce((product, { count }) => product * count, 1n) });
     }
     const choices = { group, alternatives, count: alternatives.reduce((total, { count }) => total + count, 0n) };
-    byOrder.set(orderKey(order), choices);
+    byRequirement.set(requirementKey(required), choices);
     return choices;
   }
 

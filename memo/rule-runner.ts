@@ -41,15 +41,16 @@ export function ruleError(rule: Rule, fault: string, match: Logical, cause?: unk
   return Object.assign(new CascadesError("invalidRule", `rule "${rule.name}" ${fault}, given\n${shown.join("\n")}`), { cause });
 }
 
+/** A required rewrite clears the way for the others. A required implementation is only the last resort. */
+const goesFirst = ({ required = false, phase }: Rule): boolean => required && phase !== "implement";
+
 /** Rules by phase and operator, in the order in which they are tried. */
 class RuleIndex {
   private readonly byPhase = new Map<Rule["phase"], Map<Logical["op"], Rule[]>>();
   private readonly ordered: readonly Rule[];
 
   constructor(rules: readonly Rule[]) {
-    this.ordered = rules.toSorted(
-      (a, b) => Number(b.required ?? false) - Number(a.required ?? false) || (b.promise ?? 0) - (a.promise ?? 0),
-    );
+    this.ordered = rules.toSorted((a, b) => Number(goesFirst(b)) - Number(goesFirst(a)) || (b.promise ?? 0) - (a.promise ?? 0));
   }
 
   rulesFor(phase: Rule["phase"], op: Logical["op"]): Rule[] {

@@ -2,11 +2,14 @@
 import { z } from "zod";
 import {
   type Catalog,
+  type Column,
   type ColumnFactory,
+  type Hint,
   type JoinKind,
   type Logical,
   type Order,
   type PhysicalOperator,
+  type Size,
   validate,
 } from "../algebra/index.js";
 import type { CostModel } from "../cost/index.js";
@@ -23,15 +26,41 @@ export interface JoinSearchReport {
   readonly strategy: string;
 }
 
+/** Settings for the rules that choose physical operators. What is left out is decided by cost. */
+export interface OperatorSettings {
+  /** How much the operators of a query may hold before they spill. */
+  readonly memoryBytes?: number;
+  /** Whether hash joins are radix partitioned, and into 2^radixBits parts. */
+  readonly radix?: boolean;
+  readonly radixBits?: number;
+  /** Whether hash joins prefilter their probe side. */
+  readonly bloom?: boolean;
+  readonly bloomBitsPerKey?: number;
+}
+
+/** A way for a join to get at its second input's rows without running that input. */
+export interface Shortcut {
+  /** The join must equate each of these with something from its first input. */
+  readonly keys: readonly Column[];
+  /** For each row of the first input, on top of the floor's parts for that input and the result. */
+  readonly costPerRow: number;
+}
+
 export interface RuleContext {
   /** Makes columns with fresh ids. */
   readonly columns: ColumnFactory;
-  readonly estimates: Pick<Estimates, "rows" | "size" | "subJoinRows">;
+  readonly estimates: Pick<Estimates, "rows" | "size" | "subJoinRows" | "tableRows" | "rowsPerKey">;
   readonly catalog: Catalog;
   readonly joinSpace: JoinSpace;
   readonly crossProducts: boolean;
   readonly costModel: CostModel;
   readonly budget: Budget;
+  readonly operators: OperatorSettings;
+  readonly hints: readonly Hint[];
+  /** The cost of the cheapest plan, found by the memo search. It is for rules that run before that search. */
+  cost(plan: Logical): number;
+  /** The `shortcuts` of all rules. */
+  shortcuts(relation: Logical): readonly Shortcut[];
   /** The least `joinFloorShare` of the rules that match such a join; undefined if none of these joins may be skipped. */
   joinFloorShare(kind: JoinKind): number | undefined;
   reportJoinSearch(report: JoinSearchReport): void;
@@ -47,7 +76,7 @@ interface Common<Match extends Logical> {
   /** When that equation holds. */
   readonly condition?: string;
   readonly pattern: Pattern<Match>;
-  /** Without it some queries have no plan. Required rules get the first look at a node. */
+  /** Without it some queries have no plan. Required rewrites get the first look at a node. */
   readonly required?: boolean;
   /** Rules of higher promise are tried first. The default is 0, and equals keep their order. */
   readonly promise?: number;
@@ -84,11 +113,24 @@ export interface Implementation {
   inputOrders?(required: Order): readonly Order[] | undefined;
   /** How often each input runs. By default, once. */
   readonly runs?: readonly number[];
+  /** For an operator that yields rows before it is done: the share of each input that it reads for a share of its result. */
+  inputShares?(share: number): readonly number[];
+  /** One more input, which is no plan of the memo because it cannot run by itself. */
+  readonly leaf?: Leaf;
+}
+
+export interface Leaf {
+  readonly operator: PhysicalOperator;
+  /** Of one run. */
+  readonly size: Size;
+  readonly runs: number;
 }
 
 export interface ImplementationRule<Match extends Logical = Logical> extends Common<Match> {
   readonly phase: "implement";
   implement(match: Match, context: RuleContext): Some<Implementation>;
+  /** For a join that may not run its second input: the exceptions to its `joinFloorShare`. */
+  shortcuts?(relation: Logical, context: RuleContext): readonly Shortcut[];
 }
 
 export type Rule = RewriteRule | ImplementationRule;
@@ -112,7 +154,7 @@ const ruleFormat = z.discriminatedUnion("phase", [
     once: z.boolean().optional(),
     rewrite: callback,
   }),
-  z.strictObject({ ...common, phase: z.literal("implement"), implement: callback }),
+  z.strictObject({ ...common, phase: z.literal("implement"), implement: callback, shortcuts: callback.optional() }),
 ]);
 
 const checked = new WeakSet<object>();

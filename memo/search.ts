@@ -1,17 +1,26 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
-import { getOrAdd, type MultiJoin, type Order, orderKey, type Recursive, runRecursive } from "../algebra/index.js";
+import { getOrAdd, type MultiJoin, type Recursive, runRecursive } from "../algebra/index.js";
 import { type Budget, WORK_PER_TASK } from "./budget.js";
-import { ANY_ORDER, type Costing, type Step, sortStep, stepFor, type Winner } from "./costing.js";
+import {
+  ANYTHING,
+  type Costing,
+  type Requirement,
+  requirementKey,
+  type Step,
+  sortStep,
+  stepFor,
+  type Winner,
+} from "./costing.js";
 import type { Explorer } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
 
 type Task = Recursive<Winner | undefined>;
 
-/** The search for the cheapest plan of one group that has one order. */
+/** The search for the cheapest plan of one group that meets one requirement. */
 export interface Goal {
   readonly group: Group;
-  readonly order: Order;
+  readonly required: Requirement;
   winner?: Winner;
   /** No plan costs less. Once it reaches the winner's cost, the goal is solved. */
   lowerBound: number;
@@ -20,6 +29,9 @@ export interface Goal {
   /** Its depth among the goals under way, while it is one. */
   depth?: number;
 }
+
+/** Costs that are equal on paper can differ in their last bits, and a tie is not worth building. */
+const ROUNDING = 1e-10;
 
 export class Search {
   private goals = new Map<Group, Map<string, Goal>>();
@@ -39,7 +51,7 @@ export class Search {
   findBest(root: Group): Winner | undefined {
     for (;;) {
       const merges = this.memo.merges;
-      const winner = runRecursive(this.optimizeGroup(root, ANY_ORDER, Infinity));
+      const winner = runRecursive(this.optimizeGroup(root, ANYTHING, Infinity));
       if (this.memo.merges === merges) return winner;
       this.goals = new Map();
       this.explorer.pass++;
@@ -50,14 +62,19 @@ export class Search {
     return [...(this.goals.get(group)?.values() ?? [])];
   }
 
-  private goal(group: Group, order: Order): Goal {
-    const byOrder = getOrAdd(this.goals, group.current, () => new Map());
-    return getOrAdd(byOrder, orderKey(order), () => ({ group: group.current, order, lowerBound: 0, upperBound: Infinity }));
+  private goal(group: Group, required: Requirement): Goal {
+    const goals = getOrAdd(this.goals, group.current, () => new Map());
+    return getOrAdd(goals, requirementKey(required), () => ({
+      group: group.current,
+      required,
+      lowerBound: 0,
+      upperBound: Infinity,
+    }));
   }
 
-  /** The cheapest plan of a group that has the order, if it costs less than the limit. */
-  private *optimizeGroup(group: Group, order: Order, limit: number): Task {
-    const goal = this.goal(group, order);
+  /** The cheapest plan of a group that meets the requirement, if it costs less than the limit. */
+  private *optimizeGroup(group: Group, required: Requirement, limit: number): Task {
+    const goal = this.goal(group, required);
     if (goal.lowerBound >= limit) return undefined;
     if (goal.winner && goal.winner.plan.cost <= goal.lowerBound) return goal.winner;
     if (goal.depth !== undefined) {
@@ -66,7 +83,7 @@ export class Search {
     }
     goal.depth = this.depth++;
     goal.upperBound = Math.min(limit, goal.winner?.plan.cost ?? Infinity);
-    if (order.length > 0) yield this.optimizeInputs(goal, sortStep(group, order));
+    if (required.order.length > 0) yield this.optimizeInputs(goal, sortStep(group, required.order));
     yield this.optimizeExpressions(goal);
 
     // A result that leans on an unfinished goal above may improve later, so it proves no bound.
@@ -89,25 +106,27 @@ export class Search {
         const expression = group.expressions[tried++];
         this.explorer.explore(expression);
         for (const candidate of this.explorer.candidates(expression)) {
-          const step = stepFor(candidate, goal.order);
+          const step = stepFor(candidate, goal.required);
           if (step) yield this.optimizeInputs(goal, step);
         }
       }
       const multiJoin = multiJoins.at(-1);
       if (!multiJoin || (this.budget.exhausted && group.expressions.length > 0)) return undefined;
-      const inputsCost = this.pruning && goal.upperBound < Infinity ? yield* this.costOfInputs(multiJoin) : 0;
-      const join = multiJoin.orders.next(this.pruning ? goal.upperBound - inputsCost : Infinity);
+      const isBounded = this.pruning && goal.upperBound < Infinity && goal.required.share === 1;
+      const join = multiJoin.orders.next(
+        isBounded ? goal.upperBound * (1 - ROUNDING) - (yield* this.costOfInputs(multiJoin)) : Infinity,
+      );
       if (join) this.memo.add(join, group);
       else multiJoins.pop();
     }
   }
 
-  /** Every order of a multi-join pays for each of its inputs once. */
+  /** What a multi-join's floors leave out: one run of each input. */
   private *costOfInputs({ inputs }: MultiJoin): Generator<Task, number, Winner | undefined> {
     let cost = 0;
     for (const input of inputs) {
-      const { group, winner } = this.goal(this.memo.groupOf(input), ANY_ORDER);
-      cost += (winner ?? (yield this.optimizeGroup(group, ANY_ORDER, Infinity)))?.plan.cost ?? 0;
+      const { group, winner } = this.goal(this.memo.groupOf(input), ANYTHING);
+      cost += (winner ?? (yield this.optimizeGroup(group, ANYTHING, Infinity)))?.plan.cost ?? 0;
     }
     return cost;
   }
@@ -115,9 +134,9 @@ export class Search {
   /** Costs one step. Each input may cost only what the step's other parts leave of the bound. */
   private *optimizeInputs(goal: Goal, step: Step): Task {
     this.budget.spend(WORK_PER_TASK);
-    const { groups, orders, runs } = step;
+    const { groups, requirements, runs } = step;
     const ownCost = this.costing.ownCost(step, goal.group);
-    const least = groups.map((group, index) => this.lowerBound(group, orders[index]) * (runs?.[index] ?? 1));
+    const least = groups.map((group, index) => this.lowerBound(group, requirements[index]) * (runs?.[index] ?? 1));
     let cost = least.reduce((total, bound) => total + bound, ownCost);
     const inputs: Winner[] = [];
     for (const [index, group] of groups.entries()) {
@@ -125,7 +144,7 @@ export class Search {
       const times = runs?.[index] ?? 1;
       // Once the budget is spent, nothing is searched twice, so nothing may fail for a bound.
       const limit = this.pruning && !this.budget.exhausted ? (goal.upperBound - cost + least[index]) / times : Infinity;
-      const input = yield this.optimizeGroup(group, orders[index], limit);
+      const input = yield this.optimizeGroup(group, requirements[index], limit);
       if (!input) return undefined;
       cost += input.plan.cost * times - least[index];
       inputs.push(input);
@@ -139,7 +158,8 @@ export class Search {
   }
 
   /** Asking for an order cannot make a plan cheaper. */
-  private lowerBound(group: Group, order: Order): number {
-    return Math.max(this.goal(group, ANY_ORDER).lowerBound, order.length > 0 ? this.goal(group, order).lowerBound : 0);
+  private lowerBound(group: Group, required: Requirement): number {
+    const own = this.goal(group, required).lowerBound;
+    return required.order.length > 0 ? Math.max(own, this.goal(group, { ...required, order: [] }).lowerBound) : own;
   }
 }

@@ -11,8 +11,8 @@ export interface GroupView {
   readonly columns: readonly Column[];
   /** The inputs of each node are references to groups. `rule` is the exploration rule that made it, if one did. */
   readonly expressions: readonly { readonly node: Logical; readonly rule?: string }[];
-  /** The cheapest plan for each order that was asked of the group. */
-  readonly winners: readonly { readonly order: Order; readonly plan: PhysicalPlan }[];
+  /** The cheapest plan for each order, and share of its rows, that was asked of the group. */
+  readonly winners: readonly { readonly order: Order; readonly share: number; readonly plan: PhysicalPlan }[];
 }
 
 export interface MemoView {
@@ -49,6 +49,6 @@ export function viewGroups(memo: Memo, search: Search, costing: Costing): GroupV
     rows: costing.size(group).rows,
     columns: columnList(group.reference),
     expressions: group.expressions.map(({ node, origin }) => ({ node, rule: origin?.rule.name })),
-    winners: search.goalsOf(group).flatMap(({ order, winner }) => (winner ? [{ order, plan: winner.plan }] : [])),
+    winners: search.goalsOf(group).flatMap(({ required, winner }) => (winner ? [{ ...required, plan: winner.plan }] : [])),
   }));
 }

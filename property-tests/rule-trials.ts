@@ -20,10 +20,9 @@ import {
   type Implementation,
   type ImplementationRule,
   matchesTree,
+  Optimizer,
   type RewriteRule,
   type Rule,
-  RuleRunner,
-  ruleContext,
 } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
 import type { Dataset } from "./dataset.js";
@@ -62,7 +61,7 @@ function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): 
 function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
   const target = nodesOf(plan).find((node) => matchesTree(rule.pattern, node));
   if (!target) return [];
-  const runner = new RuleRunner([rule], ruleContext(plan, NO_STATISTICS, settingsFrom({ pruning: false })));
+  const { runner } = new Optimizer(plan, NO_STATISTICS, settingsFrom({ pruning: false }));
   return runner.rewrite(rule, target).flatMap((result) => {
     if (nodesOf(result).some((node) => node.op === "multi-join")) {
       const space = optimize(plan, NO_STATISTICS, { rules: [...REQUIRED_RULES, rule], pruning: false }).memo.plans();

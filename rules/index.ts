@@ -1,10 +1,13 @@
 import type { Rule } from "../memo/index.js";
 import { constantRules } from "./constants.js";
+import { indexImplementations } from "./implementation/indexes.js";
 import { joinImplementations } from "./implementation/joins.js";
 import { operatorImplementations } from "./implementation/operators.js";
+import { implementStreamAggregate, implementTopN } from "./implementation/ordered.js";
 import { inferenceRules } from "./inference.js";
 import { enumerateJoins } from "./join-order/enumerate-joins.js";
 import { textbookJoinRules } from "./join-order/textbook.js";
+import { fetchWideColumnsLate } from "./late-fetch.js";
 import { limitRules } from "./limits.js";
 import { outerJoinRules } from "./outer-joins.js";
 import { pushAggregateBelowJoin } from "./partial-aggregation.js";
@@ -22,7 +25,7 @@ export {
   validityOf,
 } from "./join-order/reordering-table.js";
 
-/** The order decides only which of two rules that match one node goes first. */
+/** The order decides only which of two rules that match one node goes first, and which of two plans of equal cost wins. */
 export const defaultRules: readonly Rule[] = Object.freeze([
   ...hoistingRules,
   ...constantRules,
@@ -33,10 +36,14 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   ...limitRules,
   ...inferenceRules,
   ...pruningRules,
+  fetchWideColumnsLate,
   enumerateJoins,
   pushAggregateBelowJoin,
   ...joinImplementations,
+  ...indexImplementations,
+  implementTopN,
   ...operatorImplementations,
+  implementStreamAggregate,
 ]);
 
 /** The default rules, with commutativity and associativity in place of the join graph. */

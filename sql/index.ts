@@ -1,3 +1,4 @@
+export { parseHints } from "./hints.js";
 export { createTableSql, insertSql, quoteIdentifier } from "./print.js";
 export { findTable, type Schema, type View } from "./scope.js";
 export { loadParser } from "./source.js";

@@ -1,6 +1,8 @@
 // SQL text, parsed by PostgreSQL's own parser, and places in it.
-import { hasSqlDetails, loadModule, type Node, parseSync } from "libpg-query";
-import { fail, locate, type Place } from "../algebra/index.js";
+
+import { hasSqlDetails, loadModule, type Node, parseSync, scanSync } from "libpg-query";
+import { fail, type Hint, locate, type Place } from "../algebra/index.js";
+import { parseHints } from "./hints.js";
 
 /** Loads the parser. It must have finished before any SQL is read. */
 export const loadParser: () => Promise<void> = loadModule;
@@ -34,6 +36,13 @@ export class Source {
       const prefix = [...this.text].slice(0, error.sqlDetails?.cursorPosition ?? 0).join("");
       return fail("syntaxError", error.message, placeAfter(prefix));
     }
+  }
+
+  /** Those of all comments that start with a plus sign. */
+  hints(): Hint[] {
+    if (!this.text.includes("/*+")) return [];
+    const comments = scanSync(this.text).tokens.filter(({ text }) => text.startsWith("/*+"));
+    return comments.flatMap(({ text, start }) => this.at(start, () => parseHints(text.slice("/*+".length, -"*/".length))));
   }
 
   /** Runs an action, and gives any error without a place this one. The parser's locations count bytes. */

@@ -45,7 +45,9 @@ export function bindSql(sql: string, schema: Schema): Output {
       if (queries.push(statement.query) > 1) fail("syntaxError", "expected one query, but here starts a second");
     },
   );
-  return queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
+  const query = queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
+  const hints = new Source(sql).hints();
+  return hints.length > 0 ? { ...query, hints } : query;
 }
 
 function toOutput({ plan, fields, order }: BoundQuery): Output {

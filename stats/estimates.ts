@@ -31,7 +31,7 @@ import type { Estimator } from "./estimator.js";
 import { clampRows, innerJoinSizes } from "./inner-joins.js";
 import { distributionOf, selectivityOfAll } from "./selectivity.js";
 
-const BYTES: Partial<Record<TypeName, number>> = { text: 32, numeric: 16 };
+const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
 const CONSTANT: Distribution = { distinct: 1, nullFraction: 0 };
 /** Statistics cannot show that every row has a match, so an anti join is never expected to be quite empty. */
 const MIN_UNMATCHED = 0.01;
@@ -116,6 +116,7 @@ export class Estimates {
         return node.kind === "intersect" ? Math.min(first, second) / 2 : Math.max(first - second, first / 2);
       case "limit":
         return Math.min(first - node.offset, node.count ?? Infinity);
+      case "fetch":
       case "project":
       case "window":
       case "output":
@@ -123,8 +124,20 @@ export class Estimates {
     }
   }
 
-  private tableRows({ table }: Scan): number {
+  tableRows({ table }: Scan): number {
     return Math.max(1, this.catalog.statistics(table.name)?.rows ?? GUESS.tableRows);
+  }
+
+  /** How many of a table's rows agree with a given one on these columns. */
+  rowsPerKey(scan: Scan, columns: readonly Column[]): number {
+    if (uniqueKeysOf(scan.table).some((key) => key.every((name) => columns.some((column) => column.name === name)))) return 1;
+    const kept = columns
+      .map((column) => this.stored(scan, column))
+      .map(({ nullFraction, distinct }) => (1 - nullFraction) / distinct);
+    return Math.max(
+      1,
+      kept.reduce((rows, fraction) => rows * fraction, this.tableRows(scan)),
+    );
   }
 
   private innerJoinSizes(inputs: readonly Logical[], predicates: readonly Scalar[]): (subset: RelationSet) => number {
@@ -168,7 +181,7 @@ export class Estimates {
   /** The fraction of the left input's join values that the right input has too. */
   private containment(left: Logical, right: Logical, on: readonly Scalar[]): number {
     const fractions = on.map((predicate) => {
-      if (predicate.kind !== "compare" || predicate.operator !== "=") return 1;
+      if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) return 1;
       const [own, other] = columnsOf(predicate.args[0]).overlaps(outputColumns(left))
         ? predicate.args
         : predicate.args.toReversed();

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { derivedProperty, fail, validate } from "../algebra/index.js";
+import { aliasesOf, derivedProperty, fail, type Logical, validate } from "../algebra/index.js";
 import type { Estimator } from "./estimator.js";
 
 const format = z.object({
@@ -7,8 +7,13 @@ const format = z.object({
   cardinalities: z.record(z.string().regex(/^\d+$/), z.number().min(0)),
 });
 
-/** Marks a plan that is more than filters and inner joins of the listed tables. */
-const OTHER = -1n;
+const UNLISTED = -1n;
+
+const isSubJoin = derivedProperty<boolean>(
+  (node, inputs) =>
+    inputs.every(Boolean) &&
+    (node.op === "join" ? node.kind === "inner" : node.op === "scan" || node.op === "filter" || node.op === "project"),
+);
 
 /**
  * An estimator that knows the true size of each sub-join of one query. `relations` lists the query's aliases, and
@@ -18,15 +23,12 @@ export function knownCardinalities(json: unknown): Estimator {
   const { relations, cardinalities } = validate(format, json, "cardinalities");
   const bits = new Map(relations.map((alias, index) => [alias.toLowerCase(), 1n << BigInt(index)]));
   if (bits.size < relations.length) fail("invalidParameterValue", "invalid cardinalities: relations: an alias is listed twice");
-  const tablesOf = derivedProperty<bigint>((node, inputs) => {
-    if (node.op === "scan") return bits.get(node.alias.toLowerCase()) ?? OTHER;
-    if (node.op === "join" && node.kind === "inner") return inputs[0] | inputs[1];
-    return node.op === "filter" || node.op === "project" ? inputs[0] : OTHER;
-  });
+  const tablesOf = (plan: Logical): bigint =>
+    aliasesOf(plan).reduce((tables, alias) => tables | (bits.get(alias.toLowerCase()) ?? UNLISTED), 0n);
   return {
     name: "known cardinalities",
     rows(plan) {
-      const rows: number | undefined = cardinalities[String(tablesOf(plan))];
+      const rows: number | undefined = isSubJoin(plan) ? cardinalities[String(tablesOf(plan))] : undefined;
       return rows === undefined ? undefined : Math.max(rows, 1);
     },
   };

@@ -1,4 +1,5 @@
 import { type Datum, fail, getOrAdd, type HashKey, hashKey, rowKey } from "../algebra/index.js";
+import { SortedIndex } from "./sorted-index.js";
 
 /** Rows, as one array of values for each column name. */
 export interface Columns {
@@ -18,6 +19,7 @@ export class ColumnTable implements Columns {
   length = 0;
   private readonly data: Map<string, Datum[]>;
   private readonly keyIndexes = new Map<string, { keys: Set<HashKey | undefined>; rowsIndexed: number }>();
+  private readonly sortedIndexes = new Map<string, SortedIndex>();
 
   constructor(names: readonly string[]) {
     this.data = new Map(names.map((name) => [name, []]));
@@ -40,6 +42,12 @@ export class ColumnTable implements Columns {
       else for (const value of rows.column(name)) values.push(value);
     }
     this.length += rows.length;
+    this.sortedIndexes.clear();
+  }
+
+  /** It is built on first use, and again after rows are added. */
+  index(names: readonly string[]): SortedIndex {
+    return getOrAdd(this.sortedIndexes, JSON.stringify(names), () => new SortedIndex(names.map((name) => this.column(name))));
   }
 
   /** The keys that the rows have in the given columns. The index is built on first use and then kept up. */

@@ -1,10 +1,11 @@
 // Plans as indented trees.
+import type { TableSchema } from "../catalog.js";
 import { formatCall, formatColumn, formatOrder, formatScalar } from "../scalar/format.js";
 import { subexpressionsOf } from "../scalar/rewrite.js";
 import { and, type Column, equals, isNot, notDistinct, type Scalar } from "../scalar/scalar.js";
 import { passesThrough } from "./constructors.js";
 import type { Logical, Mark } from "./logical.js";
-import type { JoinKey, PhysicalOperator } from "./physical.js";
+import type { HashJoin, JoinKey, KeyRange, PhysicalOperator } from "./physical.js";
 import { scalarsOf } from "./rewrite.js";
 
 const list = (columns: readonly Column[]): string => columns.map(formatColumn).join(", ");
@@ -17,13 +18,44 @@ export function keyPredicate({ left, right, nullMatches }: JoinKey): Scalar {
   return nullMatches === "nothing" ? equals(left, right) : isNot(equals(left, right), false);
 }
 
+function formatRange(keys: readonly string[], { equal, lower, upper }: KeyRange): string {
+  const tests = equal.map((value, at) => `${keys[at]} = ${formatScalar(value)}`);
+  for (const [sign, bound] of [
+    [">", lower],
+    ["<", upper],
+  ] as const)
+    if (bound) tests.push(`${keys[equal.length]} ${sign}${bound.inclusive ? "=" : ""} ${formatScalar(bound.value)}`);
+  return tests.join(" AND ");
+}
+
+function tableOf({ table, alias }: { readonly table: string | TableSchema; readonly alias: string }): string {
+  const name = typeof table === "string" ? table : table.name;
+  return name === alias ? name : `${name} as ${alias}`;
+}
+
+function variantOf({ radixBits, bloomBitsPerKey, inBlocks }: HashJoin): string {
+  const parts = [
+    radixBits && `${radixBits} radix bits`,
+    bloomBitsPerKey && `${bloomBitsPerKey} Bloom bits a key`,
+    inBlocks && "blocks",
+  ];
+  return clause("using", parts.filter(Boolean).join(", "));
+}
+
 function settingsOf(node: Logical | PhysicalOperator): string[] {
   switch (node.op) {
     case "scan":
-    case "table-scan": {
-      const table = typeof node.table === "string" ? node.table : node.table.name;
-      return [table, table === node.alias ? "" : `as ${node.alias}`];
-    }
+    case "table-scan":
+      return [tableOf(node)];
+    case "index-scan":
+      return [
+        tableOf(node),
+        `${node.backward ? "backward " : ""}by (${node.index.join(", ")})`,
+        clause("for", formatRange(node.index, node.range)),
+        clause("where", condition(node.predicates)),
+      ];
+    case "fetch":
+      return [list(node.columns)];
     case "values":
       return [`(${list(node.columns)})`, `${node.tuples.length} row${node.tuples.length === 1 ? "" : "s"}`];
     case "filter":
@@ -39,22 +71,35 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
     case "domain-join":
     case "hash-join":
     case "merge-join":
+    case "lookup-join":
+    case "band-join":
+    case "cross-join":
     case "nested-loop-join": {
       const on = "on" in node ? node.on : [...node.keys.map(keyPredicate), ...node.residual];
-      return [node.kind, clause("on", condition(on)), clause("with", marking(node.mark))];
+      return [
+        node.kind,
+        node.op === "band-join" ? `for ${formatRange([formatScalar(node.indexed)], node.range)}` : "",
+        clause("on", condition(on)),
+        clause("with", marking(node.mark)),
+        node.op === "hash-join" ? variantOf(node) : "",
+      ];
     }
     case "domain":
       return [list(node.columns), clause("from", list(node.sources))];
     case "aggregate":
     case "hash-aggregate":
+    case "stream-aggregate":
       return [node.aggregates.map(formatCall).join(", "), clause("by", list(node.groupBy))];
     case "window":
       return [formatCall(node.call), clause("partition by", list(node.partitionBy)), clause("order by", formatOrder(node.order))];
     case "set-operation":
       return [`${node.kind} all`, `(${list(node.columns)})`];
+    case "append":
+      return [`(${list(node.columns)})`];
     case "sort":
       return [formatOrder(node.order)];
     case "limit":
+    case "top-n":
       return [
         `${node.count ?? "all"}`,
         node.offset ? `offset ${node.offset}` : "",

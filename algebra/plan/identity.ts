@@ -64,7 +64,9 @@ const serialNumber = memoized((_: object) => multiJoinsSeen++);
 function settingsKey(node: Logical): string {
   switch (node.op) {
     case "scan":
-      return `${JSON.stringify([node.table.name, node.alias])};${setKey(node.columns)}`;
+      return `${JSON.stringify([node.table.name, node.alias])};${setKey(node.columns)};${node.rowId?.id}`;
+    case "fetch":
+      return `${setKey(node.columns)};${node.rowId.id}`;
     case "values":
       return `${listKey(node.columns)};${node.tuples.map((tuple) => `(${listKey(tuple)})`)}`;
     case "filter":

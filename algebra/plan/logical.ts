@@ -1,7 +1,9 @@
 // The logical algebra: what to compute. Nodes are immutable, and refer to columns by id, never by position.
+
 import type { TableSchema } from "../catalog.js";
 import type { AggregateName } from "../scalar/aggregates.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
+import type { Hint } from "./hints.js";
 import type { Order } from "./order.js";
 import type { Size } from "./physical.js";
 
@@ -18,6 +20,15 @@ type Binary<Op> = Node<Op, readonly [Logical, Logical]>;
 export interface Scan extends Leaf<"scan"> {
   readonly table: TableSchema;
   readonly alias: string;
+  readonly columns: readonly Column[];
+  /** One more column, with each row's position in the table. */
+  readonly rowId?: Column;
+}
+
+/** Adds columns of a table to rows that carry a scan's `rowId`. Where that is NULL, so are they. */
+export interface Fetch extends Unary<"fetch"> {
+  readonly table: TableSchema;
+  readonly rowId: Column;
   readonly columns: readonly Column[];
 }
 
@@ -130,6 +141,7 @@ export interface Limit extends Unary<"limit"> {
 export interface Output extends Unary<"output"> {
   readonly columns: readonly Column[];
   readonly order: Order;
+  readonly hints?: readonly Hint[];
 }
 
 /** Any plan of a memo group. Rules that run inside the memo find these below what their pattern spells out. */
@@ -150,13 +162,14 @@ export interface JoinOrders {
   anyTree(): Logical;
   /**
    * Hands out a join not handed out before, the most promising first. It holds back those that are sure to cost
-   * `limit` or more, counting only what they add to the cost of the multi-join's inputs.
+   * `limit` or more, counting only what they add to (or save of) the cost of the multi-join's inputs.
    */
   next(limit: number): Join | undefined;
 }
 
 export type Logical =
   | Scan
+  | Fetch
   | Values
   | Filter
   | Project

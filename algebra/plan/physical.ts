@@ -8,7 +8,7 @@ import type { Order } from "./order.js";
 type Like<Op, Node> = { readonly op: Op } & Omit<Node, "op" | "inputs">;
 
 /** The `right` kinds are their namesakes with the inputs exchanged, so that the preserved side can be built on. */
-export type PhysicalJoinKind = logical.JoinKind | "right" | "right-semi" | "right-anti";
+export type PhysicalJoinKind = logical.JoinKind | "right" | "right-semi" | "right-anti" | "right-single" | "right-mark";
 
 /** An equality between the first and the second input. */
 export interface JoinKey {
@@ -26,11 +26,68 @@ export interface PhysicalJoin {
   readonly mark?: logical.Mark;
 }
 
-export interface TableScan {
-  readonly op: "table-scan";
+/** The same join, for inputs that have changed places. */
+export function mirrorJoin<T extends PhysicalJoin>(join: T): T {
+  return { ...join, kind: mirrorKind(join.kind), keys: join.keys.map((key) => ({ ...key, left: key.right, right: key.left })) };
+}
+
+function mirrorKind(kind: PhysicalJoinKind): PhysicalJoinKind {
+  if (kind === "inner" || kind === "full") return kind;
+  if (kind === "left" || kind === "right") return kind === "left" ? "right" : "left";
+  return (kind.startsWith("right-") ? kind.slice("right-".length) : `right-${kind}`) as PhysicalJoinKind;
+}
+
+export interface HashJoin extends PhysicalJoin {
+  readonly op: "hash-join";
+  /** Keys visit the hash table one part at a time, so that the part stays in the cache. There are 2^radixBits parts. */
+  readonly radixBits?: number;
+  /** A probe key must pass a Bloom filter of this size before it is looked up. */
+  readonly bloomBitsPerKey?: number;
+  /** A build side that exceeds the memory is joined a block at a time, and not partitioned. */
+  readonly inBlocks?: boolean;
+}
+
+export interface Bound {
+  readonly value: Scalar;
+  readonly inclusive: boolean;
+}
+
+/** A stretch of a sorted index: values for its first keys, and bounds on the next. A NULL in it matches nothing. */
+export interface KeyRange {
+  readonly equal: readonly Scalar[];
+  readonly lower?: Bound;
+  readonly upper?: Bound;
+}
+
+/** Sorts its second input by `indexed`, and searches that for the range of each row of the first. */
+export interface BandJoin extends PhysicalJoin {
+  readonly op: "band-join";
+  readonly indexed: Scalar;
+  readonly range: KeyRange;
+  /** Estimated pairs of rows within the range. */
+  readonly pairs: number;
+}
+
+interface TableAccess extends Pick<logical.Scan, "alias" | "columns" | "rowId"> {
   readonly table: string;
-  readonly alias: string;
-  readonly columns: readonly Column[];
+}
+
+export interface TableScan extends TableAccess {
+  readonly op: "table-scan";
+}
+
+/** As the second input of a lookup join, it runs for each row of the first, whose columns its range uses. */
+export interface IndexScan extends TableAccess {
+  readonly op: "index-scan";
+  /** The names of the index's columns. */
+  readonly index: readonly string[];
+  readonly range: KeyRange;
+  readonly backward?: boolean;
+  /** Tested on the rows in the range. */
+  readonly predicates: readonly Scalar[];
+  /** Estimated rows in the table, and in the range. */
+  readonly tableRows: number;
+  readonly rangeRows: number;
 }
 
 /** A row as a user's operator sees it: values by column id. */
@@ -55,22 +112,32 @@ export interface Size {
 export interface OperatorSizes {
   readonly output: Size;
   readonly inputs: readonly Size[];
+  /** Below a limit, the share of its work that the operator is expected to do. The sizes above already allow for it. */
+  readonly share?: number;
+  /** The option of that name. Beyond it, an operator spills. */
+  readonly memoryBytes?: number;
 }
 
 export type PhysicalOperator =
   | TableScan
+  | IndexScan
+  | (Like<"fetch", Omit<logical.Fetch, "table">> & { readonly table: string })
   | Like<"values", logical.Values>
   | Like<"filter", logical.Filter>
   | Like<"project", logical.Project>
-  | ({ readonly op: "hash-join" | "merge-join" | "nested-loop-join" | "apply" } & PhysicalJoin)
+  | HashJoin
+  | BandJoin
+  | ({ readonly op: "merge-join" | "lookup-join" | "nested-loop-join" | "cross-join" | "apply" } & PhysicalJoin)
   | ({ readonly op: "domain-join" } & PhysicalJoin & Pick<logical.DomainJoin, "domain" | "sources">)
   | Like<"domain", logical.Domain>
   | Like<"hash-aggregate", logical.Aggregate>
+  | Like<"stream-aggregate", logical.Aggregate>
   | Like<"window", logical.Window>
-  | Like<"set-operation", logical.SetOperation>
+  | Like<"append", Omit<logical.SetOperation, "kind">>
   | { readonly op: "sort"; readonly order: Order }
   | Like<"limit", Omit<logical.Limit, "order">>
-  | Like<"output", Omit<logical.Output, "order">>
+  | Like<"top-n", Required<logical.Limit>>
+  | { readonly op: "output"; readonly columns: readonly Column[]; readonly memoryBytes?: number }
   | CustomOperator;
 
 export type PhysicalPlan = PhysicalOperator & {
@@ -78,6 +145,8 @@ export type PhysicalPlan = PhysicalOperator & {
   readonly inputs: readonly PhysicalPlan[];
   /** Estimated rows of one run. */
   readonly rows: number;
+  /** Below a limit, the share of those rows that is expected to be read. The cost is for that share. */
+  readonly share?: number;
   /** Estimated cost, inputs included. */
   readonly cost: number;
 };

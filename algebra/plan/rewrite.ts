@@ -49,6 +49,8 @@ export function scalarsOf(node: Logical): readonly Scalar[] {
 /** The columns that a node names outside its expressions: to group, sort or pass on. */
 export function operandColumnsOf(node: Logical): readonly Column[] {
   switch (node.op) {
+    case "fetch":
+      return [node.rowId];
     case "aggregate":
       return node.groupBy;
     case "window":
@@ -71,6 +73,8 @@ export function operandColumnsOf(node: Logical): readonly Column[] {
 export function definedColumnsOf(node: Logical): readonly Column[] {
   switch (node.op) {
     case "scan":
+      return node.rowId ? [...node.columns, node.rowId] : node.columns;
+    case "fetch":
     case "values":
     case "domain":
     case "set-operation":
@@ -117,7 +121,9 @@ function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (co
   });
   switch (node.op) {
     case "scan":
-      return { ...node, columns: node.columns.map(column) };
+      return { ...node, columns: node.columns.map(column), rowId: node.rowId && column(node.rowId) };
+    case "fetch":
+      return { ...node, columns: node.columns.map(column), rowId: column(node.rowId) };
     case "values":
       return { ...node, columns: node.columns.map(column), tuples: node.tuples.map((tuple) => tuple.map(scalar)) };
     case "filter":

@@ -10,7 +10,7 @@ import { derivedProperty, type Operator } from "./derive.js";
 /** How many of a node's inputs, from the first, pass all their columns on. */
 function inputsPassedOn(node: Operator): number {
   if (isJoinLike(node)) return keepsRightColumns(node.kind) ? 2 : 1;
-  return node.op === "filter" || node.op === "limit" || node.op === "window" ? 1 : 0;
+  return node.op === "filter" || node.op === "limit" || node.op === "window" || node.op === "fetch" ? 1 : 0;
 }
 
 /** The output columns that do not come with a whole input. */

@@ -164,6 +164,7 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
       return node.count !== undefined && node.count <= 1 ? ONE_ROW : input;
     case "set-operation":
       return NOTHING;
+    case "fetch":
     case "window":
     case "output":
       return input;

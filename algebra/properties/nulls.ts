@@ -123,6 +123,7 @@ export const notNullColumns = derivedProperty<ColumnSet>((node, inputs) => {
       );
     case "domain":
       return ColumnSet.empty;
+    case "fetch":
     case "window":
     case "limit":
       return first;

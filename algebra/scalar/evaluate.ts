@@ -3,7 +3,7 @@
 import { memoized } from "../attached.js";
 import { fail } from "../errors.js";
 import { type Conversion, findCast } from "../values/casts.js";
-import { compareData, type Datum, equalData, type PresentDatum } from "../values/datum.js";
+import { compareData, type Datum, equalData, notDistinctData, type PresentDatum } from "../values/datum.js";
 import { functionOf } from "./functions.js";
 import type { Cast, Column, ComparisonOperator, Scalar, Subquery } from "./scalar.js";
 
@@ -25,7 +25,7 @@ export const COMPARISONS: Record<ComparisonOperator, (a: Datum, b: Datum) => Tru
   "<=": strict((a, b) => compareData(a, b) <= 0),
   ">": strict((a, b) => compareData(a, b) > 0),
   ">=": strict((a, b) => compareData(a, b) >= 0),
-  "is not distinct from": (a, b) => (a === null || b === null ? a === b : equalData(a, b)),
+  "is not distinct from": notDistinctData,
 };
 
 export function conversionOf({ args: [operand], target }: Cast): Conversion {

@@ -13,24 +13,41 @@ export function like(text: string, pattern: string): boolean {
   return matches(text);
 }
 
+/** Where a piece of a pattern next ends in a text, or -1. */
+type Search = (text: string, from: number) => number;
+
+/** A token is a character that stands for itself, or undefined for `_`. */
+function searchFor(tokens: readonly (string | undefined)[], atStart: boolean, atEnd: boolean): Search {
+  if (!tokens.includes(undefined)) {
+    const piece = tokens.join("");
+    return (text, from) => {
+      const start = atStart ? 0 : atEnd ? text.length - piece.length : text.indexOf(piece, from);
+      const fits = start >= from && text.startsWith(piece, start) && (!atEnd || start + piece.length === text.length);
+      return fits ? start + piece.length : -1;
+    };
+  }
+  const source = tokens.map((token) => token?.replace(/[$()*+./?[\\\]^{|}]/, "\\$&") ?? ".").join("");
+  const expression = new RegExp(`${atStart ? "^" : ""}${source}${atEnd ? "$" : ""}`, "gsu");
+  return (text, from) => {
+    expression.lastIndex = from;
+    return expression.test(text) ? expression.lastIndex : -1;
+  };
+}
+
 /** Finds the pieces between `%` signs one after another, each as early as possible, so it never backtracks. */
 function compile(pattern: string): (text: string) => boolean {
-  const pieces = [""];
+  const pieces: (string | undefined)[][] = [[]];
   for (const [token] of pattern.matchAll(/\\?./gsu)) {
     if (token === "\\") fail("invalidEscapeSequence", "LIKE pattern must not end with escape character");
-    if (token === "%") pieces.push("");
-    else pieces[pieces.length - 1] += token === "_" ? "." : token.replace(/^\\/, "").replace(/[$()*+./?[\\\]^{|}]/, "\\$&");
+    if (token === "%") pieces.push([]);
+    else pieces[pieces.length - 1].push(token === "_" ? undefined : token.replace(/^\\/, ""));
   }
-  pieces[0] = `^${pieces[0]}`;
-  pieces[pieces.length - 1] += "$";
-  const searches = pieces.filter((piece) => piece !== "^" && piece !== "$").map((piece) => new RegExp(piece, "gsu"));
+  const searches = pieces.flatMap((piece, at) =>
+    piece.length === 0 && pieces.length > 1 ? [] : [searchFor(piece, at === 0, at === pieces.length - 1)],
+  );
   return (text) => {
     let position = 0;
-    for (const search of searches) {
-      search.lastIndex = position;
-      if (!search.test(text)) return false;
-      position = search.lastIndex;
-    }
-    return true;
+    for (let at = 0; at < searches.length && position >= 0; at++) position = searches[at](text, position);
+    return position >= 0;
   };
 }

@@ -27,6 +27,11 @@ export function equalData(a: PresentDatum, b: PresentDatum): boolean {
   return a === b || (Number.isNaN(a) && Number.isNaN(b));
 }
 
+/** Like `equalData`, but NULL equals NULL. */
+export function notDistinctData(a: Datum, b: Datum): boolean {
+  return a === b || (a !== null && b !== null && equalData(a, b));
+}
+
 export interface Direction {
   readonly descending: boolean;
   readonly nullsFirst: boolean;

@@ -1,42 +1,65 @@
 // Joins whose second input needs values from the first.
 import { columnsOf, type PhysicalJoin, type PhysicalPlan, type PlanOf, type Scalar } from "../../algebra/index.js";
-import { Batch } from "../batch.js";
+import { distinctRows } from "../aggregation/hash-aggregate.js";
+import type { Batch } from "../batch.js";
 import { producedColumns } from "../columns.js";
-import type { ExecutionContext } from "../context.js";
-import { evaluateAll, rowsPassing } from "../expressions.js";
-import { firstAppearances, KeyTable } from "../key-table.js";
-import { run } from "../run.js";
-import { runJoin } from "./join.js";
-import { hashing, nestedLoops } from "./matchers.js";
+import type { ExecutionContext, Input } from "../context.js";
+import { Spool } from "../memory/buffers.js";
+import { rowsPassing } from "../selection.js";
+import { blockJoin } from "./blocks.js";
+import { hashJoin } from "./hash-join.js";
+import { everyPair } from "./loops.js";
+
+/** Starts the second input afresh, in a context that has what it needs. */
+type Rerun = (context: ExecutionContext) => Iterable<Batch>;
 
 function guardsOf({ residual, inputs }: PhysicalJoin & PhysicalPlan): Scalar[] {
   return residual.filter((predicate) => !columnsOf(predicate).overlaps(producedColumns(inputs[1])));
 }
 
-export function* runApply(plan: PhysicalJoin & PhysicalPlan, context: ExecutionContext): Generator<Batch> {
-  const [left, right] = plan.inputs;
-  const leftIds = [...producedColumns(left)];
-  for (const batch of run(left, context)) {
+export function* apply(
+  plan: PhysicalJoin & PhysicalPlan,
+  left: Input,
+  runRight: Rerun,
+  context: ExecutionContext,
+): Generator<Batch> {
+  const [leftIds, columns] = [[...left.columns], producedColumns(plan.inputs[1])];
+  for (const batch of left.batches) {
     const guarded = new Set(rowsPassing(guardsOf(plan), batch, context));
     for (let row = 0; row < batch.length; row++) {
       const parameters = new Map(context.parameters);
       for (const id of leftIds) parameters.set(id, batch.column(id)[row]);
-      const build = guarded.has(row) ? run(right, { ...context, parameters }) : [];
-      yield* runJoin(plan, nestedLoops, { probe: [batch.pick([row])], build, buildColumns: producedColumns(right) }, context);
+      const batches = guarded.has(row) ? runRight({ ...context, parameters }) : [];
+      yield* blockJoin(plan, everyPair, { ...left, batches: [batch.slice(row, row + 1)] }, { batches, columns }, context);
     }
   }
 }
 
-export function* runDomainJoin(plan: PlanOf<"domain-join">, context: ExecutionContext): Generator<Batch> {
-  const [left, right] = plan.inputs;
-  const probe = [...run(left, context)];
-  const guarded = Batch.concat(probe.map((batch) => batch.pick(rowsPassing(guardsOf(plan), batch, context))));
-  const domain = guarded.pick(firstAppearances(new KeyTable().add(evaluateAll(plan.sources, guarded, context), guarded.length)));
-  const build = domain.length > 0 ? run(right, { ...context, domains: new Map(context.domains).set(plan.domain, domain) }) : [];
-  yield* runJoin(
-    plan,
-    plan.keys.length > 0 ? hashing : nestedLoops,
-    { probe, build, buildColumns: producedColumns(right) },
-    context,
+export function* domainJoin(
+  plan: PlanOf<"domain-join">,
+  left: Input,
+  runRight: Rerun,
+  context: ExecutionContext,
+): Generator<Batch> {
+  const kept = new Spool([...left.columns], context.workspace);
+  function* guarded(): Generator<Batch> {
+    for (const batch of left.batches) {
+      kept.add(batch);
+      yield batch.pick(rowsPassing(guardsOf(plan), batch, context));
+    }
+  }
+  const domain = new Spool(
+    plan.sources.map(({ id }) => id),
+    context.workspace,
   );
+  let size = 0;
+  for (const batch of distinctRows(plan.sources, guarded(), context)) {
+    domain.add(batch);
+    size += batch.length;
+  }
+  context.workspace.count("domain-rows", size);
+  const probe = { ...left, batches: kept };
+  const batches = size > 0 ? runRight({ ...context, domains: new Map(context.domains).set(plan.domain, domain) }) : [];
+  const build = { batches, columns: producedColumns(plan.inputs[1]) };
+  yield* plan.keys.length > 0 ? hashJoin(plan, probe, build, context) : blockJoin(plan, everyPair, probe, build, context);
 }

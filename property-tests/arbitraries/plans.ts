@@ -106,6 +106,7 @@ class PlanMaker {
     const inputAt = (index: number, visible = outer): Logical =>
       this.plan(pattern.inputs[index] ?? match.any(), pattern.inputs[index]?.ops ? depth : depth - 1, visible);
     if (op === "scan") return this.scan();
+    if (op === "fetch") return this.fetch(outer);
     if (op === "values") return this.values(outer);
     if (op === "set-operation") return this.setOperation(pattern, [inputAt(0), inputAt(1)]);
     const input = inputAt(0);
@@ -174,6 +175,15 @@ class PlanMaker {
 
   private scan(table = this.choices.pick(this.tables)): Scan {
     return scan(table, this.factory, `${table.name}${++this.scans}`);
+  }
+
+  /** Over an outer join, so that some row ids are NULL. */
+  private fetch(outer: readonly Column[]): Logical {
+    const whole = this.scan();
+    const rowId = this.factory.create("row_id", "bigint", whole.alias);
+    const narrow = { ...whole, columns: whole.columns.slice(0, 1), rowId };
+    const joined = this.join("join", match.join("left"), this.scan(), narrow, outer);
+    return { op: "fetch", inputs: [joined], table: whole.table, rowId, columns: whole.columns.slice(1) };
   }
 
   private values(outer: readonly Column[]): Logical {

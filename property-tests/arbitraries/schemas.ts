@@ -12,8 +12,9 @@ export function tablesOf(schema: string): TableSchema[] {
 /** Has one of each thing that a rule's condition is likely to depend on. */
 export const SAMPLE_SCHEMA = `CREATE TABLE r (a integer, b integer);
 CREATE TABLE s (c integer NOT NULL, d integer UNIQUE, n numeric);
-CREATE TABLE parent (id integer PRIMARY KEY, v integer);
-CREATE TABLE child (parent_id integer REFERENCES parent (id), w integer NOT NULL);`;
+CREATE TABLE parent (id integer PRIMARY KEY, v integer, name text);
+CREATE TABLE child (parent_id integer REFERENCES parent (id), w integer NOT NULL);
+CREATE INDEX ON child (parent_id, w);`;
 
 /** Tables t0, t1 and so on, with integer columns a, b and c under assorted constraints. */
 export function arbitrarySchema(tableCount = 3): fc.Arbitrary<TableSchema[]> {

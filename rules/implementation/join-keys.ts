@@ -3,7 +3,9 @@ import {
   conjunctsOf,
   type JoinKey,
   type JoinLike,
+  keyPredicate,
   type Logical,
+  memoized,
   operandOfIsNot,
   type PhysicalJoin,
   refersTo,
@@ -20,7 +22,7 @@ function asKey(predicate: Scalar, first: Logical, second: Logical): JoinKey | un
 }
 
 /** Splits a join's condition into equalities between its inputs, and the rest. */
-export function splitCondition({ kind, on, mark, inputs: [first, second] }: JoinLike): PhysicalJoin {
+export const keyed = memoized(({ kind, on, mark, inputs: [first, second] }: JoinLike): PhysicalJoin => {
   // A key is computed for every row, so one that can fail must not get ahead of the conjuncts that may protect it.
   const keyFor = (predicate: Scalar): JoinKey | undefined =>
     on.length + Number(Boolean(mark)) > 1 && canFail(predicate) ? undefined : asKey(predicate, first, second);
@@ -28,7 +30,7 @@ export function splitCondition({ kind, on, mark, inputs: [first, second] }: Join
   const residual: Scalar[] = [];
   for (const predicate of on) {
     const key = keyFor(predicate);
-    if (key) keys.push(key);
+    if (key && !(mark && key.nullMatches === "everything")) keys.push(key);
     else residual.push(predicate);
   }
   // A pair can change a mark only if no part of the test is false.
@@ -36,4 +38,15 @@ export function splitCondition({ kind, on, mark, inputs: [first, second] }: Join
     if (key?.nullMatches === "nothing") keys.push({ ...key, nullMatches: "everything" });
   }
   return { kind, keys, residual, mark };
+});
+
+export function unkeyed({ kind, on, mark }: JoinLike): PhysicalJoin {
+  return { kind, keys: [], residual: on, mark };
+}
+
+/** The condition with only some of its keys, and the others tested pair by pair. A mark's own test covers its keys. */
+export function withKeys(join: PhysicalJoin, keys: readonly JoinKey[]): PhysicalJoin {
+  if (keys === join.keys) return join;
+  const dropped = join.keys.filter((key) => !keys.includes(key) && !(join.mark && key.nullMatches === "everything"));
+  return { ...join, keys, residual: [...dropped.map(keyPredicate), ...join.residual] };
 }

@@ -1,78 +1,186 @@
 import {
   ascending,
-  type JoinKind,
-  type JoinLike,
-  memoized,
+  type Column,
+  canFail,
+  columnsOf,
+  extend,
+  type HashJoin,
+  type Join,
+  type JoinKey,
+  join,
+  type Logical,
+  mirrorJoin,
   type Order,
+  outputColumns,
   type PhysicalJoin,
-  type PhysicalJoinKind,
+  refersTo,
+  type Scalar,
+  type Size,
   satisfies,
+  scalarKey,
+  uniqueBy,
 } from "../../algebra/index.js";
-import { defineRule, type Implementation, match } from "../../memo/index.js";
-import { splitCondition } from "./join-keys.js";
+import { CACHED_ROWS, memoryLoads } from "../../cost/index.js";
+import { defineRule, type Implementation, type ImplementationRule, match, type RuleContext } from "../../memo/index.js";
+import { keyed, unkeyed, withKeys } from "./join-keys.js";
+import { searchFor } from "./key-ranges.js";
+import { streamFirst } from "./streaming.js";
 
 const family = "implementation";
-const keyed = memoized(splitCondition);
+const DEFAULT_BLOOM_BITS_PER_KEY = 8;
 
-function unkeyed({ kind, on, mark }: JoinLike): PhysicalJoin {
-  return { kind, keys: [], residual: on, mark };
+/** A join with its inputs in the order in which they are to run. */
+interface Oriented {
+  readonly condition: PhysicalJoin;
+  readonly inputs: readonly [Logical, Logical];
+  /** The join's whole condition, keys included. */
+  readonly on: readonly Scalar[];
+  /** Absent for the kinds that yield nothing until the first input has ended. */
+  readonly inputShares?: Implementation["inputShares"];
 }
 
-/** Inner and full joins need no such kinds: the memo has them in both orders. */
-const MIRRORED: Partial<Record<JoinKind, PhysicalJoinKind>> = { left: "right", semi: "right-semi", anti: "right-anti" };
+/** Inner and full joins need no mirror image: the memo has them in both orders. */
+function orientations(node: Join, { joinSpace }: RuleContext): Oriented[] {
+  const { kind, on, inputs } = node;
+  const plain = { condition: keyed(node), inputs, on, inputShares: streamFirst };
+  if (kind === "inner" || kind === "full" || joinSpace.endsWith("deep")) return [plain];
+  const inputShares = kind === "left" || kind === "single" ? streamFirst : undefined;
+  return [plain, { condition: mirrorJoin(plain.condition), inputs: [inputs[1], inputs[0]], on, inputShares }];
+}
 
-export const implementHashJoin = defineRule({
-  name: "ImplementHashJoin",
-  family,
-  identity: "join = build a hash table on one input, and probe it with the other",
-  condition: "The condition has an equality between the inputs.",
-  joinFloorShare: 1,
-  pattern: match.join(),
-  implement(node, { joinSpace }) {
-    const condition = keyed(node);
-    if (condition.keys.length === 0) return undefined;
-    const plain: Implementation = { operator: { op: "hash-join", ...condition } };
-    const kind = MIRRORED[node.kind];
-    if (!kind || joinSpace.endsWith("deep") || condition.keys.some((key) => key.nullMatches === "everything")) return plain;
-    const keys = condition.keys.map((key) => ({ ...key, left: key.right, right: key.left }));
-    return [plain, { operator: { op: "hash-join", ...condition, kind, keys }, inputs: node.inputs.toReversed() }];
+/** A rule for an algorithm that takes every kind of join, either way round. */
+function joinRule(
+  description: Pick<ImplementationRule, "name" | "identity" | "condition" | "required">,
+  implement: (join: Oriented, context: RuleContext) => Implementation[],
+): ImplementationRule {
+  return defineRule({
+    ...description,
+    family,
+    joinFloorShare: 1,
+    pattern: match.join(),
+    implement: (node, context) => orientations(node, context).flatMap((oriented) => implement(oriented, context)),
+  });
+}
+
+/** The plain hash join, and its variants where they might pay or are asked for. */
+function hashVariants(build: Size, { operators }: RuleContext): Pick<HashJoin, "radixBits" | "bloomBitsPerKey">[] {
+  const choices = (setting: boolean | undefined, size: number): (number | undefined)[] =>
+    setting ? [size] : setting === undefined && build.rows > CACHED_ROWS ? [undefined, size] : [undefined];
+  const bitsToFitCache = Math.min(12, Math.max(1, 3 + Math.ceil(Math.log2(build.rows / CACHED_ROWS))));
+  return choices(operators.radix, operators.radixBits ?? bitsToFitCache).flatMap((radixBits) =>
+    choices(operators.bloom, operators.bloomBitsPerKey ?? DEFAULT_BLOOM_BITS_PER_KEY).map((bloomBitsPerKey) => ({
+      radixBits,
+      bloomBitsPerKey,
+    })),
+  );
+}
+
+export const implementHashJoin = joinRule(
+  {
+    name: "ImplementHashJoin",
+    identity: "join = build a hash table on one input, and probe it with the other; partition both if it outgrows the memory",
+    condition: "The condition has an equality between the inputs.",
   },
-});
+  ({ condition, inputs, inputShares }, context) =>
+    condition.keys.length === 0
+      ? []
+      : hashVariants(context.estimates.size(inputs[1]), context).map((variant) => ({
+          operator: { op: "hash-join", ...condition, ...variant },
+          inputs,
+          inputShares,
+        })),
+);
 
-export const implementMergeJoin = defineRule({
-  name: "ImplementMergeJoin",
-  family,
-  identity: "join = merge two inputs that are sorted by the join's keys",
-  condition: "All equalities are plain `=` between columns. Inner, semi and anti joins keep the order.",
-  joinFloorShare: 1,
-  pattern: match.join(),
-  implement(node) {
-    const condition = keyed(node);
-    const orders = (["left", "right"] as const).map(
-      (side): Order =>
-        condition.keys.flatMap((key) =>
-          key[side].kind === "column" && key.nullMatches === "nothing" ? [ascending(key[side])] : [],
-        ),
+export const implementBlockHashJoin = joinRule(
+  {
+    name: "ImplementBlockHashJoin",
+    identity: "join = build a hash table on one block of an input at a time, and rescan the other for each",
+    condition: "The condition has an equality between the inputs, and the build side exceeds `memoryBytes`.",
+  },
+  ({ condition, inputs }, { estimates, operators: { memoryBytes } }) =>
+    memoryBytes !== undefined && condition.keys.length > 0 && memoryLoads(estimates.size(inputs[1]), memoryBytes) > 1
+      ? [{ operator: { op: "hash-join", ...condition, inBlocks: true }, inputs }]
+      : [],
+);
+
+const streamBoth = (share: number): number[] => [share, share];
+
+export const implementMergeJoin = joinRule(
+  {
+    name: "ImplementMergeJoin",
+    identity: "join = merge two inputs that are sorted by the join's keys",
+    condition: "The condition has an equality between the inputs. The result keeps the order of a side that is never padded.",
+  },
+  ({ condition: whole, inputs }, { columns }) => {
+    const isOrdered = (key: JoinKey): boolean => key.nullMatches !== "everything" && !canFail(key.left) && !canFail(key.right);
+    const condition = whole.keys.every(isOrdered) ? whole : withKeys(whole, whole.keys.filter(isOrdered));
+    if (condition.keys.length === 0) return [];
+    // Only a column can be sorted by, so a key that is an expression is computed below the sort.
+    const sides = (["left", "right"] as const).map((side, at) => {
+      const columnFor = (value: Scalar): Column =>
+        value.kind === "column" ? value : columns.createOnce(inputs[at], scalarKey(value), "key", value.type);
+      const items = condition.keys.map((key) => ({ column: columnFor(key[side]), value: key[side] }));
+      return { input: extend(inputs[at], items), order: items.map(({ column }) => ascending(column)) };
+    });
+    const [left, right]: Order[] = sides.map(({ order }) => order);
+    const keys = condition.keys.map((key, at) => ({ ...key, left: left[at].column, right: right[at].column }));
+    const { kind } = condition;
+    const delivered = kind === "inner" ? [left, right] : kind === "full" || kind.startsWith("right") ? [] : [left];
+    return [
+      {
+        operator: { op: "merge-join", ...condition, keys },
+        inputs: sides.map(({ input }) => input),
+        inputOrders: (required) =>
+          required.length === 0 || delivered.some((order) => satisfies(order, required)) ? [left, right] : undefined,
+        inputShares: streamBoth,
+      },
+    ];
+  },
+);
+
+export const implementBandJoin = joinRule(
+  {
+    name: "ImplementBandJoin",
+    identity: "join = sort one input into a temporary index, and search it for a range for each row of the other",
+    condition: "The condition has an inequality between the inputs, and no equality.",
+  },
+  ({ condition, inputs, on, inputShares }, { estimates }) => {
+    if (condition.keys.length > 0) return [];
+    const [outer, inner] = inputs;
+    const isOfInner = (scalar: Scalar): boolean => refersTo(scalar, inner) && !columnsOf(scalar).overlaps(outputColumns(outer));
+    const operands = on.flatMap((predicate) =>
+      predicate.kind === "compare" && refersTo(predicate, outer) ? predicate.args : [],
     );
-    if (condition.keys.length === 0 || orders.some((order) => order.length < condition.keys.length)) return undefined;
-    const delivered = node.kind === "inner" ? orders : node.kind === "semi" || node.kind === "anti" ? [orders[0]] : [[]];
-    return {
-      operator: { op: "merge-join", ...condition },
-      inputOrders: (required) => (delivered.some((order) => satisfies(order, required)) ? orders : undefined),
-    };
+    return uniqueBy(operands.filter(isOfInner), scalarKey).flatMap((indexed): Implementation[] => {
+      const { range, used, rest } = searchFor([indexed], on, inner);
+      if (used.length === 0) return [];
+      const pairs = estimates.rows(join("inner", outer, inner, used));
+      return [{ operator: { op: "band-join", ...condition, residual: rest, indexed, range, pairs }, inputs, inputShares }];
+    });
   },
-});
+);
 
-export const implementNestedLoopJoin = defineRule({
-  name: "ImplementNestedLoopJoin",
-  family,
-  identity: "join = test every pair of rows, a block at a time",
-  condition: "Always.",
-  required: true,
-  joinFloorShare: 1,
-  pattern: match.join(),
-  implement: (node) => ({ operator: { op: "nested-loop-join", ...unkeyed(node) } }),
-});
+export const implementCrossJoin = joinRule(
+  {
+    name: "ImplementCrossJoin",
+    identity: "join = buffer one input, and pair each row of the other with all of it",
+    condition: "The join has no condition.",
+  },
+  ({ condition, inputs, on, inputShares }) =>
+    on.length === 0 && !condition.mark ? [{ operator: { op: "cross-join", ...condition }, inputs, inputShares }] : [],
+);
+
+export const implementNestedLoopJoin = joinRule(
+  {
+    name: "ImplementNestedLoopJoin",
+    identity: "join = test every pair of rows, a block at a time",
+    condition: "Always.",
+    required: true,
+  },
+  ({ condition: { kind, mark }, inputs, on, inputShares }) => [
+    { operator: { op: "nested-loop-join", kind, keys: [], residual: on, mark }, inputs, inputShares },
+  ],
+);
 
 export const implementApply = defineRule({
   name: "ImplementApply",
@@ -84,6 +192,7 @@ export const implementApply = defineRule({
   implement: (node, { estimates }) => ({
     operator: { op: "apply", ...unkeyed(node) },
     runs: [1, Math.max(1, estimates.rows(node.inputs[0]))],
+    inputShares: streamFirst,
   }),
 });
 
@@ -99,7 +208,10 @@ export const implementDomainJoin = defineRule({
 
 export const joinImplementations = [
   implementHashJoin,
+  implementBlockHashJoin,
   implementMergeJoin,
+  implementBandJoin,
+  implementCrossJoin,
   implementNestedLoopJoin,
   implementApply,
   implementDomainJoin,

@@ -1,30 +1,41 @@
-// The operators that have just one way to be computed.
-import { ColumnSet, type Logical, type Order, orderColumns, outputColumns, satisfies } from "../../algebra/index.js";
-import { defineRule, type Implementation, type ImplementationRule, match, type Pattern } from "../../memo/index.js";
+// For each operator but the joins, the way to compute it that always works.
+
+import { ascending, type Logical } from "../../algebra/index.js";
+import {
+  defineRule,
+  type Implementation,
+  type ImplementationRule,
+  match,
+  type Pattern,
+  type RuleContext,
+} from "../../memo/index.js";
+import { asSemiJoins } from "./set-difference.js";
+import { needOrder, passOrderTo, streamFirst } from "./streaming.js";
 
 function onlyWay<Match extends Logical>(
   name: string,
   identity: string,
   pattern: Pattern<Match>,
-  implement: (node: Match) => Implementation,
+  implement: (node: Match, context: RuleContext) => Implementation,
 ): ImplementationRule {
   return defineRule({ name, family: "implementation", identity, condition: "Always.", required: true, pattern, implement });
 }
 
-/** For an operator that keeps its rows in order: any order of columns that come from the input. */
-function passOrderTo(input: Logical): Implementation["inputOrders"] {
-  return (required) => (ColumnSet.of(orderColumns(required)).isSubsetOf(outputColumns(input)) ? [required] : undefined);
-}
-
-/** For an operator that needs an order itself, and keeps it. */
-function needOrder(order: Order): Implementation["inputOrders"] {
-  return (required) => (satisfies(order, required) ? [order] : undefined);
-}
-
 export const operatorImplementations = [
-  onlyWay("ImplementScan", "scan = read the table's columns", match.scan(), ({ table, alias, columns }) => ({
-    operator: { op: "table-scan", table: table.name, alias, columns },
+  onlyWay("ImplementScan", "scan = read the table's columns", match.scan(), ({ table, alias, columns, rowId }) => ({
+    operator: { op: "table-scan", table: table.name, alias, columns, rowId },
+    inputShares: streamFirst,
   })),
+  onlyWay(
+    "ImplementFetch",
+    "fetch = read the columns at each row's position, keeping the order",
+    match.oneOf("fetch"),
+    ({ table, rowId, columns, inputs }) => ({
+      operator: { op: "fetch", table: table.name, rowId, columns },
+      inputOrders: passOrderTo(inputs[0]),
+      inputShares: streamFirst,
+    }),
+  ),
   onlyWay("ImplementValues", "values = evaluate each row", match.values(), ({ columns, tuples }) => ({
     operator: { op: "values", columns, tuples },
   })),
@@ -39,10 +50,12 @@ export const operatorImplementations = [
   onlyWay("ImplementFilter", "filter = test each row, keeping the order", match.filter(), ({ predicates, inputs }) => ({
     operator: { op: "filter", predicates },
     inputOrders: passOrderTo(inputs[0]),
+    inputShares: streamFirst,
   })),
   onlyWay("ImplementProject", "project = evaluate each column, keeping the order", match.project(), ({ items, inputs }) => ({
     operator: { op: "project", items },
     inputOrders: passOrderTo(inputs[0]),
+    inputShares: streamFirst,
   })),
   onlyWay(
     "ImplementAggregate",
@@ -54,26 +67,43 @@ export const operatorImplementations = [
   ),
   onlyWay(
     "ImplementWindow",
-    "window = sort by partition and order, then scan",
+    "window = scan an input that is sorted by partition and order",
     match.window(),
     ({ partitionBy, order, call }) => ({
       operator: { op: "window", partitionBy, order, call },
+      inputOrders: needOrder([...partitionBy.map(ascending), ...order]),
+      inputShares: streamFirst,
     }),
   ),
   onlyWay(
     "ImplementSetOperation",
-    "set operation = append, or pair rows off in a hash table",
+    "UNION = append; INTERSECT and EXCEPT = semi and anti joins, with repeated rows numbered",
     match.setOperation(),
-    ({ kind, columns, inputColumns }) => ({
-      operator: { op: "set-operation", kind, columns, inputColumns },
+    (node, context) => {
+      const { kind, columns, inputColumns } = node;
+      if (kind === "union")
+        return { operator: { op: "append", columns, inputColumns }, inputShares: (share) => inputColumns.map(() => share) };
+      const items = columns.map((column, at) => ({ column, value: inputColumns[0][at] }));
+      return { operator: { op: "project", items }, inputs: [asSemiJoins(node, context.columns)], inputShares: streamFirst };
+    },
+  ),
+  onlyWay(
+    "ImplementLimit",
+    "limit = count off the rows of a sorted input, and stop",
+    match.limit(),
+    ({ order, offset, count, inputs }, { estimates }) => ({
+      operator: { op: "limit", offset, count },
+      inputOrders: needOrder(order),
+      inputShares: (share) => [count === undefined ? 1 : Math.max(1, offset + count * share) / estimates.rows(inputs[0])],
     }),
   ),
-  onlyWay("ImplementLimit", "limit = count off the rows of a sorted input", match.limit(), ({ order, offset, count }) => ({
-    operator: { op: "limit", offset, count },
-    inputOrders: needOrder(order),
-  })),
-  onlyWay("ImplementOutput", "output = hand out the rows of a sorted input", match.output(), ({ columns, order }) => ({
-    operator: { op: "output", columns },
-    inputOrders: needOrder(order),
-  })),
+  onlyWay(
+    "ImplementOutput",
+    "output = hand out the rows of a sorted input",
+    match.output(),
+    ({ columns, order }, { operators }) => ({
+      operator: { op: "output", columns, memoryBytes: operators.memoryBytes },
+      inputOrders: needOrder(order),
+    }),
+  ),
 ];

@@ -13,7 +13,7 @@ type Strategy = (graph: JoinGraph, sizes: SubJoinSizes, context: RuleContext) =>
 export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern" | "rewrite">, strategy: Strategy): RewriteRule {
   function withAllOrders(plan: Logical, inputs: Logical[], context: RuleContext): Logical {
     if (!isReorderableJoin(plan)) return withInputs(plan, inputs);
-    const graph = new JoinGraph(plan, context.crossProducts);
+    const graph = new JoinGraph(plan, context.crossProducts, context.hints);
     const sizes = new SubJoinSizes(graph, inputs, context.estimates);
     const floors = strategy(graph, sizes, context);
     context.reportJoinSearch({ relations: inputs.length, strategy: floors.space.name });

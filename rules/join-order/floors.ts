@@ -1,19 +1,24 @@
 // Lower bounds on the cost of joining a set of relations, by top-down dynamic programming with branch and bound.
 // It is the memo's search in miniature, on bare numbers, and tells the memo which few joins are worth building.
+
 import { type JoinKind, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import { cOut, type JoinFloor } from "../../cost/index.js";
 import type { RuleContext } from "../../memo/index.js";
 import type { JoinGraph } from "./join-graph.js";
+import { type Lookups, lookupsInto } from "./lookups.js";
 import type { SubJoinSizes } from "./sizes.js";
 import { hasShape, type Space } from "./spaces.js";
 
 export interface SubJoin {
   readonly set: RelationSet;
+  readonly rows: number;
+  /** For a relation that a join can reach through an index. */
+  lookups: Lookups | undefined;
   /** What it adds to the floor of a join of which it is the first input, the second input, or the result. */
   readonly asFirst: number;
   readonly asSecond: number;
   readonly asOutput: number;
-  /** No tree for the set costs less, not counting the plans of its relations. */
+  /** No tree for the set costs less, beyond the plans of its relations. Lookups, which spare those, can make it negative. */
   floor: number;
   /** One side of the split that reaches the floor, once the floor is exact. */
   best: RelationSet | undefined;
@@ -49,9 +54,11 @@ export class Floors {
     this.shares = new Map(kindsIn(graph).map((kind) => [kind, context.joinFloorShare(kind)]));
     this.innerShare = this.shares.get("inner") ?? 1;
     this.leastShare = Math.min(...[...this.shares.values()].map((share) => share ?? 1));
-    this.intake = graph.tree.singletons
-      .map((set) => this.subJoin(set))
-      .map(({ asFirst, asSecond }) => Math.min(asFirst, asSecond));
+    this.intake = graph.tree.singletons.map((set) => {
+      const relation = this.subJoin(set);
+      relation.lookups = lookupsInto(sizes.relations[sets.lowestIndex(set)], graph, context);
+      return relation.lookups ? -relation.lookups.saving : this.leastShare * Math.min(relation.asFirst, relation.asSecond);
+    });
   }
 
   get areBounds(): boolean {
@@ -68,9 +75,11 @@ export class Floors {
     const { first, second, output } = this.joinFloor;
     const isRelation = sets.isSingleton(set);
     const asOutput = output(size);
-    const floor = isRelation ? 0 : this.leastShare * (asOutput + sets.sumOver(set, this.intake));
+    const floor = isRelation ? 0 : this.leastShare * asOutput + sets.sumOver(set, this.intake);
     const subJoin = {
       set,
+      rows: size.rows,
+      lookups: undefined,
       asFirst: first(size),
       asSecond: second(size),
       asOutput,
@@ -84,10 +93,25 @@ export class Floors {
   /** The floor of the one join that makes `whole`, with its inputs in this order. */
   ownFloor(first: SubJoin, second: SubJoin, whole: SubJoin): number {
     const due = this.graph.nonInner.length > 0 ? this.graph.nonInnerBetween(first.set, second.set) : undefined;
-    if (!due) return this.innerShare * (first.asFirst + second.asSecond + whole.asOutput);
-    // A non-inner join has one logical order, but may be run either way round.
-    const inputs = Math.min(first.asFirst + second.asSecond, second.asFirst + first.asSecond);
-    return (this.shares.get(due.plan.kind) ?? 1) * (inputs + whole.asOutput);
+    if (!due) return this.orderedFloor(first, second, whole, this.innerShare, true);
+    // A non-inner join has one logical order, but may be run either way round. Only as an inner join, which a rule
+    // with a lower share may make of it, can it look up the rows that it preserves.
+    const share = this.shares.get(due.plan.kind) ?? 1;
+    const mayLookUp = (side: SubJoin): boolean => share < 1 || (due.plan.kind !== "full" && side.set === due.right);
+    return Math.min(
+      this.orderedFloor(first, second, whole, share, mayLookUp(second)),
+      this.orderedFloor(second, first, whole, share, mayLookUp(first)),
+    );
+  }
+
+  private orderedFloor(first: SubJoin, second: SubJoin, whole: SubJoin, share: number, mayLookUp: boolean): number {
+    const { lookups } = second;
+    const byLookup = lookups && mayLookUp ? first.rows * lookups.costPerRow(first.set) : Infinity;
+    const forSecond =
+      byLookup < Infinity
+        ? Math.min(share * second.asSecond, share * byLookup - (lookups?.saving ?? 0))
+        : share * second.asSecond;
+    return share * (first.asFirst + whole.asOutput) + forSecond;
   }
 
   /** Whether a split's two inputs may cost less than the limit. Their floors are made exact only as far as it takes. */

@@ -1,10 +1,12 @@
 // The join graph: which sets of relations may be joined, and on what.
 import {
+  aliasesOf,
   type Column,
   columnsOf,
   type EqualityClass,
   equals,
   equatedColumns,
+  type Hint,
   type Join,
   join,
   type Logical,
@@ -33,6 +35,11 @@ function firstMeets(needed: RelationSet, a: RelationSet, b: RelationSet): boolea
   return sets.isSubset(needed, sets.union(a, b)) && sets.overlaps(needed, a) && sets.overlaps(needed, b);
 }
 
+function breaksUp(set: RelationSet, a: RelationSet, b: RelationSet): boolean {
+  const both = sets.union(a, b);
+  return sets.overlaps(set, both) && !sets.isSubset(both, set) && !sets.isSubset(set, a) && !sets.isSubset(set, b);
+}
+
 export class JoinGraph {
   readonly tree: WrittenTree;
   readonly all: RelationSet;
@@ -44,8 +51,10 @@ export class JoinGraph {
   readonly nonInner: readonly NonInnerJoin[];
   private readonly predicates: Predicate[] = [];
   private readonly classes: readonly EqualColumns[];
+  /** Sets that hints want joined before any of their members meets an outsider, the smallest first. */
+  readonly hinted: readonly RelationSet[];
 
-  constructor(root: Join, crossProducts: boolean) {
+  constructor(root: Join, crossProducts: boolean, hints: readonly Hint[]) {
     const tree = new WrittenTree(root);
     this.tree = tree;
     this.all = tree.root.relations;
@@ -60,7 +69,12 @@ export class JoinGraph {
     const hyperedges = this.predicates
       .map(({ relations }) => relations)
       .filter((relations) => sets.members(relations).length > 2);
-    this.needsChecks = this.nonInner.length + hyperedges.length > 0;
+    this.hinted = hints
+      .flatMap(({ joins }) => joins)
+      .sort((a, b) => a.aliases.length - b.aliases.length)
+      .map(({ aliases }) => this.relationsNamed(aliases))
+      .filter((set) => !sets.isEmpty(set));
+    this.needsChecks = this.nonInner.length + hyperedges.length + this.hinted.length > 0;
     if (crossProducts) this.link(this.all, this.all);
     else this.addEdges(hyperedges);
   }
@@ -79,6 +93,13 @@ export class JoinGraph {
     });
   }
 
+  private relationsNamed(aliases: readonly string[]): RelationSet {
+    const { singletons, relations, none } = this.tree;
+    return singletons
+      .filter((_, at) => aliasesOf(relations[at]).some((alias) => aliases.includes(alias)))
+      .reduce(sets.union, none);
+  }
+
   private link(a: RelationSet, b: RelationSet): void {
     this.edges.link(a, b);
     this.simpleEdges.link(a, b);
@@ -92,7 +113,7 @@ export class JoinGraph {
       this.connect(right, hyperedges);
       this.edges.link(left, right);
     }
-    this.connect(this.all, hyperedges);
+    for (const set of [...this.hinted, this.all]) this.connect(set, hyperedges);
     for (const relations of hyperedges) this.edges.link(relations, relations);
   }
 
@@ -117,6 +138,18 @@ export class JoinGraph {
     return this.tree.joins.flatMap(({ plan }) => (plan.kind === "inner" ? plan.on : []));
   }
 
+  /** The relations that some join may compare with a column, and the column's own. */
+  partnersOf(column: Column): RelationSet {
+    let partners = this.tree.none;
+    for (const { columns, relations } of this.classes)
+      if (columns.some(({ id }) => id === column.id)) partners = sets.union(partners, relations);
+    for (const { scalar, relations } of this.predicates)
+      if (columnsOf(scalar).has(column)) partners = sets.union(partners, relations);
+    for (const { plan, both } of this.nonInner)
+      if (plan.on.some((scalar) => columnsOf(scalar).has(column))) partners = sets.union(partners, both);
+    return partners;
+  }
+
   /** The non-inner join that is due when two sets come together, if one is. */
   nonInnerBetween(a: RelationSet, b: RelationSet): NonInnerJoin | undefined {
     return this.nonInner.find(({ both }) => firstMeets(both, a, b));
@@ -124,6 +157,7 @@ export class JoinGraph {
 
   /** Whether joining two sets, in one order or the other, keeps the query's meaning and is no needless cross product. */
   canJoin(a: RelationSet, b: RelationSet): boolean {
+    if (this.hinted.some((set) => breaksUp(set, a, b))) return false;
     const [due, another] = this.nonInner.filter(({ both }) => firstMeets(both, a, b));
     const innerIsDue =
       this.predicates.some(({ relations }) => firstMeets(relations, a, b)) ||

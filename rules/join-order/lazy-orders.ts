@@ -10,9 +10,6 @@ interface OrderedSplit {
   readonly ownFloor: number;
 }
 
-/** Costs that are equal on paper can differ in their last bits, and a tie is not worth building. */
-const ROUNDING = 1e-12;
-
 export class LazyOrders {
   private readonly plans = new Map<RelationSet, Logical>();
   private readonly mayHoldBack: boolean;
@@ -38,7 +35,7 @@ export class LazyOrders {
   private ordersOf(whole: SubJoin): JoinOrders {
     let unbuilt: OrderedSplit[] | undefined;
     const next = (limit: number): Join | undefined => {
-      const bound = this.mayHoldBack ? limit * (1 - ROUNDING) : Infinity;
+      const bound = this.mayHoldBack ? limit : Infinity;
       if (whole.floor >= bound || this.floors.solve(whole) >= bound) return undefined;
       unbuilt ??= this.orderedSplits(whole);
       const index = unbuilt.findLastIndex(({ first, second, ownFloor }) =>

@@ -100,7 +100,10 @@ export class Strategies {
   greedyWithDp(maxUnits: number): Floors | undefined {
     const { graph, sizes, context } = this;
     const splits = greedyWithDp(queryTreeOf(graph, sizes), context.costModel.joinFloor ?? cOut.joinFloor, maxUnits);
-    if (graph.nonInner.length > 0 && [...splits].some(([set, side]) => !graph.canJoin(side, sets.minus(set, side))))
+    if (
+      graph.nonInner.length + graph.hinted.length > 0 &&
+      [...splits].some(([set, side]) => !graph.canJoin(side, sets.minus(set, side)))
+    )
       return undefined;
     const name = this.count <= maxUnits ? "linearized DP" : "greedy with DP";
     const space: Space = { name, shape: "bushy", splits: (set) => [splits.get(set) as RelationSet] };

@@ -1,0 +1,107 @@
+// What a join algorithm proposes, and two ways to turn that into pairs of rows.
+import { type Batch, gatherRows, type Rows, rowsWhere } from "../batch.js";
+
+/** For each probe row, the stretch of `rows` that may match it. Without `rows`, a stretch of the build side itself. */
+export interface Candidates {
+  readonly start: Int32Array;
+  readonly end: Int32Array;
+  readonly rows?: Rows;
+}
+
+/** Prepares a build side, and returns the function that probes it. Lists after the first match only by a NULL. */
+export type Matcher = (build: Batch) => (probe: Batch) => Candidates[];
+
+export interface Pairs {
+  readonly probe: Rows;
+  readonly build: Rows;
+}
+
+class PairWriter {
+  count = 0;
+  private readonly probe: Rows;
+  private readonly build: Rows;
+
+  constructor(capacity: number) {
+    this.probe = new Int32Array(capacity);
+    this.build = new Int32Array(capacity);
+  }
+
+  add(probeRow: number, buildRow: number): void {
+    this.probe[this.count] = probeRow;
+    this.build[this.count++] = buildRow;
+  }
+
+  flush(): Pairs {
+    const pairs = { probe: this.probe.slice(0, this.count), build: this.build.slice(0, this.count) };
+    this.count = 0;
+    return pairs;
+  }
+}
+
+/** Passes over the places of a list whose rows need no more matches, and remembers how far it got. */
+export class Skipper {
+  private readonly jumps: Int32Array;
+
+  constructor(
+    length: number,
+    private readonly isSettled: (place: number) => boolean,
+  ) {
+    this.jumps = new Int32Array(length);
+  }
+
+  next(from: number, end: number): number {
+    let place = from;
+    while (place < end && this.isSettled(place)) place = Math.max(place + 1, this.jumps[place]);
+    if (place > from) this.jumps[from] = place;
+    return place;
+  }
+}
+
+/** In the order of the probe rows. It uses up `start`. */
+export function* allPairs(candidates: Candidates, size: number, skipper?: Skipper): Generator<Pairs> {
+  const writer = new PairWriter(size);
+  for (let row = 0; row < candidates.start.length; ) {
+    row = fill(writer, size, candidates, row, skipper);
+    if (writer.count > 0) yield writer.flush();
+  }
+}
+
+/** Returns the first probe row that has candidates left. */
+function fill(writer: PairWriter, size: number, { start, end, rows }: Candidates, from: number, skipper?: Skipper): number {
+  for (let row = from; row < start.length; row++) {
+    for (let place = start[row]; place < end[row]; place++) {
+      if (skipper) place = skipper.next(place, end[row]);
+      if (place >= end[row]) break;
+      if (writer.count === size) {
+        start[row] = place;
+        return row;
+      }
+      writer.add(row, rows ? rows[place] : place);
+    }
+  }
+  return start.length;
+}
+
+/** Takes a few candidates of every row, then drops the rows whose answer is known, and goes on with longer strides. */
+export function* pairsUntilSettled(
+  { start, end, rows }: Candidates,
+  size: number,
+  isSettled: (row: number) => boolean,
+): Generator<Pairs> {
+  const isOpen = (row: number): boolean => start[row] < end[row] && !isSettled(row);
+  let open = rowsWhere(start.length, isOpen);
+  for (let stride = 1; open.length > 0; stride = Math.min(2 * stride, Math.ceil(size / open.length))) {
+    const writer = new PairWriter(stride * open.length);
+    for (const row of open) {
+      const stop = Math.min(end[row], start[row] + stride);
+      for (let place = start[row]; place < stop; place++) writer.add(row, rows ? rows[place] : place);
+      start[row] = stop;
+    }
+    yield writer.flush();
+    const before = open;
+    open = gatherRows(
+      before,
+      rowsWhere(before.length, (at) => isOpen(before[at])),
+    );
+  }
+}

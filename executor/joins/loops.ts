@@ -1,0 +1,48 @@
+// Joins that loop over the second input for each row of the first: over all of it, or over a range of an index.
+import { fail, type PhysicalJoin, type PhysicalPlan, type PlanOf } from "../../algebra/index.js";
+import { SortedIndex } from "../../storage/index.js";
+import type { Batch, Rows } from "../batch.js";
+import { producedColumns } from "../columns.js";
+import type { ExecutionContext } from "../context.js";
+import { evaluateVector } from "../expressions.js";
+import { rangesOf, wholeTable } from "../scans.js";
+import { rowsPassing } from "../selection.js";
+import type { Matcher } from "./candidates.js";
+import { Joiner } from "./joiner.js";
+
+export const everyPair: Matcher = (build) => (probe) => [
+  { start: new Int32Array(probe.length), end: new Int32Array(probe.length).fill(build.length) },
+];
+
+export function bandMatcher({ indexed, range }: PlanOf<"band-join">, context: ExecutionContext): Matcher {
+  return (build) => {
+    const index = new SortedIndex([evaluateVector(indexed, build, context)]);
+    context.workspace.count("indexed", build.length);
+    return (probe) => [{ ...index.search(rangesOf(range, probe, context)), rows: index.rows }];
+  };
+}
+
+/** The second input does not run. Its table stands in as the build side, and its index as the hash table. */
+export function* lookupJoin(
+  join: PhysicalJoin & PhysicalPlan,
+  outer: Iterable<Batch>,
+  context: ExecutionContext,
+): Generator<Batch> {
+  const [, inner] = join.inputs;
+  if (inner.op !== "index-scan")
+    return fail("wrongObjectType", `a lookup join needs an index scan as its second input, not a ${inner.op}`);
+  const actuals = context.actualsOf(inner);
+  const matcher: Matcher = () => (probe) => {
+    const index = context.tables(inner.table).index(inner.index);
+    actuals.runs += probe.length;
+    context.workspace.count("key-batches");
+    return [{ ...index.search(rangesOf(inner.range, probe, context)), rows: index.rows }];
+  };
+  const screen = (fetched: Batch): Rows => {
+    const passed = rowsPassing(inner.predicates, fetched, context);
+    actuals.rows += passed.length;
+    return passed;
+  };
+  const joiner = new Joiner({ join, matcher, screen, buildColumns: producedColumns(inner) }, wholeTable(inner, context), context);
+  for (const batch of outer) yield* joiner.probe(batch);
+}

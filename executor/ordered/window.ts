@@ -1,0 +1,78 @@
+// Window functions, over rows that are sorted by partition and order. Rows that tie in the order are peers.
+import {
+  type AggregateCall,
+  type Column,
+  type Datum,
+  orderColumns,
+  type PlanOf,
+  type RankingName,
+  resolveAggregate,
+} from "../../algebra/index.js";
+import { argumentOf } from "../aggregation/accumulator.js";
+import { type Batch, repeat } from "../batch.js";
+import type { ExecutionContext, Input } from "../context.js";
+import { Spool } from "../memory/buffers.js";
+import { boundariesOf } from "./boundaries.js";
+
+interface Flagged {
+  readonly batch: Batch;
+  readonly startsPartition: Uint8Array;
+  readonly startsPeers: Uint8Array;
+}
+
+export function window({ partitionBy, order, call }: PlanOf<"window">, input: Input, context: ExecutionContext): Iterable<Batch> {
+  function* flagged(): Generator<Flagged> {
+    const [partitions, peers] = [
+      boundariesOf(partitionBy, context),
+      boundariesOf([...partitionBy, ...orderColumns(order)], context),
+    ];
+    for (const batch of input.batches) yield { batch, startsPartition: partitions(batch), startsPeers: peers(batch) };
+  }
+  return "argument" in call
+    ? aggregating(call, flagged(), [...input.columns], context)
+    : ranking(call.name, call.column, flagged());
+}
+
+function* ranking(name: RankingName, column: Column, input: Iterable<Flagged>): Generator<Batch> {
+  const ranks: Record<RankingName, number> = { row_number: 0, rank: 0, dense_rank: 0 };
+  for (const { batch, startsPartition, startsPeers } of input) {
+    const results = Array.from(startsPeers, (isNew, row) => {
+      ranks.row_number = startsPartition[row] ? 1 : ranks.row_number + 1;
+      ranks.dense_rank = startsPartition[row] ? 1 : ranks.dense_rank + isNew;
+      if (isNew) ranks.rank = ranks.row_number;
+      return ranks[name];
+    });
+    yield batch.with([column], [results]);
+  }
+}
+
+/** Peers share a result, so rows wait until the last of their peers has been seen. */
+function* aggregating(
+  call: AggregateCall,
+  input: Iterable<Flagged>,
+  ids: readonly number[],
+  context: ExecutionContext,
+): Generator<Batch> {
+  const { step, finish } = resolveAggregate(call.name, call.argument.type);
+  let [state, count]: [Datum, number] = [null, 0];
+  let waiting = new Spool(ids, context.workspace);
+  function* release(): Generator<Batch> {
+    for (const batch of waiting) yield batch.with([call.column], [repeat(finish(state, count), batch.length)]);
+    waiting.release();
+    waiting = new Spool(ids, context.workspace);
+  }
+  for (const { batch, startsPartition, startsPeers } of input) {
+    const results: Datum[] = [];
+    for (const [row, value] of argumentOf(call, batch, context).entries()) {
+      if (startsPeers[row]) {
+        if (results.length === 0) yield* release();
+        for (const result = finish(state, count); results.length < row; ) results.push(result);
+      }
+      if (startsPartition[row]) [state, count] = [null, 0];
+      if (value !== null) [state, count] = [state === null ? value : step(state, value), count + 1];
+    }
+    yield batch.slice(0, results.length).with([call.column], [results]);
+    waiting.add(batch.slice(results.length, batch.length));
+  }
+  yield* release();
+}

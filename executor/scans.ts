@@ -1,0 +1,69 @@
+// Reading tables.
+import { type Bound, type Column, ColumnSet, type KeyRange, type PlanOf } from "../algebra/index.js";
+import type { Ranges } from "../storage/index.js";
+import { Batch, NO_ROW, ONE_ROW, rowsBetween } from "./batch.js";
+import type { ExecutionContext } from "./context.js";
+import { evaluateAll, evaluateVector } from "./expressions.js";
+import { rowsPassing } from "./selection.js";
+
+interface Access {
+  readonly table: string;
+  readonly columns: readonly Column[];
+  readonly rowId?: Column;
+}
+
+/** All of a table's rows. Nothing is copied. */
+export function wholeTable({ table, columns, rowId }: Access, { tables }: ExecutionContext): Batch {
+  const data = tables(table);
+  const stored = Batch.of(
+    columns,
+    columns.map(({ name }) => data.column(name)),
+    data.length,
+  );
+  if (!rowId) return stored;
+  const positions = new Batch(
+    data.length,
+    () => [...rowsBetween(0, data.length)],
+    (_, rows) => Array.from(rows, (row) => (row === NO_ROW ? null : row)),
+  );
+  return stored.beside(positions, ColumnSet.of([rowId]));
+}
+
+/** The range that each row of a batch asks for. */
+export function rangesOf({ equal, lower, upper }: KeyRange, batch: Batch, context: ExecutionContext): Ranges {
+  const evaluated = (bound?: Bound): Ranges["lower"] =>
+    bound && { values: evaluateVector(bound.value, batch, context), inclusive: bound.inclusive };
+  return { length: batch.length, equal: evaluateAll(equal, batch, context), lower: evaluated(lower), upper: evaluated(upper) };
+}
+
+export function* indexScan(plan: PlanOf<"index-scan">, context: ExecutionContext): Generator<Batch> {
+  const { workspace } = context;
+  const table = wholeTable(plan, context);
+  if (table.length === 0) return;
+  const index = context.tables(plan.table).index(plan.index);
+  const {
+    start: [start],
+    end: [end],
+  } = index.search(rangesOf(plan.range, ONE_ROW, context));
+  for (let done = 0; done < end - start; done += workspace.pool.batchRows) {
+    const count = Math.min(workspace.pool.batchRows, end - start - done);
+    const from = plan.backward ? end - done - count : start + done;
+    const rows = index.rows.subarray(from, from + count);
+    const batch = table.pick(plan.backward ? rows.toReversed() : rows);
+    workspace.count("fetched", count);
+    yield batch.pick(rowsPassing(plan.predicates, batch, context));
+  }
+}
+
+export function* fetch(
+  { table, columns, rowId }: PlanOf<"fetch">,
+  input: Iterable<Batch>,
+  context: ExecutionContext,
+): Generator<Batch> {
+  const stored = wholeTable({ table, columns }, context);
+  for (const batch of input) {
+    const rows = Int32Array.from(batch.column(rowId.id), (position) => Number(position ?? NO_ROW));
+    context.workspace.count("fetched", rows.length);
+    yield batch.beside(stored.pick(rows), ColumnSet.of(columns));
+  }
+}

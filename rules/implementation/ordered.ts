@@ -1,0 +1,40 @@
+// Operators that compete with a hash table or a full sort, by making use of order.
+import { ascending, satisfies } from "../../algebra/index.js";
+import { defineRule, match } from "../../memo/index.js";
+import { streamFirst } from "./streaming.js";
+
+const family = "implementation";
+
+export const implementStreamAggregate = defineRule({
+  name: "ImplementStreamAggregate",
+  family,
+  identity: "aggregate = finish each group as the next one starts, in an input that is sorted by the grouping columns",
+  condition: "There are grouping columns, and no aggregate is DISTINCT.",
+  pattern: match.aggregate(),
+  implement: ({ groupBy, aggregates }) =>
+    groupBy.length > 0 &&
+    !aggregates.some((call) => call.distinct) && {
+      operator: { op: "stream-aggregate", groupBy, aggregates },
+      // Any order of the grouping columns brings the groups together, so it starts with the one that is asked for.
+      inputOrders(required) {
+        const others = groupBy.filter(({ id }) => !required.some(({ column }) => column.id === id));
+        const isOfGroups = required.every(({ column }) => groupBy.some(({ id }) => id === column.id));
+        return isOfGroups ? [[...required, ...others.map(ascending)]] : undefined;
+      },
+      inputShares: streamFirst,
+    },
+});
+
+export const implementTopN = defineRule({
+  name: "ImplementTopN",
+  family,
+  identity: "limit = keep the best rows so far, and sort only those",
+  condition: "The limit has an order and a count.",
+  pattern: match.limit(),
+  implement: ({ order, offset, count }) =>
+    order.length > 0 &&
+    count !== undefined && {
+      operator: { op: "top-n", order, offset, count },
+      inputOrders: (required) => (satisfies(order, required) ? [] : undefined),
+    },
+});

@@ -1,0 +1,73 @@
+import { compareData, type Datum, type Direction, type PresentDatum } from "../algebra/index.js";
+import { sortedRows } from "./sorted-rows.js";
+
+type Vector = readonly Datum[];
+
+/** Many key ranges of one shape, with a vector for each part. */
+export interface Ranges {
+  readonly length: number;
+  readonly equal: readonly Vector[];
+  readonly lower?: { readonly values: Vector; readonly inclusive: boolean };
+  readonly upper?: { readonly values: Vector; readonly inclusive: boolean };
+}
+
+const ASCENDING: Direction = { descending: false, nullsFirst: false };
+
+/** The first position in a stretch whose key is NULL or above a value, or at it. */
+function firstAbove(keys: Vector, from: number, to: number, value: PresentDatum | undefined, orEqual: boolean): number {
+  const least = orEqual ? 0 : 1;
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    const key = keys[middle];
+    if (key === null || (value !== undefined && compareData(key, value) >= least)) to = middle;
+    else from = middle + 1;
+  }
+  return from;
+}
+
+/** Runs of equal keys are mostly short, so the search for the end of one starts near and doubles its reach. */
+function endOfRun(keys: Vector, from: number, to: number, value: PresentDatum): number {
+  for (let reach = 2; ; reach *= 4) {
+    const limit = Math.min(to, from + reach);
+    const end = firstAbove(keys, from, limit, value, false);
+    if (end < limit || limit === to) return end;
+  }
+}
+
+/** Rows in ascending order of some keys, NULLs last. It serves a table's indexes and a band join's temporary one. */
+export class SortedIndex {
+  readonly rows: Int32Array;
+  private readonly keys: readonly Vector[];
+
+  constructor(keys: readonly Vector[]) {
+    const rows = sortedRows(
+      keys,
+      keys.map(() => ASCENDING),
+    );
+    this.rows = rows;
+    this.keys = keys.map((vector) => vector.map((_, at) => vector[rows[at]]));
+  }
+
+  /** For each range, the stretch of `rows` that lies in it. */
+  search({ length, equal, lower, upper }: Ranges): { start: Int32Array; end: Int32Array } {
+    const [start, end] = [new Int32Array(length), new Int32Array(length).fill(this.rows.length)];
+    for (const [column, values] of equal.entries()) {
+      const keys = this.keys[column];
+      for (let at = 0; at < length; at++) {
+        const value = values[at];
+        start[at] = value === null ? end[at] : firstAbove(keys, start[at], end[at], value, true);
+        if (value !== null) end[at] = endOfRun(keys, start[at], end[at], value);
+      }
+    }
+    const keys = this.keys[equal.length];
+    for (let at = 0; (lower || upper) && at < length; at++) {
+      const [low, high] = [lower?.values[at], upper?.values[at]];
+      if (low === null || high === null) end[at] = start[at];
+      else {
+        if (lower) start[at] = firstAbove(keys, start[at], end[at], low, lower.inclusive);
+        end[at] = firstAbove(keys, start[at], end[at], high, !upper?.inclusive);
+      }
+    }
+    return { start, end };
+  }
+}
