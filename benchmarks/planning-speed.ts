@@ -1,4 +1,4 @@
-// Planning time, from SQL text to a plan, beside other systems.
+// The time from SQL text to a plan, or to the rows, beside other systems.
 import { fail, messageOf, sum } from "../algebra/index.js";
 import type { Database, OptimizerOptions } from "../database/index.js";
 import { openCalcite } from "./peers/calcite.js";
@@ -63,7 +63,7 @@ export async function comparePlanningSpeed(
   progress: Progress,
 ): Promise<ResultTable> {
   const { database, queries } = workload;
-  const plan = (sql: string): unknown => database.optimize(sql, options.optimizer).plan;
+  const plan = (sql: string): unknown => database[options.execute ? "query" : "optimize"](sql, options.optimizer);
   // Only what binds as one query is sent to a peer, so a stray statement in a file cannot run there.
   const plannable = queries.filter(({ name, sql }) => {
     try {
@@ -88,9 +88,9 @@ export async function comparePlanningSpeed(
     warmUp(() => plannable.map(({ sql }) => plan(sql)));
     const planners = [own, ...peers.flatMap((peer) => peer.planners)];
     const times = await timeInTurns(planners, plannable, progress);
-    const header = ["planner", "planned", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"];
+    const header = ["system", "queries", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"];
     return {
-      title: `Planning ${workload.name}`,
+      title: `${options.execute ? "Running" : "Planning"} ${workload.name}`,
       header,
       rows: planners.map(({ name }, index) => summary(name, times[index], times[0])),
     };

@@ -1,13 +1,16 @@
 import { type Command, InvalidArgumentError } from "commander";
 import {
+  compareHashVariants,
   compareHeuristics,
   compareLargeJoins,
   comparePlanningSpeed,
   compareRuleSets,
   demoWorkload,
+  measureGrowth,
   openWorkload,
   PEER_NAMES,
   type ResultTable,
+  type Workload,
 } from "../benchmarks/index.js";
 import { alignColumns } from "./formats.js";
 import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
@@ -30,6 +33,10 @@ function peerList(text: string): PeerName[] {
   return names;
 }
 
+async function workloadAt(folder: string | undefined): Promise<Workload> {
+  return folder === undefined ? demoWorkload() : openWorkload(folder);
+}
+
 const POSTGRES_FLAG = ["--postgres <connection>", "use this server (default: start one)"] as const;
 
 export function addBenchCommand(program: Command): void {
@@ -38,11 +45,11 @@ export function addBenchCommand(program: Command): void {
   withOptimizerFlags(bench.command("peers").description("time the planning of a folder's queries/*.sql beside other systems"))
     .option("--peers <names>", "the systems to compare with", peerList, PEER_NAMES)
     .option(...POSTGRES_FLAG)
+    .option("--execute", "time whole queries, planning included")
     .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
-    .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number }) => {
+    .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number; execute?: boolean }) => {
       const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags });
-      const workload = flags.db === undefined ? demoWorkload() : await openWorkload(flags.db);
-      print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
+      print(await comparePlanningSpeed(await workloadAt(flags.db), { ...flags, optimizer }, console.error));
     });
 
   bench
@@ -53,6 +60,16 @@ export function addBenchCommand(program: Command): void {
       print(compareHeuristics(console.error));
       print(await compareLargeJoins(flags, console.error));
     });
+
+  withOptimizerFlags(bench.command("growth").description("time a folder's queries on its data, and on ten times as much")).action(
+    async (flags: OptimizerFlags) =>
+      print(await measureGrowth(await workloadAt(flags.db), await optionsFrom(flags), console.error)),
+  );
+
+  bench
+    .command("hash")
+    .description("compare radix partitioning and the Bloom prefilter with the plain hash join")
+    .action(async () => print(await compareHashVariants(console.error)));
 
   bench
     .command("rules")

@@ -30,7 +30,8 @@ export interface ExplainOptions extends OptimizerOptions {
 }
 
 export class Database {
-  private readonly data: Tables = (name) => this.store.data(name);
+  /** @internal */
+  readonly data: Tables = (name) => this.store.data(name);
 
   constructor(private readonly store: Store) {}
 

@@ -1,6 +1,6 @@
 export type { Database, ExplainOptions, Query } from "./database.js";
 export { formatMemo, formatNumber, formatPlan, qError } from "./explain.js";
-export { emptyDatabase, type OpenOptions, openDatabase, readTextFile } from "./open.js";
+export { databaseOf, emptyDatabase, type OpenOptions, openDatabase, readTextFile } from "./open.js";
 export { optimize } from "./optimize.js";
 export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
 export { decodeText, parseJson } from "./text.js";

@@ -1,4 +1,6 @@
+import type { TableSchema } from "../algebra/index.js";
 import { loadParser } from "../sql/index.js";
+import type { ColumnTable } from "../storage/index.js";
 import { Database } from "./database.js";
 import { Store } from "./store.js";
 
@@ -12,6 +14,16 @@ await loadParser();
 
 export function emptyDatabase(): Database {
   return new Database(new Store());
+}
+
+/** A database of generated rows. */
+export function databaseOf(tables: readonly TableSchema[], dataOf: (table: TableSchema) => ColumnTable): Database {
+  const store = new Store();
+  for (const table of tables) {
+    store.define(table);
+    store.load(table, dataOf(table));
+  }
+  return new Database(store);
 }
 
 /** Reads a database folder into memory, or with no folder makes an empty database. Nothing is written back. */

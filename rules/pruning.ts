@@ -3,6 +3,7 @@ import {
   type Column,
   ColumnSet,
   definitionsIn,
+  determinedColumns,
   equatedColumns,
   filter,
   isJoinLike,
@@ -23,12 +24,25 @@ import { rewriteByNeed } from "./needed-columns.js";
 
 const rule = normalizingRules("pruning");
 
+/** One column always stays, since grouping by none makes a row out of an empty input. */
+function withoutRedundant(groupBy: readonly Column[], needed: ColumnSet, input: Logical): readonly Column[] {
+  return groupBy.reduceRight((kept, column) => {
+    if (needed.has(column) || kept.length === 1) return kept;
+    const others = kept.filter((other) => other !== column);
+    return determinedColumns(ColumnSet.of(others), input).has(column) ? others : kept;
+  }, groupBy);
+}
+
 function withoutUnneeded(node: Logical, needed: ColumnSet): Logical {
   const isNeeded = ({ column }: { readonly column: Column }): boolean => needed.has(column);
   if (isJoinLike(node)) return node.mark && !isNeeded(node.mark) ? node.inputs[0] : node;
   if (node.op === "window") return isNeeded(node.call) ? node : node.inputs[0];
-  if (node.op === "aggregate")
-    return node.aggregates.every(isNeeded) ? node : { ...node, aggregates: node.aggregates.filter(isNeeded) };
+  if (node.op === "aggregate") {
+    const groupBy = withoutRedundant(node.groupBy, needed, node.inputs[0]);
+    return groupBy === node.groupBy && node.aggregates.every(isNeeded)
+      ? node
+      : { ...node, groupBy, aggregates: node.aggregates.filter(isNeeded) };
+  }
   if (node.op === "project") {
     // A projection that only drops columns would stand between joins and keep them from being reordered.
     if (node.items.every(passesThrough)) return node.inputs[0];
@@ -46,7 +60,7 @@ function withoutUnneeded(node: Logical, needed: ColumnSet): Logical {
 export const pruneColumns = rule({
   name: "PruneColumns",
   identity: "an operator = the same operator without the columns that nothing above it uses",
-  condition: "Grouping columns and the columns of INTERSECT and EXCEPT stay, since they decide which rows there are.",
+  condition: "The columns of INTERSECT and EXCEPT stay, and so do grouping columns that the others do not determine.",
   pattern: match.output(),
   rewrite: (query) => rewriteByNeed(query, withoutUnneeded),
 });

@@ -66,16 +66,20 @@ export function compare(a: Decimal, b: Decimal): number {
   return left < right ? -1 : left > right ? 1 : 0;
 }
 
-function aligned(operation: (a: Int, b: Int) => Int): (a: Decimal, b: Decimal) => Decimal {
-  return (a, b) => {
-    const scale = Math.max(a.scale, b.scale);
-    return { units: operation(unitsAt(a, scale), unitsAt(b, scale)), scale };
-  };
+export function add(a: Decimal, b: Decimal): Decimal {
+  const scale = Math.max(a.scale, b.scale);
+  return { units: int.add(unitsAt(a, scale), unitsAt(b, scale)), scale };
 }
 
-export const add = aligned(int.add);
-export const subtract = aligned(int.subtract);
-export const remainder = aligned(int.remainder);
+export function subtract(a: Decimal, b: Decimal): Decimal {
+  const scale = Math.max(a.scale, b.scale);
+  return { units: int.subtract(unitsAt(a, scale), unitsAt(b, scale)), scale };
+}
+
+export function remainder(a: Decimal, b: Decimal): Decimal {
+  const scale = Math.max(a.scale, b.scale);
+  return { units: int.remainder(unitsAt(a, scale), unitsAt(b, scale)), scale };
+}
 
 export function negate({ units, scale }: Decimal): Decimal {
   return { units: int.negate(units), scale };

@@ -17,7 +17,7 @@ export function checkRange(value: Int, type: IntegerType): Int {
 }
 
 export function add(a: Int, b: Int): Int {
-  if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a + b)) return a + b;
+  if (typeof a === "number" && typeof b === "number" && Math.abs(a + b) <= Number.MAX_SAFE_INTEGER) return a + b;
   return toInt(BigInt(a) + BigInt(b));
 }
 
@@ -26,12 +26,13 @@ export function negate(a: Int): Int {
 }
 
 export function subtract(a: Int, b: Int): Int {
-  return add(a, -b);
+  if (typeof a === "number" && typeof b === "number" && Math.abs(a - b) <= Number.MAX_SAFE_INTEGER) return a - b;
+  return toInt(BigInt(a) - BigInt(b));
 }
 
 export function multiply(a: Int, b: Int): Int {
   // Adding zero turns JavaScript's -0 into 0.
-  if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a * b)) return a * b + 0;
+  if (typeof a === "number" && typeof b === "number" && Math.abs(a * b) <= Number.MAX_SAFE_INTEGER) return a * b + 0;
   return toInt(BigInt(a) * BigInt(b));
 }
 

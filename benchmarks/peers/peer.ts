@@ -4,7 +4,7 @@ import { createTableSql, quoteIdentifier } from "../../sql/index.js";
 
 export interface Planner {
   readonly name: string;
-  /** Milliseconds from SQL text to a plan, or undefined if it gave up. */
+  /** Milliseconds from SQL text to a plan, or with `execute` to the rows, or undefined if it gave up. */
   time(sql: string): Promise<number | undefined>;
 }
 
@@ -17,6 +17,8 @@ export interface Peer {
 export interface PeerOptions {
   /** A connection string. Without one, a PostgreSQL server is started. */
   readonly postgres?: string;
+  /** Time whole queries, and not just their planning. */
+  readonly execute?: boolean;
   /** How long Calcite may plan one query. */
   readonly seconds?: number;
 }

@@ -24,7 +24,7 @@ async function copyTable(database: Database, table: TableSchema, client: Client)
 }
 
 /** Everything happens in a schema of its own and in one transaction, so a given server is left as it was. */
-export async function openPostgres(database: Database, { postgres }: PeerOptions): Promise<Peer> {
+export async function openPostgres(database: Database, { postgres, execute }: PeerOptions): Promise<Peer> {
   const { default: pg } = await import("pg");
   const server = postgres === undefined ? startServer() : undefined;
   const client = new pg.Client(server?.connection ?? postgres);
@@ -33,6 +33,7 @@ export async function openPostgres(database: Database, { postgres }: PeerOptions
     await client.connect();
     const schema = quoteIdentifier(`cascades_${randomUUID()}`);
     await client.query(`BEGIN; CREATE SCHEMA ${schema}; SET search_path = ${schema}; SET jit = off`);
+    await client.query("SET max_parallel_workers_per_gather = 0");
     for (const table of database.tables) await copyTable(database, table, client);
     const [{ server_version }] = (await client.query("SHOW server_version")).rows;
     await client.query("SAVEPOINT loaded");
@@ -41,10 +42,10 @@ export async function openPostgres(database: Database, { postgres }: PeerOptions
       async time(sql) {
         // Going back to the savepoint also recovers from a query that failed.
         await client.query(`ROLLBACK TO loaded; ${settings}`);
-        return medianMilliseconds(() => client.query(`EXPLAIN (COSTS OFF) ${sql}`));
+        return medianMilliseconds(() => client.query(execute ? sql : `EXPLAIN (COSTS OFF) ${sql}`));
       },
     });
-    return { planners: [planner("default", DEFAULTS), planner("exhaustive", EXHAUSTIVE)], close };
+    return { planners: [planner("default", DEFAULTS), ...(execute ? [] : [planner("exhaustive", EXHAUSTIVE)])], close };
   } catch (error) {
     await close();
     throw error;

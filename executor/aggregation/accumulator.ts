@@ -4,7 +4,6 @@ import {
   type Datum,
   type Decimal,
   ifElse,
-  type PresentDatum,
   resolveAggregate,
 } from "../../algebra/index.js";
 import type { Batch, Vector } from "../batch.js";
@@ -16,13 +15,19 @@ export function argumentOf({ argument, filter }: AggregateCall, batch: Batch, co
   return evaluateVector(filter ? ifElse(filter, argument) : argument, batch, context);
 }
 
+function grown(numbers: Float64Array, length: number, filler: number): Float64Array {
+  const longer = new Float64Array(length).fill(filler, numbers.length);
+  longer.set(numbers);
+  return longer;
+}
+
 /** The running state of one aggregate, for groups that are numbered from zero. */
 export class Accumulator {
   private readonly function: AggregateFunction;
   private readonly states: Datum[] = [];
-  private readonly counts: number[] = [];
-  /** Decimals of one scale are added up as bare numbers for as long as that is exact, and only then join the state. */
-  private readonly units: number[] = [];
+  private counts: Float64Array = new Float64Array(4);
+  /** Decimals of one scale are added up as bare numbers for as long as that is exact. NaN stands for none so far. */
+  private units: Float64Array = new Float64Array(4).fill(Number.NaN);
   private scale?: number;
   private readonly method: "count" | "add decimals" | "fold";
 
@@ -34,53 +39,55 @@ export class Accumulator {
 
   /** Makes room for groups that have no values yet. */
   extendTo(groups: number): void {
-    while (this.counts.length < groups) {
-      this.states.push(null);
-      this.counts.push(0);
-      if (this.method === "add decimals") this.units.push(Number.NaN);
-    }
+    while (this.states.length < groups) this.states.push(null);
+    if (groups <= this.counts.length) return;
+    this.counts = grown(this.counts, 2 * groups, 0);
+    if (this.method === "add decimals") this.units = grown(this.units, 2 * groups, Number.NaN);
   }
 
   add(values: Vector, groups: Int32Array): void {
-    const { counts, method } = this;
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row];
-      if (value === null) continue;
-      counts[groups[row]]++;
-      if (method === "fold") this.fold(groups[row], value);
-      else if (method === "add decimals") this.addDecimal(groups[row], value as Decimal);
-    }
+    const { counts } = this;
+    for (let row = 0; row < values.length; row++) if (values[row] !== null) counts[groups[row]]++;
+    if (this.method === "add decimals") this.addDecimals(values as readonly (Decimal | null)[], groups);
+    else if (this.method === "fold") for (let row = 0; row < values.length; row++) this.fold(groups[row], values[row]);
   }
 
   /** Takes in what `partials` gave. */
   merge([states, counts]: readonly Vector[], groups: Int32Array): void {
     for (const [row, state] of states.entries()) {
-      if (state !== null) this.fold(groups[row], state);
+      this.fold(groups[row], state);
       this.counts[groups[row]] += counts[row] as number;
     }
   }
 
   partials(firstGroup = 0): [states: Vector, counts: Vector] {
-    const counts = this.counts.slice(firstGroup);
+    const counts = [...this.counts.subarray(firstGroup, this.states.length)];
     return [counts.map((_, at) => this.stateOf(firstGroup + at)), counts];
   }
 
   results(): Vector {
-    return this.counts.map((count, group) => this.function.finish(this.stateOf(group), count));
+    return this.states.map((_, group) => this.function.finish(this.stateOf(group), this.counts[group]));
   }
 
-  private fold(group: number, value: PresentDatum): void {
+  private fold(group: number, value: Datum): void {
     const state = this.states[group];
-    this.states[group] = state === null ? value : this.function.step(state, value);
+    if (value !== null) this.states[group] = state === null ? value : this.function.step(state, value);
   }
 
-  private addDecimal(group: number, value: Decimal): void {
-    this.scale ??= value.scale;
-    if (value.scale === this.scale && typeof value.units === "number") {
-      const total = (this.units[group] || 0) + value.units;
-      if (Math.abs(total) > Number.MAX_SAFE_INTEGER) this.states[group] = this.stateOf(group);
-      this.units[group] = Math.abs(total) > Number.MAX_SAFE_INTEGER ? value.units : total;
-    } else this.fold(group, value);
+  private addDecimals(values: readonly (Decimal | null)[], groups: Int32Array): void {
+    this.scale ??= values.find((value) => value !== null)?.scale;
+    const { units, scale } = this;
+    for (let row = 0; row < values.length; row++) {
+      const value = values[row];
+      if (value === null) continue;
+      const group = groups[row];
+      if (value.scale !== scale || typeof value.units !== "number") this.fold(group, value);
+      else if (Math.abs(units[group] + value.units) <= Number.MAX_SAFE_INTEGER) units[group] += value.units;
+      else {
+        this.states[group] = this.stateOf(group);
+        units[group] = value.units;
+      }
+    }
   }
 
   private stateOf(group: number): Datum {
