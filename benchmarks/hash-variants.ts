@@ -7,8 +7,8 @@ import { seededRandom } from "./random.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { medianMilliseconds } from "./timing.js";
 
-const PROBE_ROWS = 4_000_000;
-const BUILD_ROWS = [10_000, 250_000, 1_000_000, 4_000_000];
+const PROBE_ROWS = 2_000_000;
+const BUILD_ROWS = [10_000, 250_000, 2_000_000];
 const MATCH_RATES = [0.01, 1];
 const QUERY = "/*+ Leading(probe build) HashJoin(probe build) */ SELECT count(*) FROM probe JOIN build USING (k)";
 const TABLES = ["probe", "build"].map((name): TableSchema => ({ name, columns: [{ name: "k", type: "integer" }] }));

@@ -25,11 +25,11 @@ export const DEFAULT_CONSTANTS = {
   /** An aggregate on one row. */
   aggregate: 1,
   /** An access to a hash table that misses the cache. */
-  cacheMiss: 1,
+  cacheMiss: 2,
   /** A row that is radix partitioned. */
-  radix: 0.7,
+  radix: 2.5,
   /** A row that is added to a Bloom filter, or tested by one. */
-  bloom: 0.3,
+  bloom: 0.5,
   heldByte: 1 / 256,
   /** A byte that is written to a temporary file and read back. */
   spilledByte: 0.5,

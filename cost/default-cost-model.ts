@@ -4,7 +4,7 @@ import { type CostConstants, DEFAULT_CONSTANTS } from "./constants.js";
 import type { CostModel, JoinFloor } from "./cost-model.js";
 
 /** A hash table of up to this many rows stays in the processor's cache. */
-export const CACHED_ROWS = 2 ** 18;
+export const CACHED_ROWS = 2 ** 16;
 /** What a hash table or a sort holds for each row, besides its values. */
 const BYTES_PER_ENTRY = 32;
 /** Into how many files an operator splits its input, and how many it merges. */

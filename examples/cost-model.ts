@@ -12,5 +12,5 @@ const scarceMemory: CostModel = {
 };
 
 const db = await openDatabase();
-db.exec("CREATE TABLE book (id integer PRIMARY KEY); CREATE TABLE loan (book_id integer)");
+db.exec("CREATE TABLE book (id integer); CREATE TABLE loan (book_id integer)");
 console.log(db.explain("SELECT * FROM loan JOIN book ON id = book_id", { costModel: scarceMemory }));

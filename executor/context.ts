@@ -18,6 +18,8 @@ export interface ExecutionContext {
   /** The current rows of the enclosing applies. */
   readonly parameters: ReadonlyMap<ColumnId, Datum>;
   readonly domains: ReadonlyMap<number, Iterable<Batch>>;
+  /** The rows of the parts of the plan that have run ahead. */
+  readonly stages: ReadonlyMap<PhysicalPlan, Iterable<Batch>>;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
   /** That of the operator at hand. */
   readonly workspace: Workspace;

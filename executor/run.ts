@@ -1,4 +1,5 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
+
 import { type Column, fail, getOrAdd, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
 import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
@@ -12,6 +13,7 @@ import { apply, domainJoin } from "./joins/dependent.js";
 import { hashJoin } from "./joins/hash-join.js";
 import { bandMatcher, everyPair, lookupJoin } from "./joins/loops.js";
 import { mergeJoin } from "./joins/merge-join.js";
+import { Spool } from "./memory/buffers.js";
 import { MemoryPool } from "./memory/pool.js";
 import { Workspace } from "./memory/workspace.js";
 import { limit, sort, topN } from "./ordered/sort.js";
@@ -19,6 +21,7 @@ import { window } from "./ordered/window.js";
 import type { Relation, Tables } from "./result.js";
 import { fetch, indexScan, wholeTable } from "./scans.js";
 import { rowsPassing } from "./selection.js";
+import { stagesOf } from "./stages.js";
 
 /** Fills `actuals` with what each operator did. The output operator's counters are of the whole query. */
 export function execute(plan: PhysicalPlan, tables: Tables, actuals = new Map<PhysicalPlan, Actuals>()): Relation {
@@ -26,11 +29,22 @@ export function execute(plan: PhysicalPlan, tables: Tables, actuals = new Map<Ph
   const actualsOf = (node: PhysicalPlan): Actuals =>
     getOrAdd(actuals, node, () => ({ rows: 0, runs: 0, milliseconds: 0, counters: {} }));
   const workspace = new Workspace(new MemoryPool(plan, plan.memoryBytes), actualsOf(plan).counters);
-  const context = { tables, actualsOf, workspace, parameters: new Map(), domains: new Map() };
+  const stages = new Map<PhysicalPlan, Spool>();
+  const context = { tables, actualsOf, workspace, stages, parameters: new Map(), domains: new Map() };
   const rows = [];
-  for (const batch of run(plan, context)) {
-    const vectors = evaluateAll(plan.columns, batch, context);
-    for (let row = 0; row < batch.length; row++) rows.push(vectors.map((vector) => vector[row]));
+  try {
+    for (const stage of stagesOf(plan)) {
+      const ids = [...producedColumns(stage)];
+      const spool = new Spool(ids, workspace);
+      for (const batch of run(stage, context)) spool.add(batch.detached(ids));
+      stages.set(stage, spool);
+    }
+    for (const batch of run(plan, context)) {
+      const vectors = evaluateAll(plan.columns, batch, context);
+      for (let row = 0; row < batch.length; row++) rows.push(vectors.map((vector) => vector[row]));
+    }
+  } finally {
+    workspace.close();
   }
   workspace.notePeak("peak-bytes", workspace.pool.peak);
   return { columns: plan.columns, rows };
@@ -60,7 +74,9 @@ function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
 }
 
 function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batch> {
-  const inputs = plan.inputs.map((input): Input => ({ batches: run(input, context), columns: producedColumns(input) }));
+  const inputs = plan.inputs.map(
+    (input): Input => ({ batches: context.stages.get(input) ?? run(input, context), columns: producedColumns(input) }),
+  );
   const [first, second] = inputs;
   switch (plan.op) {
     case "table-scan":

@@ -68,6 +68,7 @@ export class Optimizer {
   readonly runner: RuleRunner;
   private readonly joins: JoinSearchReport[] = [];
   private readonly memo = new Memo();
+  private readonly estimates: Estimates;
   private readonly explorer: Explorer;
   private readonly costing: Costing;
   private readonly search: Search;
@@ -79,6 +80,7 @@ export class Optimizer {
   ) {
     const { rules, costModel, joinSpace, crossProducts, hints = [] } = settings;
     const shares = new Map<JoinKind, number | undefined>();
+    this.estimates = new Estimates(query, catalog, settings.estimator);
     const context: RuleContext = {
       catalog,
       costModel,
@@ -87,7 +89,7 @@ export class Optimizer {
       hints,
       operators: settings,
       columns: factoryAfter(query),
-      estimates: new Estimates(catalog, settings.estimator),
+      estimates: this.estimates,
       budget: new Budget(settings.budget),
       cost: (plan) => this.search.findBest(this.memo.groupOf(plan))?.plan.cost ?? Infinity,
       shortcuts: (relation) =>
@@ -107,6 +109,7 @@ export class Optimizer {
     const { query, runner, memo, explorer, costing, search } = this;
     const { hints, budget } = runner.context;
     const normalized = normalize(query, "normalize", runner);
+    this.estimates.query = normalized;
     checkHintedAliases(hints, query, normalized);
     const root = memo.groupOf(normalize(normalized, "prepare", runner));
     const best = search.findBest(root);

@@ -1,6 +1,18 @@
 import fc from "fast-check";
 import { z } from "zod";
-import { CascadesError, formatLogical, type Logical, nodesOf, outerColumns, validate } from "../algebra/index.js";
+import {
+  CascadesError,
+  formatLogical,
+  type Logical,
+  mapScalars,
+  nodesOf,
+  outerColumns,
+  output,
+  rewritePlan,
+  rewriteScalar,
+  type Scalar,
+  validate,
+} from "../algebra/index.js";
 import { checkRuleShape, type Rule } from "../memo/index.js";
 import { createTableSql } from "../sql/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
@@ -40,10 +52,17 @@ const OFFERS_PER_RUN = 50;
 const DATABASES = 200;
 const DATABASES_PER_PLAN = 20;
 
-/** Whether an input of a join raises an error. It may go unseen, since an empty input spares the other from running. */
+/** The plan with each subquery made to run to its end, which an output operator does. */
+function withoutShortCuts(plan: Logical): Logical {
+  const inFull = (part: Scalar): Scalar =>
+    part.kind === "subquery" ? { ...part, plan: output(withoutShortCuts(part.plan)) } : part;
+  return rewritePlan(plan, (node) => mapScalars(node, (scalar) => rewriteScalar(scalar, inFull)));
+}
+
+/** An error may go unseen, since an empty input of a join spares the other from running, and EXISTS stops at one row. */
 function hasLatentError(plan: Logical, dataset: Dataset): boolean {
-  const inputs = nodesOf(plan).flatMap((node) => (node.op === "join" ? node.inputs : []));
-  return inputs.some((input) => outerColumns(input).isEmpty && outcomeOf(input, dataset).error !== undefined);
+  const parts = [plan, ...nodesOf(plan).flatMap((node) => (node.op === "join" ? node.inputs : []))];
+  return parts.some((part) => outerColumns(part).isEmpty && outcomeOf(withoutShortCuts(part), dataset).error !== undefined);
 }
 
 /** Where the original has an error in it, a rule is free to raise it or not. */

@@ -22,6 +22,10 @@ test("so do the plans that lose", () => {
   agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), crossProducts: fc.boolean() }), 200);
 });
 
+test("so do the plans that spill", () => {
+  agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), memoryBytes: fc.integer({ min: 1, max: 500 }) }), 150);
+});
+
 test("so do all orders of many mixed joins", () => {
   agreesWithInterpreter(fc.record({ randomPlan: fc.nat() }), 300, arbitraryQuery({ depth: 0, width: 7 }));
 });

@@ -98,6 +98,8 @@ function implementationTrials(rule: ImplementationRule, plan: Logical): Trial[] 
       const query = output(plan.op === "output" ? plan.inputs[0] : plan, columns, order);
       const { plan: physical, search } = optimize(query, NO_STATISTICS, {
         rules,
+        // The tables are taken to have 1,000 rows, so rules for what exceeds the memory fire too. A few rows fit.
+        memoryBytes: 20_000,
         costModel: { name: "favouring the rule", cost },
       });
       if (search.rules.some(({ name, inWinner }) => name === rule.name && inWinner))

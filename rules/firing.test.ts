@@ -9,11 +9,13 @@ const db = databaseFrom(`
   CREATE TABLE s (c integer, d integer UNIQUE);
   CREATE TABLE t (e integer, f numeric);
   CREATE TABLE parent (id integer PRIMARY KEY, v integer);
+  CREATE TABLE note (k integer, body text);
   CREATE TABLE child (parent_id integer NOT NULL REFERENCES parent, w integer);
   INSERT INTO r VALUES (1, 1), (1, 2), (1, 2), (1, 0), (NULL, 3);
   INSERT INTO s VALUES (1, 1), (1, NULL), (1, NULL), (2, 2);
   INSERT INTO t VALUES (1, 1.0), (1, 1.00), (NULL, 2);
   INSERT INTO parent VALUES (1, 5), (2, NULL);
+  INSERT INTO note VALUES ${Array.from({ length: 30 }, (_, k) => `(${k}, 'note ${k}')`)};
   INSERT INTO child VALUES (1, 1), (1, 2);`);
 
 const FROM_RS = "SELECT * FROM r JOIN s ON a = c";
@@ -101,7 +103,19 @@ const CASES = {
   EnumerateJoins: [FROM_RS, "SELECT * FROM r"],
   PushAggregateBelowJoin: ["SELECT count(*) FROM r JOIN s ON a = c", "SELECT avg(b) FROM r JOIN s ON a = c"],
   ImplementHashJoin: [FROM_RS, "SELECT * FROM r JOIN s ON a < c"],
-  ImplementMergeJoin: [FROM_RS, "SELECT * FROM r JOIN s ON a IS NOT DISTINCT FROM c"],
+  FetchWideColumnsLate: [
+    "SELECT * FROM note LEFT JOIN r ON k = b + 20 ORDER BY b, k LIMIT 2",
+    "SELECT * FROM note ORDER BY body LIMIT 2",
+  ],
+  ImplementBlockHashJoin: ["SELECT * FROM note x JOIN note y USING (k)", "SELECT * FROM parent JOIN child ON id = w"],
+  ImplementMergeJoin: [FROM_RS, "SELECT * FROM r WHERE a NOT IN (SELECT c FROM s)"],
+  ImplementBandJoin: ["SELECT * FROM r JOIN s ON a < c", "SELECT * FROM r JOIN s ON a <> c"],
+  ImplementCrossJoin: ["SELECT * FROM r, s", "SELECT * FROM r JOIN s ON a <> c"],
+  ImplementOrderedScan: ["SELECT * FROM parent ORDER BY id", "SELECT * FROM r ORDER BY a"],
+  ImplementRangeScan: ["SELECT * FROM s WHERE d < 2", "SELECT * FROM s WHERE d < c"],
+  ImplementLookupJoin: ["SELECT * FROM r LEFT JOIN s ON a = d", "SELECT * FROM r FULL JOIN s ON a = d"],
+  ImplementTopN: ["SELECT b FROM r ORDER BY b LIMIT 2", "SELECT b FROM r ORDER BY b OFFSET 2"],
+  ImplementStreamAggregate: [COUNTS, "SELECT a, count(DISTINCT b) FROM r GROUP BY a"],
   CommuteJoin: [FROM_RS, LEFT_RS],
   AssociateInnerJoins: [`${FROM_RS} JOIN t ON d = e`, `${LEFT_RS} JOIN t ON b = e`],
   AssociateJoinsRight: [`${LEFT_RS} LEFT JOIN t ON d = e`, `${LEFT_RS} LEFT JOIN t ON coalesce(d, 1) = e`],
@@ -118,7 +132,7 @@ const CASES = {
 
 function fires(name, sql) {
   const rules = defaultRules.some((rule) => rule.name === name) ? defaultRules : textbookRules;
-  const { plan, search } = db.optimize(sql, { rules });
+  const { plan, search } = db.optimize(sql, { rules, memoryBytes: 1000 });
   expect(bagOf(db.execute(plan))).toEqual(bagOf(db.interpret(sql)));
   return search.rules.some((rule) => rule.name === name && rule.produced > 0);
 }
@@ -134,6 +148,15 @@ test("every rule that has a condition is listed above", () => {
 });
 
 const operatorsOf = (sql, options) => nodesOf(db.optimize(sql, options).plan).map(({ op }) => op);
+
+test("a grouping column is pruned only if the others determine it", () => {
+  const groupsOf = (sql) =>
+    nodesOf(db.optimize(sql).plan)
+      .find((node) => node.groupBy)
+      .groupBy.map(({ name }) => name);
+  expect(groupsOf("SELECT count(*) FROM parent GROUP BY id, v")).toEqual(["id"]);
+  expect(groupsOf("SELECT count(*) FROM s GROUP BY d, c")).toEqual(["d", "c"]);
+});
 
 test("the correlated form stays available", () => {
   const sql = `${EXISTS} (SELECT FROM s WHERE c = a)`;

@@ -41,7 +41,9 @@ test("an estimate is never zero", () => {
 
 test("known cardinalities replace the estimates that they cover", () => {
   const estimator = knownCardinalities({ relations: ["B", "a"], cardinalities: { 1: 7, 3: 42 } });
-  const [join] = db.optimize("SELECT * FROM t a JOIN t b ON a.id = b.id", { estimator }).plan.inputs;
+  const [join] = db.optimize("SELECT * FROM t a JOIN t b ON a.half = b.half", { estimator }).plan.inputs;
   expect([join.rows, ...join.inputs.map(({ alias, rows }) => [alias, rows])]).toEqual([42, ["a", 1000], ["b", 7]]);
+  const [filter] = db.optimize("SELECT * FROM t b WHERE half = 2", { estimator }).plan.inputs;
+  expect([filter.rows, filter.inputs[0].rows]).toEqual([7, 1000]);
   expect(() => knownCardinalities({ relations: "a" })).toThrow(/invalid cardinalities: relations/);
 });

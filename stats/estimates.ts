@@ -46,6 +46,8 @@ export class Estimates {
   private readonly domainSources = new Map<number, Logical>();
 
   constructor(
+    /** The whole query. It changes once, when it has been normalized. */
+    public query: Logical,
     private readonly catalog: Catalog,
     private readonly estimator?: Estimator,
   ) {}
@@ -84,7 +86,7 @@ export class Estimates {
     if (node.op === "group") return this.rows(node.definition);
     if (node.op === "multi-join") return node.orders.size.rows;
     const usual = (): number => clampRows(this.usualRows(node));
-    const rows = this.estimator?.rows(node, { catalog: this.catalog, rows: (plan) => this.rows(plan), usual });
+    const rows = this.estimator?.rows(node, { query: this.query, catalog: this.catalog, rows: (plan) => this.rows(plan), usual });
     if (rows === undefined) return usual();
     return rows >= 0
       ? clampRows(rows)
@@ -226,7 +228,7 @@ export class Estimates {
     }
     switch (node.op) {
       case "scan":
-        return this.stored(node, column);
+        return column.id === node.rowId?.id ? { nullFraction: 0, distinct: this.tableRows(node) } : this.stored(node, column);
       case "filter":
         return this.filtered(node.inputs[0], node.predicates, column);
       case "project": {

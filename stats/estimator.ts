@@ -1,6 +1,8 @@
 import type { Catalog, Logical } from "../algebra/index.js";
 
 export interface EstimationContext {
+  /** The whole query, normalized if normalizing has ended. */
+  readonly query: Logical;
   readonly catalog: Catalog;
   /** The estimate for another plan, such as an input, under this same estimator. */
   rows(plan: Logical): number;

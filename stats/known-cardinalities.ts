@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { aliasesOf, derivedProperty, fail, type Logical, validate } from "../algebra/index.js";
+import { aliasesOf, derivedProperty, fail, type Logical, nodesOf, validate } from "../algebra/index.js";
 import type { Estimator } from "./estimator.js";
 
 const format = z.object({
@@ -15,6 +15,18 @@ const isSubJoin = derivedProperty<boolean>(
     (node.op === "join" ? node.kind === "inner" : node.op === "scan" || node.op === "filter" || node.op === "project"),
 );
 
+/** A table's scan, or a range of its index, is larger than what the query's filter leaves of it. */
+function lacksFilters(plan: Logical, query: Logical): boolean {
+  const [alias, another] = aliasesOf(plan);
+  const conjuncts = (node: Logical): number => (node.op === "filter" ? node.predicates.length : 0);
+  const isOfTable = ({ inputs: [input] }: Logical): boolean => input?.op === "scan" && input.alias === alias;
+  return (
+    another === undefined &&
+    plan.op !== "project" &&
+    nodesOf(query).some((node) => isOfTable(node) && conjuncts(node) > conjuncts(plan))
+  );
+}
+
 /**
  * An estimator that knows the true size of each sub-join of one query. `relations` lists the query's aliases, and
  * `cardinalities` has the rows, after all filters, for each bitmap over that list. An empty result counts as one row.
@@ -27,8 +39,9 @@ export function knownCardinalities(json: unknown): Estimator {
     aliasesOf(plan).reduce((tables, alias) => tables | (bits.get(alias.toLowerCase()) ?? UNLISTED), 0n);
   return {
     name: "known cardinalities",
-    rows(plan) {
-      const rows: number | undefined = isSubJoin(plan) ? cardinalities[String(tablesOf(plan))] : undefined;
+    rows(plan, { query }) {
+      const rows: number | undefined =
+        isSubJoin(plan) && !lacksFilters(plan, query) ? cardinalities[String(tablesOf(plan))] : undefined;
       return rows === undefined ? undefined : Math.max(rows, 1);
     },
   };

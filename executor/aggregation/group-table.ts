@@ -37,6 +37,7 @@ export class GroupTable {
 
   /** The number of each row's group, which is made if it is new. */
   groupsOf(vectors: readonly Vector[], length: number): Int32Array {
+    if (this.keyCount === 0 && this.table.size > 0) return new Int32Array(length);
     const keys = hashKeys(vectors, length);
     if (this.workspace.isLimited) this.makeRoom(keys);
     const before = this.table.size;

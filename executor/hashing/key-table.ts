@@ -18,7 +18,7 @@ export class KeyTable {
   private isExact = true;
 
   constructor(columns: number, expectedKeys = 0) {
-    this.keys = Array.from({ length: columns }, () => []);
+    this.keys = Array.from({ length: columns }, () => new Array(expectedKeys));
     this.shift = Math.clz32(Math.max(2 * expectedKeys, 7));
     this.slots = new Int32Array(2 << (32 - this.shift));
   }
@@ -34,8 +34,8 @@ export class KeyTable {
       const slot = this.slotOf(hashes[row], vectors, row, this.isExact);
       if (this.slots[slot + 1] === 0) {
         this.slots[slot] = hashes[row];
+        for (let column = 0; column < vectors.length; column++) this.keys[column][this.size] = vectors[column][row];
         this.slots[slot + 1] = ++this.size;
-        for (let column = 0; column < vectors.length; column++) this.keys[column].push(vectors[column][row]);
       }
       numbers[row] = this.slots[slot + 1] - 1;
     }

@@ -28,9 +28,10 @@ export function arbitrarySchema(tableCount = 3): fc.Arbitrary<TableSchema[]> {
         columns: ["a", "b", "c"].map((name) => ({ name, type: "integer", notNull: choices.oneIn(4) })),
         primaryKey: choices.pick([undefined, undefined, ["a"], ["a"], ["a", "b"]]),
         uniqueKeys: choices.oneIn(4) ? [["c"]] : [],
+        indexes: choices.oneIn(3) ? [{ name: `t${tables.length}_b_c`, columns: ["b", "c"], unique: false }] : [],
         foreignKeys: parent ? [{ columns: ["b"], table: parent.name, referencedColumns: ["a"] }] : [],
       });
     }
     return tables;
-  }, 8 * tableCount);
+  }, 9 * tableCount);
 }

@@ -1,0 +1,18 @@
+import type { PhysicalPlan } from "../algebra/index.js";
+
+/** Operators call their inputs, and the call stack has room for only so many. */
+const STAGE_DEPTH = 128;
+
+/** Where to cut a very deep plan into parts that run one after another, the lowest first. */
+export function stagesOf(plan: PhysicalPlan): PhysicalPlan[] {
+  const pending = [{ node: plan, depth: 0 }];
+  for (const { node, depth } of pending) {
+    // An input that needs its join's other input cannot run ahead.
+    const isDependent = node.op === "apply" || node.op === "domain-join" || node.op === "lookup-join";
+    for (const input of isDependent ? node.inputs.slice(0, 1) : node.inputs) pending.push({ node: input, depth: depth + 1 });
+  }
+  return pending
+    .filter(({ node, depth }) => depth > 0 && depth % STAGE_DEPTH === 0 && node.inputs.length > 0)
+    .map(({ node }) => node)
+    .reverse();
+}
