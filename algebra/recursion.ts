@@ -1,6 +1,9 @@
 /**
  * A computation that recurses without using the call stack: where it would call itself, it yields the inner
  * computation and is resumed with its result. Plans can be thousands of joins deep.
+ *
+ * Declare such a generator once, not inside a function: V8 gives each new generator function a hidden class, which
+ * keeps all that the function can see alive until the next full collection.
  */
 export type Recursive<T> = Generator<Recursive<T>, T, T>;
 

@@ -8,10 +8,11 @@ import {
   type PhysicalOperator,
   type PhysicalPlan,
   type Size,
+  satisfies,
 } from "../algebra/index.js";
 import type { Candidate } from "./explorer.js";
 import type { Group } from "./memo.js";
-import type { Leaf, RuleContext } from "./rule.js";
+import type { Implementation, Leaf, RuleContext } from "./rule.js";
 
 /** The physical properties that are asked of a plan. */
 export interface Requirement {
@@ -26,8 +27,13 @@ export function requirementKey({ order, share }: Requirement): string {
   return (order.length > 0 ? orderKey(order) : "") + (share < 1 ? share : "");
 }
 
+export function isSameRequirement(a: Requirement, b: Requirement): boolean {
+  return a === b || (a.share === b.share && a.order.length === b.order.length && satisfies(a.order, b.order));
+}
+
 /** A physical operator for a group, and what it asks of its inputs. */
-export interface Step extends Pick<Candidate, "operator" | "groups" | "runs" | "leaf"> {
+export interface Step extends Pick<Implementation, "operator" | "runs" | "leaf"> {
+  readonly groups: readonly Group[];
   readonly requirements: readonly Requirement[];
   /** The share of its own work that it will do. */
   readonly share: number;
@@ -53,14 +59,14 @@ function requirementFor(group: Group, order: Order = ANYTHING.order, share = 1):
 
 /** The candidate as a step towards the requirement, if it can be one. */
 export function stepFor(candidate: Candidate, required: Requirement): Step | undefined {
-  const { operator, groups, leaf, inputOrders, inputShares } = candidate;
-  const orders = inputOrders ? inputOrders(required.order) : required.order.length === 0 ? NO_ORDERS : undefined;
+  const { implementation: way, groups } = candidate;
+  const orders = way.inputOrders ? way.inputOrders(required.order) : required.order.length === 0 ? NO_ORDERS : undefined;
   if (!orders) return undefined;
-  const share = inputShares ? required.share : 1;
-  const shares = inputShares?.(share);
-  const runs = share < 1 ? candidate.runs?.map((times) => Math.max(1, times * share)) : candidate.runs;
+  const share = way.inputShares ? required.share : 1;
+  const shares = way.inputShares?.(share);
+  const runs = share < 1 ? way.runs?.map((times) => Math.max(1, times * share)) : way.runs;
   const requirements = groups.map((group, index) => requirementFor(group, orders[index], shares?.[index]));
-  return { operator, groups, runs, leaf, requirements, share, candidate };
+  return { operator: way.operator, groups, runs, leaf: way.leaf, requirements, share, candidate };
 }
 
 /** The enforcer of an order: sort the group's own result. */
@@ -75,10 +81,12 @@ function scaled(size: Size, share: number): Size {
 export class Costing {
   private readonly sizes = new Map<Group, Size>();
 
+  private readonly estimateSize = ({ reference }: Group): Size => this.context.estimates.size(reference);
+
   constructor(private readonly context: RuleContext) {}
 
   size(group: Group): Size {
-    return getOrAdd(this.sizes, group.current, ({ reference }) => this.context.estimates.size(reference));
+    return getOrAdd(this.sizes, group.current, this.estimateSize);
   }
 
   /** All of a step's cost but that of its input groups. */
@@ -93,8 +101,9 @@ export class Costing {
     const { operator, leaf, runs, share } = step;
     const cost = inputs.reduce((total, { plan }, index) => total + plan.cost * (runs?.[index] ?? 1), ownCost);
     const plans = inputs.map((input) => input.plan);
-    if (leaf) plans.push({ ...leaf.operator, inputs: [], rows: leaf.size.rows, cost: this.leafCost(leaf) });
-    const plan = Object.assign({}, operator, { inputs: plans, rows: this.size(group).rows, cost }, share < 1 && { share });
+    if (leaf) plans.push({ inputs: [], rows: leaf.size.rows, cost: this.leafCost(leaf), ...leaf.operator });
+    const { rows } = this.size(group);
+    const plan = share < 1 ? { inputs: plans, rows, share, cost, ...operator } : { inputs: plans, rows, cost, ...operator };
     return { plan, step, inputs };
   }
 

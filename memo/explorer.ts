@@ -1,6 +1,6 @@
 // Fires rules in the memo. A group is explored only when something needs to see its expressions.
 
-import { getOrAdd, type Logical, type Recursive, runRecursive, withInputs } from "../algebra/index.js";
+import { getOrAdd, type Logical, type Order, type Recursive, runRecursive, withInputs } from "../algebra/index.js";
 import { WORK_PER_TASK } from "./budget.js";
 import { obeysHints } from "./hints.js";
 import type { Expression, Group, Memo } from "./memo.js";
@@ -9,7 +9,8 @@ import type { Implementation, ImplementationRule, RewriteRule, Rule } from "./ru
 import { type RuleRunner, ruleError } from "./rule-runner.js";
 
 /** An implementation, with its inputs in the memo. */
-export interface Candidate extends Implementation {
+export interface Candidate {
+  readonly implementation: Implementation;
   readonly groups: readonly Group[];
   readonly rule: ImplementationRule;
   readonly expression: Expression;
@@ -23,9 +24,7 @@ interface Binding {
 
 interface Progress {
   exploredInPass: number;
-  implementedInPass: number;
   readonly fired: Map<Rule, Set<string>>;
-  readonly candidates: Candidate[];
 }
 
 const MAX_GENERATION = 100;
@@ -39,6 +38,7 @@ export class Explorer {
   readonly runaways = new Map<Rule, string>();
   private readonly progress = new Map<Expression, Progress>();
   private readonly groupPasses = new Map<Group, number>();
+  private readonly groupOf = (plan: Logical): Group => this.memo.groupOf(plan);
 
   constructor(
     private readonly memo: Memo,
@@ -48,7 +48,9 @@ export class Explorer {
 
   /** Adds what the exploration rules make of an expression to its group. */
   explore(expression: Expression): void {
-    if (this.runner.rulesFor("explore", expression.node.op).length > 0) runRecursive(this.exploreExpression(expression));
+    const { node } = expression;
+    if (this.runner.rulesFor("explore", node.op).some(({ pattern }) => matchesRoot(pattern, node)))
+      runRecursive(this.exploreExpression(expression));
   }
 
   /** Builds all of a group's expressions. */
@@ -56,37 +58,42 @@ export class Explorer {
     runRecursive(this.exploreGroup(group));
   }
 
-  candidates(expression: Expression): readonly Candidate[] {
-    const progress = this.progressOf(expression);
-    if (progress.implementedInPass === this.pass) return progress.candidates;
-    const isFirstTime = progress.implementedInPass < 0;
-    progress.implementedInPass = this.pass;
-    for (const rule of this.runner.rulesFor("implement", expression.node.op)) {
-      if (!this.applies(rule, expression)) continue;
-      const isDeep = looksAtInputs(rule.pattern);
-      if (isDeep) runRecursive(this.exploreInputs(expression, rule.pattern));
-      for (const plan of isDeep ? this.newMatches(rule, expression) : isFirstTime ? [expression.node] : []) {
-        for (const implementation of this.runner.implement(rule, plan)) {
-          const groups = (implementation.inputs ?? plan.inputs).map((input) => this.memo.groupOf(input));
-          const { operator, runs, leaf } = implementation;
-          const [inputOrders, inputShares] = [
-            implementation.inputOrders?.bind(implementation),
-            implementation.inputShares?.bind(implementation),
-          ];
-          const candidate = { operator, inputOrders, inputShares, runs, leaf, groups, rule, expression };
-          if (obeysHints(candidate, this.runner.context.hints)) progress.candidates.push(candidate);
-        }
+  /** The rules that may implement an expression, the most promising first. */
+  implementationRules({ node }: Expression, order: Order): readonly ImplementationRule[] {
+    const rules = this.runner.rulesFor("implement", node.op);
+    return order.length === 0 && rules.some(isForOrderOnly) ? rules.filter((rule) => !rule.forOrderOnly) : rules;
+  }
+
+  /** What one rule makes of an expression. It is not asked until then, so the search can do without. */
+  candidates(expression: Expression, rule: ImplementationRule): readonly Candidate[] {
+    const isDeep = looksAtInputs(rule.pattern);
+    let known = expression.implementations.find((entry) => entry.rule === rule);
+    if (known && (!isDeep || known.pass === this.pass)) return known.candidates;
+    if (!known) {
+      known = { rule, pass: this.pass, candidates: [] };
+      expression.implementations.push(known);
+    }
+    known.pass = this.pass;
+    if (!this.applies(rule, expression)) return known.candidates;
+    if (isDeep) runRecursive(this.exploreInputs(expression, rule.pattern));
+    for (const plan of isDeep ? this.newMatches(rule, expression) : [expression.node]) {
+      for (const implementation of this.runner.implement(rule, plan)) {
+        const groups = (implementation.inputs ?? plan.inputs).map(this.groupOf);
+        const candidate = { implementation, groups, rule, expression };
+        if (obeysHints(candidate, this.runner.context.hints)) known.candidates.push(candidate);
       }
     }
-    return progress.candidates;
+    return known.candidates;
+  }
+
+  allCandidates(expression: Expression, order: Order): Candidate[] {
+    return this.implementationRules(expression, order).flatMap((rule) => this.candidates(expression, rule));
   }
 
   private progressOf(expression: Expression): Progress {
     return getOrAdd(this.progress, expression, () => ({
       exploredInPass: -1,
-      implementedInPass: -1,
       fired: new Map(),
-      candidates: [],
     }));
   }
 
@@ -100,7 +107,7 @@ export class Explorer {
     const { budget } = this.runner.context;
     for (const { orders } of group.multiJoins) {
       while (!budget.exhausted || group.current.expressions.length === 0) {
-        const join = orders.next(Infinity);
+        const join = orders.next(Infinity)?.join;
         if (!join) break;
         budget.spend(WORK_PER_TASK);
         this.memo.add(join, group);
@@ -181,6 +188,8 @@ export class Explorer {
     return bindings;
   }
 }
+
+const isForOrderOnly = (rule: ImplementationRule): boolean => rule.forOrderOnly === true;
 
 function looksAtInputs(pattern: Pattern): boolean {
   return pattern.inputs.some((input) => input.ops);

@@ -34,7 +34,11 @@ function isTheJoin({ expression: { node } }: Candidate, { aliases }: HintedJoin)
 
 function obeys(candidate: Candidate, hinted: HintedJoin): boolean {
   const { aliases, algorithm, first } = hinted;
-  const { expression, groups, operator } = candidate;
+  const {
+    expression,
+    groups,
+    implementation: { operator },
+  } = candidate;
   const ownFirst = groups.length > 0 ? aliasesOf(groups[0].reference) : [];
   if (isTheJoin(candidate, hinted))
     return (!algorithm || ALGORITHMS[algorithm].ops.includes(operator.op)) && (!first || isSame(first, ownFirst));

@@ -1,5 +1,7 @@
 // The memo: every plan found so far, stored as groups of equivalent expressions whose inputs are groups.
+
 import { foldTree, type GroupReference, type Logical, type MultiJoin, operatorKey, withInputs } from "../algebra/index.js";
+import type { Candidate } from "./explorer.js";
 import type { Rule } from "./rule.js";
 
 /** The rule firing that made an expression. */
@@ -13,6 +15,8 @@ export class Expression {
   /** How many rule firings lie between the query and this. */
   readonly generation: number;
   key = "";
+  /** What each implementation rule has made of it, as of which pass of the search. */
+  readonly implementations: { readonly rule: Rule; pass: number; readonly candidates: Candidate[] }[] = [];
 
   constructor(
     readonly id: number,
@@ -69,8 +73,12 @@ export class Memo {
   /** The group of a plan, which is copied in if it is new. */
   groupOf(plan: Logical, origin?: Origin): Group {
     if (plan.op === "group") return this.allGroups[plan.id].current;
+    return (this.groupOfPlan.get(plan) ?? this.copyIn(plan, origin)).current;
+  }
+
+  private copyIn(plan: Logical, origin?: Origin): Group {
     const inputsOf = (node: Logical): readonly Logical[] => (node.op === "multi-join" ? [] : node.inputs);
-    return foldTree(plan, inputsOf, (node, inputs) => this.place(node, inputs, origin), this.groupOfPlan).current;
+    return foldTree(plan, inputsOf, (node, inputs) => this.place(node, inputs, origin), this.groupOfPlan);
   }
 
   /** Records that a plan is equivalent to a group. If it already is in another group, the two become one. */

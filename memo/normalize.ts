@@ -11,32 +11,54 @@ const SUSPICIOUS_CHAIN = 8;
 
 /** Rewrites a plan from the leaves up, until no rule of the phase applies anywhere. */
 export function normalize(plan: Logical, phase: "normalize" | "prepare", runner: RuleRunner): Logical {
-  const finished = new Set<Logical>();
-  const spent = new Set<Rule>();
-  const maxChain = MAX_CHAIN + CHAIN_PER_NODE * nodesOf(plan).length;
-  const isOvergrown = overgrowthTest(plan);
+  return runRecursive(new Normalizer(plan, phase, runner).visit(plan, 0));
+}
 
-  function* visit(original: Logical, chain: number, chainHere = 0): Recursive<Logical> {
-    if (finished.has(original)) return original;
-    const inputs: Logical[] = [];
-    for (const input of original.inputs) inputs.push(finished.has(input) ? input : yield visit(input, chain));
-    const node = withInputs(original, inputs);
-    for (const rule of runner.rulesFor(phase, node.op)) {
-      if (!matchesTree(rule.pattern, node) || spent.has(rule) || !runner.worthTrying(rule, node)) continue;
-      const [result] = runner.rewrite(rule, node);
-      if (!result) continue;
-      if (chain > maxChain || (chainHere > SUSPICIOUS_CHAIN && isOvergrown(result))) {
-        throw ruleError(rule, "never stops, alone or by undoing another rule; try it in the explore phase", original);
+class Normalizer {
+  private readonly finished = new Set<Logical>();
+  private readonly spent = new Set<Rule>();
+  private readonly maxChain: number;
+  private readonly isOvergrown: (node: Logical) => boolean;
+
+  constructor(
+    plan: Logical,
+    private readonly phase: "normalize" | "prepare",
+    private readonly runner: RuleRunner,
+  ) {
+    this.maxChain = MAX_CHAIN + CHAIN_PER_NODE * nodesOf(plan).length;
+    this.isOvergrown = overgrowthTest(plan);
+  }
+
+  /** `chain` counts the rewrites that led to this plan, here and above. */
+  *visit(original: Logical, chain: number): Recursive<Logical> {
+    let plan = original;
+    for (let chainHere = 0; !this.finished.has(plan); chainHere++) {
+      let inputs: readonly Logical[] = plan.inputs;
+      for (let index = 0; index < inputs.length; index++) {
+        const input = this.finished.has(inputs[index]) ? inputs[index] : yield this.visit(inputs[index], chain + chainHere);
+        if (input !== inputs[index]) inputs = inputs.with(index, input);
       }
-      if (rule.once) spent.add(rule);
+      plan = this.rewriteOnce(withInputs(plan, inputs), chain + chainHere, chainHere);
+    }
+    return plan;
+  }
+
+  /** The first rule's result, or else the node itself, which is then finished. */
+  private rewriteOnce(node: Logical, chain: number, chainHere: number): Logical {
+    const { runner } = this;
+    for (const rule of runner.rulesFor(this.phase, node.op)) {
+      if (!matchesTree(rule.pattern, node) || this.spent.has(rule) || !runner.worthTrying(rule, node)) continue;
+      const result = runner.rewrite(rule, node).at(0);
+      if (!result) continue;
+      if (chain > this.maxChain || (chainHere > SUSPICIOUS_CHAIN && this.isOvergrown(result)))
+        throw ruleError(rule, "never stops, alone or by undoing another rule; try it in the explore phase", node);
+      if (rule.once) this.spent.add(rule);
       const report = runner.report(rule);
       report.produced++;
       report.inWinner = true;
-      return yield visit(result, chain + 1, chainHere + 1);
+      return result;
     }
-    finished.add(node);
+    this.finished.add(node);
     return node;
   }
-
-  return runRecursive(visit(plan, 0));
 }

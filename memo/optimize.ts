@@ -158,7 +158,7 @@ export function runOptimizer(logical: Logical, catalog: Catalog, settings: Setti
 }
 
 function explainFailure(memo: Memo, explorer: Explorer): never {
-  const isBare = (expression: Expression): boolean => explorer.candidates(expression).length === 0;
+  const isBare = (expression: Expression): boolean => explorer.allCandidates(expression, []).length === 0;
   const stuck = memo.groups.find(({ expressions }) => expressions.length > 0 && expressions.every(isBare));
   const cause = stuck ? `no rule implements "${formatOperator(stuck.expressions[0].node)}"` : "every plan has an infinite cost";
   return fail("invalidParameterValue", `there is no plan: ${cause}`);

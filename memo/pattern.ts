@@ -68,5 +68,8 @@ export function matchesRoot({ ops, kinds }: Pattern, node: { readonly op: Logica
 }
 
 export function matchesTree(pattern: Pattern, node: Logical): boolean {
-  return matchesRoot(pattern, node) && pattern.inputs.every((input, index) => matchesTree(input, node.inputs[index]));
+  if (!matchesRoot(pattern, node)) return false;
+  for (let index = 0; index < pattern.inputs.length; index++)
+    if (!matchesTree(pattern.inputs[index], node.inputs[index])) return false;
+  return true;
 }

@@ -82,7 +82,7 @@ export class MemoPlanSpace implements PlanSpace {
     byRequirement.set(requirementKey(required), { group, alternatives: [], count: 0n });
     this.explorer.exploreFully(group);
     const steps = group.expressions
-      .flatMap((expression) => this.explorer.candidates(expression))
+      .flatMap((expression) => this.explorer.allCandidates(expression, order))
       .flatMap((candidate) => stepFor(candidate, required) ?? []);
     const alternatives = [];
     for (const step of order.length > 0 ? [sortStep(group, order), ...steps] : steps) {

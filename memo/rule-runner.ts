@@ -67,6 +67,10 @@ class RuleIndex {
 
 const frozenIndexes = new WeakMap<readonly Rule[], RuleIndex>();
 
+function emptyReport({ name }: Rule): RuleReport {
+  return { name, matches: 0, produced: 0, milliseconds: 0, inWinner: false };
+}
+
 export class RuleRunner {
   private readonly index: RuleIndex;
   private readonly reportsByRule = new Map<Rule, RuleReport>();
@@ -84,13 +88,7 @@ export class RuleRunner {
   }
 
   report(rule: Rule): RuleReport {
-    return getOrAdd(this.reportsByRule, rule, () => ({
-      name: rule.name,
-      matches: 0,
-      produced: 0,
-      milliseconds: 0,
-      inWinner: false,
-    }));
+    return getOrAdd(this.reportsByRule, rule, emptyReport);
   }
 
   rulesFor<Phase extends Rule["phase"]>(phase: Phase, op: Logical["op"]): readonly RuleOf<Phase>[] {
@@ -98,47 +96,62 @@ export class RuleRunner {
   }
 
   worthTrying(rule: Rule, root: Logical): boolean {
-    return !rule.worthTrying || this.call(rule, root, () => rule.worthTrying?.(root, this.context) || undefined).length > 0;
+    try {
+      return !rule.worthTrying || rule.worthTrying(root, this.context);
+    } catch (error) {
+      throw blame(rule, root, error);
+    }
   }
 
   rewrite(rule: RewriteRule, match: Logical): readonly Logical[] {
-    this.report(rule).matches++;
-    const results = this.call(rule, match, () => rule.rewrite(match, this.context));
-    if (results.length === 0 || (results.length === 1 && results[0] === match)) return NOTHING;
-    return this.call(rule, match, () =>
-      results.filter((result) => result !== match).map((result) => checked(rule, match, result)),
-    );
+    return this.call(rule, match, rewriteAndCheck);
   }
 
   implement(rule: ImplementationRule, match: Logical): readonly Implementation[] {
-    const results = this.call(rule, match, () => rule.implement(match, this.context));
-    if (results.some((result) => typeof result?.operator?.op !== "string"))
-      throw ruleError(rule, "returned no physical operator", match);
-    const report = this.report(rule);
-    report.matches++;
-    report.produced += results.length;
+    const results = this.call(rule, match, implementAndCheck);
+    this.report(rule).produced += results.length;
     return results;
   }
 
-  private call<T>(rule: Rule, match: Logical, action: () => T | readonly T[] | undefined | false): readonly T[] {
+  private call<R extends Rule, T>(rule: R, match: Logical, action: (rule: R, match: Logical, context: RuleContext) => T): T {
+    const report = this.report(rule);
     const started = performance.now();
     try {
-      return asList(action());
+      return action(rule, match, this.context);
     } catch (error) {
-      throw error instanceof CascadesError && PASSED_ON.includes(error.condition)
-        ? error
-        : ruleError(rule, `threw "${messageOf(error)}"`, match, error);
+      throw blame(rule, match, error);
     } finally {
-      this.report(rule).milliseconds += performance.now() - started;
+      report.matches++;
+      report.milliseconds += performance.now() - started;
     }
   }
+}
+
+function blame(rule: Rule, match: Logical, error: unknown): unknown {
+  const namesItsCause = error instanceof CascadesError && PASSED_ON.includes(error.condition);
+  return namesItsCause ? error : ruleError(rule, `threw "${messageOf(error)}"`, match, error);
+}
+
+function rewriteAndCheck(rule: RewriteRule, match: Logical, context: RuleContext): readonly Logical[] {
+  const returned = rule.rewrite(match, context);
+  if (!returned || returned === match) return NOTHING;
+  const results = asList(returned).filter((result) => result !== match);
+  for (const result of results) check(rule, match, result);
+  return results;
+}
+
+function implementAndCheck(rule: ImplementationRule, match: Logical, context: RuleContext): readonly Implementation[] {
+  const results = asList(rule.implement(match, context));
+  for (const result of results)
+    if (typeof result?.operator?.op !== "string") throw ruleError(rule, "returned no physical operator", match);
+  return results;
 }
 
 function asList<T>(result: T | readonly T[] | undefined | false): readonly T[] {
   return Array.isArray(result) ? result : result ? [result as T] : NOTHING;
 }
 
-function checked(rule: Rule, match: Logical, result: Logical): Logical {
+function check(rule: Rule, match: Logical, result: Logical): void {
   if (typeof result?.op !== "string" || !Array.isArray(result.inputs))
     throw ruleError(rule, "returned something other than a plan", match);
   if (!outputColumns(result).equals(outputColumns(match))) {
@@ -146,7 +159,7 @@ function checked(rule: Rule, match: Logical, result: Logical): Logical {
     throw ruleError(rule, `changed the output columns from (${before}) to (${after})`, match);
   }
   const strays = outerColumns(result).minus(outerColumns(match));
-  if (strays.isEmpty) return result;
+  if (strays.isEmpty) return;
   const stray = nodesWithSubqueries(result)
     .flatMap((node) => [...scalarsOf(node).flatMap(subexpressionsOf), ...operandColumnsOf(node)])
     .find((part) => part.kind === "column" && strays.has(part));

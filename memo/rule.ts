@@ -129,6 +129,8 @@ export interface Leaf {
 export interface ImplementationRule<Match extends Logical = Logical> extends Common<Match> {
   readonly phase: "implement";
   implement(match: Match, context: RuleContext): Some<Implementation>;
+  /** Spares the search this rule wherever no order is asked for. */
+  readonly forOrderOnly?: boolean;
   /** For a join that may not run its second input: the exceptions to its `joinFloorShare`. */
   shortcuts?(relation: Logical, context: RuleContext): readonly Shortcut[];
 }
@@ -154,7 +156,13 @@ const ruleFormat = z.discriminatedUnion("phase", [
     once: z.boolean().optional(),
     rewrite: callback,
   }),
-  z.strictObject({ ...common, phase: z.literal("implement"), implement: callback, shortcuts: callback.optional() }),
+  z.strictObject({
+    ...common,
+    phase: z.literal("implement"),
+    implement: callback,
+    forOrderOnly: z.boolean().optional(),
+    shortcuts: callback.optional(),
+  }),
 ]);
 
 const checked = new WeakSet<object>();

@@ -1,12 +1,12 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
-import { getOrAdd, type MultiJoin, type Recursive, runRecursive } from "../algebra/index.js";
+import { type MultiJoin, type Recursive, runRecursive, satisfies } from "../algebra/index.js";
 import { type Budget, WORK_PER_TASK } from "./budget.js";
 import {
   ANYTHING,
   type Costing,
+  isSameRequirement,
   type Requirement,
-  requirementKey,
   type Step,
   sortStep,
   stepFor,
@@ -33,8 +33,13 @@ export interface Goal {
 /** Costs that are equal on paper can differ in their last bits, and a tie is not worth building. */
 const ROUNDING = 1e-10;
 
+function isSolved({ winner, lowerBound }: Goal): boolean {
+  return winner !== undefined && winner.plan.cost <= lowerBound;
+}
+
 export class Search {
-  private goals = new Map<Group, Map<string, Goal>>();
+  /** By the group's id. */
+  private goals: Goal[][] = [];
   private depth = 0;
   /** The outermost goal under way that some step had to skip because it needed that goal's own result. */
   private cycleDepth = Infinity;
@@ -51,39 +56,38 @@ export class Search {
   findBest(root: Group): Winner | undefined {
     for (;;) {
       const merges = this.memo.merges;
-      const winner = runRecursive(this.optimizeGroup(root, ANYTHING, Infinity));
+      const winner = runRecursive(this.optimizeGroup(this.goal(root, ANYTHING), Infinity));
       if (this.memo.merges === merges) return winner;
-      this.goals = new Map();
+      this.goals = [];
       this.explorer.pass++;
     }
   }
 
   goalsOf(group: Group): Goal[] {
-    return [...(this.goals.get(group)?.values() ?? [])];
+    return this.goals[group.id] ?? [];
   }
 
-  private goal(group: Group, required: Requirement): Goal {
-    const goals = getOrAdd(this.goals, group.current, () => new Map());
-    return getOrAdd(goals, requirementKey(required), () => ({
-      group: group.current,
-      required,
-      lowerBound: 0,
-      upperBound: Infinity,
-    }));
+  private goal({ current: group }: Group, required: Requirement): Goal {
+    while (this.goals.length <= group.id) this.goals.push([]);
+    for (const goal of this.goals[group.id]) if (isSameRequirement(goal.required, required)) return goal;
+    const goal = { group, required, winner: undefined, lowerBound: 0, upperBound: Infinity, depth: undefined };
+    this.goals[group.id].push(goal);
+    return goal;
   }
 
-  /** The cheapest plan of a group that meets the requirement, if it costs less than the limit. */
-  private *optimizeGroup(group: Group, required: Requirement, limit: number): Task {
-    const goal = this.goal(group, required);
+  /** The cheapest plan of a goal, if it costs less than the limit. */
+  private *optimizeGroup(goal: Goal, limit: number): Task {
+    const { group, required } = goal;
     if (goal.lowerBound >= limit) return undefined;
-    if (goal.winner && goal.winner.plan.cost <= goal.lowerBound) return goal.winner;
+    if (isSolved(goal)) return goal.winner;
     if (goal.depth !== undefined) {
       this.cycleDepth = Math.min(this.cycleDepth, goal.depth);
       return undefined;
     }
     goal.depth = this.depth++;
     goal.upperBound = Math.min(limit, goal.winner?.plan.cost ?? Infinity);
-    if (required.order.length > 0) yield this.optimizeInputs(goal, sortStep(group, required.order));
+    const sorting = required.order.length > 0 && this.taskFor(goal, sortStep(group, required.order));
+    if (sorting) yield sorting;
     yield this.optimizeExpressions(goal);
 
     // A result that leans on an unfinished goal above may improve later, so it proves no bound.
@@ -99,25 +103,32 @@ export class Search {
   /** Tries the group's expressions, and then builds more joins for as long as one might win. */
   private *optimizeExpressions(goal: Goal): Task {
     const { group } = goal;
-    let tried = 0;
     const multiJoins = [...group.multiJoins];
-    for (;;) {
+    /** No plan of the join that was built last costs less. */
+    let floor = 0;
+    for (let tried = 0; ; ) {
       while (tried < group.expressions.length && !(this.budget.exhausted && goal.winner)) {
         const expression = group.expressions[tried++];
         this.explorer.explore(expression);
-        for (const candidate of this.explorer.candidates(expression)) {
-          const step = stepFor(candidate, goal.required);
-          if (step) yield this.optimizeInputs(goal, step);
+        for (const rule of this.explorer.implementationRules(expression, goal.required.order)) {
+          if (goal.upperBound * (1 - ROUNDING) < floor) break;
+          for (const candidate of this.explorer.candidates(expression, rule)) {
+            const step = stepFor(candidate, goal.required);
+            const task = step && this.taskFor(goal, step);
+            if (task) yield task;
+          }
         }
+        floor = 0;
       }
       const multiJoin = multiJoins.at(-1);
       if (!multiJoin || (this.budget.exhausted && group.expressions.length > 0)) return undefined;
-      const isBounded = this.pruning && goal.upperBound < Infinity && goal.required.share === 1;
-      const join = multiJoin.orders.next(
-        isBounded ? goal.upperBound * (1 - ROUNDING) - (yield* this.costOfInputs(multiJoin)) : Infinity,
-      );
-      if (join) this.memo.add(join, group);
+      const isBounded = this.pruning && goal.required.share === 1;
+      const inputsCost = isBounded ? yield* this.costOfInputs(multiJoin) : -Infinity;
+      const offer = multiJoin.orders.next(goal.upperBound * (1 - ROUNDING) - inputsCost);
+      if (offer) this.memo.add(offer.join, group);
       else multiJoins.pop();
+      // Building one join can merge groups, and then it need not be the next to be tried.
+      floor = offer && group.expressions.length === tried + 1 ? inputsCost + offer.floor : 0;
     }
   }
 
@@ -125,41 +136,53 @@ export class Search {
   private *costOfInputs({ inputs }: MultiJoin): Generator<Task, number, Winner | undefined> {
     let cost = 0;
     for (const input of inputs) {
-      const { group, winner } = this.goal(this.memo.groupOf(input), ANYTHING);
-      cost += (winner ?? (yield this.optimizeGroup(group, ANYTHING, Infinity)))?.plan.cost ?? 0;
+      const goal = this.goal(this.memo.groupOf(input), ANYTHING);
+      cost += (goal.winner ?? (yield this.optimizeGroup(goal, Infinity)))?.plan.cost ?? 0;
     }
     return cost;
   }
 
-  /** Costs one step. Each input may cost only what the step's other parts leave of the bound. */
-  private *optimizeInputs(goal: Goal, step: Step): Task {
+  /** The task that costs a step, unless what is known of its inputs already rules it out. */
+  private taskFor(goal: Goal, step: Step): Task | undefined {
     this.budget.spend(WORK_PER_TASK);
-    const { groups, requirements, runs } = step;
     const ownCost = this.costing.ownCost(step, goal.group);
-    const least = groups.map((group, index) => this.lowerBound(group, requirements[index]) * (runs?.[index] ?? 1));
-    let cost = least.reduce((total, bound) => total + bound, ownCost);
+    return this.pruning && ownCost + this.leastOfInputs(step, 0) >= goal.upperBound
+      ? undefined
+      : this.optimizeInputs(goal, step, ownCost);
+  }
+
+  /** Each input may cost only what the step's other parts leave of the bound. */
+  private *optimizeInputs(goal: Goal, step: Step, ownCost: number): Task {
+    const { groups, requirements, runs } = step;
     const inputs: Winner[] = [];
-    for (const [index, group] of groups.entries()) {
-      if (this.pruning && cost >= goal.upperBound) return undefined;
+    let cost = ownCost;
+    for (let index = 0; index < groups.length; index++) {
       const times = runs?.[index] ?? 1;
       // Once the budget is spent, nothing is searched twice, so nothing may fail for a bound.
-      const limit = this.pruning && !this.budget.exhausted ? (goal.upperBound - cost + least[index]) / times : Infinity;
-      const input = yield this.optimizeGroup(group, requirements[index], limit);
+      const isBounded = this.pruning && !this.budget.exhausted;
+      const limit = isBounded ? (goal.upperBound - cost - this.leastOfInputs(step, index + 1)) / times : Infinity;
+      const wanted = this.goal(groups[index], requirements[index]);
+      const input = isSolved(wanted) ? wanted.winner : yield this.optimizeGroup(wanted, limit);
       if (!input) return undefined;
-      cost += input.plan.cost * times - least[index];
+      cost += input.plan.cost * times;
       inputs.push(input);
     }
-    const winner = this.costing.assemble(step, goal.group, ownCost, inputs);
-    if (winner.plan.cost < goal.upperBound) {
-      goal.winner = winner;
-      goal.upperBound = winner.plan.cost;
-    }
+    if (cost >= goal.upperBound) return undefined;
+    goal.winner = this.costing.assemble(step, goal.group, ownCost, inputs);
+    goal.upperBound = goal.winner.plan.cost;
     return undefined;
   }
 
-  /** Asking for an order cannot make a plan cheaper. */
-  private lowerBound(group: Group, required: Requirement): number {
-    const own = this.goal(group, required).lowerBound;
-    return required.order.length > 0 ? Math.max(own, this.goal(group, { ...required, order: [] }).lowerBound) : own;
+  /** A lower bound on the inputs from the given one on. Asking for an order cannot make a plan cheaper. */
+  private leastOfInputs({ groups, requirements, runs }: Step, from: number): number {
+    let least = 0;
+    for (let index = from; index < groups.length; index++) {
+      const { order, share } = requirements[index];
+      let bound = 0;
+      for (const { required, lowerBound } of this.goalsOf(groups[index].current))
+        if (required.share === share && satisfies(order, required.order)) bound = Math.max(bound, lowerBound);
+      least += bound * (runs?.[index] ?? 1);
+    }
+    return least;
   }
 }

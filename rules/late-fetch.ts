@@ -1,18 +1,19 @@
 // Wide columns are read last, for the few rows that a limit keeps, and not carried through the joins and the sort.
 import {
-  type Column,
+  type ColumnFactory,
   ColumnSet,
   columnsOfAll,
   type Fetch,
-  keepsRightColumns,
   type Logical,
   orderColumns,
+  outputColumns,
   partition,
   passesThrough,
   project,
   type Recursive,
   runRecursive,
-  usedColumns,
+  type Scan,
+  scalarsOf,
   withColumnsOf,
   withInputs,
 } from "../algebra/index.js";
@@ -21,7 +22,47 @@ import { defineRule, match } from "../memo/index.js";
 /** The limit must keep no more than this share of its input. */
 const MAX_SHARE_KEPT = 0.1;
 
-const isWide = ({ type }: Column): boolean => type === "text";
+/** What the operators above a plan do. */
+interface Above {
+  readonly uses: ColumnSet;
+  /** The columns that get through to the limit. */
+  readonly passes: ColumnSet;
+  readonly holdsRows: boolean;
+}
+
+/** Takes the wide columns out of a plan's scans, and notes how to fetch them. */
+class Narrowing {
+  readonly fetches: Omit<Fetch, "inputs">[] = [];
+
+  constructor(private readonly factory: ColumnFactory) {}
+
+  *of(plan: Logical, above: Above): Recursive<Logical> {
+    if (plan.op === "scan") return above.holdsRows && !plan.rowId ? this.ofScan(plan, above) : plan;
+    if (plan.op !== "project" && plan.op !== "filter" && plan.op !== "join") return plan;
+    const before = this.fetches.length;
+    const computed =
+      plan.op === "project" ? plan.items.filter((item) => !passesThrough(item)).map(({ value }) => value) : scalarsOf(plan);
+    const here = {
+      uses: above.uses.union(columnsOfAll(computed)),
+      passes: above.passes.intersect(outputColumns(plan)),
+      holdsRows: above.holdsRows || plan.op === "join",
+    };
+    const inputs: Logical[] = [];
+    for (const input of plan.inputs) inputs.push(yield this.of(input, here));
+    const added = this.fetches.slice(before);
+    if (plan.op !== "project" || added.length === 0) return withInputs(plan, inputs);
+    const late = ColumnSet.of(added.flatMap(({ columns }) => columns));
+    return project(inputs[0], [...plan.items.filter(({ column }) => !late.has(column)), ...added.map(({ rowId }) => rowId)]);
+  }
+
+  private ofScan(scan: Scan, { uses, passes }: Above): Scan {
+    const [late, early] = partition(scan.columns, (column) => column.type === "text" && passes.has(column) && !uses.has(column));
+    if (late.length === 0) return scan;
+    const rowId = this.factory.create("row_id", "bigint", scan.alias);
+    this.fetches.push({ op: "fetch", table: scan.table, rowId, columns: late });
+    return { ...scan, columns: early, rowId };
+  }
+}
 
 export const fetchWideColumnsLate = defineRule({
   name: "FetchWideColumnsLate",
@@ -31,52 +72,12 @@ export const fetchWideColumnsLate = defineRule({
   condition: "A join or a sort lies between, nothing there uses the columns, and the limit keeps at most a tenth of the rows.",
   pattern: match.limit(),
   rewrite(node, { columns: factory, estimates }) {
-    const fetches: Omit<Fetch, "inputs">[] = [];
-
-    /** `used` holds the columns that operators above have a use for. `isHeld` says if one of them buffers rows. */
-    function* narrowed(
-      plan: Logical,
-      used: ColumnSet,
-      isHeld: boolean,
-      visible: (column: Column) => boolean,
-    ): Recursive<Logical> {
-      if (plan.op === "scan") {
-        const [late, early] = partition(plan.columns, (column) => isWide(column) && !used.has(column) && visible(column));
-        if (late.length === 0 || !isHeld || plan.rowId) return plan;
-        const rowId = factory.create("row_id", "bigint", plan.alias);
-        fetches.push({ op: "fetch", table: plan.table, rowId, columns: late });
-        return { ...plan, columns: early, rowId };
-      }
-      if (plan.op === "project") {
-        const [passed, computed] = partition(plan.items, passesThrough);
-        const isPassed = (column: Column): boolean => visible(column) && passed.some((item) => item.column.id === column.id);
-        const before = fetches.length;
-        const input = yield narrowed(
-          plan.inputs[0],
-          used.union(columnsOfAll(computed.map(({ value }) => value))),
-          isHeld,
-          isPassed,
-        );
-        const added = fetches.slice(before);
-        const late = ColumnSet.of(added.flatMap(({ columns }) => columns));
-        return added.length === 0
-          ? plan
-          : project(input, [...plan.items.filter(({ column }) => !late.has(column)), ...added.map(({ rowId }) => rowId)]);
-      }
-      if (plan.op !== "filter" && plan.op !== "join") return plan;
-      const inputs: Logical[] = [];
-      for (const input of plan.inputs) {
-        const isHidden = plan.op === "join" && inputs.length > 0 && !keepsRightColumns(plan.kind);
-        inputs.push(
-          isHidden ? input : yield narrowed(input, used.union(usedColumns(plan)), isHeld || plan.op === "join", visible),
-        );
-      }
-      return withInputs(plan, inputs);
-    }
-
     const [input] = node.inputs;
     if (node.count === undefined) return undefined;
-    const narrow = runRecursive(narrowed(input, ColumnSet.of(orderColumns(node.order)), node.order.length > 0, () => true));
+    const narrowing = new Narrowing(factory);
+    const above = { uses: ColumnSet.of(orderColumns(node.order)), passes: outputColumns(node), holdsRows: node.order.length > 0 };
+    const narrow = runRecursive(narrowing.of(input, above));
+    const { fetches } = narrowing;
     if (fetches.length === 0 || node.offset + node.count > MAX_SHARE_KEPT * estimates.rows(input)) return undefined;
     return withColumnsOf(
       node,

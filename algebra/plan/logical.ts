@@ -164,7 +164,7 @@ export interface JoinOrders {
    * Hands out a join not handed out before, the most promising first. It holds back those that are sure to cost
    * `limit` or more, counting only what they add to (or save of) the cost of the multi-join's inputs.
    */
-  next(limit: number): Join | undefined;
+  next(limit: number): { readonly join: Join; readonly floor: number } | undefined;
 }
 
 export type Logical =

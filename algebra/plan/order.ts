@@ -26,5 +26,11 @@ export function orderKey(order: Order): string {
 
 /** Rows sorted by `delivered` are also sorted by each of its prefixes. */
 export function satisfies(delivered: Order, required: Order): boolean {
-  return orderKey(delivered).startsWith(orderKey(required));
+  if (required.length > delivered.length) return false;
+  for (let at = 0; at < required.length; at++) {
+    const [have, want] = [delivered[at], required[at]];
+    if (have.column.id !== want.column.id || have.descending !== want.descending || have.nullsFirst !== want.nullsFirst)
+      return false;
+  }
+  return true;
 }

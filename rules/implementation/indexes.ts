@@ -75,6 +75,7 @@ function indexScan(
     rowId,
     index: index.names,
     range,
+    backward: false,
     predicates,
     tableRows,
     rangeRows,
@@ -108,6 +109,7 @@ export const implementOrderedScan = defineRule({
   identity: "scan = read the whole of an index, forward or backward",
   condition: "The index's order is asked for.",
   pattern: match.scan(),
+  forOrderOnly: true,
   implement: (scan, context) =>
     usableIndexes(scan).flatMap((index) =>
       inEitherDirection(indexScan({ scan, predicates: [] }, index, WHOLE, context.estimates.tableRows(scan), context), index),
@@ -120,6 +122,12 @@ export const implementRangeScan = defineRule({
   identity: "filter(scan) = read one range of an index, and test the other conjuncts",
   condition: "Conjuncts equate the index's first columns with constants, or bound the next one.",
   pattern: match.filter(match.scan()),
+  worthTrying(node) {
+    const access = accessOf(node);
+    const leadsAnIndex = (arg: Scalar): boolean =>
+      arg.kind === "column" && !!access && usableIndexes(access.scan).some(({ columns }) => columns[0].id === arg.id);
+    return !access || access.predicates.some(({ kind, args }) => kind === "compare" && args.some(leadsAnIndex));
+  },
   implement({ predicates, inputs: [scan] }, context) {
     return usableIndexes(scan).flatMap((index) => {
       const { range, used, rest } = searchFor(index.columns, predicates, scan);
@@ -180,7 +188,7 @@ export const implementLookupJoin = defineRule({
         {
           operator: { op: "lookup-join", ...withKeys(keyed(node), keys) },
           inputs: [outer],
-          leaf: { ...lookup, runs: context.estimates.rows(outer) },
+          leaf: { operator: lookup.operator, size: lookup.size, runs: context.estimates.rows(outer) },
           inputOrders: passOrderTo(outer),
           inputShares: streamFirst,
         },
@@ -200,4 +208,4 @@ export const implementLookupJoin = defineRule({
   },
 });
 
-export const indexImplementations = [implementOrderedScan, implementRangeScan, implementLookupJoin];
+export const indexImplementations = [implementOrderedScan, implementRangeScan];

@@ -22,6 +22,7 @@ import {
 } from "../../algebra/index.js";
 import { CACHED_ROWS, memoryLoads } from "../../cost/index.js";
 import { defineRule, type Implementation, type ImplementationRule, match, type RuleContext } from "../../memo/index.js";
+import { implementLookupJoin } from "./indexes.js";
 import { keyed, unkeyed, withKeys } from "./join-keys.js";
 import { searchFor } from "./key-ranges.js";
 import { streamFirst } from "./streaming.js";
@@ -208,6 +209,7 @@ export const implementDomainJoin = defineRule({
 
 export const joinImplementations = [
   implementHashJoin,
+  implementLookupJoin,
   implementBlockHashJoin,
   implementMergeJoin,
   implementBandJoin,

@@ -177,13 +177,15 @@ export class JoinGraph {
   join(first: RelationSet, second: RelationSet, left: Logical, right: Logical): Join {
     const due = this.nonInnerBetween(first, second);
     if (due) return join(due.plan.kind, left, right, due.plan.on);
-    const on = this.classes.flatMap((equal) => this.equalitiesBetween(equal, first, second));
+    const on: Scalar[] = [];
+    for (const equal of this.classes)
+      if (sets.overlaps(equal.relations, first) && sets.overlaps(equal.relations, second))
+        on.push(...this.equalitiesBetween(equal, first, second));
     for (const { scalar, relations } of this.predicates) if (firstMeets(relations, first, second)) on.push(scalar);
     return join("inner", left, right, on);
   }
 
   private equalitiesBetween({ columns, relations }: EqualColumns, first: RelationSet, second: RelationSet): Scalar[] {
-    if (!sets.overlaps(relations, first) || !sets.overlaps(relations, second)) return [];
     // Once a side has joined two of the class's relations, all its members are equal, and one speaks for them.
     const unequated = (side: RelationSet): Column[] => {
       const isMember = ({ id }: Column): boolean => sets.overlaps(this.tree.ownerOf(id), side);

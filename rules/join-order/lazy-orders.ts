@@ -1,5 +1,5 @@
 // Offers a space's joins to the memo, one group at a time and only as they are asked for.
-import { getOrAdd, type Join, type JoinOrders, type Logical, type RelationSet, sets } from "../../algebra/index.js";
+import { getOrAdd, type JoinOrders, type Logical, type RelationSet, sets } from "../../algebra/index.js";
 import type { Floors, SubJoin } from "./floors.js";
 import type { JoinGraph } from "./join-graph.js";
 import { allowsOrder } from "./spaces.js";
@@ -34,7 +34,7 @@ export class LazyOrders {
 
   private ordersOf(whole: SubJoin): JoinOrders {
     let unbuilt: OrderedSplit[] | undefined;
-    const next = (limit: number): Join | undefined => {
+    const next: JoinOrders["next"] = (limit) => {
       const bound = this.mayHoldBack ? limit : Infinity;
       if (whole.floor >= bound || this.floors.solve(whole) >= bound) return undefined;
       unbuilt ??= this.orderedSplits(whole);
@@ -42,8 +42,9 @@ export class LazyOrders {
         this.floors.inputsMayBeat(first, second, bound - ownFloor),
       );
       if (index < 0) return undefined;
-      const [{ first, second }] = unbuilt.splice(index, 1);
-      return this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
+      const [{ first, second, ownFloor }] = unbuilt.splice(index, 1);
+      const join = this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
+      return { join, floor: this.mayHoldBack ? ownFloor + first.floor + second.floor : -Infinity };
     };
     return { size: this.floors.sizes.sizeOf(whole.set), anyTree: () => this.floors.sizes.treeOf(whole.set), next };
   }
