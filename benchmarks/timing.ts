@@ -26,7 +26,7 @@ export function percentile(values: readonly number[], fraction: number): number 
   return values.toSorted((a, b) => a - b)[Math.max(0, Math.ceil(fraction * values.length) - 1)];
 }
 
-const WARM_UP_MILLISECONDS = 5000;
+const WARM_UP_MILLISECONDS = 15_000;
 
 /** Repeats an action until the JIT compiler has done its work, as it soon has in any real use. */
 export function warmUp(action: () => unknown): void {

@@ -42,7 +42,7 @@ export interface OperatorSettings {
 export interface Shortcut {
   /** The join must equate each of these with something from its first input. */
   readonly keys: readonly Column[];
-  /** For each row of the first input, on top of the floor's parts for that input and the result. */
+  /** For each row of the first input, counting at least one, on top of the floor's parts for that input and the result. */
   readonly costPerRow: number;
 }
 

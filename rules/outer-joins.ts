@@ -46,18 +46,17 @@ function withoutRejectedPadding(join: JoinLike, predicates: readonly Scalar[]): 
 
 /** The plan without the padded rows that the predicates would drop anyway, however far down they are made. */
 function strengthen(root: Logical, predicates: readonly Scalar[]): Logical {
-  if (paddedColumns(root).isEmpty) return root;
-  const used = columnsOfAll(predicates);
-  function* visit(plan: Logical): Recursive<Logical> {
-    if (plan.inputs.length === 0 || plan.op === "multi-join" || !paddedColumns(plan).overlaps(used)) return plan;
-    const node = isJoinLike(plan) ? withoutRejectedPadding(plan, predicates) : plan;
-    // Below a side that is still padded, dropping a row would only make another padded one.
-    const open = !isJoinLike(node) ? 1 : node.kind === "inner" ? 2 : node.kind === "full" ? 0 : 1;
-    const inputs = [...node.inputs];
-    for (let index = 0; index < open; index++) inputs[index] = yield visit(inputs[index]);
-    return withInputs(node, inputs);
-  }
-  return runRecursive(visit(root));
+  return paddedColumns(root).isEmpty ? root : runRecursive(strengthened(root, predicates, columnsOfAll(predicates)));
+}
+
+function* strengthened(plan: Logical, predicates: readonly Scalar[], used: ColumnSet): Recursive<Logical> {
+  if (plan.inputs.length === 0 || plan.op === "multi-join" || !paddedColumns(plan).overlaps(used)) return plan;
+  const node = isJoinLike(plan) ? withoutRejectedPadding(plan, predicates) : plan;
+  // Below a side that is still padded, dropping a row would only make another padded one.
+  const open = !isJoinLike(node) ? 1 : node.kind === "inner" ? 2 : node.kind === "full" ? 0 : 1;
+  const inputs = [...node.inputs];
+  for (let index = 0; index < open; index++) inputs[index] = yield strengthened(inputs[index], predicates, used);
+  return withInputs(node, inputs);
 }
 
 export const simplifyOuterJoinUnderFilter = rule({

@@ -188,7 +188,7 @@ export const implementLookupJoin = defineRule({
         {
           operator: { op: "lookup-join", ...withKeys(keyed(node), keys) },
           inputs: [outer],
-          leaf: { operator: lookup.operator, size: lookup.size, runs: context.estimates.rows(outer) },
+          leaf: { operator: lookup.operator, size: lookup.size, runs: Math.max(1, context.estimates.rows(outer)) },
           inputOrders: passOrderTo(outer),
           inputShares: streamFirst,
         },

@@ -11,7 +11,8 @@ import { hasShape, type Space } from "./spaces.js";
 
 export interface SubJoin {
   readonly set: RelationSet;
-  readonly rows: number;
+  /** How many lookups it makes as a first input. */
+  readonly probes: number;
   /** For a relation that a join can reach through an index. */
   lookups: Lookups | undefined;
   /** What it adds to the floor of a join of which it is the first input, the second input, or the result. */
@@ -57,7 +58,10 @@ export class Floors {
     this.intake = graph.tree.singletons.map((set) => {
       const relation = this.subJoin(set);
       relation.lookups = lookupsInto(sizes.relations[sets.lowestIndex(set)], graph, context);
-      return relation.lookups ? -relation.lookups.saving : this.leastShare * Math.min(relation.asFirst, relation.asSecond);
+      const asRead = this.leastShare * Math.min(relation.asFirst, relation.asSecond);
+      return relation.lookups
+        ? Math.min(asRead, this.leastShare * relation.lookups.costPerRow(graph.all) - relation.lookups.saving)
+        : asRead;
     });
   }
 
@@ -78,7 +82,7 @@ export class Floors {
     const floor = isRelation ? 0 : this.leastShare * asOutput + sets.sumOver(set, this.intake);
     const subJoin = {
       set,
-      rows: size.rows,
+      probes: Math.max(1, size.rows),
       lookups: undefined,
       asFirst: first(size),
       asSecond: second(size),
@@ -106,12 +110,12 @@ export class Floors {
 
   private orderedFloor(first: SubJoin, second: SubJoin, whole: SubJoin, share: number, mayLookUp: boolean): number {
     const { lookups } = second;
-    const byLookup = lookups && mayLookUp ? first.rows * lookups.costPerRow(first.set) : Infinity;
-    const forSecond =
-      byLookup < Infinity
-        ? Math.min(share * second.asSecond, share * byLookup - (lookups?.saving ?? 0))
-        : share * second.asSecond;
-    return share * (first.asFirst + whole.asOutput) + forSecond;
+    const base = share * (first.asFirst + whole.asOutput);
+    if (!lookups || !mayLookUp) return base + share * second.asSecond;
+    const perRow = lookups.costPerRow(first.set);
+    return (
+      base + Math.min(share * second.asSecond, perRow < Infinity ? share * first.probes * perRow - lookups.saving : Infinity)
+    );
   }
 
   /** Whether a split's two inputs may cost less than the limit. Their floors are made exact only as far as it takes. */
@@ -126,6 +130,8 @@ export class Floors {
     for (const side of this.space.splits(whole.set)) {
       const a = this.subJoin(side);
       const b = this.subJoin(sets.minus(whole.set, side));
+      // Only a lookup can bring a join's own floor below zero.
+      if (a.floor + b.floor - (a.lookups?.saving ?? 0) - (b.lookups?.saving ?? 0) >= least) continue;
       const own = this.splitFloor(a, b, whole);
       if (!this.inputsMayBeat(a, b, least - own)) continue;
       least = own + a.floor + b.floor;

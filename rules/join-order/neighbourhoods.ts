@@ -26,11 +26,17 @@ export class Neighbourhoods {
     return neighbours;
   }
 
-  /** What can be reached from `start` without leaving `within`. */
-  component(start: RelationSet, within: RelationSet): RelationSet {
+  /**
+   * What can be reached from `start` without leaving `within`. If each part of `within` is known to hold one of the
+   * `anchors`, then reaching all of those settles it.
+   */
+  component(start: RelationSet, within: RelationSet, anchors = within): RelationSet {
     let reached = start;
-    for (let frontier = start; !sets.isEmpty(frontier) && reached !== within; reached = sets.union(reached, frontier)) {
-      frontier = sets.minus(sets.intersection(this.around(frontier), within), reached);
+    for (let open = start; !sets.isEmpty(open); ) {
+      const found = sets.minus(sets.intersection(this.adjacent[sets.lowestIndex(open)], within), reached);
+      reached = sets.union(reached, found);
+      if (sets.isSubset(anchors, reached)) return within;
+      open = sets.union(sets.withoutLowest(open), found);
     }
     return reached;
   }
