@@ -33,10 +33,12 @@ export {
   type TypeName,
   type Value,
 } from "./algebra/index.js";
-export { type CostModel, cOut, defaultCostModel, type JoinFloor } from "./cost/index.js";
+export { type CostModel, calibratedCostModel, cOut, defaultCostModel, type JoinFloor } from "./cost/index.js";
 export {
+  type AnalyzeOptions,
   type Database,
   type ExplainOptions,
+  exactEstimator,
   formatMemo,
   formatPlan,
   type OpenOptions,
@@ -44,6 +46,7 @@ export {
   openDatabase,
   optimize,
   type Plugin,
+  type WhatIf,
 } from "./database/index.js";
 export type { QueryResult } from "./executor/index.js";
 export {
@@ -72,4 +75,11 @@ export {
   withoutRules,
   withRulesFirst,
 } from "./rules/index.js";
-export { type EstimationContext, type Estimator, knownCardinalities } from "./stats/index.js";
+export {
+  type EstimationContext,
+  type Estimator,
+  histogramEstimator,
+  knownCardinalities,
+  synopsisEstimator,
+  withInjectedError,
+} from "./stats/index.js";

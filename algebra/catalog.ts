@@ -63,9 +63,35 @@ export interface ColumnStatistics {
   readonly histogram?: readonly PresentDatum[];
 }
 
+/** The keys that some columns have in common, such as a primary key and its foreign keys, put into buckets. */
+export interface KeyDomain {
+  readonly name: string;
+  /** How many keys each bucket has. Those of one bucket are about equally frequent in each column. The heaviest come first. */
+  readonly keys: readonly number[];
+}
+
+/** How a column is spread over the buckets of its domain. */
+export interface KeyBuckets {
+  readonly domain: KeyDomain;
+  /** The table's rows in each bucket. */
+  readonly rows: readonly number[];
+  /** The bucket of each sampled row, or -1 for NULL. */
+  readonly ofSample: readonly number[];
+}
+
+/** A sample of a table's rows, in random order. It favours the rows that have many join partners. */
+export interface Synopsis {
+  /** How many of the table's rows each stands for. */
+  readonly weights: readonly number[];
+  readonly values: ReadonlyMap<string, readonly Datum[]>;
+  /** For the columns whose domains are skewed. */
+  readonly buckets: ReadonlyMap<string, KeyBuckets>;
+}
+
 export interface TableStatistics {
   readonly rows: number;
   column(name: string): ColumnStatistics | undefined;
+  synopsis?(): Synopsis | undefined;
 }
 
 /** All that the optimizer knows about the data. A table's shape travels in the scans that read it. */

@@ -1,5 +1,6 @@
 /** PostgreSQL's SQLSTATE codes, under its own condition names. */
 const SQLSTATE = {
+  connectionFailure: "08006",
   featureNotSupported: "0A000",
   cardinalityViolation: "21000",
   stringDataRightTruncation: "22001",
@@ -41,6 +42,7 @@ const SQLSTATE = {
   statementTooComplex: "54001",
   ioError: "58030",
   undefinedFile: "58P01",
+  duplicateFile: "58P02",
   internalError: "XX000",
 } as const;
 

@@ -1,9 +1,8 @@
 // Join queries of any shape and size, over tables that have statistics and no rows.
-import type { Catalog } from "../algebra/index.js";
+import { type Catalog, seededRandom } from "../algebra/index.js";
 import { type Database, emptyDatabase, type OptimizerOptions, optimize } from "../database/index.js";
 import type { Optimized } from "../memo/index.js";
 import { type GraphShape, joinGraphOf } from "../property-tests/index.js";
-import { seededRandom } from "./random.js";
 
 /** In a `one-key star` all tables join on the same column, so that its equalities form a single class. */
 export type JoinShape = GraphShape | "tree" | "one-key star" | "left-join star" | "left-join chain";

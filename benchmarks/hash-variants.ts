@@ -1,9 +1,8 @@
 // Microbenchmarks of the hash join: radix partitioning and the Bloom prefilter, each against the plain join.
-import { nodesOf, type PhysicalPlan, type TableSchema } from "../algebra/index.js";
-import { databaseOf } from "../database/index.js";
+import { nodesOf, type PhysicalPlan, seededRandom, type TableSchema } from "../algebra/index.js";
+import { databaseOf, exactEstimator } from "../database/index.js";
 import { type Actuals, execute } from "../executor/index.js";
 import { ColumnTable } from "../storage/index.js";
-import { seededRandom } from "./random.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { medianMilliseconds } from "./timing.js";
 
@@ -21,12 +20,13 @@ async function measure(buildRows: number, matchRate: number): Promise<(string | 
   const database = databaseOf(TABLES, ({ name }) =>
     name === "probe" ? ColumnTable.of(["k"], [probe], PROBE_ROWS) : ColumnTable.of(["k"], [build], buildRows),
   );
+  const estimator = exactEstimator(database);
   const [plain, radix, bloom, chosen] = [
     { radix: false, bloom: false },
     { radix: true, bloom: false },
     { radix: false, bloom: true },
     {},
-  ].map((options) => database.optimize(QUERY, options).plan);
+  ].map((options) => database.optimize(QUERY, { ...options, estimator }).plan);
   const times: number[] = [];
   for (const plan of [plain, radix, bloom]) times.push(await medianMilliseconds(() => database.execute(plan)));
   const actuals = new Map<PhysicalPlan, Actuals>();

@@ -1,8 +1,13 @@
-export { DEMO_QUERY, demoWorkload } from "./demo.js";
+export { calibrate } from "./calibration.js";
+export { demoWorkload } from "./demo.js";
+export { DEMO_QUERY } from "./demo-queries.js";
+export { compareEstimates, measureAnalysis, measurePlanQuality } from "./estimation.js";
+export { writeWhole } from "./files.js";
 export { measureGrowth } from "./growth.js";
 export { compareHashVariants } from "./hash-variants.js";
 export { comparePlanningSpeed, PEER_NAMES } from "./planning-speed.js";
-export type { ResultTable } from "./result-table.js";
+export type { Progress, ResultTable } from "./result-table.js";
 export { compareRuleSets } from "./rule-sets.js";
+export { measureCostCorrelation } from "./sampled-plans.js";
 export { compareHeuristics, compareLargeJoins } from "./scale.js";
 export { openWorkload, type Workload } from "./workload.js";

@@ -1,7 +1,8 @@
 import { readdir } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { fail } from "../algebra/index.js";
-import { type Database, openDatabase, readTextFile } from "../database/index.js";
+import { z } from "zod";
+import { fail, validate } from "../algebra/index.js";
+import { type Database, openDatabase, readJsonFile, readTextFile } from "../database/index.js";
 
 export interface NamedQuery {
   readonly name: string;
@@ -14,9 +15,19 @@ export interface Workload {
   readonly queries: readonly NamedQuery[];
 }
 
-/** A database folder, and the queries in its `queries/`. */
-export async function openWorkload(folder: string): Promise<Workload> {
+const listFormat = z.array(z.object({ name: z.string().optional(), sql: z.string() }));
+
+/** A database folder, and the queries in its `queries/`, or else those of a JSON list of `{ name, sql }`. */
+export async function openWorkload(folder: string, queryList?: string): Promise<Workload> {
   const database = await openDatabase(folder);
+  if (queryList !== undefined) {
+    const listed = await readJsonFile(queryList, (json) => validate(listFormat, json, "list of queries"));
+    return {
+      name: basename(resolve(folder)),
+      database,
+      queries: listed.map(({ name, sql }, at) => ({ name: name ?? `${at + 1}`, sql })),
+    };
+  }
   const files = (await readdir(join(folder, "queries")).catch(() => [])).filter((file) => file.endsWith(".sql"));
   if (files.length === 0) fail("undefinedFile", `"${folder}" has no queries/*.sql`);
   files.sort((a, b) => a.localeCompare(b, "en", { numeric: true }));

@@ -1,17 +1,23 @@
 import { type Command, InvalidArgumentError } from "commander";
 import {
+  compareEstimates,
   compareHashVariants,
   compareHeuristics,
   compareLargeJoins,
   comparePlanningSpeed,
   compareRuleSets,
   demoWorkload,
+  measureAnalysis,
+  measureCostCorrelation,
   measureGrowth,
+  measurePlanQuality,
   openWorkload,
   PEER_NAMES,
+  type Progress,
   type ResultTable,
   type Workload,
 } from "../benchmarks/index.js";
+import type { OptimizerOptions } from "../database/index.js";
 import { alignColumns } from "./formats.js";
 import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
 
@@ -33,10 +39,11 @@ function peerList(text: string): PeerName[] {
   return names;
 }
 
-async function workloadAt(folder: string | undefined): Promise<Workload> {
-  return folder === undefined ? demoWorkload() : openWorkload(folder);
+async function workloadAt(folder: string | undefined, queryList?: string): Promise<Workload> {
+  return folder === undefined ? demoWorkload() : openWorkload(folder, queryList);
 }
 
+const DB_FLAG = ["--db <folder>", "the database folder (default: the built-in demo database)"] as const;
 const POSTGRES_FLAG = ["--postgres <connection>", "use this server (default: start one)"] as const;
 
 export function addBenchCommand(program: Command): void {
@@ -48,8 +55,9 @@ export function addBenchCommand(program: Command): void {
     .option("--execute", "time whole queries, planning included")
     .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
     .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number; execute?: boolean }) => {
-      const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags });
-      print(await comparePlanningSpeed(await workloadAt(flags.db), { ...flags, optimizer }, console.error));
+      const workload = await workloadAt(flags.db);
+      const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags }, workload.database);
+      print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
     });
 
   bench
@@ -61,10 +69,36 @@ export function addBenchCommand(program: Command): void {
       print(await compareLargeJoins(flags, console.error));
     });
 
-  withOptimizerFlags(bench.command("growth").description("time a folder's queries on its data, and on ten times as much")).action(
-    async (flags: OptimizerFlags) =>
-      print(await measureGrowth(await workloadAt(flags.db), await optionsFrom(flags), console.error)),
-  );
+  const onWorkload = (
+    name: string,
+    description: string,
+    measure: (workload: Workload, options: OptimizerOptions, progress: Progress) => ResultTable | Promise<ResultTable>,
+  ): Command =>
+    withOptimizerFlags(bench.command(name).description(description)).action(async (flags: OptimizerFlags) => {
+      const workload = await workloadAt(flags.db);
+      print(await measure(workload, await optionsFrom(flags, workload.database), console.error));
+    });
+  onWorkload("growth", "time a folder's queries on its data, and on ten times as much", measureGrowth);
+  onWorkload("costs", "run sampled plans, and see how well their costs rank their times", measureCostCorrelation);
+
+  bench
+    .command("estimates")
+    .description("measure the q-error of joins written as SELECT count(*), beside PostgreSQL")
+    .option(...DB_FLAG)
+    .option("--queries <file>", "take the queries from a JSON list of { sql }")
+    .option("--random <count>", "generate so many filtered joins instead", wholeNumber)
+    .option("--seed <seed>", "for other random joins", wholeNumber)
+    .option(...POSTGRES_FLAG)
+    .action(async (flags: { db?: string; queries?: string; random?: number; seed?: number; postgres?: string }) => {
+      print(await measureAnalysis(() => workloadAt(flags.db, flags.queries)));
+      print(await compareEstimates(await workloadAt(flags.db, flags.queries), flags, console.error));
+    });
+
+  bench
+    .command("plans")
+    .description("re-cost the chosen plans with exact row counts, and compare them with the optimum")
+    .option(...DB_FLAG)
+    .action(async ({ db }: { db?: string }) => print(measurePlanQuality(await workloadAt(db), console.error)));
 
   bench
     .command("hash")

@@ -4,9 +4,11 @@ import { CascadesError } from "../algebra/index.js";
 import { addBenchCommand } from "./bench-command.js";
 import { addCheckCommand } from "./check-command.js";
 import { addQueryCommands } from "./query-commands.js";
+import { addStatisticsCommands } from "./statistics-commands.js";
 
 const program = new Command("cascades").description("A cost-based Cascades query optimizer for research");
 addQueryCommands(program);
+addStatisticsCommands(program);
 addCheckCommand(program);
 addBenchCommand(program);
 

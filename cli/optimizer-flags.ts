@@ -1,15 +1,17 @@
 // The optimizer's options as flags.
+import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { locate } from "../algebra/index.js";
-import { cOut, defaultCostModel } from "../cost/index.js";
-import { type OptimizerOptions, parseJson, readTextFile } from "../database/index.js";
+import { fail } from "../algebra/index.js";
+import { type CostModel, calibratedCostModel, cOut, defaultCostModel } from "../cost/index.js";
+import { type Database, exactEstimator, type OptimizerOptions, readJsonFile } from "../database/index.js";
 import { JOIN_SPACES, type JoinSpace } from "../memo/index.js";
 import { defaultRules, textbookRules, withoutRules, withRulesFirst } from "../rules/index.js";
-import { type Estimator, knownCardinalities } from "../stats/index.js";
+import { type Estimator, histogramEstimator, knownCardinalities, synopsisEstimator, withInjectedError } from "../stats/index.js";
 import { loadPlugin } from "./plugins.js";
 
 const RULE_SETS = { default: defaultRules, textbook: textbookRules };
-const COST_MODELS = { default: defaultCostModel, cOut };
+const COST_MODELS = new Map([defaultCostModel, cOut].map((model) => [model.name, model]));
+const ESTIMATORS = { synopsis: () => synopsisEstimator, histogram: () => histogramEstimator, exact: exactEstimator };
 
 export interface OptimizerFlags
   extends Pick<OptimizerOptions, "hints" | "memoryBytes" | "radix" | "radixBits" | "bloom" | "bloomBitsPerKey"> {
@@ -20,7 +22,9 @@ export interface OptimizerFlags
   readonly without?: string[];
   readonly first?: string[];
   readonly plugin?: string[];
-  readonly costModel?: keyof typeof COST_MODELS;
+  readonly costModel?: string;
+  readonly estimator?: keyof typeof ESTIMATORS;
+  readonly injectError?: number;
   readonly cardinalities?: string;
   readonly pruning: boolean;
   readonly budget?: number;
@@ -45,7 +49,9 @@ export function withOptimizerFlags(command: Command): Command {
     .option("--without <names>", "switch off rules or families", commaList)
     .option("--first <names>", "try these rules or families first", commaList)
     .option("--plugin <file>", "add a .ts or .js file's rules, cost model or estimator", repeated)
-    .addOption(new Option("--cost-model <name>", "the built-in cost model").choices(Object.keys(COST_MODELS)))
+    .option("--cost-model <name>", "default, cOut, or the path of a file from `cascades calibrate`")
+    .addOption(new Option("--estimator <name>", "the built-in estimator").choices(Object.keys(ESTIMATORS)))
+    .option("--inject-error <factor>", "make each estimate wrong by about this factor", Number)
     .option("--cardinalities <file>", "take row counts from a file of known cardinalities")
     .option("--no-pruning", "build and cost every expression")
     .option("--budget <work>", "stop the search after this much work", wholeNumber)
@@ -61,16 +67,28 @@ export function withOptimizerFlags(command: Command): Command {
     .option("--bloom-bits-per-key <bits>", "the size of such a filter", wholeNumber);
 }
 
-async function readCardinalities(file: string): Promise<Estimator> {
-  try {
-    return knownCardinalities(parseJson(await readTextFile(file)));
-  } catch (error) {
-    throw locate(error, { file });
-  }
+async function costModelNamed(name: string): Promise<CostModel> {
+  const builtIn = COST_MODELS.get(name);
+  if (!builtIn && !existsSync(name))
+    fail("undefinedObject", `"${name}" is neither a file nor a cost model (${[...COST_MODELS.keys()].join(", ")})`);
+  return builtIn ?? readJsonFile(name, calibratedCostModel);
+}
+
+async function estimatorFrom(
+  { cardinalities, estimator, injectError }: OptimizerFlags,
+  database: Database,
+  fallback?: Estimator,
+): Promise<Estimator | undefined> {
+  const chosen = cardinalities
+    ? await readJsonFile(cardinalities, knownCardinalities)
+    : estimator
+      ? ESTIMATORS[estimator](database)
+      : fallback;
+  return injectError === undefined ? chosen : withInjectedError(chosen ?? synopsisEstimator, { factor: injectError });
 }
 
 /** A flag overrides a plugin, and a later plugin an earlier one. */
-export async function optionsFrom(flags: OptimizerFlags): Promise<OptimizerOptions> {
+export async function optionsFrom(flags: OptimizerFlags, database: Database): Promise<OptimizerOptions> {
   const { joinSpace, crossProducts, pruning, randomPlan, without = [], first = [] } = flags;
   const { hints, memoryBytes, radix, radixBits, bloom, bloomBitsPerKey } = flags;
   const plugins = await Promise.all((flags.plugin ?? []).map(loadPlugin));
@@ -89,10 +107,10 @@ export async function optionsFrom(flags: OptimizerFlags): Promise<OptimizerOptio
     bloom,
     bloomBitsPerKey,
     rules: isUnchanged ? builtIn : withRulesFirst(withoutRules([...builtIn, ...added], ...without), ...first),
-    costModel: flags.costModel ? COST_MODELS[flags.costModel] : plugins.findLast((plugin) => plugin.costModel)?.costModel,
-    estimator: flags.cardinalities
-      ? await readCardinalities(flags.cardinalities)
-      : plugins.findLast((plugin) => plugin.estimator)?.estimator,
+    costModel: flags.costModel
+      ? await costModelNamed(flags.costModel)
+      : plugins.findLast((plugin) => plugin.costModel)?.costModel,
+    estimator: await estimatorFrom(flags, database, plugins.findLast((plugin) => plugin.estimator)?.estimator),
     budget: { work: flags.budget, milliseconds: flags.timeLimit },
   };
 }

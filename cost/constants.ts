@@ -36,3 +36,5 @@ export const DEFAULT_CONSTANTS = {
 };
 
 export type CostConstants = Readonly<typeof DEFAULT_CONSTANTS>;
+
+export const TERMS = Object.keys(DEFAULT_CONSTANTS) as (keyof CostConstants)[];

@@ -4,6 +4,8 @@ export interface CostModel {
   readonly name: string;
   /** The cost of one run of an operator, without that of its inputs. It must not be negative. */
   cost(operator: PhysicalOperator, sizes: OperatorSizes): number;
+  /** That cost in named parts, for EXPLAIN. */
+  terms?(operator: PhysicalOperator, sizes: OperatorSizes): Record<string, number>;
   /** Lets the search skip join orders without building them. Without it, the search is much slower. */
   readonly joinFloor?: JoinFloor;
 }

@@ -1,7 +1,9 @@
 // Counts what the executor does, and charges a constant for each kind of work.
-import type { HashJoin, OperatorSizes, PhysicalOperator, Size } from "../algebra/index.js";
-import { type CostConstants, DEFAULT_CONSTANTS } from "./constants.js";
+
+import { type Aggregate, type HashJoin, type OperatorSizes, type PhysicalOperator, type Size, sum } from "../algebra/index.js";
+import { type CostConstants, DEFAULT_CONSTANTS, TERMS } from "./constants.js";
 import type { CostModel, JoinFloor } from "./cost-model.js";
+import { weightOf, weightOfAll, weightOfType } from "./expressions.js";
 
 /** A hash table of up to this many rows stays in the processor's cache. */
 export const CACHED_ROWS = 2 ** 16;
@@ -23,6 +25,7 @@ function spillPasses(held: Size, memoryBytes?: number): number {
   return loads > 1 ? Math.ceil(Math.log(loads) / Math.log(FAN_OUT)) : 0;
 }
 
+/** Every cost is linear in the constants. */
 export function costModelWith(per: CostConstants, name = "default"): Required<CostModel> {
   // No join is cheaper than a hash join that fits in the cache. The others win by the sorts and scans that they spare.
   const floor: JoinFloor = {
@@ -72,6 +75,13 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     return input.rows * per.probe + groups.rows * per.group + bytesOf(groups) * per.heldByte + spills;
   }
 
+  /** For one row. */
+  function aggregating({ groupBy, aggregates }: Pick<Aggregate, "groupBy" | "aggregates">): number {
+    const evaluated =
+      sum(aggregates.map(({ argument }) => weightOf(argument))) + sum(groupBy.map(({ type }) => weightOfType(type) - 1));
+    return evaluated * per.expression + sum(aggregates.map(({ distinct }) => per.aggregate + (distinct ? per.group : 0)));
+  }
+
   function cost(operator: PhysicalOperator, sizes: OperatorSizes): number {
     const { output, inputs, memoryBytes } = sizes;
     const [first, second] = inputs;
@@ -83,15 +93,15 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "limit":
         return output.rows * per.read;
       case "index-scan": {
-        const perRow = per.fetch + operator.predicates.length * per.expression;
+        const perRow = per.fetch + weightOfAll(operator.predicates) * per.expression;
         return Math.log2(operator.tableRows + 1) * per.seek + operator.rangeRows * (sizes.share ?? 1) * perRow;
       }
       case "fetch":
         return output.rows * per.fetch;
       case "filter":
-        return first.rows * operator.predicates.length * per.expression;
+        return first.rows * weightOfAll(operator.predicates) * per.expression;
       case "project":
-        return first.rows * operator.items.filter(({ value }) => value.kind !== "column").length * per.expression;
+        return first.rows * sum(operator.items.map(({ value }) => weightOf(value))) * per.expression;
       case "hash-join":
         return hashJoin(operator, sizes);
       case "merge-join":
@@ -110,12 +120,9 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "domain-join":
         return grouping(first, first, memoryBytes) + (operator.keys.length > 0 ? hashJoin({}, sizes) : nestedLoopJoin(sizes));
       case "hash-aggregate":
-        return (
-          (operator.groupBy.length > 0 ? grouping(first, output, memoryBytes) : 0) +
-          first.rows * operator.aggregates.length * per.aggregate
-        );
+        return (operator.groupBy.length > 0 ? grouping(first, output, memoryBytes) : 0) + first.rows * aggregating(operator);
       case "stream-aggregate":
-        return first.rows * (per.probe + operator.aggregates.length * per.aggregate) + output.rows * per.emit;
+        return first.rows * (per.probe + aggregating(operator)) + output.rows * per.emit;
       case "window":
         return first.rows * (per.group + per.aggregate);
       case "sort":
@@ -129,7 +136,21 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     }
   }
 
-  return { name, cost, joinFloor: floor };
+  const terms: CostModel["terms"] = (operator, sizes) =>
+    operator.op === "custom"
+      ? {}
+      : Object.fromEntries(workOf(operator, sizes).map((amount, at) => [TERMS[at], amount * per[TERMS[at]]]));
+
+  return { name, cost, terms, joinFloor: floor };
+}
+
+const UNIT_MODELS = TERMS.map((unit) =>
+  costModelWith(Object.fromEntries(TERMS.map((term) => [term, Number(term === unit)])) as CostConstants),
+);
+
+/** How much of each of the `TERMS` an operator does. */
+export function workOf(operator: PhysicalOperator, sizes: OperatorSizes): number[] {
+  return UNIT_MODELS.map((model) => model.cost(operator, sizes));
 }
 
 export const defaultCostModel: CostModel = costModelWith(DEFAULT_CONSTANTS);

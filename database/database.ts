@@ -1,4 +1,5 @@
-import { type Catalog, fail, type Logical, type PhysicalPlan, type TableSchema } from "../algebra/index.js";
+import { z } from "zod";
+import { type Catalog, fail, type Logical, type PhysicalPlan, type TableSchema, validate } from "../algebra/index.js";
 import {
   type Actuals,
   execute,
@@ -10,12 +11,14 @@ import {
 } from "../executor/index.js";
 import type { Optimized } from "../memo/index.js";
 import { bindSql, findTable, forEachStatement, type Statement } from "../sql/index.js";
-import { collectStatistics, type StatisticsFile, writeStatistics } from "../stats/index.js";
-import { formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
+import { type StatisticsFile, writeStatistics } from "../stats/index.js";
+import { formatCostTerms, formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
 import { optimize, withinStack } from "./optimize.js";
-import type { OptimizerOptions } from "./options.js";
+import { type OptimizerOptions, settingsFrom } from "./options.js";
+import { recost } from "./recost.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
 import type { Store } from "./store.js";
+import { edited, type WhatIf } from "./what-if.js";
 
 /** SQL text, or a logical plan. */
 export type Query = string | Logical;
@@ -27,7 +30,23 @@ export interface ExplainOptions extends OptimizerOptions {
   readonly memo?: boolean;
   /** Adds what the search and each rule did. */
   readonly search?: boolean;
+  /** Breaks each operator's own cost into its terms. */
+  readonly costs?: boolean;
 }
+
+export interface AnalyzeOptions {
+  /** Of the samples. */
+  readonly seed?: number;
+  /** False leaves out all that comes from the data itself: samples, common values, histograms, least and greatest. */
+  readonly values?: boolean;
+  readonly onProgress?: (progress: { readonly table: string; readonly done: number; readonly total: number }) => void;
+}
+
+const analyzeFormat = z.strictObject({
+  seed: z.int().default(1),
+  values: z.boolean().default(true),
+  onProgress: z.custom<AnalyzeOptions["onProgress"]>((value) => typeof value === "function", "expected a function").optional(),
+});
 
 export class Database {
   /** @internal */
@@ -84,13 +103,13 @@ export class Database {
     return withinStack(() => toQueryResult(interpret(this.bind(query), this.data)));
   }
 
-  explain(query: Query, { analyze, memo: showMemo, search: showSearch, ...options }: ExplainOptions = {}): string {
+  explain(query: Query, { analyze, costs, memo: showMemo, search: showSearch, ...options }: ExplainOptions = {}): string {
     const { plan, memo, search } = this.optimize(query, options);
     const actuals = analyze ? new Map<PhysicalPlan, Actuals>() : undefined;
     if (actuals) withinStack(() => execute(plan, this.data, actuals));
     const stop = search.stopReason === "complete" ? [] : [`The search stopped early: ${search.stopDetail ?? search.stopReason}`];
     return [
-      formatMeasuredPlan(plan, actuals),
+      formatMeasuredPlan(plan, actuals, costs ? (node) => formatCostTerms(node, settingsFrom(options)) : undefined),
       ...(search.hints.length > 0
         ? [formatHintedCost(search.hints, plan, this.optimize(query, { ...options, hints: "" }).plan)]
         : []),
@@ -100,12 +119,26 @@ export class Database {
     ].join("\n\n");
   }
 
+  /** The plan with its rows and costs as another estimator or cost model sees them. */
+  recost(plan: PhysicalPlan, options?: Pick<OptimizerOptions, "estimator" | "costModel" | "memoryBytes">): PhysicalPlan {
+    return withinStack(() => recost(plan, this.store, (name) => this.table(name), settingsFrom(options)));
+  }
+
   /** Collects statistics afresh from every table that has rows, and returns all statistics as statistics.json holds them. */
-  analyze(): StatisticsFile {
-    const { store } = this;
-    for (const name of store.schema.tables.keys())
-      if (store.data(name).length > 0) store.setStatistics(name, collectStatistics(store.data(name)));
-    return writeStatistics(store.schema.tables.values(), store);
+  analyze(options: AnalyzeOptions = {}): StatisticsFile {
+    const { seed, values, onProgress } = validate(analyzeFormat, options, "options");
+    const { store, tables } = this;
+    store.recollect(seed);
+    for (const [done, { name, columns }] of tables.entries()) {
+      onProgress?.({ table: name, done, total: tables.length });
+      for (const column of columns) store.statistics(name)?.column(column.name);
+    }
+    return writeStatistics(tables, store, values);
+  }
+
+  /** A copy in which tables look larger or smaller to the optimizer, or have more indexes. This database stays as it is. */
+  whatIf(edits: WhatIf): Database {
+    return new Database(edited(this.store, edits));
   }
 
   private rowsOf(query: Logical): Relation {

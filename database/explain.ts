@@ -1,7 +1,7 @@
 // Plans and memos as text.
-import { formatOperator, formatOrder, formatTree, type Logical, type PhysicalPlan } from "../algebra/index.js";
+import { formatOperator, formatOrder, formatTree, type Logical, type PhysicalPlan, sizesOf } from "../algebra/index.js";
 import type { Actuals } from "../executor/index.js";
-import type { MemoView, SearchReport } from "../memo/index.js";
+import type { MemoView, SearchReport, Settings } from "../memo/index.js";
 
 export function formatNumber(value: number): string {
   if (value >= 1e12 || (value > 0 && value < 0.01)) return value.toExponential(1);
@@ -23,11 +23,15 @@ function formatActuals(estimated: number, actuals: Actuals | undefined): string 
   return `actual=${formatNumber(rows)}${runs} q-error=${formatNumber(qError(estimated, rows))} time=${time}ms${counters.join("")}`;
 }
 
-export function formatMeasuredPlan(plan: PhysicalPlan, actuals?: ReadonlyMap<PhysicalPlan, Actuals>): string {
+export function formatMeasuredPlan(
+  plan: PhysicalPlan,
+  actuals?: ReadonlyMap<PhysicalPlan, Actuals>,
+  remark?: (node: PhysicalPlan) => string,
+): string {
   const label = (node: PhysicalPlan): string => {
     const measured = actuals ? `; ${formatActuals(node.rows * (node.share ?? 1), actuals.get(node))}` : "";
     const read = node.share === undefined ? "" : ` read=${formatNumber(node.rows * node.share)}`;
-    return `${formatOperator(node)}  [rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}${measured}]`;
+    return `${formatOperator(node)}  [rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}${measured}]${remark?.(node) ?? ""}`;
   };
   return formatTree(plan, (node) => node.inputs, label);
 }
@@ -66,4 +70,11 @@ export function formatSearch({ groups, expressions, work, milliseconds, joins, r
 export function formatHintedCost(hints: readonly string[], hinted: PhysicalPlan, unhinted: PhysicalPlan): string {
   const ratio = unhinted.cost > 0 ? ` (${(hinted.cost / unhinted.cost).toFixed(2)} times)` : "";
   return `With ${hints.join(" ")}: cost=${formatNumber(hinted.cost)}${ratio}. Without hints: cost=${formatNumber(unhinted.cost)}.`;
+}
+
+export function formatCostTerms(node: PhysicalPlan, { costModel, memoryBytes }: Settings): string {
+  const sizes = sizesOf(node, memoryBytes);
+  const terms = Object.entries(costModel.terms?.(node, sizes) ?? {}).filter(([, cost]) => cost > 0);
+  const parts = terms.map(([name, cost]) => `${name} ${formatNumber(cost)}`).join(" + ");
+  return `  own cost ${formatNumber(costModel.cost(node, sizes))}${parts && ` = ${parts}`}`;
 }

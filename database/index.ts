@@ -1,6 +1,8 @@
-export type { Database, ExplainOptions, Query } from "./database.js";
+export type { AnalyzeOptions, Database, ExplainOptions, Query } from "./database.js";
+export { exactEstimator } from "./exact-estimator.js";
 export { formatMemo, formatNumber, formatPlan, qError } from "./explain.js";
-export { databaseOf, emptyDatabase, type OpenOptions, openDatabase, readTextFile } from "./open.js";
+export { databaseOf, emptyDatabase, type OpenOptions, openDatabase, readJsonFile, readTextFile } from "./open.js";
 export { optimize } from "./optimize.js";
 export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
 export { decodeText, parseJson } from "./text.js";
+export type { WhatIf } from "./what-if.js";

@@ -1,8 +1,9 @@
-import type { TableSchema } from "../algebra/index.js";
+import { locate, type TableSchema } from "../algebra/index.js";
 import { loadParser } from "../sql/index.js";
 import type { ColumnTable } from "../storage/index.js";
 import { Database } from "./database.js";
 import { Store } from "./store.js";
+import { parseJson } from "./text.js";
 
 export interface OpenOptions {
   /** Hears of what is odd about the files but can be got past. By default it goes to standard error. */
@@ -39,6 +40,15 @@ export async function openDatabase(folder?: string, { onWarning = warnOnConsole 
 /** The code that touches the disk is loaded only when it is used, so that the rest runs in a browser. */
 export async function readTextFile(file: string): Promise<string> {
   return (await import("./folder.js")).readTextFile(file);
+}
+
+/** Any error, the reader's too, names the file. */
+export async function readJsonFile<T>(file: string, read: (json: unknown) => T): Promise<T> {
+  try {
+    return read(parseJson(await readTextFile(file)));
+  } catch (error) {
+    throw locate(error, { file });
+  }
 }
 
 function warnOnConsole(message: string): void {

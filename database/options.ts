@@ -16,17 +16,21 @@ export interface Plugin extends Pick<OptimizerOptions, "costModel" | "estimator"
   readonly rules?: readonly Rule[];
 }
 
-function withMethod<T>(method: string): z.ZodType<T> {
-  const hasMethod = (value: unknown): boolean => typeof (value as Record<string, unknown> | null)?.[method] === "function";
-  return z.custom<T>(hasMethod, `expected an object with a ${method} method`);
-}
+const hasMethod = (value: unknown, name: string): boolean => typeof Object(value)[name] === "function";
 
 const shape = {
   joinSpace: z.enum(JOIN_SPACES).default("auto"),
   crossProducts: z.boolean().default(false),
   rules: z.custom<readonly Rule[]>(Array.isArray, "expected an array of rules").optional(),
-  costModel: withMethod<Settings["costModel"]>("cost").optional(),
-  estimator: withMethod<Settings["estimator"]>("rows").optional(),
+  costModel: z
+    .custom<Settings["costModel"]>((value) => hasMethod(value, "cost"), "expected an object with a cost method")
+    .optional(),
+  estimator: z
+    .custom<Settings["estimator"]>(
+      (value) => hasMethod(value, "rows") || typeof Object(value).usesSynopses === "boolean",
+      "expected an estimator",
+    )
+    .optional(),
   pruning: z.boolean().default(true),
   budget: z.strictObject({ work: z.number().min(0).optional(), milliseconds: z.number().min(0).optional() }).optional(),
   randomPlan: z.int().optional(),

@@ -2,7 +2,7 @@
 import { CascadesError, type Catalog, fitColumn, getOrAdd, type TableSchema, type TableStatistics } from "../algebra/index.js";
 import type { Relation } from "../executor/index.js";
 import { findTable, type Schema } from "../sql/index.js";
-import { collectStatistics } from "../stats/index.js";
+import { Collector, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
 import { EMPTY_SCHEMA, withTable } from "./schema-changes.js";
 
@@ -13,7 +13,12 @@ function namesOf(table: TableSchema): string[] {
 export class Store implements Catalog {
   schema: Schema = EMPTY_SCHEMA;
   private readonly rows = new Map<string, ColumnTable>();
-  private readonly knownStatistics = new Map<string, TableStatistics>();
+  /** Tables whose rows a what-if copy has too. They are copied before they change. */
+  private readonly shared = new Set<ColumnTable>();
+  private readonly givenStatistics = new Map<string, TableStatistics>();
+  private readonly analyses = new Map<string, TableAnalysis>();
+  private collected?: Map<string, TableStatistics>;
+  private seed = 1;
 
   data(name: string): ColumnTable {
     return getOrAdd(this.rows, name, () => new ColumnTable(namesOf(findTable(this.schema, name))));
@@ -21,13 +26,50 @@ export class Store implements Catalog {
 
   /** A table without rows has none, unless they were given: it more likely stands for data that is elsewhere. */
   statistics(name: string): TableStatistics | undefined {
-    const data = this.rows.get(name);
-    return data?.length ? getOrAdd(this.knownStatistics, name, () => collectStatistics(data)) : this.knownStatistics.get(name);
+    this.collected ??= this.collect();
+    return this.givenStatistics.get(name) ?? this.collected.get(name);
   }
 
   /** They hold until rows are inserted. */
   setStatistics(name: string, statistics: TableStatistics): void {
-    this.knownStatistics.set(name, statistics);
+    this.givenStatistics.set(name, statistics);
+  }
+
+  /** Drops all statistics that can be collected from rows instead. */
+  recollect(seed: number): void {
+    this.seed = seed;
+    for (const [name, data] of this.rows) if (data.length > 0) this.changed(name);
+  }
+
+  /** A store with the same contents, which changes on its own from here on. */
+  fork(): Store {
+    const copy = new Store();
+    [copy.schema, copy.seed] = [this.schema, this.seed];
+    for (const [name, data] of this.rows) {
+      this.shared.add(data);
+      copy.shared.add(data);
+      copy.rows.set(name, data);
+    }
+    for (const name of this.schema.tables.keys()) {
+      const statistics = this.statistics(name);
+      if (statistics) copy.setStatistics(name, statistics);
+    }
+    return copy;
+  }
+
+  private collect(): Map<string, TableStatistics> {
+    const tables = [...this.schema.tables.values()]
+      .filter(({ name }) => this.rows.get(name)?.length)
+      .map((table) => getOrAdd(this.analyses, table.name, () => new TableAnalysis(table, this.data(table.name), this.seed)));
+    const collector = new Collector(tables);
+    return new Map(tables.map((table) => [table.schema.name, collector.statistics(table)]));
+  }
+
+  /** All synopses go, since the tables share their keys' buckets. */
+  private changed(name: string): void {
+    this.givenStatistics.delete(name);
+    this.analyses.delete(name);
+    this.collected = undefined;
   }
 
   /** Adds or changes a table, once its rows are seen to meet its constraints. */
@@ -35,13 +77,17 @@ export class Store implements Catalog {
     const data = this.rows.get(table.name);
     if (data) this.check(table, data);
     this.schema = withTable(this.schema, table);
+    this.analyses.delete(table.name);
+    this.collected = undefined;
   }
 
   /** Forgets the rows of the tables that the new schema lacks. */
   replaceSchema(schema: Schema): void {
     this.schema = schema;
-    for (const known of [this.rows, this.knownStatistics])
-      for (const name of known.keys()) if (!schema.tables.has(name)) known.delete(name);
+    for (const name of [...this.rows.keys(), ...this.givenStatistics.keys()].filter((known) => !schema.tables.has(known))) {
+      this.rows.delete(name);
+      this.changed(name);
+    }
   }
 
   /** All the rows or none. */
@@ -51,14 +97,20 @@ export class Store implements Catalog {
     );
     const added = ColumnTable.of(namesOf(table), columns, rows.length);
     this.check(table, added, this.data(table.name));
+    const before = this.data(table.name);
+    if (this.shared.has(before)) {
+      this.rows.delete(table.name);
+      this.data(table.name).append(before);
+    }
     this.data(table.name).append(added);
-    this.knownStatistics.delete(table.name);
+    this.changed(table.name);
   }
 
   /** Takes a file's rows. Foreign keys wait for `trustForeignKeys`, as the tables that they reference may come later. */
   load(table: TableSchema, data: ColumnTable): void {
     checkRows(table, data);
     this.rows.set(table.name, data);
+    this.changed(table.name);
   }
 
   /** Real data sets often have orphans. A foreign key that the data breaks is dropped, so that no rule relies on it. */

@@ -1,5 +1,6 @@
 // Turns candidates into costed plans. The search for the best plan and the space of all plans both go through here.
 import {
+  concretePlan,
   fail,
   getOrAdd,
   type OperatorSizes,
@@ -35,7 +36,8 @@ export function isSameRequirement(a: Requirement, b: Requirement): boolean {
 export interface Step extends Pick<Implementation, "operator" | "runs" | "leaf"> {
   readonly groups: readonly Group[];
   readonly requirements: readonly Requirement[];
-  /** The share of its own work that it will do. */
+  /** The share of its rows that will be read, and of its own work that it will do. */
+  readonly read: number;
   readonly share: number;
   /** Absent for an enforcer. */
   readonly candidate?: Candidate;
@@ -66,12 +68,12 @@ export function stepFor(candidate: Candidate, required: Requirement): Step | und
   const shares = way.inputShares?.(share);
   const runs = share < 1 ? way.runs?.map((times) => Math.max(1, times * share)) : way.runs;
   const requirements = groups.map((group, index) => requirementFor(group, orders[index], shares?.[index]));
-  return { operator: way.operator, groups, runs, leaf: way.leaf, requirements, share, candidate };
+  return { operator: way.operator, groups, runs, leaf: way.leaf, requirements, read: required.share, share, candidate };
 }
 
 /** The enforcer of an order: sort the group's own result. */
-export function sortStep(group: Group, order: Order): Step {
-  return { operator: { op: "sort", order }, groups: [group], requirements: [ANYTHING], share: 1 };
+export function sortStep(group: Group, { order, share }: Requirement): Step {
+  return { operator: { op: "sort", order }, groups: [group], requirements: [ANYTHING], read: share, share: 1 };
 }
 
 function scaled(size: Size, share: number): Size {
@@ -98,13 +100,14 @@ export class Costing {
   }
 
   assemble(step: Step, group: Group, ownCost: number, inputs: readonly Winner[]): Winner {
-    const { operator, leaf, runs, share } = step;
+    const { operator, leaf, runs, read, share } = step;
     const cost = inputs.reduce((total, { plan }, index) => total + plan.cost * (runs?.[index] ?? 1), ownCost);
     const plans = inputs.map((input) => input.plan);
-    if (leaf) plans.push({ inputs: [], rows: leaf.size.rows, cost: this.leafCost(leaf), ...leaf.operator });
-    const { rows } = this.size(group);
-    const plan = share < 1 ? { inputs: plans, rows, share, cost, ...operator } : { inputs: plans, rows, cost, ...operator };
-    return { plan, step, inputs };
+    if (leaf)
+      plans.push({ inputs: [], rows: leaf.size.rows, width: leaf.size.width, cost: this.leafCost(leaf), ...leaf.operator });
+    const { rows, width } = this.size(group);
+    const plan = { inputs: plans, rows, width, cost, ...(read < 1 && { share: read, blocks: share > read }), ...operator };
+    return { plan: plan.op === "custom" ? { ...plan, meaning: concretePlan(group.reference) } : plan, step, inputs };
   }
 
   private leafCost({ operator, size }: Leaf): number {

@@ -1,6 +1,6 @@
 // All the physical plans of a memo, numbered so that they can be counted, listed and sampled without building the
 // rest (Waas and Galindo-Legaria, 2000).
-import { fail, getOrAdd, type PhysicalPlan, type Recursive, runRecursive } from "../algebra/index.js";
+import { fail, getOrAdd, type PhysicalPlan, type Recursive, randomBelow, runRecursive } from "../algebra/index.js";
 import {
   ANYTHING,
   type Costing,
@@ -13,7 +13,6 @@ import {
 } from "./costing.js";
 import type { Explorer } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
-import { randomBelow } from "./random.js";
 
 /** The plans of one group that meet one requirement. */
 interface Choices {
@@ -85,7 +84,7 @@ export class MemoPlanSpace implements PlanSpace {
       .flatMap((expression) => this.explorer.allCandidates(expression, order))
       .flatMap((candidate) => stepFor(candidate, required) ?? []);
     const alternatives = [];
-    for (const step of order.length > 0 ? [sortStep(group, order), ...steps] : steps) {
+    for (const step of order.length > 0 ? [sortStep(group, required), ...steps] : steps) {
       const inputs: Choices[] = [];
       for (const [index, input] of step.groups.entries())
         inputs.push(yield this.choices(input.current, step.requirements[index]));

@@ -86,7 +86,7 @@ export class Search {
     }
     goal.depth = this.depth++;
     goal.upperBound = Math.min(limit, goal.winner?.plan.cost ?? Infinity);
-    const sorting = required.order.length > 0 && this.taskFor(goal, sortStep(group, required.order));
+    const sorting = required.order.length > 0 && this.taskFor(goal, sortStep(group, required));
     if (sorting) yield sorting;
     yield this.optimizeExpressions(goal);
 

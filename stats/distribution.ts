@@ -1,4 +1,5 @@
 // How a column's values are spread, and what fraction of its rows a test on it keeps.
+
 import {
   type Column,
   type ColumnStatistics,
@@ -12,11 +13,15 @@ import {
   type Scan,
   sum,
 } from "../algebra/index.js";
+import { chanceAllEqual, commonBuckets } from "./bucket-joins.js";
+import type { BucketShares } from "./filtered-sample.js";
 
 export interface Distribution extends ColumnStatistics {
   readonly nullFraction: number;
   /** At least 1. */
   readonly distinct: number;
+  /** For a key of a skewed domain. */
+  readonly buckets?: () => BucketShares | undefined;
   /** The scan that the values come from, if they come straight from a table. */
   readonly origin?: { readonly scan: Scan; readonly column: Column; readonly rows: number };
 }
@@ -81,10 +86,12 @@ export function fractionLike(distribution: Distribution, pattern: string): numbe
 }
 
 /**
- * The logarithm of the chance that one row from each column has the same value. Common values are matched up one by
+ * The logarithm of the chance that one row from each column has the same value. Without buckets, common values are matched up one by
  * one, which catches skew; the other values of the column that has fewest are taken to occur in all the rest.
  */
 export function logChanceAllEqual(columns: readonly Distribution[]): number {
+  const buckets = commonBuckets(columns);
+  if (buckets) return Math.log(Math.max(chanceAllEqual(buckets), 1e-300));
   const ordinary = columns.map((column) => {
     const values = Math.max(1, column.distinct - (column.mostCommon?.length ?? 0));
     return Math.log(Math.max(restFraction(column), 1e-9) / values);

@@ -1,56 +1,54 @@
-// Estimates for the plans of one query: how many rows, how wide, and how each column's values are spread.
+// Estimates for the plans of one query: how many rows, and how wide.
+
 import {
   type Catalog,
   type Column,
   ColumnSet,
   columnList,
-  columnsOf,
   determinedColumns,
   fail,
   foldTree,
-  getOrAdd,
+  isJoinLike,
   isKey,
-  isNotNull,
   type JoinLike,
   type Logical,
-  notNullColumns,
+  notDistinct,
   type Operator,
   outputColumns,
   type RelationSet,
-  rejectsNulls,
+  refersTo,
   type Scalar,
   type Scan,
+  type SetOperation,
   type Size,
   sets,
   sum,
   type TypeName,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { type Distribution, type Distributions, GUESS, UNKNOWN } from "./distribution.js";
+import { commonBuckets, distinctKeys, shareMatched } from "./bucket-joins.js";
+import { ColumnEstimates, standIn } from "./column-estimates.js";
+import { GUESS } from "./distribution.js";
 import type { Estimator } from "./estimator.js";
 import { clampRows, innerJoinSizes } from "./inner-joins.js";
-import { distributionOf, selectivityOfAll } from "./selectivity.js";
+import { distributionOf } from "./selectivity.js";
 
 const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
-const CONSTANT: Distribution = { distinct: 1, nullFraction: 0 };
 /** Statistics cannot show that every row has a match, so an anti join is never expected to be quite empty. */
 const MIN_UNMATCHED = 0.01;
 
-function standIn(plan: Logical): Logical | undefined {
-  return plan.op === "group" ? plan.definition : plan.op === "multi-join" ? plan.orders.anyTree() : undefined;
-}
-
 export class Estimates {
   private readonly knownRows = new Map<Logical, number>();
-  /** By the id of a domain, the plan whose values fill it. */
-  private readonly domainSources = new Map<number, Logical>();
+  private readonly columns: ColumnEstimates;
 
   constructor(
     /** The whole query. It changes once, when it has been normalized. */
     public query: Logical,
     private readonly catalog: Catalog,
     private readonly estimator?: Estimator,
-  ) {}
+  ) {
+    this.columns = new ColumnEstimates(catalog, estimator?.usesSynopses ?? true, this);
+  }
 
   rows(plan: Logical): number {
     return foldTree(
@@ -69,16 +67,11 @@ export class Estimates {
 
   /** The sizes of all inner joins among these inputs, without building them. A user's estimator has no such shortcut. */
   subJoinRows(inputs: readonly Logical[], predicates: readonly Scalar[]): ((subset: RelationSet) => number) | undefined {
-    return this.estimator ? undefined : this.innerJoinSizes(inputs, predicates);
-  }
-
-  /** Notes the plan that a domain's values come from, since the domain's leaves do not know it. */
-  private noteDomain(domain: number, source: Logical): void {
-    this.domainSources.set(domain, source);
+    return this.estimator?.rows ? undefined : this.innerJoinSizes(inputs, predicates);
   }
 
   private prerequisites(node: Logical): readonly Logical[] {
-    if (node.op === "domain-join") this.noteDomain(node.domain, node.inputs[0]);
+    if (node.op === "domain-join") this.columns.domainSources.set(node.domain, node.inputs[0]);
     return node.op === "group" ? [node.definition] : node.inputs;
   }
 
@@ -86,7 +79,12 @@ export class Estimates {
     if (node.op === "group") return this.rows(node.definition);
     if (node.op === "multi-join") return node.orders.size.rows;
     const usual = (): number => clampRows(this.usualRows(node));
-    const rows = this.estimator?.rows(node, { query: this.query, catalog: this.catalog, rows: (plan) => this.rows(plan), usual });
+    const rows = this.estimator?.rows?.(node, {
+      query: this.query,
+      catalog: this.catalog,
+      rows: (plan) => this.rows(plan),
+      usual,
+    });
     if (rows === undefined) return usual();
     return rows >= 0
       ? clampRows(rows)
@@ -102,20 +100,20 @@ export class Estimates {
         return node.tuples.length;
       case "filter":
         // Statistics that deny a value are as likely to be stale as right, so some part of a row remains.
-        return Math.max(first * selectivityOfAll(node.predicates, this.distributions(node.inputs[0])), Math.min(first, 1) / 2);
+        return Math.max(first * this.columns.selectivity(node.inputs[0], node.predicates), Math.min(first, 1) / 2);
       case "join":
       case "apply":
       case "domain-join":
         return node.op === "join" && node.kind === "inner" ? this.innerJoinRows(node) : this.joinRows(node, first, second);
       case "domain": {
-        const source = this.domainSources.get(node.domain);
+        const source = this.columns.domainSources.get(node.domain);
         return source ? this.distinctRows(source, node.sources) : GUESS.distinct;
       }
       case "aggregate":
         return node.groupBy.length === 0 ? 1 : this.distinctRows(node.inputs[0], node.groupBy);
       case "set-operation":
         if (node.kind === "union") return sum(node.inputs.map((input) => this.rows(input)));
-        return node.kind === "intersect" ? Math.min(first, second) / 2 : Math.max(first - second, first / 2);
+        return this.differenceRows(node, first, second);
       case "limit":
         return Math.min(first - node.offset, node.count ?? Infinity);
       case "fetch":
@@ -126,16 +124,22 @@ export class Estimates {
     }
   }
 
-  tableRows({ table }: Scan): number {
-    return Math.max(1, this.catalog.statistics(table.name)?.rows ?? GUESS.tableRows);
+  tableRows(scan: Scan): number {
+    return this.columns.tableRows(scan);
+  }
+
+  paddedShare(join: Logical, input: Logical): number {
+    if (!isJoinLike(join)) return 0;
+    const [left, right] = join.inputs;
+    if (join.kind !== "full" && (input === left || (join.kind !== "left" && join.kind !== "single"))) return 0;
+    const preserved = input === left ? right : left;
+    return Math.min(1, (this.rows(preserved) - this.matched(preserved, input, join.on)) / this.rows(join));
   }
 
   /** How many of a table's rows agree with a given one on these columns. */
   rowsPerKey(scan: Scan, columns: readonly Column[]): number {
     if (uniqueKeysOf(scan.table).some((key) => key.every((name) => columns.some((column) => column.name === name)))) return 1;
-    const kept = columns
-      .map((column) => this.stored(scan, column))
-      .map(({ nullFraction, distinct }) => (1 - nullFraction) / distinct);
+    const kept = columns.map(this.columns.of(scan)).map(({ nullFraction, distinct }) => (1 - nullFraction) / distinct);
     return Math.max(
       1,
       kept.reduce((rows, fraction) => rows * fraction, this.tableRows(scan)),
@@ -146,7 +150,7 @@ export class Estimates {
     const described = inputs.map((input) => ({
       rows: this.rows(input),
       columns: outputColumns(input),
-      distributions: this.distributions(input),
+      distributions: this.columns.of(input),
     }));
     return innerJoinSizes(described, predicates);
   }
@@ -172,25 +176,38 @@ export class Estimates {
 
   private joinRows({ kind, on, inputs }: JoinLike, leftRows: number, rightRows: number): number {
     if (kind === "mark" || kind === "single") return leftRows;
+    const [left, right] = inputs;
     const pairs = this.rowsMatching(inputs, on);
-    const matched = Math.min(pairs, leftRows * this.containment(inputs[0], inputs[1], on));
     if (kind === "inner") return pairs;
+    const matched = this.matched(left, right, on, pairs);
     if (kind === "semi") return matched;
     if (kind === "anti") return Math.max(leftRows - matched, leftRows * MIN_UNMATCHED);
-    return pairs + leftRows - matched + (kind === "full" ? Math.max(0, rightRows - pairs) : 0);
+    return pairs + leftRows - matched + (kind === "full" ? rightRows - this.matched(right, left, on, pairs) : 0);
   }
 
-  /** The fraction of the left input's join values that the right input has too. */
-  private containment(left: Logical, right: Logical, on: readonly Scalar[]): number {
-    const fractions = on.map((predicate) => {
-      if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) return 1;
-      const [own, other] = columnsOf(predicate.args[0]).overlaps(outputColumns(left))
-        ? predicate.args
-        : predicate.args.toReversed();
-      const offered = Math.min(distributionOf(other, this.distributions(right)).distinct, this.rows(right));
-      return offered / distributionOf(own, this.distributions(left)).distinct;
-    });
-    return Math.min(1, ...fractions);
+  /** Each right row pairs off with at most one left row. Half of those that could are taken to be equal in all columns. */
+  private differenceRows({ kind, inputs, inputColumns }: SetOperation, first: number, second: number): number {
+    const shares = inputColumns[0].map((column, at) =>
+      this.containment(inputs[0], inputs[1], notDistinct(column, inputColumns[1][at])),
+    );
+    const paired = Math.min(first * Math.min(1, ...shares), second) / (shares.length > 1 ? 2 : 1);
+    return kind === "intersect" ? paired : Math.max(first - paired, first * MIN_UNMATCHED);
+  }
+
+  /** How many rows of one input have a match in the other. */
+  private matched(own: Logical, other: Logical, on: readonly Scalar[], pairs = this.rowsMatching([own, other], on)): number {
+    return Math.min(pairs, this.rows(own) * Math.min(1, ...on.map((predicate) => this.containment(own, other, predicate))));
+  }
+
+  /** For an equality, the share of one input's rows whose value the other input has too. */
+  private containment(own: Logical, other: Logical, predicate: Scalar): number {
+    if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) return 1;
+    const sides = refersTo(predicate.args[0], own) ? predicate.args : predicate.args.toReversed();
+    const [mine, theirs] = [own, other].map((plan, at) => distributionOf(sides[at], this.columns.of(plan)));
+    const buckets = commonBuckets([mine, theirs]);
+    if (buckets) return shareMatched(buckets[0], buckets[1], this.rows(other));
+    const present = predicate.operator === "=" ? 1 - mine.nullFraction : 1;
+    return present * Math.min(1, Math.min(theirs.distinct, this.rows(other)) / mine.distinct);
   }
 
   private distinctRows(plan: Logical, columns: readonly Column[]): number {
@@ -200,79 +217,17 @@ export class Estimates {
       const others = kept.filter((other) => other !== column);
       return determinedColumns(ColumnSet.of(others), plan).has(column) ? others : kept;
     }, columns);
-    const distributions = independent.map(this.distributions(plan));
+    const distributions = independent.map(this.columns.of(plan));
+    const buckets = distributions.length === 1 ? distributions[0].buckets?.() : undefined;
+    if (buckets)
+      return Math.min(
+        rows,
+        distinctKeys(buckets, rows).reduce((a, b) => a + b, Math.sign(distributions[0].nullFraction)),
+      );
     const combinations = distributions.reduce(
       (product, { distinct, nullFraction }) => product * (distinct + Math.sign(nullFraction)),
       1,
     );
     return Math.min(rows, combinations);
-  }
-
-  private distributions(plan: Logical): Distributions {
-    const known = new Map<number, Distribution>();
-    return (column) =>
-      outputColumns(plan).has(column) ? getOrAdd(known, column.id, () => this.distribution(plan, column)) : CONSTANT;
-  }
-
-  /** Follows a column down to where it is made. Joins are taken to leave its spread as it was. */
-  private distribution(plan: Logical, column: Column): Distribution {
-    let node = plan;
-    for (;;) {
-      const below =
-        standIn(node) ??
-        (node.op === "filter" || node.op === "aggregate"
-          ? undefined
-          : node.inputs.find((input) => outputColumns(input).has(column)));
-      if (!below) break;
-      node = below;
-    }
-    switch (node.op) {
-      case "scan":
-        return column.id === node.rowId?.id ? { nullFraction: 0, distinct: this.tableRows(node) } : this.stored(node, column);
-      case "filter":
-        return this.filtered(node.inputs[0], node.predicates, column);
-      case "project": {
-        const value = node.items.find((item) => item.column.id === column.id)?.value;
-        return value ? distributionOf(value, this.distributions(node.inputs[0])) : UNKNOWN;
-      }
-      case "domain": {
-        const source = this.domainSources.get(node.domain);
-        return source ? this.distributions(source)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]) : UNKNOWN;
-      }
-      case "aggregate":
-        // Grouping evens out frequencies.
-        if (outputColumns(node.inputs[0]).has(column))
-          return { ...this.distribution(node.inputs[0], column), mostCommon: undefined };
-    }
-    const nullFraction = notNullColumns(node).has(column) ? 0 : GUESS.range;
-    return { nullFraction, distinct: column.type === "boolean" ? 2 : Math.max(1, this.rows(node)) };
-  }
-
-  private stored(scan: Scan, { id }: Column): Distribution {
-    const column = scan.columns.find((candidate) => candidate.id === id) ?? fail("internalError", `the scan has no column ${id}`);
-    const rows = this.tableRows(scan);
-    const statistics = this.catalog.statistics(scan.table.name)?.column(column.name);
-    const isUnique = (): boolean => uniqueKeysOf(scan.table).some((key) => key.length === 1 && key[0] === column.name);
-    return {
-      min: statistics?.min,
-      max: statistics?.max,
-      mostCommon: statistics?.mostCommon,
-      histogram: statistics?.histogram,
-      nullFraction: statistics?.nullFraction ?? (isNotNull(scan.table, column.name) ? 0 : GUESS.range),
-      distinct: Math.max(1, statistics?.distinct ?? (isUnique() ? rows : Math.min(rows, GUESS.distinct))),
-      origin: { scan, column, rows },
-    };
-  }
-
-  /** Only predicates on the column itself are taken to remove some of its values. */
-  private filtered(input: Logical, predicates: readonly Scalar[], column: Column): Distribution {
-    const before = this.distribution(input, column);
-    const only = ColumnSet.of([column]);
-    const own = predicates.filter((predicate) => columnsOf(predicate).equals(only));
-    if (own.length === 0) return before;
-    const kept = selectivityOfAll(own, () => before) / Math.max(1 - before.nullFraction, Number.EPSILON);
-    const isConstant = own.some((predicate) => predicate.kind === "compare" && predicate.operator === "=");
-    const distinct = isConstant ? 1 : Math.max(1, before.distinct * Math.min(1, kept));
-    return { ...before, distinct, mostCommon: undefined, nullFraction: rejectsNulls(own, only) ? 0 : before.nullFraction };
   }
 }

@@ -1,5 +1,8 @@
-export { collectStatistics } from "./collect.js";
+export { TableAnalysis } from "./collection/analysis.js";
+export { Collector } from "./collection/collector.js";
 export { Estimates } from "./estimates.js";
-export type { EstimationContext, Estimator } from "./estimator.js";
+export { type EstimationContext, type Estimator, histogramEstimator, synopsisEstimator } from "./estimator.js";
 export { readStatistics, type StatisticsFile, writeStatistics } from "./file.js";
+export { withInjectedError } from "./injected-error.js";
 export { knownCardinalities } from "./known-cardinalities.js";
+export { scaledStatistics } from "./scaled.js";

@@ -1,4 +1,5 @@
 // The size of an inner join. It depends only on which inputs and predicates take part, never on their order.
+
 import {
   type Column,
   ColumnSet,
@@ -13,6 +14,7 @@ import {
   sets,
   uniqueKeysOf,
 } from "../algebra/index.js";
+import { commonBuckets, correlationOf, type Link } from "./bucket-joins.js";
 import { type Distribution, type Distributions, logChanceAllEqual } from "./distribution.js";
 import { selectivity } from "./selectivity.js";
 
@@ -71,6 +73,8 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
   const logRows = inputs.map(({ rows }) => Math.log(rows));
   const keys = compositeKeys(classes.map(({ members }) => members));
 
+  const correlations = correlatedKeys(classes.map(({ members }) => members));
+
   return (subset) => {
     let log = sets.sumOver(subset, logRows);
     for (const factor of factors) if (sets.isSubset(factor.inputs, subset)) log += factor.log;
@@ -79,8 +83,39 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
       if (!sets.isEmpty(sets.withoutLowest(joined))) log += equal.log(joined);
     }
     for (const key of keys) if (sets.isSubset(key.inputs, subset) && sets.overlaps(key.referrers, subset)) log += key.log;
+    for (const correlation of correlations) log += correlation(subset);
     return clampRows(Math.exp(log));
   };
+}
+
+/** For each table that takes part in two classes of bucketed keys, the logarithm of its correction for any subset. */
+function correlatedKeys(classes: readonly (readonly Member[])[]): ((subset: RelationSet) => number)[] {
+  const places = classes
+    .filter((members) => commonBuckets(members.map((member) => member.distribution)))
+    .flatMap((members) => members.map((own) => ({ own, others: members.filter(({ input }) => input !== own.input) })))
+    .filter(({ others }) => others.length > 0);
+  type Place = (typeof places)[number];
+  const linkOf = ({ own, others }: Place, joined: RelationSet): Link | undefined => {
+    const [mine, ...partners] =
+      commonBuckets([own, ...others.filter(({ input }) => sets.overlaps(input, joined))].map((member) => member.distribution)) ??
+      [];
+    return partners.length > 0 ? { own: mine, partners } : undefined;
+  };
+  return places.flatMap((a, at) =>
+    places
+      .slice(at + 1)
+      .filter((b) => b.own.input === a.own.input)
+      .map((b) => {
+        const involved = [...a.others, ...b.others].map(({ input }) => input).reduce(sets.union);
+        const known = new Map<RelationSet, number>();
+        const logAmong = (joined: RelationSet): number => {
+          const [first, second] = [linkOf(a, joined), linkOf(b, joined)];
+          return first && second ? Math.log(correlationOf(first, second)) : 0;
+        };
+        return (subset: RelationSet) =>
+          sets.overlaps(a.own.input, subset) ? getOrAdd(known, sets.intersection(involved, subset), logAmong) : 0;
+      }),
+  );
 }
 
 /**

@@ -100,16 +100,9 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
       return [formatOrder(node.order)];
     case "limit":
     case "top-n":
-      return [
-        `${node.count ?? "all"}`,
-        node.offset ? `offset ${node.offset}` : "",
-        clause("order by", "order" in node ? formatOrder(node.order) : ""),
-      ];
+      return [`${node.count ?? "all"}`, node.offset ? `offset ${node.offset}` : "", clause("order by", formatOrder(node.order))];
     case "output":
-      return [
-        node.columns.map((column) => column.name).join(", "),
-        clause("order by", "order" in node ? formatOrder(node.order) : ""),
-      ];
+      return [node.columns.map((column) => column.name).join(", "), clause("order by", formatOrder(node.order))];
     case "group":
       return [`G${node.id}`];
     case "multi-join":

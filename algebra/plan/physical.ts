@@ -100,6 +100,8 @@ export interface CustomOperator {
   readonly columns: readonly Column[];
   /** Without that of its inputs. The default model charges about 1 for handling a row. */
   ownCost(sizes: OperatorSizes): number;
+  /** What it computes. The search fills this in, so that the plan can be re-costed. */
+  readonly meaning?: logical.Logical;
   execute(inputs: readonly Iterable<Row>[]): Iterable<Row>;
 }
 
@@ -135,9 +137,9 @@ export type PhysicalOperator =
   | Like<"window", logical.Window>
   | Like<"append", Omit<logical.SetOperation, "kind">>
   | { readonly op: "sort"; readonly order: Order }
-  | Like<"limit", Omit<logical.Limit, "order">>
+  | Like<"limit", logical.Limit>
   | Like<"top-n", Required<logical.Limit>>
-  | { readonly op: "output"; readonly columns: readonly Column[]; readonly memoryBytes?: number }
+  | { readonly op: "output"; readonly columns: readonly Column[]; readonly order: Order; readonly memoryBytes?: number }
   | CustomOperator;
 
 export type PhysicalPlan = PhysicalOperator & {
@@ -145,8 +147,12 @@ export type PhysicalPlan = PhysicalOperator & {
   readonly inputs: readonly PhysicalPlan[];
   /** Estimated rows of one run. */
   readonly rows: number;
-  /** Below a limit, the share of those rows that is expected to be read. The cost is for that share. */
+  /** Estimated bytes in a row. */
+  readonly width: number;
+  /** Below a limit, the share of the rows that is expected to be read. */
   readonly share?: number;
+  /** Set beside `share` if the operator has to do all its work even so. */
+  readonly blocks?: boolean;
   /** Estimated cost, inputs included. */
   readonly cost: number;
 };
@@ -155,4 +161,18 @@ export type PlanOf<Op extends PhysicalOperator["op"]> = PhysicalPlan & { readonl
 
 export function isPhysicalJoin<T extends PhysicalOperator>(operator: T): operator is T & PhysicalJoin {
   return "residual" in operator;
+}
+
+/** What a cost model is told about a node. */
+export function sizesOf(plan: PhysicalPlan, memoryBytes?: number): OperatorSizes {
+  const share = plan.blocks ? 1 : (plan.share ?? 1);
+  const inputs = plan.inputs.map((input) => ({ rows: input.rows * (input.share ?? 1), width: input.width }));
+  return { output: { rows: plan.rows * share, width: plan.width }, inputs, share, memoryBytes };
+}
+
+/** How often one of a node's inputs is expected to run. */
+export function runsOf(plan: PhysicalPlan, index: number): number {
+  if (index === 0 || (plan.op !== "apply" && plan.op !== "lookup-join")) return 1;
+  const runs = Math.max(1, plan.inputs[0].rows) * (plan.share ?? 1);
+  return plan.op === "apply" ? Math.max(1, runs) : runs;
 }

@@ -5,7 +5,8 @@ import { foldTree } from "../recursion.js";
 /** A node that is an operator in its own right, and does not stand for other plans. */
 export type Operator = Exclude<Logical, GroupReference | MultiJoin>;
 
-function partsOf(node: Logical): readonly Logical[] {
+/** A node's inputs, or the one plan that it stands for. */
+export function partsOf(node: Logical): readonly Logical[] {
   if (node.op === "group") return [node.definition];
   return node.op === "multi-join" ? [node.orders.anyTree()] : node.inputs;
 }

@@ -24,7 +24,10 @@ async function copyTable(database: Database, table: TableSchema, client: Client)
 }
 
 /** Everything happens in a schema of its own and in one transaction, so a given server is left as it was. */
-export async function openPostgres(database: Database, { postgres, execute }: PeerOptions): Promise<Peer> {
+export async function openPostgres(
+  database: Database,
+  { postgres, execute }: PeerOptions,
+): Promise<Peer & { estimate(sql: string): Promise<number> }> {
   const { default: pg } = await import("pg");
   const server = postgres === undefined ? startServer() : undefined;
   const client = new pg.Client(server?.connection ?? postgres);
@@ -45,7 +48,9 @@ export async function openPostgres(database: Database, { postgres, execute }: Pe
         return medianMilliseconds(() => client.query(execute ? sql : `EXPLAIN (COSTS OFF) ${sql}`));
       },
     });
-    return { planners: [planner("default", DEFAULTS), ...(execute ? [] : [planner("exhaustive", EXHAUSTIVE)])], close };
+    const estimate = async (sql: string): Promise<number> =>
+      (await client.query(`EXPLAIN (FORMAT JSON) ${sql}`)).rows[0]["QUERY PLAN"][0].Plan["Plan Rows"];
+    return { estimate, planners: [planner("default", DEFAULTS), ...(execute ? [] : [planner("exhaustive", EXHAUSTIVE)])], close };
   } catch (error) {
     await close();
     throw error;

@@ -1,5 +1,5 @@
+import { remix } from "../../algebra/index.js";
 import type { Rows } from "../batch.js";
-import { remix } from "./hashes.js";
 
 const SEED = 100;
 

@@ -1,4 +1,4 @@
-import { type Datum, decimal } from "../../algebra/index.js";
+import { bitsOf, scramble } from "../../algebra/index.js";
 import type { Vector } from "../batch.js";
 
 /** The keys of some rows, and their hashes. */
@@ -7,35 +7,6 @@ export interface Keys {
   readonly hashes: Int32Array;
   /** Each key is one 32-bit integer, so equal hashes mean equal keys. */
   readonly isExact: boolean;
-}
-
-const GOLDEN_RATIO = 0x9e3779b1;
-const float = new Float64Array(1);
-const floatBits = new Int32Array(float.buffer);
-
-/** One to one, and best in its high bits. */
-function scramble(bits: number): number {
-  return Math.imul(bits ^ (bits >>> 16), GOLDEN_RATIO);
-}
-
-/** A hash that is independent of the first, and of those with other seeds. */
-export function remix(hash: number, seed: number): number {
-  return scramble(scramble(hash + seed + 1));
-}
-
-function bitsOfNumber(value: number): number {
-  if ((value | 0) === value || Number.isNaN(value)) return value | 0;
-  float[0] = value;
-  return floatBits[0] ^ scramble(floatBits[1]);
-}
-
-/** Equal for values that are not distinct. */
-function bitsOf(datum: Datum): number {
-  if (datum === null) return 0x5bd1e995;
-  if (typeof datum !== "string") return bitsOfNumber(typeof datum === "object" ? decimal.toNumber(datum) : Number(datum));
-  let bits = datum.length;
-  for (let at = 0; at < datum.length; at++) bits = Math.imul(bits ^ datum.charCodeAt(at), 0x01000193);
-  return bits;
 }
 
 export function hashKeys(vectors: readonly Vector[], length: number): Keys {

@@ -1,6 +1,5 @@
-import type { ColumnId } from "../../algebra/index.js";
+import { type ColumnId, remix } from "../../algebra/index.js";
 import type { Batch } from "../batch.js";
-import { remix } from "../hashing/hashes.js";
 import { groupByNumber } from "../hashing/radix.js";
 import { SpilledRows } from "./buffers.js";
 import type { Workspace } from "./workspace.js";

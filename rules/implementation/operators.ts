@@ -92,7 +92,7 @@ export const operatorImplementations = [
     "limit = count off the rows of a sorted input, and stop",
     match.limit(),
     ({ order, offset, count, inputs }, { estimates }) => ({
-      operator: { op: "limit", offset, count },
+      operator: { op: "limit", order, offset, count },
       inputOrders: needOrder(order),
       inputShares: (share) => [count === undefined ? 1 : Math.max(1, offset + count * share) / estimates.rows(inputs[0])],
     }),
@@ -102,7 +102,7 @@ export const operatorImplementations = [
     "output = hand out the rows of a sorted input",
     match.output(),
     ({ columns, order }, { operators }) => ({
-      operator: { op: "output", columns, memoryBytes: operators.memoryBytes },
+      operator: { op: "output", columns, order, memoryBytes: operators.memoryBytes },
       inputOrders: needOrder(order),
     }),
   ),

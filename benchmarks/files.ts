@@ -1,0 +1,14 @@
+import { mkdir, rename, rm, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+
+/** It is written aside and then moved, so that a failure leaves the old file whole. */
+export async function writeWhole(file: string, text: string): Promise<void> {
+  const aside = `${file}.${process.pid}.new`;
+  await mkdir(dirname(file), { recursive: true });
+  try {
+    await writeFile(aside, text);
+    await rename(aside, file);
+  } finally {
+    await rm(aside, { force: true });
+  }
+}

@@ -1,0 +1,89 @@
+// Plans drawn from the memo and run, to see how well cost foretells time.
+import { aliasesOf, type PhysicalPlan, uniqueBy } from "../algebra/index.js";
+import type { Database, OptimizerOptions } from "../database/index.js";
+import { type Actuals, execute } from "../executor/index.js";
+import type { Progress, ResultTable } from "./result-table.js";
+import { percentile } from "./timing.js";
+import type { Workload } from "./workload.js";
+
+/** Most plans of a memo have a nested loop that would run for hours, so draws beyond this cost are passed over. */
+const MAX_COST_RATIO = 30;
+const MAX_DRAWS = 5000;
+const PLANS_PER_QUERY = 12;
+
+/** The best plan, and then uniform draws. */
+export function samplePlans(
+  database: Database,
+  sql: string,
+  options: OptimizerOptions,
+  count: number,
+  maxRatio: number,
+): PhysicalPlan[] {
+  const { plan: best, memo } = database.optimize(sql, options);
+  const space = memo.plans();
+  let plans = [best];
+  for (let seed = 0; seed < MAX_DRAWS && plans.length < count; seed++) {
+    const plan = space.sample(seed);
+    if (plan.cost <= maxRatio * best.cost) plans = uniqueBy([...plans, plan], ({ cost }) => cost);
+  }
+  return plans;
+}
+
+/** The faster of two runs. The first may have had to build an index. */
+export function measuredRun(database: Database, plan: PhysicalPlan): Map<PhysicalPlan, Actuals> {
+  const runs = [new Map<PhysicalPlan, Actuals>(), new Map<PhysicalPlan, Actuals>()];
+  for (const actuals of runs) execute(plan, database.data, actuals);
+  return runs.sort((a, b) => (a.get(plan)?.milliseconds ?? 0) - (b.get(plan)?.milliseconds ?? 0))[0];
+}
+
+/** Spearman's, for values without ties. */
+export function rankCorrelation(xs: readonly number[], ys: readonly number[]): number {
+  const rankIn = (values: readonly number[], at: number): number => values.filter((value) => value < values[at]).length;
+  const squares = xs.reduce((total, _, at) => total + (rankIn(xs, at) - rankIn(ys, at)) ** 2, 0);
+  return 1 - (6 * squares) / (xs.length * (xs.length ** 2 - 1));
+}
+
+export function measureCostCorrelation(
+  { name, database, queries }: Workload,
+  options: OptimizerOptions,
+  progress: Progress,
+): ResultTable {
+  const rows = queries
+    .filter(({ sql }) => aliasesOf(database.bind(sql)).length > 1)
+    .flatMap((query) => {
+      progress(`running plans of ${query.name}`);
+      const plans = samplePlans(database, query.sql, options, PLANS_PER_QUERY, MAX_COST_RATIO);
+      if (plans.length < 4) return [];
+      const times = plans.map((plan) => measuredRun(database, plan).get(plan)?.milliseconds ?? 0);
+      return [
+        [
+          query.name,
+          plans.length,
+          rankCorrelation(
+            plans.map(({ cost }) => cost),
+            times,
+          ),
+          times[0] / Math.min(...times),
+        ] as const,
+      ];
+    });
+  return {
+    title: `Cost against time, over sampled plans of ${name}`,
+    header: ["query", "plans", "rank correlation", "cheapest plan's time / least"],
+    rows: [
+      ...rows,
+      [
+        "median",
+        "",
+        percentile(
+          rows.map((row) => row[2]),
+          0.5,
+        ),
+        percentile(
+          rows.map((row) => row[3]),
+          0.5,
+        ),
+      ],
+    ],
+  };
+}

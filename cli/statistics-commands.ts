@@ -1,0 +1,72 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { fail } from "../algebra/index.js";
+import { calibrate, demoWorkload, openWorkload, writeWhole } from "../benchmarks/index.js";
+import { openDatabase, readTextFile } from "../database/index.js";
+import { importPostgres, withPostgres } from "../engines/index.js";
+import type { StatisticsFile } from "../stats/index.js";
+import { repeated, wholeNumber } from "./optimizer-flags.js";
+import { loadPlugin } from "./plugins.js";
+
+interface AnalyzeFlags {
+  readonly db: string;
+  readonly from?: string;
+  readonly schema?: string;
+  readonly values: boolean;
+  readonly seed?: number;
+  readonly plugin?: string[];
+}
+
+/** Large enough for operators to take milliseconds, and for hash tables to leave the cache. */
+const CALIBRATION_SCALE = 15;
+
+async function imported(connection: string, { db, schema, values }: AnalyzeFlags): Promise<StatisticsFile> {
+  const warn = (message: string): void => console.error(`warning: ${message}`);
+  const { schemaSql, statistics } = await withPostgres(connection, (run) => importPostgres(run, { schema, values, warn }));
+  const file = join(db, "schema.sql");
+  if (existsSync(file) && (await readTextFile(file)) !== schemaSql)
+    fail("duplicateFile", "another schema is there already; move it, or choose another folder", { file });
+  await writeWhole(file, schemaSql);
+  return statistics;
+}
+
+async function analyze(flags: AnalyzeFlags): Promise<void> {
+  const { db, from, values, seed, plugin = [] } = flags;
+  await Promise.all(plugin.map(loadPlugin));
+  const statistics =
+    from === undefined
+      ? (await openDatabase(db)).analyze({
+          seed,
+          values,
+          onProgress: ({ table, done, total }) => console.error(`analyzing ${table} (${done + 1} of ${total})`),
+        })
+      : await imported(from, flags);
+  const file = join(db, "statistics.json");
+  await writeWhole(file, `${JSON.stringify(statistics)}\n`);
+  console.error(`wrote statistics for ${Object.keys(statistics.tables).length} tables to ${file}`);
+}
+
+export function addStatisticsCommands(program: Command): void {
+  program
+    .command("analyze")
+    .description("collect statistics from a database's data, and write its statistics.json")
+    .requiredOption("--db <folder>", "the database folder")
+    .option("--from <connection>", "fill the folder with the schema and statistics of a PostgreSQL database instead")
+    .option("--schema <name>", "the schema to import (default: the current one)")
+    .option("--no-values", "leave out samples, common values and histograms, which hold values from the data")
+    .option("--seed <seed>", "for other samples", wholeNumber)
+    .option("--plugin <file>", "accepted as by the other commands; statistics do not depend on it", repeated)
+    .action(analyze);
+
+  program
+    .command("calibrate")
+    .description("fit the default cost model to the executor on this machine")
+    .requiredOption("--out <file>", "where to write the constants, for --cost-model")
+    .option("--db <folder>", "time this folder's queries (default: the demo's, on more data)")
+    .action(async ({ db, out }: { db?: string; out: string }) => {
+      const file = calibrate(db === undefined ? demoWorkload(CALIBRATION_SCALE) : await openWorkload(db), console.error);
+      await writeWhole(out, `${JSON.stringify(file, null, 2)}\n`);
+      console.error(`wrote ${out}`);
+    });
+}

@@ -1,0 +1,60 @@
+// The same plan, with its rows and costs worked out again under another estimator or cost model.
+import {
+  type Catalog,
+  filter,
+  foldTree,
+  indexPredicates,
+  join,
+  Meanings,
+  nodesOf,
+  type PhysicalPlan,
+  rangePredicates,
+  runsOf,
+  sizesOf,
+  type TableSchema,
+} from "../algebra/index.js";
+import type { Settings } from "../memo/index.js";
+import { Estimates } from "../stats/index.js";
+
+export function recost(
+  root: PhysicalPlan,
+  catalog: Catalog,
+  tableNamed: (name: string) => TableSchema,
+  { estimator, costModel, memoryBytes }: Settings,
+): PhysicalPlan {
+  const meanings = new Meanings(tableNamed);
+  const estimates = new Estimates(meanings.of(root), catalog, estimator);
+  const rowsOf = (node: PhysicalPlan): number => estimates.rows(meanings.of(node));
+  const lookups = new Set<PhysicalPlan>();
+  const shares = new Map<PhysicalPlan, number>();
+  for (const node of nodesOf(root)) {
+    if (node.op === "lookup-join") lookups.add(node.inputs[1]);
+    // A domain is sized by the join that fills it.
+    if (node.op === "domain-join") rowsOf(node);
+    const share = shares.get(node) ?? 1;
+    for (const input of node.inputs.filter((each) => each.share !== undefined))
+      shares.set(
+        input,
+        node.op === "limit" ? Math.min(1, Math.max(1, node.offset + (node.count ?? Infinity) * share) / rowsOf(input)) : share,
+      );
+  }
+
+  function resized(node: PhysicalPlan): PhysicalPlan {
+    const sized = { ...node, share: shares.get(node), rows: lookups.has(node) ? node.rows : rowsOf(node) };
+    if (sized.op === "index-scan" && !lookups.has(node))
+      return { ...sized, rangeRows: estimates.rows(filter(meanings.scanOf(sized), indexPredicates(sized))) };
+    if (sized.op !== "band-join") return sized;
+    const [outer, inner] = node.inputs.map((input) => meanings.of(input));
+    return { ...sized, pairs: estimates.rows(join("inner", outer, inner, rangePredicates([sized.indexed], sized.range))) };
+  }
+
+  return foldTree<PhysicalPlan, PhysicalPlan>(
+    root,
+    (node) => node.inputs,
+    (node, inputs) => {
+      const plan = { ...resized(node), inputs };
+      const own = costModel.cost(plan, sizesOf(plan, memoryBytes));
+      return { ...plan, cost: inputs.reduce((total, input, index) => total + input.cost * runsOf(plan, index), own) };
+    },
+  );
+}

@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { didYouMean, fail, validate } from "../algebra/index.js";
+import { findTable } from "../sql/index.js";
+import { scaledStatistics } from "../stats/index.js";
+import { withIndex, withTable } from "./schema-changes.js";
+import type { Store } from "./store.js";
+
+export interface WhatIf {
+  /** By table, the factor by which its rows multiply. */
+  readonly scale?: Readonly<Record<string, number>>;
+  readonly indexes?: readonly { readonly table: string; readonly columns: readonly string[] }[];
+}
+
+const format = z.strictObject({
+  scale: z.record(z.string(), z.number().positive()).default({}),
+  indexes: z.array(z.strictObject({ table: z.string(), columns: z.array(z.string()).min(1) })).default([]),
+});
+
+export function edited(original: Store, edits: WhatIf): Store {
+  const { scale, indexes } = validate(format, edits, "what-if edits");
+  const store = original.fork();
+  for (const [name, factor] of Object.entries(scale)) {
+    const statistics =
+      store.statistics(findTable(store.schema, name).name) ??
+      fail("invalidParameterValue", `"${name}" has no rows or statistics to scale`);
+    store.setStatistics(name, scaledStatistics(statistics, factor));
+  }
+  for (const { table: name, columns } of indexes) {
+    const table = findTable(store.schema, name);
+    const known = table.columns.map((column) => column.name);
+    const stray = columns.find((column) => !known.includes(column));
+    if (stray !== undefined) fail("undefinedColumn", `table "${name}" has no column "${stray}"${didYouMean(stray, known)}`);
+    store.schema = withTable(
+      store.schema,
+      withIndex(table, { name: `${name}_${columns.join("_")}_what_if`, columns, unique: false }),
+    );
+  }
+  return store;
+}

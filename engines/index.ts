@@ -1,0 +1,2 @@
+export { withPostgres } from "./postgres/connection.js";
+export { importPostgres } from "./postgres/import.js";

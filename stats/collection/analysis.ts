@@ -1,0 +1,43 @@
+import { type ColumnStatistics, getOrAdd, type TableSchema } from "../../algebra/index.js";
+import type { ColumnTable } from "../../storage/index.js";
+import { describeColumn } from "./column.js";
+import { KeyCounts } from "./key-counts.js";
+
+/** A column is skewed if its commonest value is this many times as frequent as the average one. */
+const SKEW = 8;
+
+/** What has been found out about one table's columns. Each is read when it is first asked about. */
+export class TableAnalysis {
+  /** The table may grow, and then needs a new analysis. */
+  readonly rows: number;
+  private readonly columns = new Map<string, ColumnStatistics>();
+  private readonly kept = new Map<string, KeyCounts>();
+
+  constructor(
+    readonly schema: TableSchema,
+    readonly data: ColumnTable,
+    readonly seed: number,
+  ) {
+    this.rows = data.length;
+  }
+
+  column(name: string): ColumnStatistics {
+    return getOrAdd(this.columns, name, () => {
+      const counts = this.counts(name);
+      const statistics = describeColumn(this.data.column(name), counts, this.seed);
+      if (isSkewed(statistics) && typeof statistics.min === "number") this.kept.set(name, counts);
+      return statistics;
+    });
+  }
+
+  /** They are large, so they are kept only for columns that may be skewed keys, and only until they are taken. */
+  counts(name: string): KeyCounts {
+    const counts = this.kept.get(name) ?? new KeyCounts(this.data.column(name), this.seed);
+    this.kept.delete(name);
+    return counts;
+  }
+}
+
+export function isSkewed({ mostCommon = [], distinct = 0, nullFraction = 0 }: ColumnStatistics): boolean {
+  return mostCommon.length > 0 && mostCommon[0].fraction * distinct > SKEW * (1 - nullFraction);
+}

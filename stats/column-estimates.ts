@@ -1,0 +1,225 @@
+// How the values of a plan's columns are spread.
+import {
+  type Catalog,
+  type Column,
+  ColumnSet,
+  columnsOf,
+  columnsOfAll,
+  fail,
+  getOrAdd,
+  isNotNull,
+  type Logical,
+  notNullColumns,
+  operandOfIsNot,
+  outputColumns,
+  rejectsNulls,
+  type Scalar,
+  type Scan,
+  type SetOperation,
+  type Synopsis,
+  sum,
+  uniqueKeysOf,
+} from "../algebra/index.js";
+import { distinctKeys } from "./bucket-joins.js";
+import { type Distribution, type Distributions, GUESS, UNKNOWN } from "./distribution.js";
+import { type BucketShares, FilteredSample } from "./filtered-sample.js";
+import { distributionOf, selectivityOfAll } from "./selectivity.js";
+
+const CONSTANT: Distribution = { distinct: 1, nullFraction: 0 };
+
+/** The plan that a group or a multi-join is estimated by. */
+export function standIn(plan: Logical): Logical | undefined {
+  return plan.op === "group" ? plan.definition : plan.op === "multi-join" ? plan.orders.anyTree() : undefined;
+}
+
+/** Histograms are more exact than a sample on the comparisons of one column with constants. */
+function suitsHistogram(predicates: readonly Scalar[]): boolean {
+  const isPlain = ({ kind, args }: Scalar): boolean =>
+    kind === "not"
+      ? isPlain(args[0])
+      : (kind === "compare" || kind === "in" || kind === "is") && args.every((arg) => arg.args.length === 0);
+  return predicates.every(isPlain) && [...columnsOfAll(predicates)].length === 1;
+}
+
+function once<T>(compute: () => T): () => T {
+  let result: { value: T } | undefined;
+  return () => {
+    result ??= { value: compute() };
+    return result.value;
+  };
+}
+
+interface RowEstimates {
+  rows(plan: Logical): number;
+  /** The share of an outer join's rows in which one input's columns are padding. */
+  paddedShare(join: Logical, input: Logical): number;
+}
+
+export class ColumnEstimates {
+  /** By the id of a domain, the plan whose values fill it, since the domain's leaves do not know it. */
+  readonly domainSources = new Map<number, Logical>();
+  private readonly known = new Map<Logical, Map<number, Distribution>>();
+  private readonly samples = new Map<readonly Scalar[] | Scan, FilteredSample>();
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly usesSynopses: boolean,
+    private readonly estimates: RowEstimates,
+  ) {}
+
+  tableRows({ table }: Scan): number {
+    return Math.max(1, this.catalog.statistics(table.name)?.rows ?? GUESS.tableRows);
+  }
+
+  of(plan: Logical): Distributions {
+    return (column) => (outputColumns(plan).has(column) ? this.distribution(plan, column) : CONSTANT);
+  }
+
+  selectivity(input: Logical, predicates: readonly Scalar[]): number {
+    const sample = suitsHistogram(predicates) ? undefined : this.sampleOf(input, predicates);
+    return sample?.selectivity ?? selectivityOfAll(predicates, this.of(input));
+  }
+
+  private synopsisOf({ table }: Scan): Synopsis | undefined {
+    return this.usesSynopses ? this.catalog.statistics(table.name)?.synopsis?.() : undefined;
+  }
+
+  /** For a filter straight above a scan, which needs no value from outside. */
+  private sampleOf(input: Logical, predicates: readonly Scalar[]): FilteredSample | undefined {
+    const scan = standIn(input) ?? input;
+    if (scan.op !== "scan" || !columnsOfAll(predicates).isSubsetOf(ColumnSet.of(scan.columns))) return undefined;
+    const synopsis = this.synopsisOf(scan);
+    const draw = (drawn: Synopsis): FilteredSample =>
+      new FilteredSample(drawn, predicates, this.tableRows(scan), selectivityOfAll(predicates, this.of(scan)));
+    return synopsis && getOrAdd(this.samples, predicates.length > 0 ? predicates : scan, () => draw(synopsis));
+  }
+
+  private bucketsOf(input: Logical, predicates: readonly Scalar[], { name }: Column): () => BucketShares | undefined {
+    return once(() => {
+      const scan = standIn(input) ?? input;
+      const buckets = scan.op === "scan" ? this.synopsisOf(scan)?.buckets.get(name) : undefined;
+      return buckets && this.sampleOf(scan, predicates)?.sharesOf(buckets);
+    });
+  }
+
+  /** Follows a column down to where it is made. Joins are taken to leave its spread as it was, but for their NULLs. */
+  private distribution(plan: Logical, column: Column): Distribution {
+    let [node, present] = [plan, 1];
+    for (;;) {
+      const passesItOn = node.op !== "filter" && node.op !== "aggregate";
+      const below = standIn(node) ?? (passesItOn ? node.inputs.find((input) => outputColumns(input).has(column)) : undefined);
+      if (!below) break;
+      present *= 1 - this.estimates.paddedShare(node, below);
+      node = below;
+    }
+    const made = getOrAdd(
+      getOrAdd(this.known, node, () => new Map()),
+      column.id,
+      () => this.madeBy(node, column),
+    );
+    return present === 1 ? made : padded(made, present);
+  }
+
+  private madeBy(node: Logical, column: Column): Distribution {
+    switch (node.op) {
+      case "scan":
+        return column.id === node.rowId?.id ? { nullFraction: 0, distinct: this.tableRows(node) } : this.stored(node, column);
+      case "filter":
+        return this.filtered(node.inputs[0], node.predicates, column);
+      case "project": {
+        const value = node.items.find((item) => item.column.id === column.id)?.value;
+        return value ? distributionOf(value, this.of(node.inputs[0])) : UNKNOWN;
+      }
+      case "domain": {
+        const source = this.domainSources.get(node.domain);
+        return source ? evenedOut(this.of(source)(node.sources[node.columns.findIndex(({ id }) => id === column.id)])) : UNKNOWN;
+      }
+      case "set-operation":
+        return this.combined(
+          node,
+          node.columns.findIndex(({ id }) => id === column.id),
+        );
+      case "aggregate": {
+        const [input] = node.inputs;
+        if (outputColumns(input).has(column))
+          return evenedOut(this.distribution(input, column), node.groupBy.length === 1 ? this.estimates.rows(input) : undefined);
+      }
+    }
+    const nullFraction = notNullColumns(node).has(column) ? 0 : GUESS.range;
+    return { nullFraction, distinct: column.type === "boolean" ? 2 : Math.max(1, this.estimates.rows(node)) };
+  }
+
+  private stored(scan: Scan, { id }: Column): Distribution {
+    const column = scan.columns.find((candidate) => candidate.id === id) ?? fail("internalError", `the scan has no column ${id}`);
+    const rows = this.tableRows(scan);
+    const statistics = this.catalog.statistics(scan.table.name)?.column(column.name);
+    const isUnique = (): boolean => uniqueKeysOf(scan.table).some((key) => key.length === 1 && key[0] === column.name);
+    return {
+      min: statistics?.min,
+      max: statistics?.max,
+      mostCommon: statistics?.mostCommon,
+      histogram: statistics?.histogram,
+      nullFraction: statistics?.nullFraction ?? (isNotNull(scan.table, column.name) ? 0 : GUESS.range),
+      distinct: Math.max(1, statistics?.distinct ?? (isUnique() ? rows : Math.min(rows, GUESS.distinct))),
+      buckets: this.bucketsOf(scan, [], column),
+      origin: { scan, column, rows },
+    };
+  }
+
+  /** Only predicates on the column itself are taken to remove some of its values. */
+  private filtered(input: Logical, predicates: readonly Scalar[], column: Column): Distribution {
+    const before = this.distribution(input, column);
+    const only = ColumnSet.of([column]);
+    const own = predicates.filter((predicate) => columnsOf(predicate).equals(only));
+    // A test of the key itself picks keys within buckets, and its partners get the same test.
+    const keepsBuckets = own.every((predicate) => operandOfIsNot(predicate, null));
+    const sampled = this.bucketsOf(input, predicates, column);
+    const buckets = keepsBuckets ? () => sampled() ?? before.buckets?.() : undefined;
+    if (own.length === 0) return { ...before, buckets };
+    const kept = selectivityOfAll(own, () => before) / Math.max(1 - before.nullFraction, Number.EPSILON);
+    const isConstant = own.some((predicate) => predicate.kind === "compare" && predicate.operator === "=");
+    const distinct = isConstant ? 1 : Math.max(1, before.distinct * Math.min(1, kept));
+    return {
+      ...before,
+      buckets,
+      distinct,
+      mostCommon: undefined,
+      nullFraction: rejectsNulls(own, only) ? 0 : before.nullFraction,
+    };
+  }
+
+  /** The inputs of a union are taken to share half the values that they could share. */
+  private combined({ kind, inputs, inputColumns }: SetOperation, position: number): Distribution {
+    const parts = inputs.map((input, at) => ({
+      rows: this.estimates.rows(input),
+      spread: this.of(input)(inputColumns[at][position]),
+    }));
+    if (kind !== "union") return parts[0].spread;
+    const counts = parts.map(({ rows, spread }) => Math.max(1, Math.min(rows, spread.distinct)));
+    return {
+      distinct: (sum(counts) + counts.reduce((a, b) => Math.max(a, b))) / 2,
+      nullFraction: sum(parts.map(({ rows, spread }) => rows * spread.nullFraction)) / sum(parts.map(({ rows }) => rows)),
+    };
+  }
+}
+
+function padded(spread: Distribution, present: number): Distribution {
+  return {
+    ...spread,
+    nullFraction: 1 - present * (1 - spread.nullFraction),
+    mostCommon: spread.mostCommon?.map(({ value, fraction }) => ({ value, fraction: fraction * present })),
+    buckets: undefined,
+  };
+}
+
+/** Grouping evens out frequencies. If it is by this column alone, and of so many rows, each key is left once. */
+function evenedOut(spread: Distribution, rows?: number): Distribution {
+  const buckets = once((): BucketShares | undefined => {
+    const before = spread.buckets?.();
+    if (!before || rows === undefined) return undefined;
+    const counts = distinctKeys(before, rows);
+    const total = counts.reduce((a, b) => a + b, Number.MIN_VALUE);
+    return { domain: before.domain, shares: counts.map((count) => count / total) };
+  });
+  return { ...spread, mostCommon: undefined, buckets };
+}
