@@ -39,5 +39,7 @@ export function getOrAdd<K, V>(cache: Cache<K, V>, key: K, make: (key: K) => V):
 }
 
 export function sum(numbers: readonly number[]): number {
-  return numbers.reduce((total, number) => total + number, 0);
+  let total = 0;
+  for (let at = 0; at < numbers.length; at++) total += numbers[at];
+  return total;
 }

@@ -4,7 +4,7 @@ import type { BucketShares } from "./filtered-sample.js";
 /** More members would underflow, and take long. */
 const MAX_MEMBERS = 12;
 /** The sampled rows at which a correlation is half believed, and the most that it may change an estimate. */
-const CORRELATION = { halfBelievedAt: 50, most: 10 };
+const CORRELATION = { halfBelievedAt: 50, most: 100 };
 
 /** The columns' shares, if all have them for one domain. */
 export function commonBuckets(

@@ -5,8 +5,10 @@ import {
   type Column,
   type Datum,
   evaluate,
+  getOrAdd,
   type KeyBuckets,
   type KeyDomain,
+  memoized,
   type Scalar,
   type Synopsis,
   sum,
@@ -26,102 +28,111 @@ export interface BucketShares {
 const ENOUGH_HITS = 100;
 const ROWS_AT_A_TIME = 250;
 /** How many sampled hits an expectation is worth: that of the histograms, and that of similar buckets. */
-const PRIOR_HITS = { histograms: 1, neighbours: 0.5 };
+const PRIOR_HITS = { histograms: 1, bands: 0.5, buckets: 0.25 };
 /** So many buckets of like weight form a band. */
 const BAND = 16;
 
-/** The sampled rows of a part of the table. */
-class Tally {
-  sampled = 0;
-  hits = 0;
-  weight = 0;
-  hitWeight = 0;
-
-  add(weight: number, isHit: boolean): void {
-    this.sampled++;
-    this.weight += weight;
-    if (!isHit) return;
-    this.hits++;
-    this.hitWeight += weight;
-  }
-
-  /** The share that passes: the expected one where the sample has nothing to say, and its own where it has much. */
-  rate(expected: number, priorHits: number): number {
-    if (this.sampled === 0) return expected;
-    const observed = this.hitWeight / this.weight;
-    // The hits that each unit of the share would bring, given the weights of the rows that hit.
-    const reach = this.hits > 0 ? this.hits / observed : this.sampled;
-    const priorReach = priorHits / expected;
-    return (this.hits + priorHits) / (reach + priorReach);
-  }
+/** Some sampled rows: how many, and how many of the table's rows they stand for. */
+interface Tally {
+  rows: number;
+  weight: number;
 }
 
+function tallyOf(parts: readonly Tally[]): Tally {
+  return { rows: sum(parts.map(({ rows }) => rows)), weight: sum(parts.map(({ weight }) => weight)) };
+}
+
+/** The share that passes: the expected one where the sample has nothing to say, and its own where it has much. */
+function rateOf(hits: Tally, sampled: Tally, expected: number, priorHits: number): number {
+  // The hits that a share of 1 would bring, given the weights of the rows that hit.
+  const reach = hits.rows > 0 ? (hits.rows * sampled.weight) / hits.weight : sampled.rows;
+  return (hits.rows + priorHits) / (reach + priorHits / expected);
+}
+
+/** NULL counts as one more bucket, after the last. */
+function talliesByBucket(rows: readonly number[], { weights }: Synopsis, { domain, ofSample }: KeyBuckets): Tally[] {
+  const tallies: Tally[] = [];
+  while (tallies.length <= domain.keys.length) tallies.push({ rows: 0, weight: 0 });
+  for (const row of rows) {
+    const tally = tallies[ofSample[row] < 0 ? domain.keys.length : ofSample[row]];
+    tally.rows++;
+    tally.weight += weights[row];
+  }
+  return tallies;
+}
+
+const allRowsOf = memoized(({ weights }: Synopsis): readonly number[] => [...weights.keys()]);
+const wholeTallies = new WeakMap<KeyBuckets, readonly Tally[]>();
+
 export class FilteredSample {
-  /** Sampled rows that pass, of the first `tested`. */
-  readonly hits: number[] = [];
+  /** The sampled rows that pass. Without buckets to fill, the search for them ends when there are enough. */
+  readonly hits: readonly number[];
   /** The share of the table that passes. */
   readonly selectivity: number;
-  private tested = 0;
 
   constructor(
     readonly synopsis: Synopsis,
-    private readonly predicates: readonly Scalar[],
+    predicates: readonly Scalar[],
     private readonly tableRows: number,
     /** By the histograms. */
     expected: number,
   ) {
-    const { length } = synopsis.weights;
-    const isWhole = length >= tableRows;
-    while (this.tested < length && (isWhole || synopsis.buckets.size > 0 || this.hits.length < ENOUGH_HITS)) this.testMore();
-    const [tally] = this.tallies(1, () => 0);
-    this.selectivity = isWhole ? tally.hits / length : tally.rate(expected, PRIOR_HITS.histograms);
+    const { weights, buckets } = synopsis;
+    const isWhole = weights.length >= tableRows;
+    const tests = predicates.map((predicate) => this.testFor(predicate));
+    const stride = isWhole || buckets.size > 0 ? weights.length : ROWS_AT_A_TIME;
+    let hits: readonly number[] = [];
+    let tested = 0;
+    for (; tested < weights.length && hits.length < ENOUGH_HITS; tested = Math.min(tested + stride, weights.length))
+      hits = hits.concat(tests.reduce((rows, test) => rows.filter(test), allRowsOf(synopsis).slice(tested, tested + stride)));
+    const [passed, sampled] = [
+      { rows: hits.length, weight: 0 },
+      { rows: tested, weight: 0 },
+    ];
+    for (const row of hits) passed.weight += weights[row];
+    for (let row = 0; row < tested; row++) sampled.weight += weights[row];
+    this.hits = hits;
+    this.selectivity = isWhole ? hits.length / tested : rateOf(passed, sampled, expected, PRIOR_HITS.histograms);
   }
 
-  /** A bucket's sampled rows are few, so its rate leans on that of its band, and the band's on the table's. */
-  sharesOf({ domain, rows, ofSample }: KeyBuckets): BucketShares {
-    // NULL is one more bucket, in a band of its own.
-    const [nulls, nullBand] = [rows.length, Math.ceil(rows.length / BAND)];
-    const buckets = this.tallies(nulls + 1, (row) => (ofSample[row] < 0 ? nulls : ofSample[row]));
-    const bands = this.tallies(nullBand + 1, (row) => (ofSample[row] < 0 ? nullBand : Math.floor(ofSample[row] / BAND)));
-    const overall = Math.max(this.selectivity, 0.5 / this.tableRows);
-    const passing = [...rows, Math.max(0, this.tableRows - sum(rows))].map((count, bucket) => {
-      const expected = bands[bucket === nulls ? nullBand : Math.floor(bucket / BAND)].rate(overall, PRIOR_HITS.neighbours);
-      const tally = buckets[bucket];
-      // A sampled row that fails may not rule out a bucket altogether, so that no estimate is zero.
-      return tally.hits + Math.max(count - tally.sampled, 1e-3 * count) * tally.rate(expected, PRIOR_HITS.neighbours);
-    });
-    const total = sum(passing);
-    return {
-      domain,
-      shares: Float64Array.from(rows, (_, bucket) => passing[bucket] / total),
-      source: { sample: this, buckets: ofSample },
+  sharesOf(buckets: KeyBuckets): BucketShares {
+    const { domain, rows, ofSample } = buckets;
+    const counts = [...rows, Math.max(0, this.tableRows - sum(rows))];
+    const passing = this.hits.length === ofSample.length ? counts : this.passingIn(buckets, counts);
+    const total = sum(passing) || 1;
+    const shares = new Float64Array(rows.length);
+    for (let bucket = 0; bucket < rows.length; bucket++) shares[bucket] = passing[bucket] / total;
+    return { domain, shares, source: { sample: this, buckets: ofSample } };
+  }
+
+  /**
+   * A bucket has few sampled rows, so its rate leans on that of its band. A band's leans on that of the next lighter
+   * one, since a filter that avoids heavy keys mostly avoids the heavier ones even more.
+   */
+  private passingIn(buckets: KeyBuckets, counts: readonly number[]): number[] {
+    const { synopsis } = this;
+    const sampled = getOrAdd(wholeTallies, buckets, () => talliesByBucket(allRowsOf(synopsis), synopsis, buckets));
+    const hits = talliesByBucket(this.hits, synopsis, buckets);
+    const passing = [...counts];
+    const estimateBand = (start: number, end: number, expected: number): number => {
+      const rate = rateOf(tallyOf(hits.slice(start, end)), tallyOf(sampled.slice(start, end)), expected, PRIOR_HITS.bands);
+      for (let at = start; at < end; at++)
+        passing[at] =
+          hits[at].rows + Math.max(0, counts[at] - sampled[at].rows) * rateOf(hits[at], sampled[at], rate, PRIOR_HITS.buckets);
+      return rate;
     };
-  }
-
-  private tallies(count: number, partOf: (row: number) => number): Tally[] {
-    const tallies = Array.from({ length: count }, () => new Tally());
-    for (let row = 0, next = 0; row < this.tested; row++) {
-      const isHit = next < this.hits.length && this.hits[next] === row;
-      if (isHit) next++;
-      tallies[partOf(row)].add(this.synopsis.weights[row], isHit);
-    }
-    return tallies;
-  }
-
-  private testMore(): void {
-    const end = Math.min(this.tested + ROWS_AT_A_TIME, this.synopsis.weights.length);
-    let rows: number[] = [];
-    while (this.tested < end) rows.push(this.tested++);
-    for (const predicate of this.predicates) rows = rows.filter(this.testFor(predicate));
-    this.hits.push(...rows);
+    const [nulls, overall] = [counts.length - 1, Math.max(this.selectivity, 0.5 / this.tableRows)];
+    estimateBand(nulls, nulls + 1, overall);
+    for (let [end, rate] = [nulls, overall]; end > 0; end -= BAND) rate = estimateBand(Math.max(0, end - BAND), end, rate);
+    return passing;
   }
 
   private testFor(predicate: Scalar): (row: number) => boolean {
     const valuesOf = ({ name }: Column): readonly Datum[] => this.synopsis.values.get(name) ?? [];
     const [left, right] = predicate.args;
     if (predicate.kind === "compare" && left.kind === "column" && right.kind === "literal") {
-      const [values, holds] = [valuesOf(left), COMPARISONS[predicate.operator]];
-      return (row) => holds(values[row], right.value) === true;
+      const [values, holds, { value }] = [valuesOf(left), COMPARISONS[predicate.operator], right];
+      return (row) => holds(values[row], value) === true;
     }
     let current = 0;
     const environment = {

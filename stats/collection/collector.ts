@@ -16,7 +16,7 @@ import { drawSynopsis } from "./sample.js";
 /** All statistics together take this share of the data's size, or this much if that is more. */
 const BUDGET = { share: 0.05, leastBytes: 2_000_000 };
 /** The rest is for histograms, common values and buckets. */
-const SAMPLES_SHARE = 0.8;
+const SAMPLES_SHARE = 0.9;
 /** Filters are evaluated on the sample while planning, so it stays small whatever the budget. */
 const MAX_SAMPLE_ROWS = 6000;
 const ROWS_MEASURED = 100;

@@ -35,10 +35,15 @@ function apparentFamily(column: ColumnOf, families: readonly Family[]): Family |
     .filter(({ key }) => holdsIntegers(key) && distinct >= needed.covered * key.table.rows)
     .map((family) => {
       const keys = family.key.table.data.keys([family.key.name]);
-      return { family, contained: histogram.filter((value) => keys.has(hashKey(value))).length / histogram.length };
+      // Serial numbers contain any small integers, so among those that fit, the name decides.
+      const isNamed = name.toLowerCase().includes(family.key.table.schema.name.toLowerCase().replace(/s$/, ""));
+      return { family, isNamed, contained: histogram.filter((value) => keys.has(hashKey(value))).length / histogram.length };
     })
     .filter(({ contained }) => contained >= needed.contained)
-    .sort((a, b) => b.contained - a.contained || a.family.key.table.rows - b.family.key.table.rows);
+    .sort(
+      (a, b) =>
+        Number(b.isNamed) - Number(a.isNamed) || b.contained - a.contained || a.family.key.table.rows - b.family.key.table.rows,
+    );
   return best?.family;
 }
 
