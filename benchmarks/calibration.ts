@@ -16,8 +16,8 @@ const SETTINGS: readonly [OptimizerOptions, number][] = [
   [{ bloom: true }, 1],
 ];
 const MAX_COST_RATIO = 8;
-/** Shorter times are mostly noise and fixed overhead. */
-const MIN_MILLISECONDS = 1;
+/** With fewer rows, an operator's time is mostly noise and fixed overhead. */
+const MIN_ROWS = 10_000;
 /** How many observations the present value of a constant is worth. It keeps those in place that no plan exercises. */
 const PRIOR_WEIGHT = 0.3;
 const SWEEPS = 300;
@@ -33,7 +33,8 @@ function observationsOf(actuals: ReadonlyMap<PhysicalPlan, Actuals>, memoryBytes
   const sizeOf = (node: PhysicalPlan): Size => ({ rows: Math.max(1, actuals.get(node)?.rows ?? 0), width: node.width });
   return [...actuals].flatMap(([node, { runs, milliseconds, counters }]) => {
     const own = milliseconds - sum(node.inputs.map((input) => actuals.get(input)?.milliseconds ?? 0));
-    if (runs !== 1 || own < MIN_MILLISECONDS || node.op === "custom" || node.op === "apply") return [];
+    const isSmall = [node, ...node.inputs].every((part) => sizeOf(part).rows < MIN_ROWS);
+    if (runs !== 1 || isSmall || own <= 0 || node.op === "custom" || node.op === "apply") return [];
     const measured =
       node.op === "index-scan"
         ? { ...node, rangeRows: counters.fetched ?? 0 }

@@ -19,7 +19,7 @@ interface AnalyzeFlags {
 }
 
 /** Large enough for operators to take milliseconds, and for hash tables to leave the cache. */
-const CALIBRATION_SCALE = 15;
+const CALIBRATION_SCALE = 25;
 
 async function imported(connection: string, { db, schema, values }: AnalyzeFlags): Promise<StatisticsFile> {
   const warn = (message: string): void => console.error(`warning: ${message}`);

@@ -1,6 +1,14 @@
 // Counts what the executor does, and charges a constant for each kind of work.
 
-import { type Aggregate, type HashJoin, type OperatorSizes, type PhysicalOperator, type Size, sum } from "../algebra/index.js";
+import {
+  type Aggregate,
+  type HashJoin,
+  type OperatorSizes,
+  type Order,
+  type PhysicalOperator,
+  type Size,
+  sum,
+} from "../algebra/index.js";
 import { type CostConstants, DEFAULT_CONSTANTS, TERMS } from "./constants.js";
 import type { CostModel, JoinFloor } from "./cost-model.js";
 import { weightOf, weightOfAll, weightOfType } from "./expressions.js";
@@ -13,6 +21,9 @@ const BYTES_PER_ENTRY = 32;
 const FAN_OUT = 16;
 
 const bytesOf = ({ rows, width }: Size): number => rows * width;
+
+/** The share of random accesses to so many rows that miss the cache. */
+const missRate = (rows: number): number => Math.max(0, 1 - CACHED_ROWS / rows);
 
 /** How many times over the rows would fill the memory. */
 export function memoryLoads({ rows, width }: Size, memoryBytes = Infinity): number {
@@ -45,11 +56,11 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
   function hashJoin({ radixBits, bloomBitsPerKey, inBlocks }: Partial<HashJoin>, sizes: OperatorSizes): number {
     const [probe, build] = sizes.inputs;
     const lookups = bloomBitsPerKey ? Math.min(probe.rows, sizes.output.rows + probe.rows * 0.62 ** bloomBitsPerKey) : probe.rows;
-    const missRate = Math.max(0, 1 - (CACHED_ROWS * 2 ** (radixBits ?? 0)) / build.rows);
+    const misses = missRate(build.rows / 2 ** (radixBits ?? 0));
     const spills = spillPasses(build, sizes.memoryBytes) * (bytesOf(probe) + bytesOf(build)) * per.spilledByte;
     return (
       leastJoin(sizes) +
-      (lookups + build.rows) * (missRate * per.cacheMiss + (radixBits ? per.radix : 0)) +
+      (lookups + build.rows) * (misses * per.cacheMiss + (radixBits ? per.radix : 0)) +
       (bloomBitsPerKey ? (probe.rows + build.rows) * per.bloom : 0) +
       (inBlocks ? rescans(sizes) : spills)
     );
@@ -61,10 +72,10 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     return leastJoin(sizes) + Math.max(outer.rows, 1) * Math.max(inner.rows, 1) * per.pair + rescans(sizes);
   }
 
-  function sort(input: Size, kept: Size, memoryBytes?: number): number {
+  function sort(order: Order, input: Size, kept: Size, memoryBytes?: number): number {
     const comparisons = input.rows + kept.rows * Math.log2(kept.rows + 1) * (1 + Math.log(input.rows / kept.rows));
     return (
-      comparisons * per.comparison +
+      comparisons * sum(order.slice(0, 2).map(({ column }) => weightOfType(column.type))) * per.comparison +
       bytesOf(kept) * per.heldByte +
       spillPasses(kept, memoryBytes) * bytesOf(input) * per.spilledByte
     );
@@ -93,7 +104,8 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "limit":
         return output.rows * per.read;
       case "index-scan": {
-        const perRow = per.fetch + weightOfAll(operator.predicates) * per.expression;
+        const perRow =
+          per.fetch + missRate(operator.tableRows) * per.cacheMiss + weightOfAll(operator.predicates) * per.expression;
         return Math.log2(operator.tableRows + 1) * per.seek + operator.rangeRows * (sizes.share ?? 1) * perRow;
       }
       case "fetch":
@@ -126,9 +138,14 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "window":
         return first.rows * (per.group + per.aggregate);
       case "sort":
-        return sort(first, first, memoryBytes);
+        return sort(operator.order, first, first, memoryBytes);
       case "top-n":
-        return sort(first, { ...first, rows: Math.min(first.rows, operator.offset + operator.count + 1) }, memoryBytes);
+        return sort(
+          operator.order,
+          first,
+          { ...first, rows: Math.min(first.rows, operator.offset + operator.count + 1) },
+          memoryBytes,
+        );
       case "output":
         return 0;
       case "custom":
