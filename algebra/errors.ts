@@ -40,6 +40,7 @@ const SQLSTATE = {
   diskFull: "53100",
   programLimitExceeded: "54000",
   statementTooComplex: "54001",
+  queryCanceled: "57014",
   ioError: "58030",
   undefinedFile: "58P01",
   duplicateFile: "58P02",

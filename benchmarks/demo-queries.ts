@@ -20,6 +20,7 @@ export const DEMO_QUERIES: Readonly<Record<string, string>> = {
     JOIN branch home ON home.id = r.branch_id JOIN branch used ON used.id = l.branch_id WHERE home.town_id <> used.town_id GROUP BY 1`,
   "shared-books":
     "SELECT count(*) FROM loan a JOIN loan b ON a.book_id = b.book_id JOIN reader r ON r.id = b.reader_id WHERE r.age < 20",
+  "readers-in-company": "SELECT count(DISTINCT a.reader_id) FROM loan a JOIN loan b ON a.book_id = b.book_id WHERE a.days > 55",
   "outer-join-made-inner":
     "SELECT r.id, l.fine FROM reader r LEFT JOIN loan l ON l.reader_id = r.id WHERE l.fine > 9 AND r.age > 70",
   "full-join-made-left":

@@ -1,11 +1,11 @@
 // Join queries of any shape and size, over tables that have statistics and no rows.
-import { type Catalog, seededRandom } from "../algebra/index.js";
-import { type Database, emptyDatabase, type OptimizerOptions, optimize } from "../database/index.js";
+import { seededRandom } from "../algebra/index.js";
+import { type Database, describedDatabase, type OptimizerOptions } from "../database/index.js";
 import type { Optimized } from "../memo/index.js";
 import { type GraphShape, joinGraphOf } from "../property-tests/index.js";
 
 /** In a `one-key star` all tables join on the same column, so that its equalities form a single class. */
-export type JoinShape = GraphShape | "tree" | "one-key star" | "left-join star" | "left-join chain";
+export type JoinShape = GraphShape | "snowflake" | "tree" | "one-key star" | "left-join star" | "left-join chain";
 
 export interface GeneratedJoin {
   readonly database: Database;
@@ -15,6 +15,9 @@ export interface GeneratedJoin {
 }
 
 function edgesOf(shape: JoinShape, size: number, random: () => number): readonly (readonly [number, number])[] {
+  // A star of about the square root of the tables, each with a like number of its own.
+  if (shape === "snowflake")
+    return Array.from({ length: size - 1 }, (_, index) => [Math.floor(index / Math.floor(Math.sqrt(size))), index + 1]);
   if (shape === "tree") return Array.from({ length: size - 1 }, (_, index) => [Math.floor(random() * (index + 1)), index + 1]);
   return joinGraphOf(shape.split(" ").at(-1) as GraphShape, size).edges;
 }
@@ -32,21 +35,16 @@ export function generateJoin(shape: JoinShape, size: number, seed = 1): Generate
     for (const table of [a, b]) distinct[table].set(columnFor(edge), table === b ? values : Math.min(values, rows[a]));
     conditions[b].push(`t${a}.${columnFor(edge)} = t${b}.${columnFor(edge)}`);
   }
-  const database = emptyDatabase();
-  database.exec(
-    distinct
-      .map((columns, table) => `CREATE TABLE t${table} (v integer, ${[...columns.keys()].map((name) => `${name} integer`)});`)
-      .join("\n"),
+  const schema = distinct.map(
+    (columns, table) => `CREATE TABLE t${table} (v integer, ${[...columns.keys()].map((name) => `${name} integer`)});`,
   );
-  const catalog: Catalog = {
-    statistics(name) {
-      const table = Number(name.slice(1));
-      return { rows: rows[table], column: (column) => ({ nullFraction: 0, distinct: distinct[table].get(column) }) };
-    },
-  };
+  const database = describedDatabase(schema.join("\n"), (name) => {
+    const table = Number(name.slice(1));
+    return { rows: rows[table], column: (column) => ({ nullFraction: 0, distinct: distinct[table].get(column) }) };
+  });
   const from = shape.startsWith("left-join")
     ? rows.map((_, table) => (table === 0 ? "t0" : `LEFT JOIN t${table} ON ${conditions[table].join(" AND ")}`)).join(" ")
     : `${rows.map((_, table) => `t${table}`).join(", ")} WHERE ${conditions.flat().join(" AND ")}`;
   const sql = `SELECT t0.v FROM ${from}`;
-  return { database, sql, plan: (options) => optimize(database.bind(sql), catalog, options) };
+  return { database, sql, plan: (options) => database.optimize(sql, options) };
 }

@@ -1,11 +1,16 @@
 export { calibrate } from "./calibration.js";
+export { readBenchmarkFile } from "./comparison/options.js";
+export { configurationFormat, ESTIMATOR_NAMES, loadConfiguration, RULE_SET_NAMES } from "./configuration.js";
 export { demoWorkload } from "./demo.js";
 export { DEMO_QUERY } from "./demo-queries.js";
 export { compareEstimates, measureAnalysis, measurePlanQuality } from "./estimation.js";
-export { writeWhole } from "./files.js";
+export { defuseFormula, writeWhole } from "./files.js";
 export { measureGrowth } from "./growth.js";
 export { compareHashVariants } from "./hash-variants.js";
 export { comparePlanningSpeed, PEER_NAMES } from "./planning-speed.js";
+export { loadPlugin } from "./plugins.js";
+export * from "./public.js";
+export { answerLines, queriesWithDifferentRows } from "./report/summary.js";
 export type { Progress, ResultTable } from "./result-table.js";
 export { compareRuleSets } from "./rule-sets.js";
 export { measureCostCorrelation } from "./sampled-plans.js";

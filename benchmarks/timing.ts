@@ -1,21 +1,29 @@
-import benny from "benny";
-
-/** How long benny goes on sampling one case, once it has its fewest samples. */
-const SECONDS_PER_CASE = 0.1;
 const FEWEST_SAMPLES = 3;
 
-/** The median time of an action, in milliseconds. The action may be asynchronous. */
-export async function medianMilliseconds(action: () => unknown): Promise<number> {
-  const options = { minSamples: FEWEST_SAMPLES, minTime: 0.005, maxTime: SECONDS_PER_CASE, delay: 0 };
+export interface Timing {
+  /** The median. */
+  readonly milliseconds: number;
+  /** Half the width of the mean's 95% confidence interval, as a share of the mean. */
+  readonly margin: number;
+}
+
+/** benny goes on sampling for so many seconds once it has its fewest samples. The action may be asynchronous. */
+export async function timed(action: () => unknown, seconds: number): Promise<Timing> {
+  const { default: benny } = await import("benny");
+  const options = { minSamples: FEWEST_SAMPLES, minTime: seconds / 20, maxTime: seconds, delay: 0 };
   // benny announces every suite on standard output, which is for results.
   const { log } = console;
   console.log = () => {};
   try {
-    const { results } = await benny.suite("", benny.add("", action, options));
-    return results[0].details.median * 1000;
+    const [{ details }] = (await benny.suite("", benny.add("", action, options))).results;
+    return { milliseconds: details.median * 1000, margin: details.relativeMarginOfError / 100 };
   } finally {
     console.log = log;
   }
+}
+
+export async function medianMilliseconds(action: () => unknown): Promise<number> {
+  return (await timed(action, 0.1)).milliseconds;
 }
 
 export function geometricMean(values: readonly number[]): number {

@@ -1,112 +1,155 @@
+// `cascades bench`: a workload under several configurations, and a report.
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { didYouMean, fail } from "../algebra/index.js";
 import {
-  compareEstimates,
-  compareHashVariants,
-  compareHeuristics,
-  compareLargeJoins,
-  comparePlanningSpeed,
-  compareRuleSets,
-  demoWorkload,
-  measureAnalysis,
-  measureCostCorrelation,
-  measureGrowth,
-  measurePlanQuality,
-  openWorkload,
-  PEER_NAMES,
-  type Progress,
-  type ResultTable,
-  type Workload,
+  answerLines,
+  type BenchmarkOptions,
+  type Configuration,
+  compareWithBaseline,
+  configurationFormat,
+  queriesWithDifferentRows,
+  readBenchmarkFile,
+  readReport,
+  runBenchmark,
+  writeReport,
 } from "../benchmarks/index.js";
-import type { OptimizerOptions } from "../database/index.js";
-import { alignColumns } from "./formats.js";
-import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
+import { addMeasureCommands } from "./measure-commands.js";
+import { configurationIn, type OptimizerFlags, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
+import { progressBar } from "./progress.js";
 
-type PeerName = (typeof PEER_NAMES)[number];
+interface BenchFlags
+  extends OptimizerFlags,
+    Pick<BenchmarkOptions, "yardstick" | "trueRows" | "execute" | "timeout" | "seed" | "jobs"> {
+  readonly compare?: Configuration[];
+  readonly config?: string;
+  readonly out: string;
+  readonly baseline?: string;
+  readonly threshold?: number;
+  readonly planningThreshold?: number;
+}
 
-function print({ title, header, rows }: ResultTable): void {
-  const cells = rows.map((row) =>
-    row.map((cell) =>
-      typeof cell === "number" ? cell.toLocaleString("en-US", { maximumSignificantDigits: cell < 1000 ? 3 : 4 }) : cell,
-    ),
+const LISTS = ["without", "first", "plugin"];
+const INTERRUPTED = 130;
+
+function positiveNumber(text: string): number {
+  if (!(Number(text) > 0)) throw new InvalidArgumentError("Expected a positive number.");
+  return Number(text);
+}
+
+/** Each further `--compare` multiplies the configurations. */
+function crossedWith(text: string, earlier: Configuration[] = [{}]): Configuration[] {
+  const [, written, values] = /^([\w-]+)=(.+)$/s.exec(text) ?? [];
+  if (!values) throw new InvalidArgumentError("Expected a setting and its values, such as joinSpace=bushy,left-deep.");
+  const key = written.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
+  const keys = Object.keys(configurationFormat.shape).filter((known) => known !== "name");
+  if (!keys.includes(key))
+    throw new InvalidArgumentError(`There is no setting "${key}"${didYouMean(key, keys) || `; there are ${keys.join(", ")}.`}`);
+  const read = (value: string): unknown =>
+    value === "none"
+      ? undefined
+      : LISTS.includes(key)
+        ? value.split("+")
+        : /^(true|false|\d+(\.\d+)?(e\d+)?)$/.test(value)
+          ? JSON.parse(value)
+          : value;
+  return earlier.flatMap((configuration) => values.split(",").map((value) => ({ ...configuration, [key]: read(value.trim()) })));
+}
+
+/** A configuration's lists add to those of the flags, and its other settings replace theirs. */
+function merged(common: Configuration, own: Configuration): Configuration {
+  const settings = Object.entries(own).filter(([, value]) => value !== undefined);
+  const combine = ([key, value]: [string, unknown]): [string, unknown] => [
+    key,
+    LISTS.includes(key) ? [common[key as keyof Configuration] ?? [], value].flat() : value,
+  ];
+  return { ...common, ...Object.fromEntries(settings.map(combine)) };
+}
+
+async function optionsOf(flags: BenchFlags): Promise<BenchmarkOptions> {
+  if (flags.config && flags.compare)
+    fail("invalidParameterValue", "give the configurations with --config or with --compare, not both");
+  if (flags.cardinalities)
+    fail("invalidParameterValue", "bench reads each query's file in cardinalities/; to plan with those, use --estimator known");
+  const file = flags.config === undefined ? {} : await readBenchmarkFile(flags.config);
+  const { pruning, ...others } = configurationIn(flags);
+  const common = pruning ? others : { ...others, pruning };
+  const varied =
+    flags.compare ?? file.configurations ?? (common.joinSpace ? [{}] : crossedWith("joinSpace=bushy,zig-zag,left-deep"));
+  const {
+    db = file.db,
+    yardstick = file.yardstick,
+    execute = file.execute,
+    timeout = file.timeout,
+    seed = file.seed,
+    jobs = file.jobs,
+  } = flags;
+  return {
+    db,
+    yardstick,
+    execute,
+    timeout,
+    seed,
+    jobs,
+    trueRows: flags.trueRows && file.trueRows,
+    configurations: varied.map((own) => merged(common, own)),
+  };
+}
+
+function commandLine(): string {
+  const quoted = (word: string): string => (/^[\w./=,+:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  return ["cascades", ...process.argv.slice(2).map(quoted)].join(" ");
+}
+
+async function bench(flags: BenchFlags): Promise<void> {
+  // Whatever is wrong with these should show before the run, and the report may be about to replace the baseline.
+  const options = await optionsOf(flags);
+  const earlier = flags.baseline === undefined ? undefined : await readReport(flags.baseline);
+  await mkdir(flags.out, { recursive: true });
+
+  const interruption = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interruption.abort());
+  const bar = await progressBar();
+  const report = await runBenchmark({
+    ...options,
+    command: commandLine(),
+    signal: interruption.signal,
+    onProgress: bar.update,
+  }).finally(bar.stop);
+  await writeReport(report, flags.out);
+  console.log(answerLines(report).join("\n"));
+  console.error(`wrote ${join(flags.out, "report.html")}, and .md, .json and .csv`);
+  if (report.interrupted) process.exitCode = INTERRUPTED;
+  else if (queriesWithDifferentRows(report).length > 0) process.exitCode = 1;
+  if (!earlier || report.interrupted) return;
+
+  const { compared, regressions } = compareWithBaseline(report, earlier, {
+    cost: flags.threshold,
+    planning: flags.planningThreshold,
+  });
+  console.log(
+    [`Against the baseline: ${regressions.length} regressions in ${compared} measurements.`, ...regressions].join("\n"),
   );
-  console.log(`${title}\n\n${alignColumns(header, cells, (column) => column > 0)}\n`);
+  if (regressions.length > 0) process.exitCode = 1;
 }
-
-function peerList(text: string): PeerName[] {
-  const isPeer = (name: string): name is PeerName => (PEER_NAMES as string[]).includes(name);
-  const names = commaList(text);
-  if (!names.every(isPeer)) throw new InvalidArgumentError(`The peers are ${PEER_NAMES.join(", ")}.`);
-  return names;
-}
-
-async function workloadAt(folder: string | undefined, queryList?: string): Promise<Workload> {
-  return folder === undefined ? demoWorkload() : openWorkload(folder, queryList);
-}
-
-const DB_FLAG = ["--db <folder>", "the database folder (default: the built-in demo database)"] as const;
-const POSTGRES_FLAG = ["--postgres <connection>", "use this server (default: start one)"] as const;
 
 export function addBenchCommand(program: Command): void {
-  const bench = program.command("bench").description("measure the optimizer");
-
-  withOptimizerFlags(bench.command("peers").description("time the planning of a folder's queries/*.sql beside other systems"))
-    .option("--peers <names>", "the systems to compare with", peerList, PEER_NAMES)
-    .option(...POSTGRES_FLAG)
-    .option("--execute", "time whole queries, planning included")
-    .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
-    .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number; execute?: boolean }) => {
-      const workload = await workloadAt(flags.db);
-      const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags }, workload.database);
-      print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
-    });
-
-  bench
-    .command("scale")
-    .description("time joins of 100 and 1,000 tables beside PostgreSQL, and compare the heuristics with the optimum")
-    .option(...POSTGRES_FLAG)
-    .action(async (flags: { postgres?: string }) => {
-      print(compareHeuristics(console.error));
-      print(await compareLargeJoins(flags, console.error));
-    });
-
-  const onWorkload = (
-    name: string,
-    description: string,
-    measure: (workload: Workload, options: OptimizerOptions, progress: Progress) => ResultTable | Promise<ResultTable>,
-  ): Command =>
-    withOptimizerFlags(bench.command(name).description(description)).action(async (flags: OptimizerFlags) => {
-      const workload = await workloadAt(flags.db);
-      print(await measure(workload, await optionsFrom(flags, workload.database), console.error));
-    });
-  onWorkload("growth", "time a folder's queries on its data, and on ten times as much", measureGrowth);
-  onWorkload("costs", "run sampled plans, and see how well their costs rank their times", measureCostCorrelation);
-
-  bench
-    .command("estimates")
-    .description("measure the q-error of joins written as SELECT count(*), beside PostgreSQL")
-    .option(...DB_FLAG)
-    .option("--queries <file>", "take the queries from a JSON list of { sql }")
-    .option("--random <count>", "generate so many filtered joins instead", wholeNumber)
-    .option("--seed <seed>", "for other random joins", wholeNumber)
-    .option(...POSTGRES_FLAG)
-    .action(async (flags: { db?: string; queries?: string; random?: number; seed?: number; postgres?: string }) => {
-      print(await measureAnalysis(() => workloadAt(flags.db, flags.queries)));
-      print(await compareEstimates(await workloadAt(flags.db, flags.queries), flags, console.error));
-    });
-
-  bench
-    .command("plans")
-    .description("re-cost the chosen plans with exact row counts, and compare them with the optimum")
-    .option(...DB_FLAG)
-    .action(async ({ db }: { db?: string }) => print(measurePlanQuality(await workloadAt(db), console.error)));
-
-  bench
-    .command("hash")
-    .description("compare radix partitioning and the Bloom prefilter with the plain hash join")
-    .action(async () => print(await compareHashVariants(console.error)));
-
-  bench
-    .command("rules")
-    .description("compare the join graph with the textbook rules, in time and peak memory")
-    .action(async () => print(await compareRuleSets(console.error)));
+  const command = program
+    .command("bench")
+    .description("run a workload under several configurations, and write a report")
+    .enablePositionalOptions()
+    .option("--compare <setting=values>", "vary a setting, as in joinSpace=bushy,left-deep or without=none,pushdown", crossedWith)
+    .option("--config <file>", "take the configurations and other settings from a JSON file")
+    .option("--out <folder>", "where to write the report", "reports")
+    .option("--execute", "also run the plans, and check that they return the same rows")
+    .option("--yardstick <model>", "the cost model under which plans are compared (default: the baseline's)")
+    .option("--no-true-rows", "do not count true rows in the data")
+    .option("--timeout <seconds>", "the limit for each of planning, counting and running a query (default: 10)", positiveNumber)
+    .option("--jobs <count>", "worker threads for the work that is not timed", wholeNumber)
+    .option("--seed <seed>", "for the generated joins and injected errors", wholeNumber)
+    .option("--baseline <file>", "exit with 1 on a regression against an earlier report.json")
+    .option("--threshold <ratio>", "by how much a plan's cost may grow (default: 1.1)", positiveNumber)
+    .option("--planning-threshold <ratio>", "by how much planning may slow down in geometric mean", positiveNumber);
+  addMeasureCommands(withOptimizerFlags(command).action(bench));
 }

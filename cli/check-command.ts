@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { fail } from "../algebra/index.js";
+import { loadPlugin } from "../benchmarks/index.js";
 import { type CheckResult, checkEquivalent, checkRule } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
 import { readSql } from "./inputs.js";
 import { commaList, repeated, wholeNumber } from "./optimizer-flags.js";
-import { loadPlugin } from "./plugins.js";
 
 interface CheckFlags {
   readonly plugin?: string[];

@@ -1,7 +1,9 @@
 // Results as text.
+
 import { stringify } from "csv-stringify/sync";
 import stringWidth from "string-width";
 import { isNumber, type Value } from "../algebra/index.js";
+import { defuseFormula } from "../benchmarks/index.js";
 import type { QueryResult } from "../executor/index.js";
 
 /** Control characters are shown, not sent to the terminal. */
@@ -39,12 +41,11 @@ function asTable({ columns, rows }: QueryResult): string {
   return `${table}\n(${rows.length} row${rows.length === 1 ? "" : "s"})`;
 }
 
-/** NULL is an empty field, and the empty string `""`. Text that a spreadsheet would run as a formula gets a `'` in front. */
+/** NULL is an empty field, and the empty string `""`. */
 function asCsv({ columns, rows }: QueryResult): string {
-  const defuse = (text: string): string => text.replace(/^(?=[=+\-@\t\r])/, "'");
   const field = (value: Value, column: number): string | null =>
-    value === null ? null : columns[column].type === "text" ? defuse(String(value)) : String(value);
-  const records = [columns.map(({ name }) => defuse(name)), ...rows.map((row) => row.map(field))];
+    value === null ? null : columns[column].type === "text" ? defuseFormula(String(value)) : String(value);
+  const records = [columns.map(({ name }) => defuseFormula(name)), ...rows.map((row) => row.map(field))];
   return stringify(records, { quoted_match: /^$/, eof: false });
 }
 

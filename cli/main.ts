@@ -6,7 +6,9 @@ import { addCheckCommand } from "./check-command.js";
 import { addQueryCommands } from "./query-commands.js";
 import { addStatisticsCommands } from "./statistics-commands.js";
 
-const program = new Command("cascades").description("A cost-based Cascades query optimizer for research");
+const program = new Command("cascades")
+  .description("A cost-based Cascades query optimizer for research")
+  .enablePositionalOptions();
 addQueryCommands(program);
 addStatisticsCommands(program);
 addCheckCommand(program);

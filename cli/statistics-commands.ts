@@ -2,12 +2,11 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { fail } from "../algebra/index.js";
-import { calibrate, demoWorkload, openWorkload, writeWhole } from "../benchmarks/index.js";
+import { calibrate, demoWorkload, loadPlugin, openWorkload, writeWhole } from "../benchmarks/index.js";
 import { openDatabase, readTextFile } from "../database/index.js";
 import { importPostgres, withPostgres } from "../engines/index.js";
 import type { StatisticsFile } from "../stats/index.js";
 import { repeated, wholeNumber } from "./optimizer-flags.js";
-import { loadPlugin } from "./plugins.js";
 
 interface AnalyzeFlags {
   readonly db: string;

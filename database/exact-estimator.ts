@@ -12,6 +12,7 @@ import {
   outerColumns,
   TRUE,
 } from "../algebra/index.js";
+import { execute } from "../executor/index.js";
 import type { Estimator } from "../stats/index.js";
 import type { Database } from "./database.js";
 
@@ -23,13 +24,16 @@ const KEEP_ROWS: readonly Logical["op"][] = ["project", "window", "fetch", "outp
  * or raises an error, gets the usual estimate. An empty result counts as one row. Counts are remembered.
  */
 export function exactEstimator(database: Database): Estimator {
+  return countingEstimator(database, () => Infinity);
+}
+
+/** The exact estimator, with a deadline for whatever it runs. */
+export function countingEstimator(database: Database, deadline: () => number): Estimator {
   const counts = new Map<string, number | null>();
   const count = (plan: Logical): number | null => {
     try {
-      return Math.max(
-        1,
-        Number(database.query(aggregate(plan, [], [aggregateCall("count", TRUE, factoryAfter(plan))])).rows[0][0]),
-      );
+      const counting = database.optimize(aggregate(plan, [], [aggregateCall("count", TRUE, factoryAfter(plan))])).plan;
+      return Math.max(1, Number(execute(counting, database.data, undefined, deadline()).rows[0][0]));
     } catch (error) {
       if (error instanceof CascadesError && /^2[12]/.test(error.code)) return null;
       throw error;
@@ -37,8 +41,9 @@ export function exactEstimator(database: Database): Estimator {
   };
   return {
     name: "exact",
-    rows(node) {
+    rows(node, { rows }) {
       if (KEEP_ROWS.includes(node.op) || !outerColumns(node).isEmpty) return undefined;
+      if (node.op === "join" && node.kind === "inner" && node.on.length === 0) return rows(node.inputs[0]) * rows(node.inputs[1]);
       const plan = concretePlan(node);
       // Tables only grow, so their lengths tell whether a count still holds.
       const versions = nodesWithSubqueries(plan).map((part) => (part.op === "scan" ? database.data(part.table.name).length : ""));

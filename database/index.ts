@@ -1,7 +1,15 @@
 export type { AnalyzeOptions, Database, ExplainOptions, Query } from "./database.js";
-export { exactEstimator } from "./exact-estimator.js";
+export { countingEstimator, exactEstimator } from "./exact-estimator.js";
 export { formatMemo, formatNumber, formatPlan, qError } from "./explain.js";
-export { databaseOf, emptyDatabase, type OpenOptions, openDatabase, readJsonFile, readTextFile } from "./open.js";
+export {
+  databaseOf,
+  describedDatabase,
+  emptyDatabase,
+  type OpenOptions,
+  openDatabase,
+  readJsonFile,
+  readTextFile,
+} from "./open.js";
 export { optimize } from "./optimize.js";
 export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
 export { decodeText, parseJson } from "./text.js";

@@ -1,4 +1,4 @@
-import { locate, type TableSchema } from "../algebra/index.js";
+import { locate, type TableSchema, type TableStatistics } from "../algebra/index.js";
 import { loadParser } from "../sql/index.js";
 import type { ColumnTable } from "../storage/index.js";
 import { Database } from "./database.js";
@@ -25,6 +25,15 @@ export function databaseOf(tables: readonly TableSchema[], dataOf: (table: Table
     store.load(table, dataOf(table));
   }
   return new Database(store);
+}
+
+/** A database with statistics and no rows. */
+export function describedDatabase(schema: string, statisticsOf: (table: string) => TableStatistics): Database {
+  const store = new Store();
+  const database = new Database(store);
+  database.exec(schema);
+  for (const { name } of database.tables) store.setStatistics(name, statisticsOf(name));
+  return database;
 }
 
 /** Reads a database folder into memory, or with no folder makes an empty database. Nothing is written back. */

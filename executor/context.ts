@@ -1,4 +1,4 @@
-import type { ColumnId, ColumnSet, Datum, PhysicalPlan } from "../algebra/index.js";
+import { type ColumnId, type ColumnSet, type Datum, fail, type PhysicalPlan } from "../algebra/index.js";
 import type { Batch } from "./batch.js";
 import type { Workspace } from "./memory/workspace.js";
 import type { Tables } from "./result.js";
@@ -21,6 +21,7 @@ export interface ExecutionContext {
   /** The rows of the parts of the plan that have run ahead. */
   readonly stages: ReadonlyMap<PhysicalPlan, Iterable<Batch>>;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
+  readonly deadline: number;
   /** That of the operator at hand. */
   readonly workspace: Workspace;
 }
@@ -29,4 +30,8 @@ export interface ExecutionContext {
 export interface Input {
   readonly batches: Iterable<Batch>;
   readonly columns: ColumnSet;
+}
+
+export function checkDeadline({ deadline }: ExecutionContext): void {
+  if (deadline < Infinity && performance.now() > deadline) fail("queryCanceled", "the query ran past its time limit");
 }

@@ -5,7 +5,7 @@ import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
 import { Batch, ONE_ROW } from "./batch.js";
 import { producedColumns } from "./columns.js";
-import type { Actuals, ExecutionContext, Input } from "./context.js";
+import { type Actuals, checkDeadline, type ExecutionContext, type Input } from "./context.js";
 import { runCustom } from "./custom.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
 import { blockJoin } from "./joins/blocks.js";
@@ -23,14 +23,22 @@ import { fetch, indexScan, wholeTable } from "./scans.js";
 import { rowsPassing } from "./selection.js";
 import { stagesOf } from "./stages.js";
 
-/** Fills `actuals` with what each operator did. The output operator's counters are of the whole query. */
-export function execute(plan: PhysicalPlan, tables: Tables, actuals = new Map<PhysicalPlan, Actuals>()): Relation {
+/**
+ * Fills `actuals` with what each operator did. The output operator's counters are of the whole query. It gives up once
+ * `performance.now()` has passed the deadline.
+ */
+export function execute(
+  plan: PhysicalPlan,
+  tables: Tables,
+  actuals = new Map<PhysicalPlan, Actuals>(),
+  deadline = Infinity,
+): Relation {
   if (plan.op !== "output") return fail("wrongObjectType", `a whole plan starts with an output operator, not with ${plan.op}`);
   const actualsOf = (node: PhysicalPlan): Actuals =>
     getOrAdd(actuals, node, () => ({ rows: 0, runs: 0, milliseconds: 0, counters: {} }));
   const workspace = new Workspace(new MemoryPool(plan, plan.memoryBytes), actualsOf(plan).counters);
   const stages = new Map<PhysicalPlan, Spool>();
-  const context = { tables, actualsOf, workspace, stages, parameters: new Map(), domains: new Map() };
+  const context = { tables, actualsOf, workspace, stages, deadline, parameters: new Map(), domains: new Map() };
   const rows = [];
   try {
     for (const stage of stagesOf(plan)) {
@@ -60,6 +68,7 @@ function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
   try {
     for (const rows of batchesOf(plan, { ...outer, workspace })) {
       for (let start = 0; start < rows.length; start += size) {
+        checkDeadline(outer);
         const batch = rows.slice(start, start + size);
         actuals.rows += batch.length;
         actuals.milliseconds += performance.now() - resumed;

@@ -33,7 +33,13 @@ type RuleOf<Phase> = Phase extends "implement" ? ImplementationRule : RewriteRul
 const NOTHING: readonly never[] = [];
 const MAX_LINES_SHOWN = 12;
 /** Errors that already name their cause, which is not the rule that met them. */
-const PASSED_ON: readonly Condition[] = ["invalidRule", "featureNotSupported", "programLimitExceeded", "invalidParameterValue"];
+const PASSED_ON: readonly Condition[] = [
+  "invalidRule",
+  "featureNotSupported",
+  "programLimitExceeded",
+  "invalidParameterValue",
+  "queryCanceled",
+];
 
 export function ruleError(rule: Rule, fault: string, match: Logical, cause?: unknown): CascadesError {
   const lines = formatLogical(match).split("\n");

@@ -1,0 +1,215 @@
+// Measures queries under every configuration. What fails becomes part of the result.
+import {
+  CascadesError,
+  foldTree,
+  formatOperator,
+  getOrAdd,
+  isPhysicalJoin,
+  messageOf,
+  nodesOf,
+  nodesWithSubqueries,
+  type PhysicalPlan,
+} from "../../algebra/index.js";
+import { type CostModel, cOut, defaultCostModel } from "../../cost/index.js";
+import { countingEstimator, type Database, type OptimizerOptions, qError, readJsonFile } from "../../database/index.js";
+import { type Actuals, execute } from "../../executor/index.js";
+import { defaultRules } from "../../rules/index.js";
+import { type Estimator, knownCardinalities, synopsisEstimator } from "../../stats/index.js";
+import { costModelFrom, loadConfiguration, type Truths } from "../configuration.js";
+import type { Measurement, PlanNode, QueryResult } from "../report/format.js";
+import { percentile, timed } from "../timing.js";
+import { digestsOf } from "./digests.js";
+import type { BenchmarkSettings } from "./options.js";
+import { type BenchQuery, queriesOf } from "./queries.js";
+
+const PLANNING_SECONDS = 0.03;
+/** Anything slower is timed once. */
+const REPEAT_BELOW_MILLISECONDS = 300;
+const RUNS = 3;
+const QUICK_EXPRESSIONS = 500;
+const WARM_UP = { millisecondsPerCase: 100, mostMilliseconds: 5000 };
+
+function failure(error: unknown): string {
+  return error instanceof CascadesError ? `${error.code}: ${error.message}` : messageOf(error);
+}
+
+/** `counted` is the same plan with true row counts. */
+function describe(plan: PhysicalPlan, counted?: PhysicalPlan): PlanNode {
+  const trueNodes = counted && nodesOf(counted);
+  const trueRows = new Map(nodesOf(plan).map((node, at) => [node, trueNodes?.[at].rows]));
+  return foldTree<PhysicalPlan, PlanNode>(
+    plan,
+    (node) => node.inputs,
+    (node, inputs) => ({
+      op: node.op,
+      label: formatOperator(node),
+      alias: "alias" in node ? node.alias : undefined,
+      rows: node.rows,
+      trueRows: trueRows.get(node),
+      cost: node.cost,
+      inputs,
+    }),
+  );
+}
+
+/** For each join that ran once and to its end, the number of joins in it and its q-error. */
+function joinErrors(plan: PhysicalPlan, actuals: ReadonlyMap<PhysicalPlan, Actuals>): { joins: number; qError: number }[] {
+  return nodesOf(plan)
+    .filter((node) => isPhysicalJoin(node) && node.share === undefined && actuals.get(node)?.runs === 1)
+    .map((node) => ({
+      joins: nodesOf(node).filter(isPhysicalJoin).length,
+      qError: qError(node.rows, actuals.get(node)?.rows ?? 0),
+    }));
+}
+
+export class Measurer {
+  private deadline = Infinity;
+  private readonly exactEstimators = new Map<Database, Estimator>();
+
+  private constructor(
+    private readonly settings: BenchmarkSettings,
+    readonly queries: readonly BenchQuery[],
+    private readonly configurations: readonly ((truths: Truths) => OptimizerOptions)[],
+    readonly yardstick: CostModel,
+  ) {}
+
+  static async open(settings: BenchmarkSettings): Promise<Measurer> {
+    const configurations = await Promise.all(settings.configurations.map((each) => loadConfiguration(each, settings.seed)));
+    const { costModel = defaultCostModel } = configurations[0]({ exact: synopsisEstimator, known: synopsisEstimator });
+    return new Measurer(
+      settings,
+      await queriesOf(settings.db, settings.seed),
+      configurations,
+      await costModelFrom(settings.yardstick ?? costModel),
+    );
+  }
+
+  /** All that does not depend on the machine's speed. */
+  async plan(index: number): Promise<QueryResult> {
+    const query = this.queries[index];
+    const { workload, name, sql } = query;
+    const names = this.settings.configurations.map((configuration) => configuration.name);
+    try {
+      const tables = nodesWithSubqueries(query.database.bind(sql)).filter((node) => node.op === "scan").length;
+      const truths = await this.truthsOf(query);
+      const measurements = names.map((configuration, at): Measurement => {
+        try {
+          return { configuration, ...this.costs(query, at, truths) };
+        } catch (error) {
+          return { configuration, error: failure(error) };
+        }
+      });
+      return { workload, name, sql, tables, measurements };
+    } catch (error) {
+      return { workload, name, sql, measurements: names.map((configuration) => ({ configuration, error: failure(error) })) };
+    }
+  }
+
+  /** Plans the quick queries over and over, so that the first to be timed do not pay for the JIT compiler's work. */
+  async warmUp(results: readonly (readonly [number, QueryResult])[]): Promise<void> {
+    const cases: (() => unknown)[] = [];
+    for (const [index, { measurements }] of results) {
+      const query = this.queries[index];
+      for (const [at, { error, expressions = 0 }] of measurements.entries()) {
+        if (error !== undefined || expressions > QUICK_EXPRESSIONS) continue;
+        const options = this.optionsFor(at, await this.truthsOf(query));
+        cases.push(() => this.within(() => query.database.optimize(query.sql, options)));
+      }
+    }
+    const end = performance.now() + Math.min(WARM_UP.mostMilliseconds, WARM_UP.millisecondsPerCase * cases.length);
+    for (let turn = 0; performance.now() < end; turn++) cases[turn % cases.length]();
+  }
+
+  /** Adds the planning times, and the runs if they are wanted. Nothing else may run meanwhile. */
+  async time(index: number, result: QueryResult): Promise<void> {
+    const query = this.queries[index];
+    for (const [at, measurement] of result.measurements.entries()) {
+      if (measurement.error !== undefined) continue;
+      try {
+        const options = this.optionsFor(at, await this.truthsOf(query));
+        const plan = (): PhysicalPlan => this.within(() => query.database.optimize(query.sql, options).plan);
+        const [started, chosen] = [performance.now(), plan()];
+        const milliseconds = performance.now() - started;
+        measurement.planning = milliseconds < REPEAT_BELOW_MILLISECONDS ? await timed(plan, PLANNING_SECONDS) : { milliseconds };
+        if (this.settings.execute && hasData(query)) measurement.run = this.run(query.database, chosen);
+      } catch (error) {
+        measurement.error = failure(error);
+      }
+    }
+  }
+
+  private within<T>(action: () => T): T {
+    this.deadline = performance.now() + 1000 * this.settings.timeout;
+    return action();
+  }
+
+  private async truthsOf({ database, cardinalities }: BenchQuery): Promise<Truths> {
+    return {
+      exact: getOrAdd(this.exactEstimators, database, () => countingEstimator(database, () => this.deadline)),
+      known: cardinalities === undefined ? undefined : await readJsonFile(cardinalities, knownCardinalities),
+    };
+  }
+
+  private optionsFor(configuration: number, truths: Truths): OptimizerOptions {
+    const options = this.configurations[configuration](truths);
+    const milliseconds = Math.min(options.budget?.milliseconds ?? Infinity, 1000 * this.settings.timeout);
+    return { ...options, budget: { ...options.budget, milliseconds } };
+  }
+
+  private costs(query: BenchQuery, configuration: number, truths: Truths): Omit<Measurement, "configuration"> {
+    const { database, sql } = query;
+    const options = this.optionsFor(configuration, truths);
+    const { plan, search } = this.within(() => database.optimize(sql, options));
+    const recosted = (estimator?: Estimator): PhysicalPlan =>
+      this.within(() => database.recost(plan, { estimator, costModel: this.yardstick, memoryBytes: options.memoryBytes }));
+    const truth = truths.known ?? (this.settings.trueRows && hasData(query) ? truths.exact : undefined);
+    const counted = truth && unlessTooSlow(() => recosted(truth));
+    // The known counts are of joins alone, so an aggregate has to stay above them.
+    const rules = (options.rules ?? defaultRules).filter(({ family }) => family !== "aggregation");
+    const ideal = truths.known && database.optimize(sql, { ...options, rules, estimator: truths.known, costModel: cOut });
+    return {
+      estimatedCost: plan.cost,
+      cost: recosted(this.optionsFor(0, truths).estimator).cost,
+      trueCost: counted?.cost,
+      leastCOut: ideal?.search.stopReason === "complete" ? ideal.plan.cost : undefined,
+      stopReason: search.stopReason,
+      groups: search.groups,
+      expressions: search.expressions,
+      rules: search.rules
+        .filter(({ produced }) => produced > 0)
+        .map(({ name, matches, produced, inWinner }) => ({ name, matches, produced, inWinner })),
+      plan: describe(plan, counted),
+    };
+  }
+
+  private run(database: Database, plan: PhysicalPlan): Measurement["run"] {
+    const actuals = new Map<PhysicalPlan, Actuals>();
+    // The first run may have to build indexes, so it gives the rows and not the time.
+    const result = this.within(() => execute(plan, database.data, actuals, this.deadline));
+    const times: number[] = [];
+    while (times.length < RUNS && !(times[0] > REPEAT_BELOW_MILLISECONDS)) {
+      const started = performance.now();
+      this.within(() => execute(plan, database.data, undefined, this.deadline));
+      times.push(performance.now() - started);
+    }
+    return {
+      milliseconds: percentile(times, 0.5),
+      rows: result.rows.length,
+      ...digestsOf(plan, result),
+      joinErrors: joinErrors(plan, actuals),
+    };
+  }
+}
+
+function hasData({ database }: BenchQuery): boolean {
+  return database.tables.some(({ name }) => database.data(name).length > 0);
+}
+
+function unlessTooSlow<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof CascadesError && error.condition === "queryCanceled") return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,84 @@
+import { existsSync } from "node:fs";
+import { dirname, relative, resolve } from "node:path";
+import { z } from "zod";
+import { fail, validate } from "../../algebra/index.js";
+import { readJsonFile } from "../../database/index.js";
+import { type Configuration, configurationFormat, costModelFormat } from "../configuration.js";
+
+const JOIN_SPACES: Configuration[] = [{ joinSpace: "bushy" }, { joinSpace: "zig-zag" }, { joinSpace: "left-deep" }];
+
+const settings = z.strictObject({
+  /** A database folder with `queries/`. By default, the demo database and generated joins. */
+  db: z.string().optional(),
+  /** The first is the baseline. */
+  configurations: z.array(configurationFormat).min(1).default(JOIN_SPACES),
+  /** The cost model under which all plans are compared. By default, the baseline's. */
+  yardstick: costModelFormat.optional(),
+  /** Whether to count true rows in the data, where `cardinalities/` does not give them. */
+  trueRows: z.boolean().default(true),
+  execute: z.boolean().default(false),
+  /** In seconds, for each of planning, counting and running a query under one configuration. */
+  timeout: z.number().positive().default(10),
+  seed: z.int().default(1),
+  /** Worker threads for the work that is not timed. */
+  jobs: z.int().min(1).max(256).default(1),
+});
+
+export interface BenchmarkOptions extends z.input<typeof settings> {
+  /** For the record. */
+  readonly command?: string;
+  /** Ends the run early, with the results so far. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: { readonly done: number; readonly total: number; readonly label: string }) => void;
+}
+
+export type BenchmarkSettings = Omit<z.output<typeof settings>, "configurations"> & {
+  readonly configurations: (Configuration & { name: string })[];
+};
+
+/** A value as text, with the names of the objects in it. */
+export function spell(value: unknown): string {
+  if (Array.isArray(value)) return value.length > 5 ? `${value.length} rules` : value.map(spell).join("+") || "none";
+  return typeof value === "object" && value !== null
+    ? String("name" in value ? value.name : JSON.stringify(value))
+    : String(value ?? "default");
+}
+
+/** A configuration without a name is called by what sets it apart. */
+function nameOf(configuration: Configuration, all: readonly Configuration[]): string {
+  const differs = (key: string): boolean => new Set(all.map((other) => spell(other[key as keyof Configuration]))).size > 1;
+  const parts = Object.entries(configuration).filter(([key, value]) => value !== undefined && differs(key));
+  return (
+    configuration.name ??
+    (parts.map(([key, value]) => (key === "joinSpace" ? value : `${key}=${spell(value)}`)).join(" ") || "default")
+  );
+}
+
+export function settingsOf(options: z.input<typeof settings>): BenchmarkSettings {
+  const checked = validate(settings, options, "benchmark options");
+  const configurations = checked.configurations.map((each, _, all) => ({ ...each, name: nameOf(each, all) }));
+  const twice = configurations.find(({ name }, at) => configurations.findIndex((other) => other.name === name) < at);
+  if (twice) fail("invalidParameterValue", `two configurations are both called "${twice.name}"`);
+  return { ...checked, configurations };
+}
+
+const fileFormat = settings.extend({ version: z.literal(1, "this release reads version 1").optional() });
+
+/** The paths in a config file start from its own folder. */
+export function readBenchmarkFile(file: string): Promise<BenchmarkOptions> {
+  const beside = (path: string): string => relative(".", resolve(dirname(file), path)) || ".";
+  const located = <T>(model: T): T | string => (typeof model === "string" && existsSync(beside(model)) ? beside(model) : model);
+  return readJsonFile(file, (json) => {
+    const { version: _, db, yardstick, configurations, ...rest } = validate(fileFormat, json, "config file");
+    return {
+      ...rest,
+      db: db && beside(db),
+      yardstick: located(yardstick),
+      configurations: configurations.map((each) => ({
+        ...each,
+        plugin: each.plugin?.map(beside),
+        costModel: located(each.costModel),
+      })),
+    };
+  });
+}

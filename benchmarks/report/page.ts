@@ -1,0 +1,90 @@
+// report.html: one file, which loads nothing.
+import { createHash } from "node:crypto";
+import { formatNumber } from "../../database/index.js";
+import { type Chart, chartsOf } from "./charts.js";
+import type { Measurement, PlanNode, QueryResult, Report } from "./format.js";
+import { html, Markup } from "./html.js";
+import { SCRIPT, STYLE } from "./page-assets.js";
+import { signaturesOf } from "./plans.js";
+import { answerLines, costRatio, formatRatio } from "./summary.js";
+import { fieldsInUse, provenanceOf, rowsOf, shown, summaryTables, type TextTable, titleOf } from "./tables.js";
+
+function summarySection({ title, note, header, rows }: TextTable): Markup {
+  return html`<h2>${title}</h2><p class="note">${note}</p>
+    <div class="scrolls"><table class="summary"><thead><tr>${header.map((name) => html`<th>${name}</th>`)}</tr></thead>
+    <tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody></table></div>`;
+}
+
+function figure({ id, title, svg }: Chart): Markup {
+  return html`<figure id="${id}"><figcaption>${title} <button class="save">Save as SVG</button></figcaption><div class="scrolls">${svg}</div></figure>`;
+}
+
+function queryTable(report: Report): Markup {
+  const fields = fieldsInUse(report);
+  const row = ({ query, measurement }: ReturnType<typeof rowsOf>[number]): Markup => {
+    const cells = fields.map((field) => {
+      const value = field.value(measurement, query);
+      if (field.key === "query") return html`<td><a href="#plans-${report.queries.indexOf(query)}">${value}</a></td>`;
+      return typeof value === "number"
+        ? html`<td data-value="${value}">${shown(field, value)}</td>`
+        : html`<td class="${field.key}">${value}</td>`;
+    });
+    return html`<tr>${cells}</tr>`;
+  };
+  return html`<div class="scrolls tall"><table id="queries"><thead><tr>${fields.map(({ title }) => html`<th><button>${title}</button></th>`)}</tr></thead>
+    <tbody>${rowsOf(report).map(row)}</tbody></table></div>`;
+}
+
+/** A node is marked if any of the other plans lacks it. */
+function planLines(plan: PlanNode, others: readonly PlanNode[]): Markup[] {
+  const [own, theirs] = [signaturesOf(plan), others.map((other) => new Set(signaturesOf(other).values()))];
+  const lines: Markup[] = [];
+  const pending = [{ node: plan, depth: 0 }];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { node, depth } = next;
+    const label = theirs.every((known) => known.has(own.get(node) ?? "")) ? node.label : html`<mark>${node.label}</mark>`;
+    const truth = node.trueRows !== undefined && ` (true ${formatNumber(node.trueRows)})`;
+    lines.push(
+      html`<li style="--depth:${depth}">${label} <small>rows ${formatNumber(node.rows)}${truth}, cost ${formatNumber(node.cost)}</small></li>`,
+    );
+    for (const input of node.inputs.toReversed()) pending.push({ node: input, depth: depth + 1 });
+  }
+  return lines;
+}
+
+function planColumn(own: Measurement, { measurements }: QueryResult): Markup {
+  const others = (own === measurements[0] ? measurements : [measurements[0]]).flatMap(({ plan }) => plan ?? []);
+  const rules = own.rules?.map(({ name, produced }) => `${name} ${produced}`).join(", ");
+  return html`<section><h3>${own.configuration}</h3>${own.error !== undefined && html`<p class="error">${own.error}</p>`}
+    ${own.plan && html`<ul class="plan">${planLines(own.plan, others)}</ul><p class="note">Rule results: ${rules}</p>`}</section>`;
+}
+
+function comparison(query: QueryResult, at: number): Markup {
+  const [base, ...others] = query.measurements;
+  const ratios = others.map((own) => {
+    const ratio = costRatio(own, base);
+    return `${own.configuration} ${ratio === undefined ? "failed" : formatRatio(ratio)}`;
+  });
+  return html`<details id="plans-${at}"><summary>${query.name} <small>${ratios.join(", ")}</small></summary>
+    <pre>${query.sql.trim()}</pre><div class="plans">${query.measurements.map((own) => planColumn(own, query))}</div></details>`;
+}
+
+export function pageOf(report: Report): string {
+  const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${createHash("sha256").update(SCRIPT).digest("base64")}'`;
+  return html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${policy}"><link rel="icon" href="data:,">
+<title>${titleOf(report)}</title><style>${new Markup(STYLE)}</style></head>
+<body><main>
+<h1>${titleOf(report)}</h1>
+<ul class="answer">${answerLines(report).map((line) => html`<li>${line}</li>`)}</ul>
+${summaryTables(report).map(summarySection)}
+<h2>Charts</h2><div class="charts">${chartsOf(report).map(figure)}</div>
+<h2>Queries</h2><p class="note">A heading sorts the table, and a query's name opens its plans.</p>
+${queryTable(report)}
+<h2>Plans</h2><p class="note">Marked operators differ between a plan and the baseline's.</p>
+${report.queries.map(comparison)}
+<h2>Setup</h2><dl>${provenanceOf(report).map(([name, value]) => html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
+</main><script>${new Markup(SCRIPT)}</script></body></html>
+`.text;
+}

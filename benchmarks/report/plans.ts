@@ -1,0 +1,29 @@
+// What can be read from the plans in a report.
+import { foldTree, nodesOf } from "../../algebra/index.js";
+import { qError } from "../../database/index.js";
+import type { Measurement, PlanNode } from "./format.js";
+
+/** From the run if there was one, and else from the true row counts. */
+export function joinErrorsOf({ run, plan }: Measurement): { joins: number; qError: number }[] {
+  const joinsIn = (root: PlanNode): PlanNode[] => nodesOf(root).filter(({ op }) => op.endsWith("-join"));
+  const counted = (plan ? joinsIn(plan) : []).flatMap((node) =>
+    node.trueRows === undefined ? [] : [{ joins: joinsIn(node).length, qError: qError(node.rows, node.trueRows) }],
+  );
+  return run?.joinErrors ?? counted;
+}
+
+/** Two nodes have the same signature if they do the same to inputs from the same tables. */
+export function signaturesOf(plan: PlanNode): Map<PlanNode, string> {
+  const signatures = new Map<PlanNode, string>();
+  foldTree<PlanNode, string[]>(
+    plan,
+    (node) => node.inputs,
+    (node, inputs) => {
+      // The numbers of computed columns differ from plan to plan, and so may the columns by which a join states an equality.
+      const action = node.op.endsWith("-join") ? node.label.split(" ", 2) : node.label.replace(/#\d+/g, "");
+      signatures.set(node, JSON.stringify([action, inputs]));
+      return node.alias === undefined ? inputs.flat().sort() : [node.alias];
+    },
+  );
+  return signatures;
+}

@@ -1,0 +1,21 @@
+import type { BenchmarkOptions } from "../benchmarks/index.js";
+
+/** On standard error. Where that is no terminal, it is a line every ten seconds. */
+export async function progressBar(): Promise<{ update: NonNullable<BenchmarkOptions["onProgress"]>; stop(): void }> {
+  const { SingleBar } = (await import("cli-progress")).default;
+  const bar = new SingleBar({
+    format: "{bar} {percentage}% {label}",
+    noTTYOutput: true,
+    notTTYSchedule: 10_000,
+    linewrap: null,
+    clearOnComplete: true,
+  });
+  return {
+    update({ done, total, label }) {
+      const payload = { label: label.replace(/\p{Cc}/gu, " ") };
+      if (bar.isActive) bar.update(done, payload);
+      else bar.start(total, done, payload);
+    },
+    stop: () => bar.stop(),
+  };
+}
