@@ -37,11 +37,6 @@ export function shareMatched(own: BucketShares, other: BucketShares, otherRows: 
   );
 }
 
-/** What is left of so many rows after grouping by the key: a count for each bucket. */
-export function distinctKeys({ domain, shares }: BucketShares, rows: number): Float64Array {
-  return shares.map((share, bucket) => Math.min(share * rows, domain.keys[bucket]));
-}
-
 /** One of a table's join columns, and the columns that it is joined with. */
 export interface Link {
   readonly own: BucketShares;

@@ -1,10 +1,13 @@
 // How the values of a plan's columns are spread.
+
 import {
+  type Aggregate,
   type Catalog,
   type Column,
   ColumnSet,
   columnsOf,
   columnsOfAll,
+  determinedColumns,
   fail,
   getOrAdd,
   isNotNull,
@@ -20,10 +23,10 @@ import {
   sum,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { distinctKeys } from "./bucket-joins.js";
 import { type Distribution, type Distributions, GUESS, UNKNOWN } from "./distribution.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
 import { distributionOf, selectivityOfAll } from "./selectivity.js";
+import type { SurvivingKeys } from "./surviving-keys.js";
 
 const CONSTANT: Distribution = { distinct: 1, nullFraction: 0 };
 
@@ -51,6 +54,7 @@ function once<T>(compute: () => T): () => T {
 
 interface RowEstimates {
   rows(plan: Logical): number;
+  distinctKeys(plan: Logical, column: Column): SurvivingKeys;
   /** The share of an outer join's rows in which one input's columns are padding. */
   paddedShare(join: Logical, input: Logical): number;
 }
@@ -132,18 +136,16 @@ export class ColumnEstimates {
       }
       case "domain": {
         const source = this.domainSources.get(node.domain);
-        return source ? evenedOut(this.of(source)(node.sources[node.columns.findIndex(({ id }) => id === column.id)])) : UNKNOWN;
+        const spread = source ? this.of(source)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]) : UNKNOWN;
+        return { ...spread, mostCommon: undefined, buckets: undefined };
       }
       case "set-operation":
         return this.combined(
           node,
           node.columns.findIndex(({ id }) => id === column.id),
         );
-      case "aggregate": {
-        const [input] = node.inputs;
-        if (outputColumns(input).has(column))
-          return evenedOut(this.distribution(input, column), node.groupBy.length === 1 ? this.estimates.rows(input) : undefined);
-      }
+      case "aggregate":
+        if (outputColumns(node.inputs[0]).has(column)) return this.grouped(node, column);
     }
     const nullFraction = notNullColumns(node).has(column) ? 0 : GUESS.range;
     return { nullFraction, distinct: column.type === "boolean" ? 2 : Math.max(1, this.estimates.rows(node)) };
@@ -188,6 +190,19 @@ export class ColumnEstimates {
     };
   }
 
+  /** Grouping evens out frequencies. A column that tells the groups apart by itself has each of its keys once. */
+  private grouped({ groupBy, inputs: [input] }: Aggregate, column: Column): Distribution {
+    const spread = this.distribution(input, column);
+    const buckets = once((): BucketShares | undefined => {
+      const before = spread.buckets?.();
+      if (!before || !ColumnSet.of(groupBy).isSubsetOf(determinedColumns(ColumnSet.of([column]), input))) return before;
+      const { domain, counts } = this.estimates.distinctKeys(input, column);
+      const total = sum(counts) || 1;
+      return domain && { domain, shares: Float64Array.from(counts, (count) => count / total) };
+    });
+    return { ...spread, mostCommon: undefined, buckets };
+  }
+
   /** The inputs of a union are taken to share half the values that they could share. */
   private combined({ kind, inputs, inputColumns }: SetOperation, position: number): Distribution {
     const parts = inputs.map((input, at) => ({
@@ -210,16 +225,4 @@ function padded(spread: Distribution, present: number): Distribution {
     mostCommon: spread.mostCommon?.map(({ value, fraction }) => ({ value, fraction: fraction * present })),
     buckets: undefined,
   };
-}
-
-/** Grouping evens out frequencies. If it is by this column alone, and of so many rows, each key is left once. */
-function evenedOut(spread: Distribution, rows?: number): Distribution {
-  const buckets = once((): BucketShares | undefined => {
-    const before = spread.buckets?.();
-    if (!before || rows === undefined) return undefined;
-    const counts = distinctKeys(before, rows);
-    const total = counts.reduce((a, b) => a + b, Number.MIN_VALUE);
-    return { domain: before.domain, shares: counts.map((count) => count / total) };
-  });
-  return { ...spread, mostCommon: undefined, buckets };
 }

@@ -26,16 +26,33 @@ import {
   type TypeName,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { commonBuckets, distinctKeys, shareMatched } from "./bucket-joins.js";
+import { commonBuckets, shareMatched } from "./bucket-joins.js";
 import { ColumnEstimates, standIn } from "./column-estimates.js";
 import { GUESS } from "./distribution.js";
 import type { Estimator } from "./estimator.js";
-import { clampRows, innerJoinSizes } from "./inner-joins.js";
+import { clampRows, innerJoinSizes, type JoinInput } from "./inner-joins.js";
 import { distributionOf } from "./selectivity.js";
+import { type SurvivingKeys, survivingKeys } from "./surviving-keys.js";
 
 const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
 /** Statistics cannot show that every row has a match, so an anti join is never expected to be quite empty. */
 const MIN_UNMATCHED = 0.01;
+const MAX_JOINS_FOLLOWED = 20;
+
+/** The inputs and conjuncts of the tree of inner joins at a plan's top. */
+function flattened(root: Logical): { inputs: Logical[]; predicates: Scalar[] } {
+  const [parts, inputs, predicates]: [Logical[], Logical[], Scalar[]] = [[root], [], []];
+  for (const part of parts) {
+    const definition = standIn(part);
+    if (definition) parts.push(definition);
+    else if (part.op !== "join" || part.kind !== "inner") inputs.push(part);
+    else {
+      parts.push(...part.inputs);
+      predicates.push(...part.on);
+    }
+  }
+  return { inputs, predicates };
+}
 
 export class Estimates {
   private readonly knownRows = new Map<Logical, number>();
@@ -146,13 +163,23 @@ export class Estimates {
     );
   }
 
-  private innerJoinSizes(inputs: readonly Logical[], predicates: readonly Scalar[]): (subset: RelationSet) => number {
-    const described = inputs.map((input) => ({
+  /** By bucket, the distinct values that a column has in a plan's rows, NULL aside. */
+  distinctKeys(plan: Logical, column: Column): SurvivingKeys {
+    const joins = flattened(plan);
+    const { inputs, predicates } = joins.inputs.length <= MAX_JOINS_FOLLOWED ? joins : { inputs: [plan], predicates: [] };
+    return survivingKeys(column, this.described(inputs), predicates);
+  }
+
+  private described(inputs: readonly Logical[]): JoinInput[] {
+    return inputs.map((input) => ({
       rows: this.rows(input),
       columns: outputColumns(input),
       distributions: this.columns.of(input),
     }));
-    return innerJoinSizes(described, predicates);
+  }
+
+  private innerJoinSizes(inputs: readonly Logical[], predicates: readonly Scalar[]): (subset: RelationSet) => number {
+    return innerJoinSizes(this.described(inputs), predicates);
   }
 
   private rowsMatching(inputs: readonly Logical[], predicates: readonly Scalar[]): number {
@@ -161,16 +188,7 @@ export class Estimates {
 
   /** A tree of inner joins is estimated as a whole, so that every order of it gets the same figure. */
   private innerJoinRows(root: Logical): number {
-    const [parts, inputs, predicates]: [Logical[], Logical[], Scalar[]] = [[root], [], []];
-    for (const part of parts) {
-      const definition = standIn(part);
-      if (definition) parts.push(definition);
-      else if (part.op !== "join" || part.kind !== "inner") inputs.push(part);
-      else {
-        parts.push(...part.inputs);
-        predicates.push(...part.on);
-      }
-    }
+    const { inputs, predicates } = flattened(root);
     return this.rowsMatching(inputs, predicates);
   }
 
@@ -217,17 +235,9 @@ export class Estimates {
       const others = kept.filter((other) => other !== column);
       return determinedColumns(ColumnSet.of(others), plan).has(column) ? others : kept;
     }, columns);
-    const distributions = independent.map(this.columns.of(plan));
-    const buckets = distributions.length === 1 ? distributions[0].buckets?.() : undefined;
-    if (buckets)
-      return Math.min(
-        rows,
-        distinctKeys(buckets, rows).reduce((a, b) => a + b, Math.sign(distributions[0].nullFraction)),
-      );
-    const combinations = distributions.reduce(
-      (product, { distinct, nullFraction }) => product * (distinct + Math.sign(nullFraction)),
-      1,
-    );
+    const valuesOf = (column: Column): number =>
+      Math.max(1, sum(this.distinctKeys(plan, column).counts) + Math.sign(this.columns.of(plan)(column).nullFraction));
+    const combinations = independent.reduce((product, column) => (product < rows ? product * valuesOf(column) : product), 1);
     return Math.min(rows, combinations);
   }
 }

@@ -49,6 +49,7 @@ test.each([
   "member LEFT JOIN post ON id = member_id WHERE words IS NULL",
   "member FULL JOIN likes ON id = member_id",
   "(SELECT member_id FROM post WHERE words >= 100 GROUP BY 1) g",
+  "(SELECT p.member_id FROM post p JOIN member ON id = p.member_id WHERE senior GROUP BY 1) g",
   "(SELECT town FROM member UNION SELECT region FROM member) u",
   "(SELECT id FROM member INTERSECT SELECT member_id FROM post) i",
   "(SELECT id FROM member EXCEPT SELECT member_id FROM post) e",
