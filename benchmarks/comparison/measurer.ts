@@ -1,8 +1,7 @@
 // Measures queries under every configuration. What fails becomes part of the result.
+
 import {
   CascadesError,
-  foldTree,
-  formatOperator,
   getOrAdd,
   isPhysicalJoin,
   messageOf,
@@ -16,13 +15,14 @@ import { type Actuals, execute } from "../../executor/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { type Estimator, knownCardinalities, synopsisEstimator } from "../../stats/index.js";
 import { costModelFrom, loadConfiguration, type Truths } from "../configuration.js";
-import type { Measurement, PlanNode, QueryResult } from "../report/format.js";
+import type { Measurement, QueryResult } from "../report/format.js";
 import { percentile, timed } from "../timing.js";
+import { describePlan } from "./describe.js";
 import { digestsOf } from "./digests.js";
 import type { BenchmarkSettings } from "./options.js";
 import { type BenchQuery, queriesOf } from "./queries.js";
 
-const PLANNING_SECONDS = 0.03;
+const PLANNING_SECONDS = 0.02;
 /** Anything slower is timed once. */
 const REPEAT_BELOW_MILLISECONDS = 300;
 const RUNS = 3;
@@ -31,25 +31,6 @@ const WARM_UP = { millisecondsPerCase: 100, mostMilliseconds: 5000 };
 
 function failure(error: unknown): string {
   return error instanceof CascadesError ? `${error.code}: ${error.message}` : messageOf(error);
-}
-
-/** `counted` is the same plan with true row counts. */
-function describe(plan: PhysicalPlan, counted?: PhysicalPlan): PlanNode {
-  const trueNodes = counted && nodesOf(counted);
-  const trueRows = new Map(nodesOf(plan).map((node, at) => [node, trueNodes?.[at].rows]));
-  return foldTree<PhysicalPlan, PlanNode>(
-    plan,
-    (node) => node.inputs,
-    (node, inputs) => ({
-      op: node.op,
-      label: formatOperator(node),
-      alias: "alias" in node ? node.alias : undefined,
-      rows: node.rows,
-      trueRows: trueRows.get(node),
-      cost: node.cost,
-      inputs,
-    }),
-  );
 }
 
 /** For each join that ran once and to its end, the number of joins in it and its q-error. */
@@ -123,19 +104,23 @@ export class Measurer {
   /** Adds the planning times, and the runs if they are wanted. Nothing else may run meanwhile. */
   async time(index: number, result: QueryResult): Promise<void> {
     const query = this.queries[index];
+    const truths = await this.truthsOf(query).catch(() => undefined);
+    const runners: (() => void)[] = [];
     for (const [at, measurement] of result.measurements.entries()) {
-      if (measurement.error !== undefined) continue;
+      if (!truths || measurement.error !== undefined) continue;
+      const options = this.optionsFor(at, truths);
+      const plan = (): PhysicalPlan => this.within(() => query.database.optimize(query.sql, options).plan);
       try {
-        const options = this.optionsFor(at, await this.truthsOf(query));
-        const plan = (): PhysicalPlan => this.within(() => query.database.optimize(query.sql, options).plan);
         const [started, chosen] = [performance.now(), plan()];
         const milliseconds = performance.now() - started;
         measurement.planning = milliseconds < REPEAT_BELOW_MILLISECONDS ? await timed(plan, PLANNING_SECONDS) : { milliseconds };
-        if (this.settings.execute && hasData(query)) measurement.run = this.run(query.database, chosen);
+        if (this.settings.execute && hasData(query)) runners.push(this.runnerFor(query.database, chosen, measurement));
       } catch (error) {
         measurement.error = failure(error);
       }
     }
+    // The plans take turns, so that none has the benefit of coming last.
+    for (let round = 0; round < RUNS; round++) for (const run of runners) run();
   }
 
   private within<T>(action: () => T): T {
@@ -178,25 +163,23 @@ export class Measurer {
       rules: search.rules
         .filter(({ produced }) => produced > 0)
         .map(({ name, matches, produced, inWinner }) => ({ name, matches, produced, inWinner })),
-      plan: describe(plan, counted),
+      plan: this.within(() => describePlan(plan, database, counted && truth)),
     };
   }
 
-  private run(database: Database, plan: PhysicalPlan): Measurement["run"] {
+  /** Runs a plan once for its rows, which may have to build indexes. Each call of the result then times it once more. */
+  private runnerFor(database: Database, plan: PhysicalPlan, measurement: Measurement): () => void {
     const actuals = new Map<PhysicalPlan, Actuals>();
-    // The first run may have to build indexes, so it gives the rows and not the time.
     const result = this.within(() => execute(plan, database.data, actuals, this.deadline));
+    const run = { milliseconds: 0, rows: result.rows.length, ...digestsOf(plan, result), joinErrors: joinErrors(plan, actuals) };
     const times: number[] = [];
-    while (times.length < RUNS && !(times[0] > REPEAT_BELOW_MILLISECONDS)) {
+    measurement.run = run;
+    return () => {
+      if (times[0] > REPEAT_BELOW_MILLISECONDS) return;
       const started = performance.now();
-      this.within(() => execute(plan, database.data, undefined, this.deadline));
+      execute(plan, database.data);
       times.push(performance.now() - started);
-    }
-    return {
-      milliseconds: percentile(times, 0.5),
-      rows: result.rows.length,
-      ...digestsOf(plan, result),
-      joinErrors: joinErrors(plan, actuals),
+      run.milliseconds = percentile(times, 0.5);
     };
   }
 }

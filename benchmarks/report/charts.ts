@@ -24,7 +24,7 @@ interface Point {
 
 const WIDTH = 720;
 const BLUE = "#3b82c4";
-const DOTS = { fill: BLUE, fillOpacity: 0.55, r: 3, title: "query" } as const;
+const DOTS = { fill: BLUE, fillOpacity: 0.65, r: 3, title: "query" } as const;
 
 function draw(options: Plot.PlotOptions): Markup {
   const { document } = parseHTML("<html></html>");
@@ -50,7 +50,7 @@ function logScale(values: readonly number[], label: string): Plot.ScaleOptions {
   const stride = Math.ceil(decades / 5);
   const ticks: number[] = [];
   for (let power = stride * Math.floor(Math.log10(domain[0]) / stride); 10 ** power <= domain[1]; power += stride)
-    ticks.push(...steps.map((step) => step * 10 ** power));
+    ticks.push(...steps.map((step) => Number(`${step}e${power}`)));
   const tickFormat = (tick: number): string =>
     tick >= 1e5 || tick < 1e-3 ? tick.toExponential().replace("+", "") : `${Number(tick.toPrecision(3))}`;
   return {
@@ -69,11 +69,11 @@ function ratioChart(points: readonly Point[], { configurations: [baseline, ...ot
   const spread = points.map((point, at) => ({ ...point, y: (at * 0.618) % 1 }));
   return draw({
     height: 60 + 70 * rows.length,
-    marginRight: Math.min(260, 20 + 7 * Math.max(...rows.map(({ length }) => length))),
+    marginLeft: Math.min(260, 20 + 7 * Math.max(...rows.map(({ length }) => length))),
     marginBottom: 40,
     x: logScale([1, ...points.map(({ x }) => x)], `Cost over that of ${baseline.name}`),
     y: { axis: null, domain: [-0.2, 1.2] },
-    fy: { domain: rows, label: null, axis: "right" },
+    fy: { domain: rows, label: null, axis: "left" },
     marks: [
       Plot.frame({ strokeOpacity: 0.2 }),
       Plot.ruleX([1]),
@@ -105,7 +105,10 @@ function panels(
 }
 
 function byCount(points: readonly Point[], report: Report, xLabel: string, yLabel: string): Markup {
-  const medians = Plot.line(points, Plot.groupX({ y: "median" }, { x: "x", y: "y", fx: "configuration" }));
+  const medians = Plot.line(
+    points.toSorted((a, b) => a.x - b.x),
+    Plot.groupX({ y: "median" }, { x: "x", y: "y", fx: "configuration" }),
+  );
   const most = percentile(
     points.map(({ x }) => x),
     1,

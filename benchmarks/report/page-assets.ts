@@ -30,6 +30,7 @@ pre { max-height: 14em; overflow: auto; padding: 8px; background: var(--panel); 
 .plans section { min-width: 0; }
 .plan { margin: 0; padding: 0; list-style: none; overflow-x: auto; font: 12px/1.4 ui-monospace, monospace; }
 .plan li { min-width: 14em; margin-left: calc(var(--depth) * 9px); padding: 1px 0 1px 5px; border-left: 1px solid var(--line); }
+.plan small { display: block; }
 mark { background: var(--mark); color: inherit; }
 dd { margin: 0 0 6px; }
 `;
