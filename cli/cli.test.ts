@@ -42,7 +42,7 @@ test("explain shows estimates, actuals, the memo and the rules", () => {
     "SELECT * FROM t a JOIN t b USING (n)",
   );
   expect(stdout).toMatch(
-    /table-scan t as a {2}\[rows=3 cost=0.3; actual=3 q-error=1 time=.*EnumerateJoins +matches.*\(root\).*winner: /s,
+    /table-scan t as a {2}\[rows=3 cost=[\d.e-]+; actual=3 q-error=1 time=.*EnumerateJoins +matches.*\(root\).*winner: /s,
   );
   expect(stdout).not.toContain("hash-join");
 });

@@ -5,6 +5,7 @@ import {
   type HashJoin,
   type OperatorSizes,
   type Order,
+  type PhysicalJoin,
   type PhysicalOperator,
   type Size,
   sum,
@@ -93,6 +94,10 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     return evaluated * per.expression + sum(aggregates.map(({ distinct }) => per.aggregate + (distinct ? per.group : 0)));
   }
 
+  /** The pairs that fail are not known, so only those that pass are charged. */
+  const testing = ({ residual }: PhysicalJoin, { output }: OperatorSizes): number =>
+    output.rows * weightOfAll(residual) * per.expression;
+
   function cost(operator: PhysicalOperator, sizes: OperatorSizes): number {
     const { output, inputs, memoryBytes } = sizes;
     const [first, second] = inputs;
@@ -115,11 +120,11 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "project":
         return first.rows * sum(operator.items.map(({ value }) => weightOf(value))) * per.expression;
       case "hash-join":
-        return hashJoin(operator, sizes);
+        return hashJoin(operator, sizes) + testing(operator, sizes);
       case "merge-join":
-        return leastJoin(sizes) + (first.rows + second.rows) * per.merge;
+        return leastJoin(sizes) + (first.rows + second.rows) * per.merge + testing(operator, sizes);
       case "lookup-join":
-        return floor.first(first) + floor.output(output);
+        return floor.first(first) + floor.output(output) + testing(operator, sizes);
       case "band-join": {
         const searches = (first.rows + second.rows) * Math.log2(second.rows + 1) * per.comparison;
         return leastJoin(sizes) + searches + operator.pairs * (sizes.share ?? 1) * per.pair + rescans(sizes);

@@ -27,5 +27,5 @@ test("the README's program runs", () => {
   const [program] = blocksOf("README.md", "js");
   const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
   expect(stderr).toBe("");
-  expect(stdout).toMatch(/hash-join inner.*Emma.*PushFilterIntoLeftJoin is wrong/s);
+  expect(stdout).toMatch(/-join inner.*Emma.*PushFilterIntoLeftJoin is wrong/s);
 });

@@ -66,7 +66,7 @@ test("an implementation rule is checked through the executor, for its rows and f
     name: "IgnoresOffset",
     pattern: match.limit(),
     implement: ({ count, order }) => ({
-      operator: { op: "limit", count, offset: 0 },
+      operator: { op: "limit", count, order, offset: 0 },
       inputOrders: (required) => (build.satisfies(order, required) ? [order] : undefined),
     }),
   });

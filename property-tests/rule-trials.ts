@@ -90,7 +90,10 @@ function implementationTrials(rule: ImplementationRule, plan: Logical): Trial[] 
       if (claimed && orders.size === 1) orders.add(claimed);
       return result;
     };
-    const rules = [...REQUIRED_RULES.filter(({ name }) => name !== rule.name), { ...rule, implement, worthTrying: undefined }];
+    const rules = [
+      ...REQUIRED_RULES.filter(({ name }) => name !== rule.name),
+      { ...rule, implement, worthTrying: undefined, forOrderOnly: false },
+    ];
     // A sort is cheap enough to feed the operator, and dearest on the whole result, where it would hide a false claim.
     const cost = (operator: PhysicalOperator, { output: { width } }: OperatorSizes): number =>
       favoured.has(operator) ? 0 : operator.op === "sort" ? width ** 2 : 1e9;

@@ -108,7 +108,7 @@ const CASES = {
     "SELECT * FROM note ORDER BY body LIMIT 2",
   ],
   ImplementBlockHashJoin: ["SELECT * FROM note x JOIN note y USING (k)", "SELECT * FROM parent JOIN child ON id = w"],
-  ImplementMergeJoin: [FROM_RS, "SELECT * FROM r WHERE a NOT IN (SELECT c FROM s)"],
+  ImplementMergeJoin: [`${FROM_RS} ORDER BY a`, "SELECT * FROM r WHERE a NOT IN (SELECT c FROM s)"],
   ImplementBandJoin: ["SELECT * FROM r JOIN s ON a < c", "SELECT * FROM r JOIN s ON a <> c"],
   ImplementCrossJoin: ["SELECT * FROM r, s", "SELECT * FROM r JOIN s ON a <> c"],
   ImplementOrderedScan: ["SELECT * FROM parent ORDER BY id", "SELECT * FROM r ORDER BY a"],
@@ -181,4 +181,11 @@ test("a predicate over three tables joins them without a cross product", () => {
   const joins = plans.flatMap(nodesOf).filter((node) => node.inputs.length === 2);
   expect(joins.length).toBeGreaterThan(0);
   expect(joins.filter((join) => join.keys.length + join.residual.length === 0)).toEqual([]);
+});
+
+test("a correlated aggregate is computed for all groups only if the outer query needs many of them", () => {
+  const opsOf = (where) =>
+    nodesOf(db.optimize(`SELECT (SELECT count(*) FROM note b WHERE b.k = a.k) FROM note a ${where}`).plan).map(({ op }) => op);
+  expect(opsOf("")).not.toContain("domain-join");
+  expect(opsOf("WHERE body = 'note 1'")).toContain("domain-join");
 });

@@ -55,7 +55,7 @@ test.each([
 
 test("a limit makes the plan that starts soonest win", () => {
   const joinOf = (sql) => nodesOf(optimize(db.bind(sql), catalog).plan).find(({ inputs }) => inputs.length === 2).op;
-  const sql = "SELECT dim.k, fact.k FROM fact JOIN dim ON dim_id = dim.id";
+  const sql = "SELECT dim.k, heap.k FROM heap JOIN dim ON v = dim.id";
   expect([joinOf(sql), joinOf(`${sql} LIMIT 10`)]).toEqual(["hash-join", "lookup-join"]);
 });
 

@@ -88,12 +88,16 @@ export const pullProjectAboveApply = rule({
   },
 });
 
+/** With fewer outer rows than this for each group, most groups would be computed in vain. */
+const MIN_ROWS_PER_GROUP = 0.1;
+
 export const decorrelateScalarAggregate = rule({
   name: "DecorrelateScalarAggregate",
   identity: "R APPLY aggregate(filter(S, s.k = r.k)) = R LEFT JOIN aggregate(S by s.k) ON s.k = r.k",
-  condition: "Only equalities use R. A count that finds no group becomes 0.",
+  condition:
+    "Only equalities use R. A count that finds no group becomes 0. An R that needs few of the groups is left to UnnestWithDomain.",
   pattern: match.apply("inner", match.any(), match.aggregate()),
-  rewrite(node, { columns }) {
+  rewrite(node, { columns, estimates }) {
     const [left, totals] = node.inputs;
     if (totals.groupBy.length > 0 || usedColumns(totals).overlaps(outputColumns(left))) return undefined;
     const pulled = pullUpCorrelation(totals.inputs[0], outputColumns(left), columns);
@@ -101,6 +105,7 @@ export const decorrelateScalarAggregate = rule({
     if (!keyed) return undefined;
     const grouped = aggregate(keyed.plan, keyed.keys, totals.aggregates);
     if (!isSafeAsJoinInput(grouped, node) || keyed.predicates.some(canFail)) return undefined;
+    if (outerColumns(node).isEmpty && estimates.rows(left) < MIN_ROWS_PER_GROUP * estimates.rows(grouped)) return undefined;
     return withColumnsOf(node, filter(aggregatePerOuterRow(left, grouped, keyed.predicates, columns), node.on));
   },
 });
