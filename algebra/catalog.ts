@@ -22,6 +22,9 @@ export interface IndexSchema {
   readonly unique: boolean;
 }
 
+/** A table is on every worker, or split among them by a hash of these columns. */
+export type Sharding = "replicated" | readonly string[];
+
 export interface TableSchema {
   readonly name: string;
   readonly columns: readonly ColumnSchema[];
@@ -30,6 +33,8 @@ export interface TableSchema {
   readonly uniqueKeys?: readonly (readonly string[])[];
   readonly foreignKeys?: readonly ForeignKey[];
   readonly indexes?: readonly IndexSchema[];
+  /** Without one, the rows are spread evenly, by no rule that a plan could use. */
+  readonly sharding?: Sharding;
   /** CHECK constraints, in which a column's id is its position. */
   readonly checks?: readonly Scalar[];
 }

@@ -5,6 +5,7 @@ export * from "./collections.js";
 export * from "./column-set.js";
 export * from "./errors.js";
 export * from "./plan/constructors.js";
+export * from "./plan/distribution.js";
 export * from "./plan/format.js";
 export * from "./plan/hints.js";
 export * from "./plan/identity.js";

@@ -42,6 +42,7 @@ export const configurationFormat = z
     randomPlan: z.number(),
     hints: z.string(),
     memoryBytes: z.number(),
+    workers: z.number(),
     radix: z.boolean(),
     radixBits: z.number(),
     bloom: z.boolean(),

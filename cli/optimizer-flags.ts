@@ -43,6 +43,7 @@ export function withOptimizerFlags(command: Command): Command {
     .option("--random-plan <seed>", "take a random plan of the memo, not the cheapest", wholeNumber)
     .option("--hints <hints>", 'such as "Leading(a b c) HashJoin(a b)", in place of any in the query')
     .option("--memory-bytes <bytes>", "spill to temporary files beyond this much memory", wholeNumber)
+    .option("--workers <count>", "make a distributed plan for so many workers", wholeNumber)
     .option("--radix", "radix partition every hash join (default: by cost)")
     .option("--no-radix", "radix partition none")
     .option("--radix-bits <bits>", "into 2^bits parts", wholeNumber)

@@ -36,6 +36,8 @@ export const DEFAULT_CONSTANTS = {
   heldByte: 0.00078,
   /** A byte that is written to a temporary file and read back. */
   spilledByte: 0.4,
+  /** A byte that a worker receives. It is not calibrated: it stands for a link of about 200 MB a second. */
+  networkByte: 0.05,
 };
 
 export type CostConstants = Readonly<typeof DEFAULT_CONSTANTS>;

@@ -151,6 +151,10 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
           { ...first, rows: Math.min(first.rows, operator.offset + operator.count + 1) },
           memoryBytes,
         );
+      case "gather":
+      case "shuffle":
+      case "broadcast":
+        return output.rows * per.emit + bytesOf(output) * per.networkByte;
       case "output":
         return 0;
       case "custom":

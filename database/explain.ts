@@ -1,5 +1,14 @@
 // Plans and memos as text.
-import { formatOperator, formatOrder, formatTree, type Logical, type PhysicalPlan, sizesOf } from "../algebra/index.js";
+import {
+  type Distribution,
+  formatOperator,
+  formatOrder,
+  formatScalar,
+  formatTree,
+  type Logical,
+  type PhysicalPlan,
+  sizesOf,
+} from "../algebra/index.js";
 import type { Actuals } from "../executor/index.js";
 import type { MemoView, SearchReport, Settings } from "../memo/index.js";
 
@@ -31,7 +40,7 @@ export function formatMeasuredPlan(
   const label = (node: PhysicalPlan): string => {
     const measured = actuals ? `; ${formatActuals(node.rows * (node.share ?? 1), actuals.get(node))}` : "";
     const read = node.share === undefined ? "" : ` read=${formatNumber(node.rows * node.share)}`;
-    return `${formatOperator(node)}  [rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}${measured}]${remark?.(node) ?? ""}`;
+    return `${formatOperator(node)}  [${node.placement ? `${node.placement} ` : ""}rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}${measured}]${remark?.(node) ?? ""}`;
   };
   return formatTree(plan, (node) => node.inputs, label);
 }
@@ -39,6 +48,11 @@ export function formatMeasuredPlan(
 /** A physical plan as a tree, with estimated rows and cumulative cost. */
 export function formatPlan(plan: PhysicalPlan): string {
   return formatMeasuredPlan(plan);
+}
+
+function formatDistribution(distribution: Distribution): string {
+  if (distribution === "anywhere") return "";
+  return typeof distribution === "string" ? ` ${distribution}` : ` hashed by ${distribution.map(formatScalar).join(", ")}`;
 }
 
 export function formatMemo({ groups, root }: MemoView): string {
@@ -49,8 +63,8 @@ export function formatMemo({ groups, root }: MemoView): string {
     ...expressions.map(({ node, rule }) => `  ${formatOperator(node)}${inputsOf(node)}${rule ? `  from ${rule}` : ""}`),
     ...(expressions.length === 0 ? ["  pruned before any join was built"] : []),
     ...winners.map(
-      ({ order, share, plan }) =>
-        `  winner${order.length > 0 ? ` by ${formatOrder(order)}` : ""}${share < 1 ? " for first rows" : ""}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
+      ({ order, share, distribution, plan }) =>
+        `  winner${order.length > 0 ? ` by ${formatOrder(order)}` : ""}${share < 1 ? " for first rows" : ""}${formatDistribution(distribution)}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
     ),
   ]);
   return lines.join("\n");
@@ -72,8 +86,9 @@ export function formatHintedCost(hints: readonly string[], hinted: PhysicalPlan,
   return `With ${hints.join(" ")}: cost=${formatNumber(hinted.cost)}${ratio}. Without hints: cost=${formatNumber(unhinted.cost)}.`;
 }
 
-export function formatCostTerms(node: PhysicalPlan, { costModel, memoryBytes }: Settings): string {
-  const sizes = sizesOf(node, memoryBytes);
+export function formatCostTerms(node: PhysicalPlan, settings: Settings): string {
+  const { costModel } = settings;
+  const sizes = sizesOf(node, settings);
   const terms = Object.entries(costModel.terms?.(node, sizes) ?? {}).filter(([, cost]) => cost > 0);
   const parts = terms.map(([name, cost]) => `${name} ${formatNumber(cost)}`).join(" + ");
   return `  own cost ${formatNumber(costModel.cost(node, sizes))}${parts && ` = ${parts}`}`;

@@ -36,6 +36,7 @@ const shape = {
   randomPlan: z.int().optional(),
   hints: z.string().transform(parseHints).optional(),
   memoryBytes: z.number().min(1).optional(),
+  workers: z.int().min(1).max(1024).optional(),
   radix: z.boolean().optional(),
   radixBits: z.int().min(1).max(16).optional(),
   bloom: z.boolean().optional(),

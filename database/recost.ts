@@ -22,9 +22,14 @@ export function recost(
   tableNamed: (name: string) => TableSchema,
   { estimator, costModel, memoryBytes }: Settings,
 ): PhysicalPlan {
+  const workers = (root.op === "output" && root.workers) || 1;
   const meanings = new Meanings(tableNamed);
   const estimates = new Estimates(meanings.of(root), catalog, estimator);
-  const rowsOf = (node: PhysicalPlan): number => estimates.rows(meanings.of(node));
+  const rowsOf = (node: PhysicalPlan): number => {
+    if (node.op === "gather" || node.op === "shuffle") return rowsOf(node.inputs[0]);
+    const rows = estimates.rows(meanings.of(node));
+    return node.partial ? Math.min(rows * workers, rowsOf(node.inputs[0])) : rows;
+  };
   const lookups = new Set<PhysicalPlan>();
   const shares = new Map<PhysicalPlan, number>();
   for (const node of nodesOf(root)) {
@@ -53,8 +58,8 @@ export function recost(
     (node) => node.inputs,
     (node, inputs) => {
       const plan = { ...resized(node), inputs };
-      const own = costModel.cost(plan, sizesOf(plan, memoryBytes));
-      return { ...plan, cost: inputs.reduce((total, input, index) => total + input.cost * runsOf(plan, index), own) };
+      const own = costModel.cost(plan, sizesOf(plan, { memoryBytes, workers }));
+      return { ...plan, cost: inputs.reduce((total, input, index) => total + input.cost * runsOf(plan, index, workers), own) };
     },
   );
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { didYouMean, fail, validate } from "../algebra/index.js";
-import { findTable } from "../sql/index.js";
+import { fail, type Sharding, validate } from "../algebra/index.js";
+import { findColumn, findTable } from "../sql/index.js";
 import { scaledStatistics } from "../stats/index.js";
 import { withIndex, withTable } from "./schema-changes.js";
 import type { Store } from "./store.js";
@@ -9,15 +9,18 @@ export interface WhatIf {
   /** By table, the factor by which its rows multiply. */
   readonly scale?: Readonly<Record<string, number>>;
   readonly indexes?: readonly { readonly table: string; readonly columns: readonly string[] }[];
+  /** By table: "replicated", or the columns that it is sharded by. */
+  readonly sharding?: Readonly<Record<string, Sharding>>;
 }
 
 const format = z.strictObject({
   scale: z.record(z.string(), z.number().positive()).default({}),
   indexes: z.array(z.strictObject({ table: z.string(), columns: z.array(z.string()).min(1) })).default([]),
+  sharding: z.record(z.string(), z.union([z.literal("replicated"), z.array(z.string()).min(1)])).default({}),
 });
 
 export function edited(original: Store, edits: WhatIf): Store {
-  const { scale, indexes } = validate(format, edits, "what-if edits");
+  const { scale, indexes, sharding } = validate(format, edits, "what-if edits");
   const store = original.fork();
   for (const [name, factor] of Object.entries(scale)) {
     const statistics =
@@ -27,13 +30,18 @@ export function edited(original: Store, edits: WhatIf): Store {
   }
   for (const { table: name, columns } of indexes) {
     const table = findTable(store.schema, name);
-    const known = table.columns.map((column) => column.name);
-    const stray = columns.find((column) => !known.includes(column));
-    if (stray !== undefined) fail("undefinedColumn", `table "${name}" has no column "${stray}"${didYouMean(stray, known)}`);
+    for (const column of columns) findColumn(table, column);
     store.schema = withTable(
       store.schema,
       withIndex(table, { name: `${name}_${columns.join("_")}_what_if`, columns, unique: false }),
     );
+  }
+  for (const [name, by] of Object.entries(sharding)) {
+    const table = findTable(store.schema, name);
+    store.schema = withTable(store.schema, {
+      ...table,
+      sharding: by === "replicated" ? by : by.map((column) => findColumn(table, column).name),
+    });
   }
   return store;
 }

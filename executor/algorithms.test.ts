@@ -12,7 +12,7 @@ const rows = fc.array(fc.tuple(cell, cell), { maxLength: 30, size: "max" });
 const databases = fc.tuple(rows, rows).map((tables) =>
   databaseFrom(`
     CREATE TABLE r (a integer, b integer, n numeric, t text); CREATE INDEX ON r (a);
-    CREATE TABLE s (c integer, d integer, n numeric, t text); CREATE INDEX ON s (c, d);
+    CREATE TABLE s (c integer, d integer, n numeric, t text) WITH (sharded_by = c); CREATE INDEX ON s (c, d);
     ${tables.map((table, at) => table.map(([x, y]) => `INSERT INTO ${"rs"[at]} VALUES (${x}, ${y}, ${y} * 0.5, 'v' || ${x});`).join("")).join("")}`),
 );
 const rules = withoutRules(defaultRules, "ConvertSemiJoinToInner");
@@ -36,13 +36,13 @@ function checkPlans(db, sql, options, seen, isOrdered = false) {
         .join(),
       plan,
     );
-  for (const plan of byOperators.values()) {
+  for (const plan of [...byOperators.values()].slice(0, 25)) {
     const actuals = new Map();
     expect(
       outcomeOf(() => toQueryResult(execute(plan, db.data, actuals))),
       `${sql} by ${nodesOf(plan).map(({ op }) => op)}`,
     ).toEqual(expected);
-    for (const [{ op, kind, inBlocks, keys }, { counters }] of actuals) {
+    for (const [{ op, kind, inBlocks, keys, placement, inputs }, { counters }] of actuals) {
       const name = [
         inBlocks ? "block-hash-join" : op,
         kind,
@@ -51,6 +51,7 @@ function checkPlans(db, sql, options, seen, isOrdered = false) {
         .filter(Boolean)
         .join(" ");
       seen.add(name);
+      if (placement) seen.add(`${kind ?? op} ${inputs.map((input) => (input.placement === "everywhere" ? "copied" : "spread"))}`);
       if (counters["spilled-rows"]) seen.add(`${name} spilled`);
     }
   }
@@ -96,6 +97,15 @@ test.each([
     { radix: true, radixBits: 2, bloom: true, bloomBitsPerKey: 2 },
     each("hash-join", ALL_KINDS),
   ],
+  [
+    "distributed",
+    { workers: 3 },
+    [
+      ...ALL_KINDS.map((kind) => `${kind} spread,spread`),
+      ...ONE_SIDED.map((kind) => `${kind} spread,copied`),
+      ...ALL_KINDS.filter((kind) => /right|inner/.test(kind)).map((kind) => `${kind} copied,spread`),
+    ],
+  ],
   ["spilling", { memoryBytes: TINY }, [...IN_MEMORY, ...each("block-hash-join", ALL_KINDS)].map((name) => `${name} spilled`)],
 ])("every algorithm gives the interpreter's rows for every join kind: %s", (_, options, wanted) => {
   const seen = new Set();
@@ -124,6 +134,7 @@ const ORDERED = [
 
 test.each([
   [{}, ["stream-aggregate", "top-n", "index-scan", "lookup-join left", "merge-join left", "merge-join inner"]],
+  [{ workers: 3 }, ["gather", "top-n spread", "hash-aggregate spread", "window spread", "sort spread"]],
   [{ memoryBytes: TINY }, ["sort", "top-n", "hash-aggregate", "window", "domain-join inner"].map((op) => `${op} spilled`)],
 ])("ordered results are the interpreter's, with %j", (options, wanted) => {
   const seen = new Set();

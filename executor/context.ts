@@ -18,8 +18,13 @@ export interface ExecutionContext {
   /** The current rows of the enclosing applies. */
   readonly parameters: ReadonlyMap<ColumnId, Datum>;
   readonly domains: ReadonlyMap<number, Iterable<Batch>>;
-  /** The rows of the parts of the plan that have run ahead. */
-  readonly stages: ReadonlyMap<PhysicalPlan, Iterable<Batch>>;
+  /** The worker at hand, of how many. They take turns in this one thread. */
+  readonly worker: number;
+  readonly workers: number;
+  /** For each worker, the rows of the nodes that have run ahead: exchanges, and the stages of a very deep plan. */
+  readonly buffered: Map<PhysicalPlan, readonly Iterable<Batch>[]>;
+  /** Where those rows are kept. */
+  readonly shared: Workspace;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
   readonly deadline: number;
   /** That of the operator at hand. */

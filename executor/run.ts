@@ -7,6 +7,7 @@ import { Batch, ONE_ROW } from "./batch.js";
 import { producedColumns } from "./columns.js";
 import { type Actuals, checkDeadline, type ExecutionContext, type Input } from "./context.js";
 import { runCustom } from "./custom.js";
+import { exchange } from "./exchanges.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
 import { blockJoin } from "./joins/blocks.js";
 import { apply, domainJoin } from "./joins/dependent.js";
@@ -19,7 +20,7 @@ import { Workspace } from "./memory/workspace.js";
 import { limit, sort, topN } from "./ordered/sort.js";
 import { window } from "./ordered/window.js";
 import type { Relation, Tables } from "./result.js";
-import { fetch, indexScan, wholeTable } from "./scans.js";
+import { fetch, indexScan, tableScan } from "./scans.js";
 import { rowsPassing } from "./selection.js";
 import { stagesOf } from "./stages.js";
 
@@ -37,16 +38,25 @@ export function execute(
   const actualsOf = (node: PhysicalPlan): Actuals =>
     getOrAdd(actuals, node, () => ({ rows: 0, runs: 0, milliseconds: 0, counters: {} }));
   const workspace = new Workspace(new MemoryPool(plan, plan.memoryBytes), actualsOf(plan).counters);
-  const stages = new Map<PhysicalPlan, Spool>();
-  const context = { tables, actualsOf, workspace, stages, deadline, parameters: new Map(), domains: new Map() };
+  const context: ExecutionContext = {
+    tables,
+    actualsOf,
+    deadline,
+    workspace,
+    shared: workspace,
+    worker: 0,
+    workers: plan.workers ?? 1,
+    buffered: new Map(),
+    parameters: new Map(),
+    domains: new Map(),
+  };
   const rows = [];
   try {
-    for (const stage of stagesOf(plan)) {
-      const ids = [...producedColumns(stage)];
-      const spool = new Spool(ids, workspace);
-      for (const batch of run(stage, context)) spool.add(batch.detached(ids));
-      stages.set(stage, spool);
-    }
+    for (const stage of stagesOf(plan))
+      context.buffered.set(
+        stage,
+        Array.from({ length: context.workers }, (_, worker) => runAhead(stage, { ...context, worker })),
+      );
     for (const batch of run(plan, context)) {
       const vectors = evaluateAll(plan.columns, batch, context);
       for (let row = 0; row < batch.length; row++) rows.push(vectors.map((vector) => vector[row]));
@@ -58,12 +68,21 @@ export function execute(
   return { columns: plan.columns, rows };
 }
 
+function runAhead(stage: PhysicalPlan, context: ExecutionContext): Spool {
+  const ids = [...producedColumns(stage)];
+  const spool = new Spool(ids, context.shared);
+  for (const batch of run(stage, context)) spool.add(batch.detached(ids));
+  return spool;
+}
+
 /** No batch that it yields is empty, or larger than the pool's batch size. */
 function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
+  if (outer.worker > 0 && !plan.placement) return;
   const actuals = outer.actualsOf(plan);
   const workspace = new Workspace(outer.workspace.pool, actuals.counters);
   const size = workspace.pool.batchRows;
-  actuals.runs++;
+  // The workers' parts add up to one run.
+  if (outer.worker === 0 || plan.placement === "everywhere") actuals.runs++;
   let resumed = performance.now();
   try {
     for (const rows of batchesOf(plan, { ...outer, workspace })) {
@@ -82,14 +101,17 @@ function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
   }
 }
 
+function rowsOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batch> {
+  const isExchange = plan.op === "shuffle" || plan.op === "broadcast";
+  return (!isExchange && context.buffered.get(plan)?.[context.worker]) || run(plan, context);
+}
+
 function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batch> {
-  const inputs = plan.inputs.map(
-    (input): Input => ({ batches: context.stages.get(input) ?? run(input, context), columns: producedColumns(input) }),
-  );
+  const inputs = plan.inputs.map((input): Input => ({ batches: rowsOf(input, context), columns: producedColumns(input) }));
   const [first, second] = inputs;
   switch (plan.op) {
     case "table-scan":
-      return [wholeTable(plan, context)];
+      return tableScan(plan, context);
     case "index-scan":
       return indexScan(plan, context);
     case "fetch":
@@ -112,9 +134,9 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
     case "nested-loop-join":
       return blockJoin(plan, everyPair, first, second, context);
     case "apply":
-      return apply(plan, first, (inner) => run(plan.inputs[1], inner), context);
+      return apply(plan, first, (inner) => run(plan.inputs[1], { ...inner, buffered: new Map() }), context);
     case "domain-join":
-      return domainJoin(plan, first, (inner) => run(plan.inputs[1], inner), context);
+      return domainJoin(plan, first, (inner) => run(plan.inputs[1], { ...inner, buffered: new Map() }), context);
     case "domain": {
       const rows = context.domains.get(plan.domain) ?? fail("internalError", "a domain is read outside its join");
       return renamed(rows, plan.sources, plan.columns, context);
@@ -133,6 +155,10 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
       return topN(plan, first, context);
     case "limit":
       return limit(plan, first.batches);
+    case "gather":
+    case "shuffle":
+    case "broadcast":
+      return exchange(plan, (worker) => rowsOf(plan.inputs[0], { ...context, worker }), context);
     case "output":
       return first.batches;
     case "custom":

@@ -1,8 +1,18 @@
 // Reading tables.
-import { type Bound, type Column, ColumnSet, type KeyRange, type PlanOf } from "../algebra/index.js";
+
+import {
+  type Bound,
+  type Column,
+  ColumnSet,
+  type IndexScan,
+  type KeyRange,
+  type PlanOf,
+  type TableScan,
+} from "../algebra/index.js";
 import type { Ranges } from "../storage/index.js";
-import { Batch, NO_ROW, ONE_ROW, rowsBetween } from "./batch.js";
+import { Batch, gather, gatherRows, NO_ROW, ONE_ROW, type Rows, rowsBetween, rowsWhere } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
+import { ownersOf } from "./exchanges.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
 import { rowsPassing } from "./selection.js";
 
@@ -29,6 +39,26 @@ export function wholeTable({ table, columns, rowId }: Access, { tables }: Execut
   return stored.beside(positions, ColumnSet.of([rowId]));
 }
 
+/** Of some rows of a table, the places of those that the worker at hand has. */
+function ownRows({ table, sharding }: TableScan | IndexScan, rows: Rows, { tables, worker, workers }: ExecutionContext): Rows {
+  if (workers === 1 || sharding === "replicated") return rowsBetween(0, rows.length);
+  const keys = sharding?.map((name) => gather(tables(table).column(name), rows));
+  const owners = keys ? ownersOf(keys, rows.length, workers) : rows.map((row) => row % workers);
+  return rowsWhere(rows.length, (at) => owners[at] === worker);
+}
+
+export function tableScan(plan: TableScan, context: ExecutionContext): Batch[] {
+  const table = wholeTable(plan, context);
+  return [context.workers === 1 ? table : table.pick(ownRows(plan, rowsBetween(0, table.length), context))];
+}
+
+/** Of some rows of an index scan's table, the places of those that it yields. */
+export function screened(plan: IndexScan, table: Batch, rows: Rows, context: ExecutionContext): Rows {
+  if (context.workers === 1) return rowsPassing(plan.predicates, table.pick(rows), context);
+  const own = ownRows(plan, rows, context);
+  return gatherRows(own, rowsPassing(plan.predicates, table.pick(gatherRows(rows, own)), context));
+}
+
 /** The range that each row of a batch asks for. */
 export function rangesOf({ equal, lower, upper }: KeyRange, batch: Batch, context: ExecutionContext): Ranges {
   const evaluated = (bound?: Bound): Ranges["lower"] =>
@@ -48,10 +78,10 @@ export function* indexScan(plan: PlanOf<"index-scan">, context: ExecutionContext
   for (let done = 0; done < end - start; done += workspace.pool.batchRows) {
     const count = Math.min(workspace.pool.batchRows, end - start - done);
     const from = plan.backward ? end - done - count : start + done;
-    const rows = index.rows.subarray(from, from + count);
-    const batch = table.pick(plan.backward ? rows.toReversed() : rows);
+    const stretch = index.rows.subarray(from, from + count);
+    const rows = plan.backward ? stretch.toReversed() : stretch;
     workspace.count("fetched", count);
-    yield batch.pick(rowsPassing(plan.predicates, batch, context));
+    yield table.pick(gatherRows(rows, screened(plan, table, rows, context)));
   }
 }
 

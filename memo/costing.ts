@@ -1,79 +1,25 @@
-// Turns candidates into costed plans. The search for the best plan and the space of all plans both go through here.
+// Turns steps into costed plans. The search for the best plan and the space of all plans both go through here.
+
 import {
   concretePlan,
   fail,
   getOrAdd,
   type OperatorSizes,
-  type Order,
-  orderKey,
   type PhysicalOperator,
   type PhysicalPlan,
+  type Placement,
   type Size,
-  satisfies,
+  sum,
 } from "../algebra/index.js";
-import type { Candidate } from "./explorer.js";
 import type { Group } from "./memo.js";
-import type { Implementation, Leaf, RuleContext } from "./rule.js";
-
-/** The physical properties that are asked of a plan. */
-export interface Requirement {
-  readonly order: Order;
-  /** The share of its rows that will be read. Below a limit, a plan that starts fast beats one that ends fast. */
-  readonly share: number;
-}
-
-export const ANYTHING: Requirement = { order: [], share: 1 };
-
-export function requirementKey({ order, share }: Requirement): string {
-  return (order.length > 0 ? orderKey(order) : "") + (share < 1 ? share : "");
-}
-
-export function isSameRequirement(a: Requirement, b: Requirement): boolean {
-  return a === b || (a.share === b.share && a.order.length === b.order.length && satisfies(a.order, b.order));
-}
-
-/** A physical operator for a group, and what it asks of its inputs. */
-export interface Step extends Pick<Implementation, "operator" | "runs" | "leaf"> {
-  readonly groups: readonly Group[];
-  readonly requirements: readonly Requirement[];
-  /** The share of its rows that will be read, and of its own work that it will do. */
-  readonly read: number;
-  readonly share: number;
-  /** Absent for an enforcer. */
-  readonly candidate?: Candidate;
-}
+import type { Leaf, RuleContext } from "./rule.js";
+import type { Stage, Step } from "./steps.js";
 
 /** A costed plan, and the steps that it was made of. */
 export interface Winner {
   readonly plan: PhysicalPlan;
   readonly step: Step;
   readonly inputs: readonly Winner[];
-}
-
-/** Floors bound whole results only, so for first rows every join order has to be built. Larger joins get no credit. */
-const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
-const NO_ORDERS: readonly Order[] = [];
-
-function requirementFor(group: Group, order: Order = ANYTHING.order, share = 1): Requirement {
-  const isWhole = share >= 1 || group.multiJoins.some(({ inputs }) => inputs.length > MAX_RELATIONS_FOR_FIRST_ROWS);
-  return isWhole && order.length === 0 ? ANYTHING : { order, share: isWhole ? 1 : share };
-}
-
-/** The candidate as a step towards the requirement, if it can be one. */
-export function stepFor(candidate: Candidate, required: Requirement): Step | undefined {
-  const { implementation: way, groups } = candidate;
-  const orders = way.inputOrders ? way.inputOrders(required.order) : required.order.length === 0 ? NO_ORDERS : undefined;
-  if (!orders) return undefined;
-  const share = way.inputShares ? required.share : 1;
-  const shares = way.inputShares?.(share);
-  const runs = share < 1 ? way.runs?.map((times) => Math.max(1, times * share)) : way.runs;
-  const requirements = groups.map((group, index) => requirementFor(group, orders[index], shares?.[index]));
-  return { operator: way.operator, groups, runs, leaf: way.leaf, requirements, read: required.share, share, candidate };
-}
-
-/** The enforcer of an order: sort the group's own result. */
-export function sortStep(group: Group, { order, share }: Requirement): Step {
-  return { operator: { op: "sort", order }, groups: [group], requirements: [ANYTHING], read: share, share: 1 };
 }
 
 function scaled(size: Size, share: number): Size {
@@ -85,29 +31,81 @@ export class Costing {
 
   private readonly estimateSize = ({ reference }: Group): Size => this.context.estimates.size(reference);
 
-  constructor(private readonly context: RuleContext) {}
+  readonly workers: number;
+
+  constructor(private readonly context: RuleContext) {
+    this.workers = context.operators.workers ?? 1;
+  }
 
   size(group: Group): Size {
     return getOrAdd(this.sizes, group.current, this.estimateSize);
   }
 
   /** All of a step's cost but that of its input groups. */
-  ownCost({ operator, groups, requirements, share, leaf }: Step, group: Group): number {
-    const inputs = groups.map((input, index) => scaled(this.size(input), requirements[index].share));
+  ownCost(step: Step, group: Group): number {
+    const { operator, leaf, between } = step;
+    const share = step.share * this.partOf(step.placement);
+    const inputs = between ? [this.sizeOfStage(between[between.length - 1])] : this.inputSizes(step);
     if (leaf) inputs.push(leaf.size);
-    const own = this.costOf(operator, scaled(this.size(group), share), inputs, share);
-    return leaf ? own + this.leafCost(leaf) * leaf.runs * share : own;
+    let cost = this.costOf(operator, scaled(this.size(group), share), inputs, share);
+    if (leaf) cost += this.leafCost(leaf) * leaf.runs * share;
+    return between ? cost + sum(this.stageCosts(step, between)) : cost;
   }
 
   assemble(step: Step, group: Group, ownCost: number, inputs: readonly Winner[]): Winner {
-    const { operator, leaf, runs, read, share } = step;
+    const { operator, leaf, runs, read, share, placement, between } = step;
     const cost = inputs.reduce((total, { plan }, index) => total + plan.cost * (runs?.[index] ?? 1), ownCost);
     const plans = inputs.map((input) => input.plan);
     if (leaf)
       plans.push({ inputs: [], rows: leaf.size.rows, width: leaf.size.width, cost: this.leafCost(leaf), ...leaf.operator });
+    if (between) plans[0] = this.staged(step, between, plans[0]);
     const { rows, width } = this.size(group);
-    const plan = { inputs: plans, rows, width, cost, ...(read < 1 && { share: read, blocks: share > read }), ...operator };
+    const plan = {
+      inputs: plans,
+      rows,
+      width,
+      cost,
+      ...(read < 1 && { share: read, blocks: share > read }),
+      ...(placement && { placement }),
+      ...operator,
+    };
     return { plan: plan.op === "custom" ? { ...plan, meaning: concretePlan(group.reference) } : plan, step, inputs };
+  }
+
+  /** What falls to one worker. */
+  private partOf(placement: Placement | undefined): number {
+    return placement === "spread" ? 1 / this.workers : 1;
+  }
+
+  private inputSizes({ groups, requirements }: Step): Size[] {
+    return groups.map((input, index) => {
+      const { share, distribution } = requirements[index];
+      return scaled(this.size(input), distribution === "single" || distribution === "broadcast" ? share : share / this.workers);
+    });
+  }
+
+  private sizeOfStage({ size, placement }: Stage): Size {
+    return scaled(size, this.partOf(placement));
+  }
+
+  private stageCosts(step: Step, stages: readonly Stage[]): number[] {
+    const sizes = [...this.inputSizes(step), ...stages.map((stage) => this.sizeOfStage(stage))];
+    return stages.map(({ operator, placement }, at) => this.costOf(operator, sizes[at + 1], [sizes[at]], this.partOf(placement)));
+  }
+
+  private staged(step: Step, stages: readonly Stage[], input: PhysicalPlan): PhysicalPlan {
+    const costs = this.stageCosts(step, stages);
+    return stages.reduce<PhysicalPlan>(
+      (below, { operator, size, placement }, at) => ({
+        ...operator,
+        ...size,
+        inputs: [below],
+        placement,
+        partial: at === 0,
+        cost: below.cost + costs[at],
+      }),
+      input,
+    );
   }
 
   private leafCost({ operator, size }: Leaf): number {

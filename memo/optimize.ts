@@ -140,13 +140,13 @@ export class Optimizer {
 
 const STOP_REASONS = { work: "work budget", time: "time limit" } as const;
 
-function joinFloorShare(kind: JoinKind, { rules, pruning, randomPlan }: Settings): number | undefined {
+function joinFloorShare(kind: JoinKind, { rules, pruning, randomPlan, workers = 1 }: Settings): number | undefined {
   if (!pruning || randomPlan !== undefined) return undefined;
   const rewritesJoin = (pattern: Pattern): boolean => matchesRoot(pattern, { op: "join", kind });
   const inMemo = rules.filter(({ phase, pattern }) => (phase === "explore" || phase === "implement") && rewritesJoin(pattern));
   return inMemo.some((rule) => rule.joinFloorShare === undefined)
     ? undefined
-    : Math.min(1, ...inMemo.map((rule) => rule.joinFloorShare ?? 0));
+    : Math.min(1, ...inMemo.map((rule) => rule.joinFloorShare ?? 0)) / workers;
 }
 
 export function runOptimizer(logical: Logical, catalog: Catalog, settings: Settings): Optimized {

@@ -1,18 +1,11 @@
 // All the physical plans of a memo, numbered so that they can be counted, listed and sampled without building the
 // rest (Waas and Galindo-Legaria, 2000).
 import { fail, getOrAdd, type PhysicalPlan, type Recursive, randomBelow, runRecursive } from "../algebra/index.js";
-import {
-  ANYTHING,
-  type Costing,
-  type Requirement,
-  requirementKey,
-  type Step,
-  sortStep,
-  stepFor,
-  type Winner,
-} from "./costing.js";
+import type { Costing, Winner } from "./costing.js";
 import type { Explorer } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
+import { ANYTHING, type Requirement, requirementKey } from "./requirement.js";
+import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
 
 /** The plans of one group that meet one requirement. */
 interface Choices {
@@ -82,9 +75,9 @@ export class MemoPlanSpace implements PlanSpace {
     this.explorer.exploreFully(group);
     const steps = group.expressions
       .flatMap((expression) => this.explorer.allCandidates(expression, order))
-      .flatMap((candidate) => stepFor(candidate, required) ?? []);
+      .flatMap((candidate) => candidateSteps(candidate, required, this.costing.workers));
     const alternatives = [];
-    for (const step of order.length > 0 ? [sortStep(group, required), ...steps] : steps) {
+    for (const step of [...enforcerSteps(group, required, this.costing.workers), ...steps]) {
       const inputs: Choices[] = [];
       for (const [index, input] of step.groups.entries())
         inputs.push(yield this.choices(input.current, step.requirements[index]));

@@ -30,6 +30,8 @@ export interface JoinSearchReport {
 export interface OperatorSettings {
   /** How much the operators of a query may hold before they spill. */
   readonly memoryBytes?: number;
+  /** Above 1, the plan is a distributed one. */
+  readonly workers?: number;
   /** Whether hash joins are radix partitioned, and into 2^radixBits parts. */
   readonly radix?: boolean;
   readonly radixBits?: number;
@@ -61,7 +63,7 @@ export interface RuleContext {
   cost(plan: Logical): number;
   /** The `shortcuts` of all rules. */
   shortcuts(relation: Logical): readonly Shortcut[];
-  /** The least `joinFloorShare` of the rules that match such a join; undefined if none of these joins may be skipped. */
+  /** The least `joinFloorShare` of the rules that match such a join, for one worker; undefined if none of these joins may be skipped. */
   joinFloorShare(kind: JoinKind): number | undefined;
   reportJoinSearch(report: JoinSearchReport): void;
 }
@@ -117,6 +119,8 @@ export interface Implementation {
   inputShares?(share: number): readonly number[];
   /** One more input, which is no plan of the memo because it cannot run by itself. */
   readonly leaf?: Leaf;
+  /** With several workers: what each does to its own rows first. Its result, exchanged, is then the operator's input. */
+  readonly partial?: Omit<Leaf, "runs">;
 }
 
 export interface Leaf {

@@ -1,19 +1,12 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
-import { type MultiJoin, type Recursive, runRecursive, satisfies } from "../algebra/index.js";
+import { type MultiJoin, type Recursive, runRecursive } from "../algebra/index.js";
 import { type Budget, WORK_PER_TASK } from "./budget.js";
-import {
-  ANYTHING,
-  type Costing,
-  isSameRequirement,
-  type Requirement,
-  type Step,
-  sortStep,
-  stepFor,
-  type Winner,
-} from "./costing.js";
+import type { Costing, Winner } from "./costing.js";
 import type { Explorer } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
+import { ANYTHING, asksAtLeast, isSameRequirement, type Requirement } from "./requirement.js";
+import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
 
 type Task = Recursive<Winner | undefined>;
 
@@ -86,8 +79,10 @@ export class Search {
     }
     goal.depth = this.depth++;
     goal.upperBound = Math.min(limit, goal.winner?.plan.cost ?? Infinity);
-    const sorting = required.order.length > 0 && this.taskFor(goal, sortStep(group, required));
-    if (sorting) yield sorting;
+    for (const step of enforcerSteps(group, required, this.costing.workers)) {
+      const task = this.taskFor(goal, step);
+      if (task) yield task;
+    }
     yield this.optimizeExpressions(goal);
 
     // A result that leans on an unfinished goal above may improve later, so it proves no bound.
@@ -113,9 +108,10 @@ export class Search {
         for (const rule of this.explorer.implementationRules(expression, goal.required.order)) {
           if (goal.upperBound * (1 - ROUNDING) < floor) break;
           for (const candidate of this.explorer.candidates(expression, rule)) {
-            const step = stepFor(candidate, goal.required);
-            const task = step && this.taskFor(goal, step);
-            if (task) yield task;
+            for (const step of candidateSteps(candidate, goal.required, this.costing.workers)) {
+              const task = this.taskFor(goal, step);
+              if (task) yield task;
+            }
           }
         }
         floor = 0;
@@ -173,14 +169,13 @@ export class Search {
     return undefined;
   }
 
-  /** A lower bound on the inputs from the given one on. Asking for an order cannot make a plan cheaper. */
+  /** A lower bound on the inputs from the given one on. */
   private leastOfInputs({ groups, requirements, runs }: Step, from: number): number {
     let least = 0;
     for (let index = from; index < groups.length; index++) {
-      const { order, share } = requirements[index];
       let bound = 0;
       for (const { required, lowerBound } of this.goalsOf(groups[index].current))
-        if (required.share === share && satisfies(order, required.order)) bound = Math.max(bound, lowerBound);
+        if (asksAtLeast(requirements[index], required)) bound = Math.max(bound, lowerBound);
       least += bound * (runs?.[index] ?? 1);
     }
     return least;

@@ -1,5 +1,5 @@
 // The memo as users see it.
-import { type Column, columnList, type Logical, type Order, type PhysicalPlan } from "../algebra/index.js";
+import { type Column, columnList, type Distribution, type Logical, type Order, type PhysicalPlan } from "../algebra/index.js";
 import type { Costing } from "./costing.js";
 import type { Group, Memo } from "./memo.js";
 import type { PlanSpace } from "./plan-space.js";
@@ -11,8 +11,13 @@ export interface GroupView {
   readonly columns: readonly Column[];
   /** The inputs of each node are references to groups. `rule` is the exploration rule that made it, if one did. */
   readonly expressions: readonly { readonly node: Logical; readonly rule?: string }[];
-  /** The cheapest plan for each order, and share of its rows, that was asked of the group. */
-  readonly winners: readonly { readonly order: Order; readonly share: number; readonly plan: PhysicalPlan }[];
+  /** The cheapest plan for each order, share of its rows and distribution that was asked of the group. */
+  readonly winners: readonly {
+    readonly order: Order;
+    readonly share: number;
+    readonly distribution: Distribution;
+    readonly plan: PhysicalPlan;
+  }[];
 }
 
 export interface MemoView {

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { nodesOf } from "../algebra/index.js";
 import { defaultRules, heuristicJoinRules, textbookRules, withoutRules } from "../rules/index.js";
 import { arbitraryQuery } from "./index.js";
-import { arbitrarySetup, bagOf, databaseFrom, effort } from "./sample-databases.js";
+import { arbitrarySetup, arbitrarySharding, bagOf, databaseFrom, effort } from "./sample-databases.js";
 
 function agreesWithInterpreter(options, runs, queries = arbitraryQuery()) {
   const property = fc.property(arbitrarySetup(), queries, options, (setup, sql, chosen) => {
@@ -24,6 +24,21 @@ test("so do the plans that lose", () => {
 
 test("so do the plans that spill", () => {
   agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), memoryBytes: fc.integer({ min: 1, max: 500 }) }), 150);
+});
+
+test("so do distributed plans, however the tables are sharded", () => {
+  const options = fc.record({ workers: fc.integer({ min: 2, max: 5 }), randomPlan: fc.option(fc.nat(), { nil: undefined }) });
+  const property = fc.property(
+    arbitrarySetup(3, 6),
+    arbitrarySharding,
+    arbitraryQuery({ depth: 1 }),
+    options,
+    (setup, sharding, sql, chosen) => {
+      const db = databaseFrom(setup + sharding);
+      expect(bagOf(db.query(sql, chosen))).toEqual(bagOf(db.interpret(sql)));
+    },
+  );
+  fc.assert(property, effort(150));
 });
 
 test("so do all orders of many mixed joins", () => {

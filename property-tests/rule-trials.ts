@@ -39,8 +39,13 @@ const REQUIRED_RULES = defaultRules.filter((rule) => rule.required);
 /** A result that holds a multi-join is many plans, so it is run in this many of its forms. */
 const FORMS_OF_A_MULTI_JOIN = 4;
 
+/** For the rules that work only in distributed plans. */
+const WORKERS = 3;
+
 export function trialsFor(rule: Rule, plan: Logical): Trial[] {
-  return rule.phase === "implement" ? implementationTrials(rule, plan) : rewriteTrials(rule, plan);
+  if (rule.phase !== "implement") return rewriteTrials(rule, plan);
+  const alone = implementationTrials(rule, plan, 1);
+  return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS);
 }
 
 function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): Trial {
@@ -74,7 +79,7 @@ function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
 }
 
 /** Makes the search choose each of the rule's operators in turn, and asks it for orders that it may claim to have. */
-function implementationTrials(rule: ImplementationRule, plan: Logical): Trial[] {
+function implementationTrials(rule: ImplementationRule, plan: Logical, workers: number): Trial[] {
   const trials: Trial[] = [];
   const columns = plan.op === "output" ? plan.columns : columnList(plan);
   let alternatives = 1;
@@ -85,7 +90,7 @@ function implementationTrials(rule: ImplementationRule, plan: Logical): Trial[] 
       const results = [rule.implement(node, context) || []].flat() as Implementation[];
       alternatives = Math.max(alternatives, results.length);
       const result = results[chosen % results.length];
-      favoured.add(result?.operator);
+      favoured.add(result?.operator).add(result?.partial?.operator ?? result?.operator);
       const [claimed] = columns.map((column) => [ascending(column)]).filter((order) => result?.inputOrders?.(order));
       if (claimed && orders.size === 1) orders.add(claimed);
       return result;
@@ -96,13 +101,20 @@ function implementationTrials(rule: ImplementationRule, plan: Logical): Trial[] 
     ];
     // A sort is cheap enough to feed the operator, and dearest on the whole result, where it would hide a false claim.
     const cost = (operator: PhysicalOperator, { output: { width } }: OperatorSizes): number =>
-      favoured.has(operator) ? 0 : operator.op === "sort" ? width ** 2 : 1e9;
+      favoured.has(operator)
+        ? 0
+        : operator.op === "sort"
+          ? width ** 2
+          : operator.op === "gather" || operator.op === "shuffle"
+            ? 0
+            : 1e9;
     for (const order of orders) {
       const query = output(plan.op === "output" ? plan.inputs[0] : plan, columns, order);
       const { plan: physical, search } = optimize(query, NO_STATISTICS, {
         rules,
         // The tables are taken to have 1,000 rows, so rules for what exceeds the memory fire too. A few rows fit.
         memoryBytes: 20_000,
+        workers,
         costModel: { name: "favouring the rule", cost },
       });
       if (search.rules.some(({ name, inWinner }) => name === rule.name && inWinner))

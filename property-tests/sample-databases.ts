@@ -19,6 +19,21 @@ export function arbitrarySetup(tableCount = 3, maxRows = 4): fc.Arbitrary<string
   });
 }
 
+/** The sharding of an `arbitrarySetup`'s tables, which is no part of PostgreSQL's SQL. */
+export const arbitrarySharding: fc.Arbitrary<string> = fc
+  .array(
+    fc.constantFrom(
+      "replicated",
+      "replicated = false",
+      "sharded_by = 'a'",
+      "sharded_by = 'a'",
+      "sharded_by = 'b'",
+      "sharded_by = 'a, b'",
+    ),
+    { minLength: 3, maxLength: 3 },
+  )
+  .map((options) => options.map((option, table) => `ALTER TABLE t${table} SET (${option});`).join("\n"));
+
 export function databaseFrom(setup: string): Database {
   const database = emptyDatabase();
   database.exec(setup);

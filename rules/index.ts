@@ -1,5 +1,6 @@
 import type { Rule } from "../memo/index.js";
 import { constantRules } from "./constants.js";
+import { distributionRules } from "./distribution.js";
 import { indexImplementations } from "./implementation/indexes.js";
 import { joinImplementations } from "./implementation/joins.js";
 import { operatorImplementations } from "./implementation/operators.js";
@@ -44,6 +45,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   implementTopN,
   ...operatorImplementations,
   implementStreamAggregate,
+  ...distributionRules,
 ]);
 
 /** The default rules, with commutativity and associativity in place of the join graph. */

@@ -25,7 +25,7 @@ import {
 import { defineRule, match } from "../memo/index.js";
 
 /** The aggregate that puts partial results together. */
-const COMBINERS: Partial<Record<AggregateName, AggregateName>> = {
+export const COMBINERS: Partial<Record<AggregateName, AggregateName>> = {
   count: "add_counts",
   add_counts: "add_counts",
   sum: "add_sums",

@@ -6,7 +6,7 @@ import { bindInsertedRows } from "./insert.js";
 import { bindQuery } from "./query.js";
 import { type BoundQuery, findTable, renameFields, rootScope, type Schema, type Scope, type View } from "./scope.js";
 import { Source } from "./source.js";
-import { bindCreateTable, bindIndex, checkDistinctNames, withConstraint } from "./tables.js";
+import { bindCreateTable, bindIndex, checkDistinctNames, withConstraint, withOptions } from "./tables.js";
 
 export interface Drop {
   readonly kind: "drop";
@@ -61,7 +61,7 @@ function bindStatement(node: Node, scope: Scope): Statement {
   if ("CreateStmt" in node)
     return { kind: "create-table", table: bindCreateTable(node.CreateStmt, scope), ifNotExists: node.CreateStmt.if_not_exists };
   if ("CreateTableAsStmt" in node) return bindCreateTableAs(node.CreateTableAsStmt, scope);
-  if ("AlterTableStmt" in node) return { kind: "alter-table", table: bindAddedConstraints(node.AlterTableStmt, scope) };
+  if ("AlterTableStmt" in node) return { kind: "alter-table", table: bindAlterTable(node.AlterTableStmt, scope) };
   if ("ViewStmt" in node) return { kind: "create-view", view: bindView(node.ViewStmt, scope), replace: node.ViewStmt.replace };
   if ("DropStmt" in node) return bindDrop(node.DropStmt);
   if ("IndexStmt" in node) {
@@ -90,11 +90,18 @@ function bindCreateTableAs({ into, query, objtype, if_not_exists }: CreateTableA
   return { kind: "create-table", table, rows: into?.skipData ? undefined : rows, ifNotExists: if_not_exists };
 }
 
-function bindAddedConstraints({ relation, cmds = [] }: AlterTableStmt, scope: Scope): TableSchema {
+function bindAlterTable({ relation, cmds = [] }: AlterTableStmt, scope: Scope): TableSchema {
   const commands = cmds.map((command) => expect(command, "AlterTableCmd"));
-  if (commands.some(({ subtype }) => subtype !== "AT_AddConstraint")) unsupported("ALTER TABLE other than ADD CONSTRAINT");
+  if (commands.some(({ subtype }) => subtype !== "AT_AddConstraint" && subtype !== "AT_SetRelOptions"))
+    unsupported("ALTER TABLE other than ADD CONSTRAINT and SET");
   const table = findTable(scope.binder.schema, relationName(present(relation)));
-  return commands.reduce((altered, { def }) => withConstraint(altered, expect(def, "Constraint"), scope), table);
+  return commands.reduce(
+    (altered, { subtype, def }) =>
+      subtype === "AT_AddConstraint"
+        ? withConstraint(altered, expect(def, "Constraint"), scope)
+        : withOptions(altered, expect(def, "List").items),
+    table,
+  );
 }
 
 function bindView({ view, aliases, query }: ViewStmt, scope: Scope): View {

@@ -1,5 +1,5 @@
 // CREATE TABLE and CREATE INDEX.
-import type { ColumnDef, Constraint, CreateStmt, IndexStmt } from "libpg-query";
+import type { ColumnDef, Constraint, CreateStmt, IndexStmt, Node } from "libpg-query";
 import {
   ColumnFactory,
   type ColumnSchema,
@@ -9,13 +9,14 @@ import {
   type ForeignKey,
   fail,
   type IndexSchema,
+  parseDatum,
   type Scalar,
   scan,
   type TableSchema,
   uniqueKeysOf,
   unsupported,
 } from "../algebra/index.js";
-import { expect, names, present, relationName } from "./ast.js";
+import { bodyOf, expect, names, present, relationName } from "./ast.js";
 import { bindExpression, bindPredicate } from "./expressions.js";
 import { assignTo } from "./insert.js";
 import { findTable, nestedScope, type Scope } from "./scope.js";
@@ -66,8 +67,22 @@ export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
   const bare: TableSchema = { name: relationName(present(node.relation)), columns };
   return constraints.reduce(
     (table, constraint) => source.at(constraint.location, () => withConstraint(table, constraint, scope)),
-    bare,
+    withOptions(bare, node.options),
   );
+}
+
+/** Takes `sharded_by = 'a, b'` and `replicated`. PostgreSQL's own options are about its storage, and mean nothing here. */
+export function withOptions(table: TableSchema, options: readonly Node[] = []): TableSchema {
+  let { sharding } = table;
+  for (const option of options) {
+    const { defname = "", arg } = expect(option, "DefElem");
+    const value = bodyOf(arg, "String")?.sval ?? names(bodyOf(arg, "TypeName")?.names).join();
+    const meant = didYouMean(defname, ["sharded_by", "replicated"]);
+    if (defname === "replicated") sharding = !value || parseDatum(value, "boolean") ? "replicated" : undefined;
+    else if (defname === "sharded_by") sharding = value.split(",").map((name) => findColumn(table, name.trim()).name);
+    else if (meant) fail("invalidParameterValue", `there is no table option "${defname}"${meant}`);
+  }
+  return { ...table, sharding };
 }
 
 export function withConstraint(table: TableSchema, constraint: Constraint, scope: Scope): TableSchema {

@@ -98,6 +98,12 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
       return [`(${list(node.columns)})`];
     case "sort":
       return [formatOrder(node.order)];
+    case "gather":
+      return [clause("merging by", formatOrder(node.order))];
+    case "shuffle":
+      return ["by", node.by.map(formatScalar).join(", ")];
+    case "broadcast":
+      return [];
     case "limit":
     case "top-n":
       return [`${node.count ?? "all"}`, node.offset ? `offset ${node.offset}` : "", clause("order by", formatOrder(node.order))];
@@ -114,7 +120,7 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
 
 /** One line that describes a logical or physical operator, without its inputs. */
 export function formatOperator(node: Logical | PhysicalOperator): string {
-  return [node.op, ...settingsOf(node)].filter(Boolean).join(" ");
+  return ["partial" in node && node.partial && "partial", node.op, ...settingsOf(node)].filter(Boolean).join(" ");
 }
 
 export function formatTree<N>(root: N, childrenOf: (node: N) => readonly N[], label: (node: N) => string): string {

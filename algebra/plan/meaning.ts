@@ -103,6 +103,9 @@ export class Meanings {
       case "append":
         return { op: "set-operation", kind: "union", inputs, columns: node.columns, inputColumns: node.inputColumns };
       case "sort":
+      case "gather":
+      case "shuffle":
+      case "broadcast":
         return first;
       case "limit":
       case "top-n":

@@ -1,4 +1,5 @@
 // The physical algebra: how to compute it.
+import type { Sharding } from "../catalog.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Datum } from "../values/datum.js";
 import type * as logical from "./logical.js";
@@ -70,6 +71,7 @@ export interface BandJoin extends PhysicalJoin {
 
 interface TableAccess extends Pick<logical.Scan, "alias" | "columns" | "rowId"> {
   readonly table: string;
+  readonly sharding?: Sharding;
 }
 
 export interface TableScan extends TableAccess {
@@ -114,13 +116,29 @@ export interface Size {
 export interface OperatorSizes {
   readonly output: Size;
   readonly inputs: readonly Size[];
-  /** Below a limit, the share of its work that the operator is expected to do. The sizes above already allow for it. */
+  /** The share of its work that the operator is expected to do, below a limit or on one of several workers. The sizes above already allow for it. */
   readonly share?: number;
   /** The option of that name. Beyond it, an operator spills. */
   readonly memoryBytes?: number;
 }
 
+/** Moves rows between workers: all to the first, keeping an order; each to the owner of its key; or all to all. */
+export type Exchange =
+  | { readonly op: "gather"; readonly order: Order }
+  | { readonly op: "shuffle"; readonly by: readonly Scalar[] }
+  | { readonly op: "broadcast" };
+
+/** Where an operator runs, if not on the first worker alone: on each for a part of the rows, or on each for all. */
+export type Placement = "spread" | "everywhere";
+
+/** The settings that a plan was made for, and is run with. */
+export interface Resources {
+  readonly memoryBytes?: number;
+  readonly workers?: number;
+}
+
 export type PhysicalOperator =
+  | Exchange
   | TableScan
   | IndexScan
   | (Like<"fetch", Omit<logical.Fetch, "table">> & { readonly table: string })
@@ -139,7 +157,7 @@ export type PhysicalOperator =
   | { readonly op: "sort"; readonly order: Order }
   | Like<"limit", logical.Limit>
   | Like<"top-n", Required<logical.Limit>>
-  | { readonly op: "output"; readonly columns: readonly Column[]; readonly order: Order; readonly memoryBytes?: number }
+  | ({ readonly op: "output"; readonly columns: readonly Column[]; readonly order: Order } & Resources)
   | CustomOperator;
 
 export type PhysicalPlan = PhysicalOperator & {
@@ -153,7 +171,10 @@ export type PhysicalPlan = PhysicalOperator & {
   readonly share?: number;
   /** Set beside `share` if the operator has to do all its work even so. */
   readonly blocks?: boolean;
-  /** Estimated cost, inputs included. */
+  readonly placement?: Placement;
+  /** Set on the first half of an aggregate or a limit, which each worker does for its own rows. */
+  readonly partial?: boolean;
+  /** Estimated cost, inputs included. With several workers, it is that of one. */
   readonly cost: number;
 };
 
@@ -164,15 +185,16 @@ export function isPhysicalJoin<T extends PhysicalOperator>(operator: T): operato
 }
 
 /** What a cost model is told about a node. */
-export function sizesOf(plan: PhysicalPlan, memoryBytes?: number): OperatorSizes {
-  const share = plan.blocks ? 1 : (plan.share ?? 1);
-  const inputs = plan.inputs.map((input) => ({ rows: input.rows * (input.share ?? 1), width: input.width }));
+export function sizesOf(plan: PhysicalPlan, { memoryBytes, workers = 1 }: Resources = {}): OperatorSizes {
+  const partOf = ({ placement }: PhysicalPlan): number => (placement === "spread" ? 1 / workers : 1);
+  const share = (plan.blocks ? 1 : (plan.share ?? 1)) * partOf(plan);
+  const inputs = plan.inputs.map((input) => ({ rows: input.rows * (input.share ?? 1) * partOf(input), width: input.width }));
   return { output: { rows: plan.rows * share, width: plan.width }, inputs, share, memoryBytes };
 }
 
 /** How often one of a node's inputs is expected to run. */
-export function runsOf(plan: PhysicalPlan, index: number): number {
+export function runsOf(plan: PhysicalPlan, index: number, workers = 1): number {
   if (index === 0 || (plan.op !== "apply" && plan.op !== "lookup-join")) return 1;
-  const runs = Math.max(1, plan.inputs[0].rows) * (plan.share ?? 1);
+  const runs = (Math.max(1, plan.inputs[0].rows) * (plan.share ?? 1)) / (plan.placement === "spread" ? workers : 1);
   return plan.op === "apply" ? Math.max(1, runs) : runs;
 }

@@ -53,7 +53,7 @@ export interface JoinMethod {
   readonly matcher: Matcher;
   readonly buildColumns: ColumnSet;
   /** For a build side that is filtered only once its rows are candidates: the places of those that pass. */
-  readonly screen?: (rows: Batch) => Rows;
+  readonly screen?: (rows: Rows) => Rows;
 }
 
 /** Joins batches with one build side that is in memory. */
@@ -132,7 +132,7 @@ export class Joiner {
     const { screen } = this.method;
     checkDeadline(this.context);
     this.context.workspace.count("pairs", proposed.probe.length);
-    const pairs = screen ? someOf(proposed, screen(this.build.pick(proposed.build))) : proposed;
+    const pairs = screen ? someOf(proposed, screen(proposed.build)) : proposed;
     return this.conditions.length === 0
       ? pairs
       : someOf(pairs, rowsPassing(this.conditions, this.joined(probe, pairs), this.context));

@@ -5,8 +5,7 @@ import type { Batch, Rows } from "../batch.js";
 import { producedColumns } from "../columns.js";
 import type { ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";
-import { rangesOf, wholeTable } from "../scans.js";
-import { rowsPassing } from "../selection.js";
+import { rangesOf, screened, wholeTable } from "../scans.js";
 import type { Matcher } from "./candidates.js";
 import { Joiner } from "./joiner.js";
 
@@ -31,6 +30,7 @@ export function* lookupJoin(
   const [, inner] = join.inputs;
   if (inner.op !== "index-scan")
     return fail("wrongObjectType", `a lookup join needs an index scan as its second input, not a ${inner.op}`);
+  const table = wholeTable(inner, context);
   const actuals = context.actualsOf(inner);
   const matcher: Matcher = () => (probe) => {
     const index = context.tables(inner.table).index(inner.index);
@@ -38,11 +38,11 @@ export function* lookupJoin(
     context.workspace.count("key-batches");
     return [{ ...index.search(rangesOf(inner.range, probe, context)), rows: index.rows }];
   };
-  const screen = (fetched: Batch): Rows => {
-    const passed = rowsPassing(inner.predicates, fetched, context);
+  const screen = (fetched: Rows): Rows => {
+    const passed = screened(inner, table, fetched, context);
     actuals.rows += passed.length;
     return passed;
   };
-  const joiner = new Joiner({ join, matcher, screen, buildColumns: producedColumns(inner) }, wholeTable(inner, context), context);
+  const joiner = new Joiner({ join, matcher, screen, buildColumns: producedColumns(inner) }, table, context);
   for (const batch of outer) yield* joiner.probe(batch);
 }

@@ -6,6 +6,8 @@ const BUDGET_PER_BATCH_ROW = 2048;
 
 /** The operators that hold more than a batch. */
 const HOLDERS: ReadonlySet<PhysicalPlan["op"]> = new Set([
+  "shuffle",
+  "broadcast",
   "hash-join",
   "merge-join",
   "band-join",

@@ -12,7 +12,7 @@ function sorted(rows: Batch, order: Order, context: ExecutionContext): Batch {
 }
 
 /** Whatever comes up to the nearest end of a run's batch is complete, and can go out. */
-function* merged(runs: readonly SpilledRows[], order: Order, context: ExecutionContext): Generator<Batch> {
+export function* merged(runs: readonly Iterable<Batch>[], order: Order, context: ExecutionContext): Generator<Batch> {
   const keysOf = (batch: Batch): Vector[] => evaluateAll(orderColumns(order), batch, context);
   const cursors = runs.map((run) => new Cursor(context.workspace.lookahead(run), keysOf, order));
   for (;;) {

@@ -199,7 +199,7 @@ class PlanMaker {
 
   private call(columns: readonly Column[]): AggregateCall {
     const argument = this.choices.oneIn(3) ? TRUE : this.scalars.column(columns);
-    const names = isNumber(argument.type) ? (["sum", "count", "min", "max"] as const) : (["count"] as const);
+    const names = isNumber(argument.type) ? (["sum", "count", "min", "max", "avg"] as const) : (["count"] as const);
     const filter = this.choices.oneIn(8) ? this.scalars.predicate(columns, 0) : undefined;
     return { ...aggregateCall(this.choices.pick(names), argument, this.factory), distinct: this.choices.oneIn(6), filter };
   }

@@ -70,6 +70,7 @@ function indexScan(
   return {
     op: "index-scan",
     table: table.name,
+    sharding: table.sharding,
     alias,
     columns,
     rowId,

@@ -9,6 +9,7 @@ import {
   type Pattern,
   type RuleContext,
 } from "../../memo/index.js";
+import { countingOff } from "./ordered.js";
 import { asSemiJoins } from "./set-difference.js";
 import { needOrder, passOrderTo, streamFirst } from "./streaming.js";
 
@@ -23,7 +24,7 @@ function onlyWay<Match extends Logical>(
 
 export const operatorImplementations = [
   onlyWay("ImplementScan", "scan = read the table's columns", match.scan(), ({ table, alias, columns, rowId }) => ({
-    operator: { op: "table-scan", table: table.name, alias, columns, rowId },
+    operator: { op: "table-scan", table: table.name, sharding: table.sharding, alias, columns, rowId },
     inputShares: streamFirst,
   })),
   onlyWay(
@@ -87,22 +88,13 @@ export const operatorImplementations = [
       return { operator: { op: "project", items }, inputs: [asSemiJoins(node, context.columns)], inputShares: streamFirst };
     },
   ),
-  onlyWay(
-    "ImplementLimit",
-    "limit = count off the rows of a sorted input, and stop",
-    match.limit(),
-    ({ order, offset, count, inputs }, { estimates }) => ({
-      operator: { op: "limit", order, offset, count },
-      inputOrders: needOrder(order),
-      inputShares: (share) => [count === undefined ? 1 : Math.max(1, offset + count * share) / estimates.rows(inputs[0])],
-    }),
-  ),
+  onlyWay("ImplementLimit", "limit = count off the rows of a sorted input, and stop", match.limit(), countingOff),
   onlyWay(
     "ImplementOutput",
     "output = hand out the rows of a sorted input",
     match.output(),
     ({ columns, order }, { operators }) => ({
-      operator: { op: "output", columns, order, memoryBytes: operators.memoryBytes },
+      operator: { op: "output", columns, order, memoryBytes: operators.memoryBytes, workers: operators.workers },
       inputOrders: needOrder(order),
     }),
   ),

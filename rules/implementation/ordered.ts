@@ -1,7 +1,7 @@
 // Operators that compete with a hash table or a full sort, by making use of order.
-import { ascending, satisfies } from "../../algebra/index.js";
-import { defineRule, match } from "../../memo/index.js";
-import { streamFirst } from "./streaming.js";
+import { ascending, type Limit, satisfies } from "../../algebra/index.js";
+import { defineRule, type Implementation, match, type RuleContext } from "../../memo/index.js";
+import { needOrder, streamFirst } from "./streaming.js";
 
 const family = "implementation";
 
@@ -38,3 +38,11 @@ export const implementTopN = defineRule({
       inputOrders: (required) => (satisfies(order, required) ? [] : undefined),
     },
 });
+
+export function countingOff({ order, offset, count, inputs }: Limit, { estimates }: RuleContext): Implementation {
+  return {
+    operator: { op: "limit", order, offset, count },
+    inputOrders: needOrder(order),
+    inputShares: (share) => [count === undefined ? 1 : Math.max(1, offset + count * share) / estimates.rows(inputs[0])],
+  };
+}

@@ -15,8 +15,8 @@ import { asWritten, exhaustive, type Shape, type Space, validated } from "./spac
 const AUTO_WORK = 1_500_000;
 /** Beyond this, an exhaustive search would not fit in memory. */
 const MAX_WORK = 100_000_000;
-/** How much more work a split is when its sides' plans must be built to be sized, and when its joins go in the memo. */
-const WEIGHT = { quick: 1, sizedByPlan: 10, built: 200 } as const;
+/** How much more work a split is when its sides' plans must be built to be sized, when its joins go in the memo, and for many distributions. */
+const WEIGHT = { quick: 1, sizedByPlan: 10, built: 200, distributed: 1000 } as const;
 /** The most relations that one run of linearized DP takes. */
 const MAX_LINEARIZED = 100;
 /** Plain greedy ordering asks the estimator about every candidate, which takes cubic time. */
@@ -34,7 +34,8 @@ export class Strategies {
     private readonly sizes: SubJoinSizes,
     private readonly context: RuleContext,
   ) {
-    this.willBuildAll = !floorsAreBounds(graph, context);
+    // Floors know nothing of the network, so with several workers they rule out little.
+    this.willBuildAll = !floorsAreBounds(graph, context) || (context.operators.workers ?? 1) > 1;
     this.count = graph.tree.relations.length;
     this.hasSmallSets = typeof graph.all === "number";
   }
@@ -61,7 +62,8 @@ export class Strategies {
   /** False if it is more work than the allowance, and undefined if there is no valid tree of the shape. */
   private exhaustive(shape: Shape, allowance: number): Floors | false | undefined {
     const { graph, context } = this;
-    const perSplit = this.willBuildAll ? WEIGHT.built : this.sizes.areQuick ? WEIGHT.quick : WEIGHT.sizedByPlan;
+    const built = (context.operators.workers ?? 1) > 1 ? WEIGHT.distributed : WEIGHT.built;
+    const perSplit = this.willBuildAll ? built : this.sizes.areQuick ? WEIGHT.quick : WEIGHT.sizedByPlan;
     const weight = perSplit + (this.hasSmallSets ? 0 : 4 * this.count);
     if (graph.edges.leastSplits(graph.all) * weight > allowance) return false;
     let left = allowance;
