@@ -1,6 +1,5 @@
 /** PostgreSQL's SQLSTATE codes, under its own condition names. */
 const SQLSTATE = {
-  connectionFailure: "08006",
   featureNotSupported: "0A000",
   cardinalityViolation: "21000",
   stringDataRightTruncation: "22001",
@@ -41,6 +40,7 @@ const SQLSTATE = {
   programLimitExceeded: "54000",
   statementTooComplex: "54001",
   queryCanceled: "57014",
+  engineFailure: "58000",
   ioError: "58030",
   undefinedFile: "58P01",
   duplicateFile: "58P02",

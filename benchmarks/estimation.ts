@@ -3,7 +3,7 @@ import { aliasesOf, fail, messageOf, sum } from "../algebra/index.js";
 import { type Database, exactEstimator, qError } from "../database/index.js";
 import { histogramEstimator, synopsisEstimator } from "../stats/index.js";
 import type { PeerOptions } from "./peers/peer.js";
-import { openPostgres } from "./peers/postgres.js";
+import { postgresPeer } from "./peers/postgres.js";
 import { randomJoins } from "./random-joins.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { geometricMean, percentile } from "./timing.js";
@@ -49,7 +49,7 @@ function spreadOf(estimates: readonly number[], cases: readonly Case[]): number[
 }
 
 async function postgresEstimates(database: Database, cases: readonly Case[], options: PeerOptions): Promise<number[]> {
-  const peer = await openPostgres(database, options);
+  const peer = await postgresPeer(database, options);
   const estimates: number[] = [];
   try {
     for (const { sql } of cases) estimates.push(await peer.estimate(sql));

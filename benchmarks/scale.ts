@@ -4,7 +4,7 @@ import { defaultRules, heuristicJoinRules } from "../rules/index.js";
 import { generateJoin, type JoinShape } from "./generated-joins.js";
 import { peakMegabytes } from "./peak-memory.js";
 import type { PeerOptions } from "./peers/peer.js";
-import { openPostgres } from "./peers/postgres.js";
+import { postgresPeer } from "./peers/postgres.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { medianMilliseconds, percentile } from "./timing.js";
 
@@ -13,7 +13,7 @@ const WARM_UP_RUNS = 20;
 
 async function timePostgres(shape: JoinShape, options: PeerOptions): Promise<number | undefined> {
   const { database, sql } = generateJoin(shape, 100);
-  const peer = await openPostgres(database, options);
+  const peer = await postgresPeer(database, options);
   return peer.planners[0].time(sql).finally(peer.close);
 }
 

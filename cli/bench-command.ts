@@ -1,4 +1,5 @@
 // `cascades bench`: a workload under several configurations, and a report.
+
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
@@ -7,6 +8,7 @@ import {
   answerLines,
   type BenchmarkOptions,
   type Configuration,
+  compareOnEngine,
   compareWithBaseline,
   configurationFormat,
   queriesWithDifferentRows,
@@ -15,12 +17,14 @@ import {
   runBenchmark,
   writeReport,
 } from "../benchmarks/index.js";
-import { addMeasureCommands } from "./measure-commands.js";
-import { configurationIn, type OptimizerFlags, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
+import { type EngineFlags, engineOptionsIn, withEngineFlags } from "./engine-flags.js";
+import { addMeasureCommands, print, workloadAt } from "./measure-commands.js";
+import { configurationIn, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
 import { progressBar } from "./progress.js";
 
 interface BenchFlags
   extends OptimizerFlags,
+    EngineFlags,
     Pick<BenchmarkOptions, "yardstick" | "trueRows" | "execute" | "timeout" | "seed" | "jobs"> {
   readonly compare?: Configuration[];
   readonly config?: string;
@@ -103,6 +107,15 @@ function commandLine(): string {
 }
 
 async function bench(flags: BenchFlags): Promise<void> {
+  const engineOptions = engineOptionsIn(flags);
+  if (flags.engine) {
+    if (flags.compare ?? flags.config ?? flags.baseline)
+      fail("invalidParameterValue", "--engine compares one configuration with the engine's own plans, and writes no report");
+    const workload = await workloadAt(flags.db);
+    return print(
+      await compareOnEngine(flags.engine, workload, engineOptions, await optionsFrom(flags, workload.database), console.error),
+    );
+  }
   // Whatever is wrong with these should show before the run, and the report may be about to replace the baseline.
   const options = await optionsOf(flags);
   const earlier = flags.baseline === undefined ? undefined : await readReport(flags.baseline);
@@ -151,5 +164,7 @@ export function addBenchCommand(program: Command): void {
     .option("--baseline <file>", "exit with 1 on a regression against an earlier report.json")
     .option("--threshold <ratio>", "by how much a plan's cost may grow (default: 1.1)", positiveNumber)
     .option("--planning-threshold <ratio>", "by how much planning may slow down in geometric mean", positiveNumber);
-  addMeasureCommands(withOptimizerFlags(command).action(bench));
+  addMeasureCommands(
+    withEngineFlags(withOptimizerFlags(command), "instead, time our plans against this engine's own").action(bench),
+  );
 }

@@ -3,10 +3,10 @@ import { existsSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { fail, locate } from "../algebra/index.js";
 import { demoWorkload } from "../benchmarks/index.js";
-import { type Database, decodeText, openDatabase, readTextFile } from "../database/index.js";
+import { type Database, decodeText, type OpenOptions, openDatabase, readTextFile } from "../database/index.js";
 
-export function databaseAt(folder: string | undefined): Promise<Database> {
-  return folder === undefined ? Promise.resolve(demoWorkload().database) : openDatabase(folder);
+export function databaseAt(folder: string | undefined, options?: OpenOptions): Promise<Database> {
+  return folder === undefined ? Promise.resolve(demoWorkload().database) : openDatabase(folder, options);
 }
 
 export interface Sql {

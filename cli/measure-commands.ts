@@ -23,7 +23,7 @@ import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizer
 
 type PeerName = (typeof PEER_NAMES)[number];
 
-function print({ title, header, rows }: ResultTable): void {
+export function print({ title, header, rows }: ResultTable): void {
   const cells = rows.map((row) =>
     row.map((cell) =>
       typeof cell === "number" ? cell.toLocaleString("en-US", { maximumSignificantDigits: cell < 1000 ? 3 : 4 }) : cell,
@@ -39,7 +39,7 @@ function peerList(text: string): PeerName[] {
   return names;
 }
 
-async function workloadAt(folder: string | undefined, queryList?: string): Promise<Workload> {
+export async function workloadAt(folder: string | undefined, queryList?: string): Promise<Workload> {
   return folder === undefined ? demoWorkload() : openWorkload(folder, queryList);
 }
 

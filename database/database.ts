@@ -68,6 +68,11 @@ export class Database {
     return findTable(this.store.schema, name);
   }
 
+  /** @internal */
+  sourceFile(table: string): string | undefined {
+    return this.store.files.get(table);
+  }
+
   /** Runs DDL and INSERT. Each statement takes effect whole or not at all, and the first that fails ends the run. */
   exec(sql: string): void {
     if (typeof sql !== "string") fail("invalidParameterValue", "exec takes SQL text");

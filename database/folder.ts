@@ -32,7 +32,7 @@ export function readTextFile(file: string): Promise<string> {
   return withFile(file, decodeText);
 }
 
-async function loadData(folder: string, store: Store, warn: Warn): Promise<void> {
+async function loadData(folder: string, store: Store, warn: Warn, reads: boolean): Promise<void> {
   const { tables } = store.schema;
   const loaded = new Set<string>();
   for (const entry of await listFolder(folder)) {
@@ -45,25 +45,29 @@ async function loadData(folder: string, store: Store, warn: Warn): Promise<void>
     if (format !== ".csv" && format !== ".parquet") warnOfFile("skipped, as it is neither .csv nor .parquet");
     else if (!table) warnOfFile(`skipped, as the schema has no table "${name}"${didYouMean(name, tables.keys())}`);
     else {
-      await withFile(file, async (bytes) => {
-        if (loaded.has(table.name)) fail("duplicateTable", `table "${table.name}" has two data files`);
-        loaded.add(table.name);
-        store.load(
-          table,
-          format === ".csv"
-            ? readCsv(decodeText(bytes), table, warnOfFile)
-            : await readParquet(new Uint8Array(bytes).buffer, table, warnOfFile),
-        );
-      });
+      if (loaded.has(table.name)) fail("duplicateTable", `table "${table.name}" has two data files`, { file });
+      loaded.add(table.name);
+      // Other readers of CSV may take a file otherwise, so they get our rows if we have them.
+      if (!reads || format === ".parquet") store.files.set(table.name, file);
+      if (!reads) store.unread.add(table.name);
+      else
+        await withFile(file, async (bytes) => {
+          store.load(
+            table,
+            format === ".csv"
+              ? readCsv(decodeText(bytes), table, warnOfFile)
+              : await readParquet(new Uint8Array(bytes).buffer, table, warnOfFile),
+          );
+        });
     }
   }
   store.trustForeignKeys(warn);
 }
 
-export async function loadFolder(folder: string, database: Database, store: Store, warn: Warn): Promise<void> {
+export async function loadFolder(folder: string, database: Database, store: Store, warn: Warn, data: boolean): Promise<void> {
   const entries = await listFolder(folder);
   if (entries.includes("schema.sql")) await withFile(join(folder, "schema.sql"), (bytes) => database.exec(decodeText(bytes)));
-  if (entries.includes("data")) await loadData(join(folder, "data"), store, warn);
+  if (entries.includes("data")) await loadData(join(folder, "data"), store, warn, data);
   if (!entries.includes("statistics.json")) return;
   await withFile(join(folder, "statistics.json"), (bytes) => {
     for (const [name, statistics] of readStatistics(parseJson(decodeText(bytes)), store.schema.tables))

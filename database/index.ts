@@ -10,7 +10,7 @@ export {
   readJsonFile,
   readTextFile,
 } from "./open.js";
-export { optimize } from "./optimize.js";
+export { optimize, withinStack } from "./optimize.js";
 export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
 export { decodeText, parseJson } from "./text.js";
 export type { WhatIf } from "./what-if.js";

@@ -8,6 +8,8 @@ import { parseJson } from "./text.js";
 export interface OpenOptions {
   /** Hears of what is odd about the files but can be got past. By default it goes to standard error. */
   readonly onWarning?: (message: string) => void;
+  /** False leaves the data files unread, to plan from statistics.json and run on another engine. */
+  readonly data?: boolean;
 }
 
 // With the parser loaded on import, the checking kit can take SQL without being asynchronous.
@@ -37,12 +39,15 @@ export function describedDatabase(schema: string, statisticsOf: (table: string) 
 }
 
 /** Reads a database folder into memory, or with no folder makes an empty database. Nothing is written back. */
-export async function openDatabase(folder?: string, { onWarning = warnOnConsole }: OpenOptions = {}): Promise<Database> {
+export async function openDatabase(
+  folder?: string,
+  { onWarning = warnOnConsole, data = true }: OpenOptions = {},
+): Promise<Database> {
   const store = new Store();
   const database = new Database(store);
   if (folder === undefined) return database;
   const { loadFolder } = await import("./folder.js");
-  await loadFolder(folder, database, store, onWarning);
+  await loadFolder(folder, database, store, onWarning, data);
   return database;
 }
 

@@ -1,5 +1,13 @@
 // A database's contents: its schema, its rows and what is known about them.
-import { CascadesError, type Catalog, fitColumn, getOrAdd, type TableSchema, type TableStatistics } from "../algebra/index.js";
+import {
+  CascadesError,
+  type Catalog,
+  fail,
+  fitColumn,
+  getOrAdd,
+  type TableSchema,
+  type TableStatistics,
+} from "../algebra/index.js";
 import type { Relation } from "../executor/index.js";
 import { findTable, type Schema } from "../sql/index.js";
 import { Collector, TableAnalysis } from "../stats/index.js";
@@ -12,6 +20,10 @@ function namesOf(table: TableSchema): string[] {
 
 export class Store implements Catalog {
   schema: Schema = EMPTY_SCHEMA;
+  /** By table, the file that another engine can read in place of its rows. */
+  readonly files = new Map<string, string>();
+  /** The tables whose files were left unread. */
+  readonly unread = new Set<string>();
   private readonly rows = new Map<string, ColumnTable>();
   /** Tables whose rows a what-if copy has too. They are copied before they change. */
   private readonly shared = new Set<ColumnTable>();
@@ -21,6 +33,8 @@ export class Store implements Catalog {
   private seed = 1;
 
   data(name: string): ColumnTable {
+    if (this.unread.has(name))
+      fail("invalidParameterValue", `the rows of "${name}" were not read; open the database with its data`);
     return getOrAdd(this.rows, name, () => new ColumnTable(namesOf(findTable(this.schema, name))));
   }
 
@@ -45,6 +59,8 @@ export class Store implements Catalog {
   fork(): Store {
     const copy = new Store();
     [copy.schema, copy.seed] = [this.schema, this.seed];
+    for (const [name, file] of this.files) copy.files.set(name, file);
+    for (const name of this.unread) copy.unread.add(name);
     for (const [name, data] of this.rows) {
       this.shared.add(data);
       copy.shared.add(data);
@@ -84,8 +100,10 @@ export class Store implements Catalog {
   /** Forgets the rows of the tables that the new schema lacks. */
   replaceSchema(schema: Schema): void {
     this.schema = schema;
-    for (const name of [...this.rows.keys(), ...this.givenStatistics.keys()].filter((known) => !schema.tables.has(known))) {
-      this.rows.delete(name);
+    for (const name of [...this.rows.keys(), ...this.files.keys(), ...this.givenStatistics.keys()].filter(
+      (known) => !schema.tables.has(known),
+    )) {
+      for (const known of [this.rows, this.files, this.unread]) known.delete(name);
       this.changed(name);
     }
   }
@@ -103,6 +121,7 @@ export class Store implements Catalog {
       this.data(table.name).append(before);
     }
     this.data(table.name).append(added);
+    this.files.delete(table.name);
     this.changed(table.name);
   }
 
@@ -113,10 +132,11 @@ export class Store implements Catalog {
     this.changed(table.name);
   }
 
-  /** Real data sets often have orphans. A foreign key that the data breaks is dropped, so that no rule relies on it. */
+  /** Real data sets often have orphans. A foreign key that the data breaks, or that cannot be checked, is dropped, so that no rule relies on it. */
   trustForeignKeys(warn: Warn): void {
     for (const table of this.schema.tables.values()) {
       const foreignKeys = table.foreignKeys?.filter((foreignKey) => {
+        if (this.unread.has(table.name) || this.unread.has(foreignKey.table)) return false;
         try {
           checkForeignKey(table, this.data(table.name), foreignKey, [this.data(foreignKey.table)]);
           return true;

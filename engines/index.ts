@@ -1,2 +1,7 @@
+export { openDuckDb } from "./duckdb/session.js";
+export { ENGINE_NAMES, targetOf } from "./engine.js";
+export { EXPORT_TARGETS } from "./export/export-plan.js";
 export { withPostgres } from "./postgres/connection.js";
 export { importPostgres } from "./postgres/import.js";
+export { openPostgres } from "./postgres/session.js";
+export * from "./public.js";

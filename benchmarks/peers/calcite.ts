@@ -23,7 +23,7 @@ function buildHarness(): string {
   return [classes, readFileSync(libraries, "utf8")].join(delimiter);
 }
 
-export async function openCalcite(database: Database, { seconds = DEFAULT_SECONDS, execute }: PeerOptions): Promise<Peer> {
+export async function calcitePeer(database: Database, { seconds = DEFAULT_SECONDS, execute }: PeerOptions): Promise<Peer> {
   if (execute) throw new Error("its harness only plans");
   const classPath = buildHarness();
   const java = spawn("java", ["-cp", classPath, "CalcitePeer"], { stdio: ["pipe", "pipe", "ignore"] });

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 
 export interface Server {
-  readonly connection: { readonly host: string; readonly user: string; readonly database: string };
+  readonly connection: string;
   stop(): void;
 }
 
@@ -41,5 +41,5 @@ export function startServer(): Server {
     `listen_addresses = ''\nunix_socket_directories = '${folder.replaceAll("'", "''")}'\nfsync = off\n`,
   );
   run("pg_ctl", "start", "--wait", "--log", join(folder, "log"));
-  return { connection: { host: folder, user: "bench", database: "postgres" }, stop };
+  return { connection: `postgres://bench@${encodeURIComponent(folder)}/postgres`, stop };
 }

@@ -1,0 +1,27 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type Command, Option } from "commander";
+import { fail } from "../algebra/index.js";
+import { ENGINE_NAMES, type EngineName, type EngineOptions } from "../engines/index.js";
+
+export interface EngineFlags extends EngineOptions {
+  readonly engine?: EngineName;
+}
+
+export function withEngineFlags(command: Command, description: string): Command {
+  return command
+    .addOption(new Option("--engine <name>", description).choices(ENGINE_NAMES))
+    .option("--connection <string>", "for postgres: the server, whose own tables are read")
+    .option("--load", "for postgres: copy the database's rows into a temporary schema instead")
+    .option("--master <url>", "for spark: the master (default: local[*])");
+}
+
+export function engineOptionsIn({ engine, connection, load, master }: EngineFlags): EngineOptions {
+  if (!engine && (connection ?? load ?? master) !== undefined)
+    fail("invalidParameterValue", "--connection, --load and --master need --engine");
+  return { connection, load, master };
+}
+
+export function hasStatistics(folder: string | undefined): boolean {
+  return folder !== undefined && existsSync(join(folder, "statistics.json"));
+}

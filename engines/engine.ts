@@ -1,0 +1,125 @@
+// Running a plan on another engine.
+import { z } from "zod";
+import { fail, nodesOf, type PhysicalPlan, parseDatum, type TableSchema, validate } from "../algebra/index.js";
+import type { Database, OptimizerOptions, Query } from "../database/index.js";
+import { type QueryResult, toQueryResult } from "../executor/index.js";
+import { openDuckDb } from "./duckdb/session.js";
+import { type ExportTarget, exportPlan, optimizeFor } from "./export/export-plan.js";
+import { openPglite, openPostgres } from "./postgres/session.js";
+import { onEngine, type Session, type TextRow } from "./session.js";
+import { openSpark } from "./spark/session.js";
+
+export const ENGINE_NAMES = ["duckdb", "pglite", "postgres", "spark"] as const;
+export type EngineName = (typeof ENGINE_NAMES)[number];
+
+export const targetOf = (name: EngineName): ExportTarget => (name === "pglite" ? "postgres" : name);
+
+export interface EngineOptions {
+  /** PostgreSQL's connection string. */
+  readonly connection?: string;
+  /** Copies the database's rows to PostgreSQL, into a schema that lasts until `close`. By default, the server's own tables are read. */
+  readonly load?: boolean;
+  /** Spark's master URL. By default, `local[*]`. */
+  readonly master?: string;
+  /** Hears that Spark is being installed. By default that goes to standard error. */
+  readonly onNotice?: (message: string) => void;
+}
+
+const format = z.strictObject({
+  connection: z.string().optional(),
+  load: z.boolean().optional(),
+  master: z.string().optional(),
+  onNotice: z.custom<EngineOptions["onNotice"]>((value) => typeof value === "function", "expected a function").optional(),
+});
+
+export class Engine {
+  /** The dialect that it speaks. */
+  readonly target: ExportTarget;
+  /** Such as "DuckDB 1.5.6". */
+  readonly version: string;
+  /** By table, its file or its count of rows when the engine got it. */
+  private readonly loaded = new Map<string, string | number>();
+  private lastTurn: Promise<unknown> = Promise.resolve();
+
+  /** @internal */
+  constructor(
+    name: EngineName,
+    private readonly database: Database,
+    private readonly session: Session,
+  ) {
+    this.target = targetOf(name);
+    this.version = session.version;
+  }
+
+  async query(query: Query, options?: OptimizerOptions): Promise<QueryResult> {
+    return this.execute(optimizeFor(this.target, this.database, query, options).plan);
+  }
+
+  async execute(plan: PhysicalPlan): Promise<QueryResult> {
+    const { sql, settings } = exportPlan(this.target, this.database, plan);
+    const columns = plan.op === "output" ? plan.columns : [];
+    const texts = await this.run(sql, settings, this.tablesOf(plan));
+    const rows = texts.map((row) => columns.map(({ type }, at) => (row[at] === null ? null : parseDatum(row[at], type))));
+    return toQueryResult({ columns, rows });
+  }
+
+  /** What the engine's own EXPLAIN says of the exported plan: JSON from DuckDB and PostgreSQL, and text from Spark. */
+  async explain(plan: PhysicalPlan): Promise<string> {
+    const { sql, settings } = exportPlan(this.target, this.database, plan);
+    const rows = await this.run(
+      `EXPLAIN ${this.target === "spark" ? "" : "(FORMAT JSON) "}${sql}`,
+      settings,
+      this.tablesOf(plan),
+    );
+    return rows.map((row) => row.at(-1)).join("\n");
+  }
+
+  close(): Promise<void> {
+    return this.session.close();
+  }
+
+  /**
+   * Calls take turns, so that none runs under another's settings.
+   * @internal
+   */
+  run(sql: string, settings: readonly string[], tables: readonly TableSchema[]): Promise<TextRow[]> {
+    const turn = this.lastTurn.then(() =>
+      onEngine(this.version, async () => {
+        for (const table of tables) await this.load(table);
+        return this.session.run(sql, settings);
+      }),
+    );
+    this.lastTurn = turn.catch(() => {});
+    return turn;
+  }
+
+  private async load(table: TableSchema): Promise<void> {
+    const { database } = this;
+    const [rows, known] = [database.sourceFile(table.name) ?? database.data(table.name).length, this.loaded.get(table.name)];
+    if (known === undefined) await this.session.load(table);
+    else if (known !== rows)
+      fail("invalidParameterValue", `"${table.name}" has changed since the engine got its rows; open the engine again`);
+    this.loaded.set(table.name, rows);
+  }
+
+  private tablesOf(plan: PhysicalPlan): TableSchema[] {
+    return nodesOf(plan).flatMap((node) => ("alias" in node ? [this.database.table(node.table)] : []));
+  }
+}
+
+/** An engine gets each table when a plan first reads it. Close it when done. */
+export async function openEngine(name: EngineName, database: Database, options: EngineOptions = {}): Promise<Engine> {
+  const { connection, load = false, master, onNotice = console.error } = validate(format, options, "engine options");
+  if (!ENGINE_NAMES.includes(name))
+    fail("invalidParameterValue", `there is no engine "${name}"; there are ${ENGINE_NAMES.join(", ")}`);
+  if ((name === "postgres") !== (connection !== undefined))
+    fail("invalidParameterValue", 'the engine "postgres" needs a connection string, and no other takes one');
+  if (name !== "spark" && master !== undefined) fail("invalidParameterValue", 'only the engine "spark" takes a master URL');
+  const open = {
+    duckdb: () => openDuckDb(database),
+    pglite: () => openPglite(database),
+    postgres: () => openPostgres(database, connection ?? "", load),
+    spark: () => openSpark(database, master ?? "local[*]", onNotice),
+  }[name];
+  return new Engine(name, database, await onEngine<Session>(name, open));
+}

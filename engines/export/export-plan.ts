@@ -1,0 +1,70 @@
+// A physical plan as another engine's SQL and settings.
+import { type Column, fail, foldTree, isPhysicalJoin, Meanings, nodesOf, type PhysicalPlan } from "../../algebra/index.js";
+import { type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
+import type { Optimized } from "../../memo/index.js";
+import { defaultRules } from "../../rules/index.js";
+import { duckDbDialect } from "../duckdb/dialect.js";
+import { postgresDialect } from "../postgres/dialect.js";
+import { sparkDialect } from "../spark/dialect.js";
+import type { Dialect } from "./dialect.js";
+import { QueryWriter } from "./query-writer.js";
+
+export const EXPORT_TARGETS = ["duckdb", "postgres", "spark"] as const;
+export type ExportTarget = (typeof EXPORT_TARGETS)[number];
+
+export interface ExportedPlan {
+  /** Statements to run first. */
+  readonly settings: readonly string[];
+  readonly sql: string;
+}
+
+function dialectOf(target: ExportTarget): Dialect {
+  if (!EXPORT_TARGETS.includes(target))
+    fail("invalidParameterValue", `cannot export to "${target}"; there are ${EXPORT_TARGETS.join(", ")}`);
+  return { duckdb: duckDbDialect, postgres: postgresDialect, spark: sparkDialect }[target];
+}
+
+/** `optimize`, without the operators that the engine lacks. */
+export function optimizeFor(target: ExportTarget, database: Database, query: Query, options: OptimizerOptions = {}): Optimized {
+  const { lacks, defaultWorkers } = dialectOf(target);
+  const rules = (options.rules ?? defaultRules).filter(
+    ({ name, family = name }) => !lacks.includes(name) && !lacks.includes(family),
+  );
+  return database.optimize(query, { ...options, rules, workers: options.workers ?? defaultWorkers });
+}
+
+/** SQL has no row ids, so the columns that a plan fetches late go back into their scans. */
+function withoutFetches(plan: PhysicalPlan): PhysicalPlan {
+  const fetched = new Map(nodesOf(plan).flatMap((node) => (node.op === "fetch" ? [[node.rowId.id, node.columns] as const] : [])));
+  const standingFor = (column: Column): readonly Column[] | undefined => fetched.get(column.id);
+  return foldTree<PhysicalPlan, PhysicalPlan>(
+    plan,
+    (node) => node.inputs,
+    (node, inputs) => {
+      if (node.op === "fetch") return inputs[0];
+      if ("rowId" in node && node.rowId)
+        return { ...node, rowId: undefined, columns: [...node.columns, ...(standingFor(node.rowId) ?? [])] };
+      if (node.op !== "project") return { ...node, inputs };
+      return {
+        ...node,
+        inputs,
+        items: node.items.flatMap((item) => standingFor(item.column)?.map((column) => ({ column, value: column })) ?? [item]),
+      };
+    },
+  );
+}
+
+/** What cannot keep PostgreSQL's meaning on the engine is refused, with the reason. */
+export function exportPlan(target: ExportTarget, database: Database, plan: PhysicalPlan): ExportedPlan {
+  const dialect = dialectOf(target);
+  const whole = withoutFetches(plan);
+  const meanings = new Meanings((name) => database.table(name));
+  const query = meanings.of(whole);
+  if (query.op !== "output") return fail("wrongObjectType", `a whole plan starts with an output operator, not with ${plan.op}`);
+  const chosen = new Map(
+    nodesOf(whole)
+      .filter(isPhysicalJoin)
+      .map((join) => [meanings.of(join), join]),
+  );
+  return { settings: dialect.settingsFor(plan), sql: withinStack(() => new QueryWriter(dialect, chosen).query(query)) };
+}

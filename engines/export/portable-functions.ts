@@ -1,0 +1,91 @@
+// The functions that DuckDB and Spark can be made to compute as PostgreSQL does.
+import { isFloat, isNumber, type TypeName } from "../../algebra/index.js";
+import { sqlOf, type Term } from "./dialect.js";
+import { type FixedScaleExpressions, QUOTIENT_SCALE } from "./fixed-scale.js";
+
+const LOWER = "abcdefghijklmnopqrstuvwxyz";
+const UPPER = LOWER.toUpperCase();
+const TRIMMED_ENDS = { btrim: "BOTH", ltrim: "LEADING", rtrim: "TRAILING" };
+
+/** Collation C knows the case of ASCII letters only. */
+const recased = (sql: string, from: string, to: string): string => `translate(${sql}, '${from}', '${to}')`;
+const isAtLeast = (least: number, { value }: Term): boolean => typeof value === "number" && value >= least;
+
+/** Undefined for a call that has no such spelling. */
+export function portableCall(
+  name: string,
+  args: readonly Term[],
+  type: TypeName,
+  engine: FixedScaleExpressions,
+): Term | undefined {
+  const { spelling } = engine;
+  const [first, second] = args;
+  const [a, b] = args.map(sqlOf);
+  const scales = args.map(({ scale = 0 }) => scale);
+  const plain = (sql: string, scale = Math.max(...scales)): Term => ({ sql, type, scale });
+  const byName = (terms = args): Term => plain(`${name}(${terms.map(sqlOf).join(", ")})`);
+  switch (name) {
+    case "+":
+    case "-":
+      if (!second) return plain(`(${name} ${a})`);
+      if (first.type === "date" && second.type === "date") return engine.as(spelling.daysBetween(b, a), type);
+      return plain(`(${a} ${name} ${b})`);
+    case "*":
+      return isNumber(type) ? plain(`(${a} * ${b})`, scales[0] + scales[1]) : undefined;
+    case "/":
+      return isNumber(type)
+        ? engine.as(spelling.divide(first, second), type, type === "numeric" ? QUOTIENT_SCALE : 0)
+        : undefined;
+    case "%":
+    case "mod": {
+      const [dividend, divisor] = engine.alike(args);
+      return plain(spelling.remainder(dividend, divisor));
+    }
+    case "round": {
+      if (isFloat(type)) return plain(spelling.roundHalfEven(a));
+      const digits = Number(second?.value ?? 0);
+      return !second || isAtLeast(0, second) ? engine.as(`round(${a}, ${digits})`, type, digits) : undefined;
+    }
+    case "floor":
+    case "ceil":
+    case "ceiling":
+      return type === "numeric" ? engine.as(`${name}(${a})`, type) : undefined;
+    case "least":
+    case "greatest":
+      return byName(engine.alike(args));
+    case "abs":
+    case "replace":
+      return byName();
+    case "length":
+    case "char_length":
+      return engine.as(`length(${a})`, type);
+    case "substring":
+    case "substr":
+      return isAtLeast(1, second) && (args.length === 2 || isAtLeast(0, args[2])) ? byName() : undefined;
+    case "||":
+      return plain(`(${a} || ${b})`);
+    case "upper":
+      return plain(recased(a, LOWER, UPPER));
+    case "lower":
+      return plain(recased(a, UPPER, LOWER));
+    case "like":
+    case "ilike": {
+      const [text, pattern] = name === "like" ? [a, b] : [a, b].map((sql) => recased(sql, UPPER, LOWER));
+      // DuckDB has no escape character unless one is named, and is slower with one.
+      const hasNoEscape = typeof second.value === "string" && !second.value.includes("\\");
+      return plain(`(${text} LIKE ${pattern}${hasNoEscape ? "" : ` ESCAPE ${spelling.quoteText("\\")}`})`);
+    }
+    case "btrim":
+    case "ltrim":
+    case "rtrim":
+      return plain(`trim(${TRIMMED_ENDS[name]} ${b ?? "' '"} FROM ${a})`);
+    case "extract":
+      return /^(year|quarter|month|day|hour|minute)$/i.test(String(first.value)) && second.type === "timestamp"
+        ? engine.as(`extract(${first.value} FROM ${b})`, type, 0, 10)
+        : undefined;
+    case "row_count":
+      return first;
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,175 @@
+// Logical plans as SQL, a derived table for each step, so that the text has the plan's shape.
+import {
+  type Column,
+  ColumnSet,
+  columnList,
+  concretePlan,
+  type Domain,
+  fail,
+  type Logical,
+  literal,
+  type Output,
+  type PhysicalPlan,
+  type Scan,
+  type SetOperation,
+  usedColumns,
+  type Values,
+} from "../../algebra/index.js";
+import { findColumn } from "../../sql/index.js";
+import { type Block, type Item, listOf, parenthesized, plainName, reading, selectFrom } from "./blocks.js";
+import type { Dialect, Term } from "./dialect.js";
+import { writeJoin } from "./joins.js";
+import { type Names, TermWriter } from "./terms.js";
+
+export class QueryWriter {
+  /** By its id, the WITH query that holds a domain. */
+  readonly domains = new Map<number, { readonly name: string; readonly items: readonly Item[] }>();
+  private aliases = 0;
+
+  constructor(
+    readonly dialect: Dialect,
+    /** The operator that was chosen for each join. */
+    readonly chosen: ReadonlyMap<Logical, PhysicalPlan>,
+  ) {}
+
+  query(node: Output): string {
+    const input = this.block(node.inputs[0], usedColumns(node), new Map());
+    const terms = this.terms(input.names);
+    const list = node.columns.map((column) => `${terms.term(column).sql} AS ${this.dialect.quoteName(column.name)}`);
+    return selectFrom(input, list, terms.order(node.order));
+  }
+
+  newAlias(stem = "q"): string {
+    return plainName(stem, ++this.aliases);
+  }
+
+  terms(...scopes: Names[]): TermWriter {
+    return new TermWriter(this.dialect.expressions, new Map(scopes.flatMap((names) => [...names])));
+  }
+
+  /** Those of a plan's columns that are needed, as the block spells them. */
+  itemsOf(plan: Logical, needed: ColumnSet, { names }: Block): Item[] {
+    const terms = this.terms(names);
+    return columnList(plan).flatMap((column) => (needed.has(column) ? [{ column, term: terms.term(column) }] : []));
+  }
+
+  /** Ends a block with a list, and starts one that reads it. */
+  derived(block: Block, items: readonly Item[], ...clauses: string[]): Block {
+    return reading(parenthesized(selectFrom(block, listOf(items), ...clauses)), this.newAlias(), items);
+  }
+
+  /** A plan as one item of FROM. */
+  table(plan: Logical, needed: ColumnSet, outer: Names): Block {
+    const block = this.block(plan, needed, outer);
+    return block.alias && !block.with && block.where.length === 0
+      ? block
+      : this.derived(block, this.itemsOf(plan, needed, block));
+  }
+
+  block(node: Logical, needed: ColumnSet, outer: Names): Block {
+    switch (node.op) {
+      case "scan":
+        return this.scan(node, needed);
+      case "values":
+        return this.values(node, outer);
+      case "domain":
+        return this.domain(node);
+      case "set-operation":
+        return this.setOperation(node, outer);
+      case "join":
+      case "apply":
+      case "domain-join":
+        return writeJoin(node, needed, outer, this);
+      case "group":
+      case "multi-join":
+        return this.block(concretePlan(node), needed, outer);
+    }
+    const [below] = node.inputs;
+    const input = this.block(below, needed.union(usedColumns(node)), outer);
+    const terms = this.terms(outer, input.names);
+    switch (node.op) {
+      case "filter":
+        return { ...input, where: [...input.where, ...terms.all(node.predicates)] };
+      case "project":
+        return this.derived(
+          input,
+          node.items.flatMap(({ column, value }) => (needed.has(column) ? [{ column, term: terms.term(value) }] : [])),
+        );
+      case "aggregate": {
+        const keys = node.groupBy.map((column) => ({ column, term: terms.term(column) }));
+        const calls = node.aggregates.map((call) => ({ column: call.column, term: terms.aggregate(call) }));
+        if (keys.length > 0) return this.derived(input, [...keys, ...calls], `GROUP BY ${terms.all(node.groupBy).join(", ")}`);
+        return calls.length > 0 ? this.derived(input, calls) : reading("(SELECT 1 AS nothing)", this.newAlias(), []);
+      }
+      case "window": {
+        const { call, partitionBy, order } = node;
+        const partition = partitionBy.length > 0 ? `PARTITION BY ${terms.all(partitionBy).join(", ")} ` : "";
+        // Spark ranks only rows that have an order.
+        const over = ` OVER (${partition}${terms.order(order) || ("argument" in call ? "" : "ORDER BY 1 + 0")})`;
+        const term: Term =
+          "argument" in call ? terms.aggregate(call, over) : { sql: `CAST(${call.name}()${over} AS bigint)`, type: "bigint" };
+        return this.derived(input, [...this.itemsOf(below, needed, input), { column: call.column, term }]);
+      }
+      case "limit": {
+        const { order, count, offset } = node;
+        return this.derived(
+          input,
+          this.itemsOf(below, needed, input),
+          terms.order(order),
+          count === undefined ? "" : `LIMIT ${count}`,
+          offset > 0 ? `OFFSET ${offset}` : "",
+        );
+      }
+      case "fetch":
+      case "output":
+        return fail("internalError", `cannot export a ${node.op} here`);
+    }
+  }
+
+  private scan({ table, alias: written, columns }: Scan, needed: ColumnSet): Block {
+    const { expressions, quoteName } = this.dialect;
+    const alias = this.newAlias(written);
+    const read = columns.filter((column) => needed.has(column));
+    const names = read.map(
+      ({ id, name }) => [id, expressions.stored(`${alias}.${quoteName(name)}`, findColumn(table, name))] as const,
+    );
+    return { from: `${quoteName(table.name)} AS ${alias}`, alias, where: [], names: new Map(names) };
+  }
+
+  private domain({ domain, columns }: Domain): Block {
+    const { name, items } = this.domains.get(domain) ?? fail("internalError", "a domain is read outside its join");
+    const values = reading(name, this.newAlias(), items);
+    const terms = this.terms(values.names);
+    return { ...values, names: new Map(columns.map(({ id }, at) => [id, terms.term(items[at].column)])) };
+  }
+
+  private values({ columns, tuples }: Values, outer: Names): Block {
+    const rows = tuples.length > 0 ? tuples : [columns.map(({ type }) => literal(null, type))];
+    const terms = this.terms(outer);
+    const one: Block = { from: "(SELECT 1 AS nothing) AS one_row", where: tuples.length > 0 ? [] : ["FALSE"], names: new Map() };
+    return this.combined(
+      "UNION",
+      columns,
+      rows.map(() => one),
+      rows.map((row) => row.map((value) => terms.term(value))),
+    );
+  }
+
+  private setOperation({ kind, columns, inputs, inputColumns }: SetOperation, outer: Names): Block {
+    const blocks = inputs.map((input, at) => this.block(input, ColumnSet.of(inputColumns[at]), outer));
+    const rows = blocks.map(({ names }, at) => inputColumns[at].map((column) => this.terms(outer, names).term(column)));
+    return this.combined(kind.toUpperCase(), columns, blocks, rows);
+  }
+
+  private combined(
+    keyword: string,
+    columns: readonly Column[],
+    blocks: readonly Block[],
+    rows: readonly (readonly Term[])[],
+  ): Block {
+    const aligned = columns.map((_, at) => this.dialect.expressions.alike(rows.map((row) => row[at])));
+    const itemsAt = (branch: number): Item[] => columns.map((column, at) => ({ column, term: aligned[at][branch] }));
+    const branches = blocks.map((block, at) => parenthesized(selectFrom(block, listOf(itemsAt(at)))));
+    return reading(parenthesized(branches.join(` ${keyword} ALL `)), this.newAlias(), itemsAt(0));
+  }
+}

@@ -1,0 +1,3 @@
+// cascades-lab/engines
+export { type Engine, type EngineName, type EngineOptions, openEngine } from "./engine.js";
+export { type ExportedPlan, type ExportTarget, exportPlan, optimizeFor } from "./export/export-plan.js";

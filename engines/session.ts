@@ -1,0 +1,43 @@
+// What every engine has to offer.
+import { CascadesError, fail, formatDatum, messageOf, type TableSchema } from "../algebra/index.js";
+import type { Database } from "../database/index.js";
+
+export type TextRow = readonly (string | null)[];
+
+export interface Session {
+  readonly version: string;
+  /** Makes a table of the database known to the engine. */
+  load(table: TableSchema): Promise<void>;
+  /** The settings hold for this query alone. */
+  run(sql: string, settings?: readonly string[]): Promise<TextRow[]>;
+  close(): Promise<void>;
+}
+
+export function optionalPackage<T>(name: string, load: () => Promise<T>): Promise<T> {
+  return load().catch(() => fail("undefinedObject", `this needs the package "${name}"; run \`npm install ${name}\``));
+}
+
+/** Only the message is kept of an engine's error, since the rest may hold a password. */
+export async function onEngine<T>(engine: string, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof CascadesError) throw error;
+    return fail("engineFailure", `${engine}: ${messageOf(error) || (error as NodeJS.ErrnoException).code}`);
+  }
+}
+
+const ROWS_PER_CHUNK = 20_000;
+
+/** A table's rows in chunks, each with one list of texts for each column. */
+export function* textChunks(database: Database, { name, columns }: TableSchema): Generator<TextRow[]> {
+  const data = database.data(name);
+  for (let start = 0; start < data.length && columns.length > 0; start += ROWS_PER_CHUNK) {
+    yield columns.map((column) =>
+      data
+        .column(column.name)
+        .slice(start, start + ROWS_PER_CHUNK)
+        .map((datum) => (datum === null ? null : formatDatum(datum, column.type))),
+    );
+  }
+}
