@@ -41,6 +41,7 @@ export const QUERIES = [
   "SELECT a FROM r WHERE NOT EXISTS (SELECT FROM u WHERE c = a) OR a IN (SELECT e FROM u)",
   "SELECT k FROM tiny WHERE EXISTS (SELECT FROM large WHERE large.k = tiny.k * 1000)",
   "SELECT a, a IN (SELECT c FROM u), a > ALL (SELECT e FROM u WHERE c = a) FROM r",
+  "SELECT a, EXISTS (SELECT FROM u x WHERE x.c = a AND x.e <> y.e) FROM r LEFT JOIN u y ON y.c = a + 3",
   "SELECT a, (SELECT count(*) FROM u WHERE c < a), (SELECT e FROM u WHERE c = a AND e IS NOT NULL) FROM r",
   "SELECT a, e FROM r LEFT JOIN LATERAL (SELECT e FROM u WHERE c >= a ORDER BY e LIMIT 1) x ON true",
   "SELECT a FROM r EXCEPT ALL SELECT c FROM u WHERE e = 1 UNION ALL VALUES (1), (NULL::integer)",

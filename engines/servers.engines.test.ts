@@ -55,7 +55,7 @@ describe("spark", () => {
   });
 
   test("with statistics.json it reads a CSV file that we never open", () => {
-    const db = join(folder, "f[1]");
+    const db = join(folder, "on spark");
     mkdirSync(join(db, "data"), { recursive: true });
     writeFileSync(join(db, "schema.sql"), "CREATE TABLE t (id integer, name text)");
     writeFileSync(join(db, "statistics.json"), '{"version": 1, "tables": {"t": {"rows": 3}}}');

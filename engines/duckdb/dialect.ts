@@ -40,6 +40,8 @@ export const duckDbDialect: Dialect = {
   settingsFor(plan) {
     // SQL cannot ask a semi or anti join to build on the side that it keeps. Only DuckDB's own choice of sides can.
     const needsItsChoice = nodesOf(plan).some((node) => isPhysicalJoin(node) && /^right-(semi|anti)$/.test(node.kind));
-    return [`SET disabled_optimizers = 'join_order${needsItsChoice ? "" : ",build_side_probe_side"}'`];
+    // The deliminator lets a NULL of the outer query match in a correlated EXISTS.
+    const disabled = ["join_order", "deliminator", ...(needsItsChoice ? [] : ["build_side_probe_side"])];
+    return [`SET disabled_optimizers = '${disabled}'`];
   },
 };

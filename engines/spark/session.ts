@@ -20,7 +20,8 @@ const BRIDGE = join(
   "bridge.py",
 );
 const LOOPBACK = "127.0.0.1";
-const STANDARD_CSV = { header: true, multiLine: true, escape: '"', mode: "FAILFAST", nullValue: "", emptyValue: "" };
+/** An empty field is NULL anyway. With any `nullValue` that can occur, `""` would be too. */
+const STANDARD_CSV = { header: true, multiLine: true, escape: '"', mode: "FAILFAST", nullValue: "\0", emptyValue: "" };
 const SECONDS_TO_STOP = 20;
 
 interface Bridge {
