@@ -43,7 +43,12 @@ async function timeQueries(
         database,
         optimizeFor(engine.target, database, query.sql, options).plan,
       );
-      const [ours, own] = await bestTimes([() => engine.run(sql, settings, []), () => engine.run(query.sql, alike, [])]);
+      const blaming = (whose: string) => (error: unknown) =>
+        Promise.reject(new Error(`${whose} plan failed: ${messageOf(error)}`));
+      const [ours, own] = await bestTimes([
+        () => engine.run(sql, settings, []).catch(blaming("our")),
+        () => engine.run(query.sql, alike, []).catch(blaming("its own")),
+      ]);
       rows.push([query.name, ours, own, ours / own]);
     } catch (error) {
       progress(`skipping ${query.name}: ${messageOf(error)}`);
@@ -73,7 +78,7 @@ export async function compareOnEngine(
     const engine = await openEngine(
       name,
       workload.database,
-      server ? { connection: server.connection, load: true } : engineOptions,
+      server ? { ...engineOptions, connection: server.connection, load: true } : engineOptions,
     );
     return await timeQueries(engine, workload, options, progress).finally(() => engine.close());
   } finally {

@@ -16,10 +16,10 @@ export function withEngineFlags(command: Command, description: string): Command 
     .option("--master <url>", "for spark: the master (default: local[*])");
 }
 
-export function engineOptionsIn({ engine, connection, load, master }: EngineFlags): EngineOptions {
+export function engineOptionsIn({ engine, connection, load, master, timeout }: EngineFlags): EngineOptions {
   if (!engine && (connection ?? load ?? master) !== undefined)
     fail("invalidParameterValue", "--connection, --load and --master need --engine");
-  return { connection, load, master };
+  return { connection, load, master, timeout };
 }
 
 export function hasStatistics(folder: string | undefined): boolean {

@@ -58,6 +58,12 @@ test("an engine does not answer from rows that are out of date", async () => {
   await expect(engine.query("SELECT * FROM u").finally(() => engine.close())).rejects.toThrow(/"u" has changed/);
 });
 
+test("a query ends at its timeout", async () => {
+  const engine = await openEngine("duckdb", sampleDatabase(), { timeout: 0.05 });
+  const endless = "SELECT count(*) FROM huge a, huge b, huge c, huge d WHERE a.k + b.k + c.k + d.k < 0";
+  await expect(engine.query(endless).finally(() => engine.close())).rejects.toThrow(/interrupt/i);
+});
+
 test("a server that is not there is an error without the password", async () => {
   const error = await openEngine("postgres", sampleDatabase(), {
     connection: "postgres://me:hunter2@%2Fno%2Fsuch%2Ffolder/db",

@@ -21,6 +21,8 @@ export interface EngineOptions {
   readonly load?: boolean;
   /** Spark's master URL. By default, `local[*]`. */
   readonly master?: string;
+  /** In seconds, for each query. PGlite cannot be interrupted, and takes none. */
+  readonly timeout?: number;
   /** Hears that Spark is being installed. By default that goes to standard error. */
   readonly onNotice?: (message: string) => void;
 }
@@ -29,6 +31,7 @@ const format = z.strictObject({
   connection: z.string().optional(),
   load: z.boolean().optional(),
   master: z.string().optional(),
+  timeout: z.number().positive().optional(),
   onNotice: z.custom<EngineOptions["onNotice"]>((value) => typeof value === "function", "expected a function").optional(),
 });
 
@@ -109,17 +112,18 @@ export class Engine {
 
 /** An engine gets each table when a plan first reads it. Close it when done. */
 export async function openEngine(name: EngineName, database: Database, options: EngineOptions = {}): Promise<Engine> {
-  const { connection, load = false, master, onNotice = console.error } = validate(format, options, "engine options");
+  const { connection, load = false, master, timeout, onNotice = console.error } = validate(format, options, "engine options");
   if (!ENGINE_NAMES.includes(name))
     fail("invalidParameterValue", `there is no engine "${name}"; there are ${ENGINE_NAMES.join(", ")}`);
   if ((name === "postgres") !== (connection !== undefined))
     fail("invalidParameterValue", 'the engine "postgres" needs a connection string, and no other takes one');
   if (name !== "spark" && master !== undefined) fail("invalidParameterValue", 'only the engine "spark" takes a master URL');
+  if (name === "pglite" && timeout !== undefined) fail("invalidParameterValue", 'the engine "pglite" takes no timeout');
   const open = {
-    duckdb: () => openDuckDb(database),
+    duckdb: () => openDuckDb(database, { seconds: timeout }),
     pglite: () => openPglite(database),
-    postgres: () => openPostgres(database, connection ?? "", load),
-    spark: () => openSpark(database, master ?? "local[*]", onNotice),
+    postgres: () => openPostgres(database, connection ?? "", load, timeout),
+    spark: () => openSpark(database, master ?? "local[*]", onNotice, timeout),
   }[name];
   return new Engine(name, database, await onEngine<Session>(name, open));
 }

@@ -4,7 +4,7 @@ import { medianMilliseconds } from "../timing.js";
 import type { Peer, PeerOptions } from "./peer.js";
 
 export async function duckDbPeer(database: Database, { execute }: PeerOptions): Promise<Peer> {
-  const { connection, version, load, close } = await openDuckDb(database, 1);
+  const { connection, version, load, close } = await openDuckDb(database, { threads: 1 });
   for (const table of database.tables) await load(table);
   // On empty tables these two would find the result empty, and skip the join search.
   if (!execute) await connection.run("SET disabled_optimizers = 'statistics_propagation,empty_result_pullup'");

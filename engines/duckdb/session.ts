@@ -19,7 +19,10 @@ async function copyTable(database: Database, table: TableSchema, connection: Duc
   appender.closeSync();
 }
 
-export async function openDuckDb(database: Database, threads?: number): Promise<Session & { connection: DuckDBConnection }> {
+export async function openDuckDb(
+  database: Database,
+  { threads, seconds }: { threads?: number; seconds?: number },
+): Promise<Session & { connection: DuckDBConnection }> {
   const { DuckDBInstance, version } = await optionalPackage("@duckdb/node-api", () => import("@duckdb/node-api"));
   const instance = await DuckDBInstance.create(":memory:", {
     autoinstall_known_extensions: "false",
@@ -32,7 +35,8 @@ export async function openDuckDb(database: Database, threads?: number): Promise<
     load: (table) => copyTable(database, table, connection),
     async run(sql, settings = []) {
       await connection.run(["RESET disabled_optimizers", ...settings].join("; "));
-      const rows = (await connection.runAndReadAll(sql)).getRows();
+      const timer = seconds && setTimeout(() => connection.interrupt(), 1000 * seconds);
+      const rows = (await connection.runAndReadAll(sql).finally(() => clearTimeout(timer))).getRows();
       return rows.map((row) => row.map((value) => (value === null ? null : Object.is(value, -0) ? "-0" : String(value))));
     },
     async close() {

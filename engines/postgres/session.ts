@@ -30,7 +30,7 @@ async function copyTable(database: Database, table: TableSchema, link: Link): Pr
   if (database.data(table.name).length > 0) await link.exec(`ANALYZE ${name}`);
 }
 
-async function sessionOn(link: Link, database: Database, loads: boolean): Promise<PostgresSession> {
+async function sessionOn(link: Link, database: Database, loads: boolean, seconds = 0): Promise<PostgresSession> {
   const schema = quoteIdentifier(`cascades_${randomUUID()}`);
   try {
     await link.exec(`BEGIN; ${loads ? `CREATE SCHEMA ${schema}; SET search_path = ${schema}` : "SET TRANSACTION READ ONLY"}`);
@@ -48,7 +48,11 @@ async function sessionOn(link: Link, database: Database, loads: boolean): Promis
       },
       async run(sql, settings = []) {
         // Going back undoes the last query's settings, and recovers from its failure.
-        await link.exec(["ROLLBACK TO ready", ...settings].join("; "));
+        await link.exec(
+          ["ROLLBACK TO ready", ...(seconds ? [`SET statement_timeout = ${Math.ceil(1000 * seconds)}`] : []), ...settings].join(
+            "; ",
+          ),
+        );
         return link.query(sql);
       },
     };
@@ -60,7 +64,12 @@ async function sessionOn(link: Link, database: Database, loads: boolean): Promis
 
 const asItIs = (text: string): string => text;
 
-export async function openPostgres(database: Database, connectionString: string, loads: boolean): Promise<PostgresSession> {
+export async function openPostgres(
+  database: Database,
+  connectionString: string,
+  loads: boolean,
+  seconds = 0,
+): Promise<PostgresSession> {
   const client = await connect(connectionString);
   const link: Link = {
     query: async (text, values = []) =>
@@ -68,7 +77,7 @@ export async function openPostgres(database: Database, connectionString: string,
     exec: (statements) => client.query(statements),
     close: () => client.end(),
   };
-  return sessionOn(link, database, loads);
+  return sessionOn(link, database, loads, seconds);
 }
 
 export async function openPglite(database: Database): Promise<PostgresSession> {

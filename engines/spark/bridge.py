@@ -2,7 +2,9 @@
 
 import json
 import os
+import shutil
 import sys
+import threading
 from decimal import Decimal
 
 from pyspark.sql import SparkSession
@@ -24,19 +26,31 @@ def text(value):
     return None if value is None else format(value, "f") if isinstance(value, Decimal) else str(value)
 
 
-def run(sql, settings):
+def run(sql, settings, seconds):
     for statement in ["RESET", *settings]:
         spark.sql(statement)
-    return [[text(value) for value in row] for row in spark.sql(sql).collect()]
+    timer = threading.Timer(seconds or threading.TIMEOUT_MAX, spark.sparkContext.cancelAllJobs)
+    timer.start()
+    try:
+        return [[text(value) for value in row] for row in spark.sql(sql).collect()]
+    finally:
+        timer.cancel()
 
 
-with os.fdopen(3, "w") as answers:
+def answer(action, arguments):
+    try:
+        reply = {"result": {"start": start, "read": read, "run": run}[action](**arguments)}
+    except Exception as error:
+        reply = {"error": str(error).split("\n\tat ")[0].split("\nJVM stacktrace")[0]}
+    print(json.dumps(reply), file=answers, flush=True)
+
+
+answers = os.fdopen(3, "w")
+try:
+    # This thread only listens, so that it hears of the caller's end even during a query.
     for line in sys.stdin.buffer:
-        action, arguments = json.loads(line)
-        try:
-            answer = {"result": {"start": start, "read": read, "run": run}[action](**arguments)}
-        except Exception as error:
-            answer = {"error": str(error).split("\n\tat ")[0].split("\nJVM stacktrace")[0]}
-        print(json.dumps(answer), file=answers, flush=True)
-if spark:
-    spark.stop()
+        threading.Thread(target=answer, args=json.loads(line), daemon=True).start()
+finally:
+    if spark:
+        spark.stop()
+    shutil.rmtree(sys.argv[1], ignore_errors=True)

@@ -37,7 +37,7 @@ function startBridge(python: string, folder: string, isLocal: boolean): Bridge {
     TZ: "UTC",
     ...(isLocal && { SPARK_LOCAL_IP: LOOPBACK }),
   };
-  const child = spawn(python, [BRIDGE], { cwd: folder, env, stdio: ["pipe", "ignore", "pipe", "pipe"] });
+  const child = spawn(python, [BRIDGE, folder], { cwd: folder, env, stdio: ["pipe", "ignore", "pipe", "pipe"] });
   const answers = createInterface({ input: child.stdio[3] as Readable })[Symbol.asyncIterator]();
   // The JVM shares standard error, so this waits for it too. It exits when Python does.
   const closed = new Promise((done) => child.once("close", done).once("error", done));
@@ -47,7 +47,6 @@ function startBridge(python: string, folder: string, isLocal: boolean): Bridge {
     log = (log + chunk).slice(-1000);
   });
   child.stdin?.on("error", () => {});
-  process.once("exit", kill);
   return {
     async ask(action, request) {
       child.stdin?.write(`${JSON.stringify([action, request])}\n`);
@@ -61,7 +60,6 @@ function startBridge(python: string, folder: string, isLocal: boolean): Bridge {
       child.stdin?.end();
       await closed;
       clearTimeout(timer);
-      process.off("exit", kill);
     },
   };
 }
@@ -73,7 +71,12 @@ async function writeRows(database: Database, table: TableSchema, path: string): 
     await appendFile(path, chunk[0].map((_, row) => `${JSON.stringify({ ...chunk.map((texts) => texts[row]) })}\n`).join(""));
 }
 
-export async function openSpark(database: Database, master: string, notify: (message: string) => void): Promise<Session> {
+export async function openSpark(
+  database: Database,
+  master: string,
+  notify: (message: string) => void,
+  seconds = 0,
+): Promise<Session> {
   const python = await pythonWithSpark(notify);
   const folder = await mkdtemp(join(tmpdir(), "cascades-spark-"));
   const isLocal = master.startsWith("local");
@@ -112,7 +115,12 @@ export async function openSpark(database: Database, master: string, notify: (mes
       "spark.local.dir": folder,
     };
     const version = await bridge.ask<string>("start", { settings });
-    return { version: `Spark ${version}`, load, close, run: (sql, pinned = []) => bridge.ask("run", { sql, settings: pinned }) };
+    return {
+      version: `Spark ${version}`,
+      load,
+      close,
+      run: (sql, pinned = []) => bridge.ask("run", { sql, settings: pinned, seconds }),
+    };
   } catch (error) {
     await close();
     throw error;
