@@ -13,6 +13,7 @@ export {
   type CustomOperator,
   derive,
   type Filter,
+  type FunctionDefinition,
   formatLogical,
   type Join,
   type JoinKind,
@@ -24,6 +25,7 @@ export {
   type PhysicalPlan,
   type Project,
   type Row,
+  registerFunction,
   type Scalar,
   type Scan,
   type SetOperation,
@@ -32,6 +34,7 @@ export {
   type TableStatistics,
   type TypeName,
   type Value,
+  type Window,
 } from "./algebra/index.js";
 export { type CostModel, calibratedCostModel, cOut, defaultCostModel, type JoinFloor } from "./cost/index.js";
 export {

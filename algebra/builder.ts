@@ -1,4 +1,5 @@
 // What users build plans with, and what they can ask about one.
+
 import { ColumnSet } from "./column-set.js";
 import * as plans from "./plan/constructors.js";
 import { ascending, descending, satisfies } from "./plan/order.js";
@@ -8,10 +9,11 @@ import { equalityClasses } from "./properties/equalities.js";
 import { canFail } from "./properties/failure.js";
 import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./properties/keys.js";
 import { notNullColumns, rejectsNulls } from "./properties/nulls.js";
+import { isVolatile } from "./properties/volatility.js";
 import { substitute } from "./scalar/rewrite.js";
 import * as scalars from "./scalar/scalar.js";
 import { call, castTo, checkedComparison, unify } from "./scalar/typing.js";
-import { parseDatum, type Value } from "./values/text-forms.js";
+import { fromValue, type Value } from "./values/text-forms.js";
 import type { TypeName } from "./values/types.js";
 
 function typeOf(value: Value): TypeName {
@@ -21,7 +23,7 @@ function typeOf(value: Value): TypeName {
 
 /** As in SQL, a string or NULL without a type takes that of what it is compared with. */
 function literal(value: Value, type: TypeName = typeOf(value)): scalars.Literal {
-  return scalars.literal(value === null ? null : parseDatum(String(value), type), type);
+  return scalars.literal(fromValue(value, type), type);
 }
 
 /** Constructors of plans and expressions. Those of expressions check types, and add casts as SQL would. */
@@ -75,4 +77,5 @@ export const derive = {
   refersTo,
   rejectsNulls,
   canFail,
+  isVolatile,
 };

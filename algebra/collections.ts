@@ -43,3 +43,11 @@ export function sum(numbers: readonly number[]): number {
   for (let at = 0; at < numbers.length; at++) total += numbers[at];
   return total;
 }
+
+export function once<T>(compute: () => T): () => T {
+  let result: { value: T } | undefined;
+  return () => {
+    result ??= { value: compute() };
+    return result.value;
+  };
+}

@@ -40,6 +40,7 @@ export const configurationFormat = z
     budget: z.union([z.number(), z.custom<NonNullable<OptimizerOptions["budget"]>>(isObject)]),
     timeLimit: z.number(),
     randomPlan: z.number(),
+    parameters: z.array(z.union([z.string(), z.number(), z.boolean(), z.null()])),
     hints: z.string(),
     memoryBytes: z.number(),
     workers: z.number(),

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { fail, messageOf } from "../algebra/index.js";
+import { fail, messageOf, registerFunction } from "../algebra/index.js";
 import type { Plugin } from "../database/index.js";
 import type { Rule } from "../memo/index.js";
 
 const ownFile = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 /** A plugin gets this very package under its name, wherever the file is and whatever is installed beside it. */
 const ALIASES = { "cascades-lab/testing": ownFile("../property-tests/index.js"), "cascades-lab": ownFile("../index.js") };
-const PLUGIN_KEYS: readonly string[] = ["rules", "costModel", "estimator"] satisfies (keyof Plugin)[];
+const PLUGIN_KEYS: readonly string[] = ["rules", "costModel", "estimator", "functions"] satisfies (keyof Plugin)[];
 
 /** Runs a TypeScript or JavaScript file, and reads its default export. */
 export async function loadPlugin(file: string): Promise<Plugin> {
@@ -21,7 +21,10 @@ export async function loadPlugin(file: string): Promise<Plugin> {
   if (Array.isArray(exported)) return { rules: exported };
   const keys = typeof exported === "object" && exported !== null ? Object.keys(exported) : [];
   if (keys.includes("pattern")) return { rules: [exported as Rule] };
-  if (keys.length > 0 && keys.every((key) => PLUGIN_KEYS.includes(key))) return exported as Plugin;
+  if (keys.length > 0 && keys.every((key) => PLUGIN_KEYS.includes(key))) {
+    for (const definition of (exported as Plugin).functions ?? []) registerFunction(definition);
+    return exported as Plugin;
+  }
   return fail(
     "invalidRule",
     `a plugin's default export is a rule, an array of rules, or an object with ${PLUGIN_KEYS.join(", ")}`,

@@ -25,7 +25,7 @@ import { progressBar } from "./progress.js";
 interface BenchFlags
   extends OptimizerFlags,
     EngineFlags,
-    Pick<BenchmarkOptions, "yardstick" | "trueRows" | "execute" | "timeout" | "seed" | "jobs"> {
+    Pick<BenchmarkOptions, "yardstick" | "trueRows" | "execute" | "seed" | "jobs"> {
   readonly compare?: Configuration[];
   readonly config?: string;
   readonly out: string;

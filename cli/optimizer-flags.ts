@@ -42,6 +42,7 @@ export function withOptimizerFlags(command: Command): Command {
     .option("--time-limit <milliseconds>", "stop the search after this long", wholeNumber)
     .option("--random-plan <seed>", "take a random plan of the memo, not the cheapest", wholeNumber)
     .option("--hints <hints>", 'such as "Leading(a b c) HashJoin(a b)", in place of any in the query')
+    .option("--parameters <value>", "the value of $1; repeat it for $2 and so on", repeated)
     .option("--memory-bytes <bytes>", "spill to temporary files beyond this much memory", wholeNumber)
     .option("--workers <count>", "make a distributed plan for so many workers", wholeNumber)
     .option("--radix", "radix partition every hash join (default: by cost)")

@@ -105,6 +105,7 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "table-scan":
       case "values":
       case "domain":
+      case "with-scan":
       case "append":
       case "limit":
         return output.rows * per.read;
@@ -140,6 +141,10 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
         return (operator.groupBy.length > 0 ? grouping(first, output, memoryBytes) : 0) + first.rows * aggregating(operator);
       case "stream-aggregate":
         return first.rows * (per.probe + aggregating(operator)) + output.rows * per.emit;
+      case "with":
+        return (
+          first.rows * per.emit + bytesOf(first) * (per.heldByte + Math.min(1, spillPasses(first, memoryBytes)) * per.spilledByte)
+        );
       case "window":
         return first.rows * (per.group + per.aggregate);
       case "sort":

@@ -1,5 +1,14 @@
 import { z } from "zod";
-import { type Catalog, fail, type Logical, type PhysicalPlan, type TableSchema, validate } from "../algebra/index.js";
+import {
+  type Catalog,
+  fail,
+  type Logical,
+  type PhysicalPlan,
+  type TableSchema,
+  type Value,
+  validate,
+  withParameters,
+} from "../algebra/index.js";
 import {
   type Actuals,
   execute,
@@ -86,17 +95,19 @@ export class Database {
   }
 
   /** The logical plan of a query, before any rule is applied. */
-  bind(query: Query): Logical {
-    if (typeof query === "string") return withinStack(() => bindSql(query, this.store.schema));
-    return typeof query?.op === "string" ? query : fail("invalidParameterValue", "a query is SQL text or a logical plan");
+  bind(query: Query, parameters?: readonly Value[]): Logical {
+    if (typeof query === "string") return withinStack(() => bindSql(query, this.store.schema, parameters));
+    if (typeof query?.op !== "string") fail("invalidParameterValue", "a query is SQL text or a logical plan");
+    return parameters ? withParameters(query, parameters) : query;
   }
 
   optimize(query: Query, options?: OptimizerOptions): Optimized {
-    return optimize(this.bind(query), this.store, options);
+    return optimize(this.bind(query, options?.parameters), this.store, options);
   }
 
-  execute(plan: PhysicalPlan): QueryResult {
-    return withinStack(() => toQueryResult(execute(plan, this.data)));
+  /** It takes the values of any parameters that had none when the plan was made. */
+  execute(plan: PhysicalPlan, parameters?: readonly Value[]): QueryResult {
+    return withinStack(() => toQueryResult(execute(parameters ? withParameters(plan, parameters) : plan, this.data)));
   }
 
   query(query: Query, options?: OptimizerOptions): QueryResult {
@@ -104,8 +115,8 @@ export class Database {
   }
 
   /** Runs the bound plan naively, with no rule applied. */
-  interpret(query: Query): QueryResult {
-    return withinStack(() => toQueryResult(interpret(this.bind(query), this.data)));
+  interpret(query: Query, { parameters }: Pick<OptimizerOptions, "parameters"> = {}): QueryResult {
+    return withinStack(() => toQueryResult(interpret(this.bind(query, parameters), this.data)));
   }
 
   explain(query: Query, { analyze, costs, memo: showMemo, search: showSearch, ...options }: ExplainOptions = {}): string {

@@ -20,8 +20,8 @@ import type { Database } from "./database.js";
 const KEEP_ROWS: readonly Logical["op"][] = ["project", "window", "fetch", "output"];
 
 /**
- * A yardstick that counts the rows of each plan by running it. A part that cannot run by itself, because it is correlated
- * or raises an error, gets the usual estimate. An empty result counts as one row. Counts are remembered.
+ * A yardstick that counts the rows of each plan by running it. A part that cannot run by itself, because it is correlated,
+ * reads a shared WITH query or raises an error, gets the usual estimate. An empty result counts as one row. Counts are remembered.
  */
 export function exactEstimator(database: Database): Estimator {
   return countingEstimator(database, () => Infinity);
@@ -35,7 +35,7 @@ export function countingEstimator(database: Database, deadline: () => number): E
       const counting = database.optimize(aggregate(plan, [], [aggregateCall("count", TRUE, factoryAfter(plan))])).plan;
       return Math.max(1, Number(execute(counting, database.data, undefined, deadline()).rows[0][0]));
     } catch (error) {
-      if (error instanceof CascadesError && /^2[12]/.test(error.code)) return null;
+      if (error instanceof CascadesError && /^(2[12]|39|42P02)/.test(error.code)) return null;
       throw error;
     }
   };
@@ -45,6 +45,7 @@ export function countingEstimator(database: Database, deadline: () => number): E
       if (KEEP_ROWS.includes(node.op) || !outerColumns(node).isEmpty) return undefined;
       if (node.op === "join" && node.kind === "inner" && node.on.length === 0) return rows(node.inputs[0]) * rows(node.inputs[1]);
       const plan = concretePlan(node);
+      if (nodesOf(plan).some(({ op }) => op === "with-scan")) return undefined;
       // Tables only grow, so their lengths tell whether a count still holds.
       const versions = nodesWithSubqueries(plan).map((part) => (part.op === "scan" ? database.data(part.table.name).length : ""));
       return getOrAdd(counts, `${nodesOf(plan).map(operatorKey)} ${versions}`, () => count(plan)) ?? undefined;

@@ -1,4 +1,4 @@
-import { type Catalog, fail, type Logical } from "../algebra/index.js";
+import { type Catalog, fail, type Logical, withParameters } from "../algebra/index.js";
 import { type Optimized, runOptimizer } from "../memo/index.js";
 import { type OptimizerOptions, settingsFrom } from "./options.js";
 
@@ -16,5 +16,8 @@ export function withinStack<T>(action: () => T): T {
 
 /** The optimizer alone: it needs no SQL and no data. */
 export function optimize(plan: Logical, catalog: Catalog, options?: OptimizerOptions): Optimized {
-  return withinStack(() => runOptimizer(plan, catalog, settingsFrom(options)));
+  const settings = settingsFrom(options);
+  return withinStack(() =>
+    runOptimizer(options?.parameters ? withParameters(plan, options.parameters) : plan, catalog, settings),
+  );
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { didYouMean, fail, validate } from "../algebra/index.js";
+import { didYouMean, type FunctionDefinition, fail, type Value, validate } from "../algebra/index.js";
 import { defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
@@ -8,12 +8,15 @@ import { parseHints } from "../sql/index.js";
 export interface OptimizerOptions extends Partial<Omit<Settings, "hints">> {
   /** Such as `Leading(a b c) HashJoin(a b)`. They take the place of any in the query's comments. */
   readonly hints?: string;
+  /** Values for `$1`, `$2` and so on. Without them the plan is a generic one, and `execute` takes them. */
+  readonly parameters?: readonly Value[];
 }
 
 /** The default export of a file for `--plugin`. A single rule, or an array of rules, will also do. */
 export interface Plugin extends Pick<OptimizerOptions, "costModel" | "estimator"> {
   /** They are added to the other rules. */
   readonly rules?: readonly Rule[];
+  readonly functions?: readonly FunctionDefinition[];
 }
 
 const hasMethod = (value: unknown, name: string): boolean => typeof Object(value)[name] === "function";
@@ -35,6 +38,7 @@ const shape = {
   budget: z.strictObject({ work: z.number().min(0).optional(), milliseconds: z.number().min(0).optional() }).optional(),
   randomPlan: z.int().optional(),
   hints: z.string().transform(parseHints).optional(),
+  parameters: z.array(z.custom<Value>()).optional(),
   memoryBytes: z.number().min(1).optional(),
   workers: z.int().min(1).max(1024).optional(),
   radix: z.boolean().optional(),

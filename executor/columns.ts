@@ -14,6 +14,7 @@ function combine(node: PhysicalPlan, inputs: readonly ColumnSet[]): ColumnSet {
     if (node.mark) return kept.union(ColumnSet.of([node.mark.column]));
     return /semi|anti/.test(node.kind) ? kept : ColumnSet.union(inputs);
   }
+  if (node.op === "with") return inputs[1];
   if (node.op === "fetch") return adding(node.columns);
   if ("columns" in node) return ColumnSet.of("rowId" in node && node.rowId ? [...node.columns, node.rowId] : node.columns);
   if (node.op === "project") return ColumnSet.of(node.items.map((item) => item.column));

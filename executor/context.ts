@@ -25,6 +25,8 @@ export interface ExecutionContext {
   readonly buffered: Map<PhysicalPlan, readonly Iterable<Batch>[]>;
   /** Where those rows are kept. */
   readonly shared: Workspace;
+  /** By its id, the rows of a WITH query, which runs when they are first asked for. */
+  readonly withQueries: ReadonlyMap<number, () => Iterable<Batch>>;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
   readonly deadline: number;
   /** That of the operator at hand. */

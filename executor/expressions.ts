@@ -10,13 +10,12 @@ import {
   type HashKey,
   hashKey,
   memoized,
+  missingParameter,
   or,
   type Scalar,
 } from "../algebra/index.js";
 import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere, type Vector } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
-
-const resolved = memoized(functionOf);
 
 /** The keys of an IN list, if it is all literals. */
 const constantList = memoized(({ args }: Scalar): ReadonlySet<HashKey> | false => {
@@ -31,15 +30,17 @@ export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionC
       const parameter = context.parameters.get(scalar.id);
       return parameter === undefined ? batch.column(scalar.id) : repeat(parameter, batch.length);
     }
+    case "parameter":
+      return missingParameter(scalar);
     case "literal":
       return repeat(scalar.value, batch.length);
     case "compare":
       return zip(operand(0), operand(1), COMPARISONS[scalar.operator]);
     case "call": {
-      const { run, acceptsNull } = resolved(scalar);
+      const { run, acceptsNull } = functionOf(scalar);
       if (scalar.args.length === 2) return zip(operand(0), operand(1), run, acceptsNull ?? false);
       const operands = scalar.args.map((_, index) => operand(index));
-      return operands[0].map((_, row) => {
+      return repeat(null, batch.length).map((_, row) => {
         const args = operands.map((vector) => vector[row]);
         return acceptsNull || !args.includes(null) ? run(...args) : null;
       });

@@ -1,5 +1,6 @@
 // The definition of what a logical plan means. It is naive on purpose: joins are nested loops, and a subquery runs
 // again for every row. It shares no relational code with the executor, so each is a check on the other.
+
 import {
   type AggregateCall,
   type Column,
@@ -16,6 +17,7 @@ import {
   type Limit,
   type Logical,
   type Order,
+  once,
   orderColumns,
   refersTo,
   resolveAggregate,
@@ -26,6 +28,7 @@ import {
   uniqueBy,
   type Window,
 } from "../algebra/index.js";
+import { tellsPeersApart, windowValue } from "./interpreter-windows.js";
 import type { Relation, Tables } from "./result.js";
 
 interface Row {
@@ -38,11 +41,12 @@ interface Context {
   readonly onArbitraryChoice?: (node: Logical) => void;
   readonly outer: Row;
   readonly domains: ReadonlyMap<number, readonly Row[]>;
+  readonly withQueries: ReadonlyMap<number, () => readonly Row[]>;
 }
 
 /** `onArbitraryChoice` hears of each limit or row number that had to choose among tied rows that differ. */
 export function interpret(plan: Logical, tables: Tables, onArbitraryChoice?: (node: Logical) => void): Relation {
-  const context = { tables, onArbitraryChoice, outer: new Map(), domains: new Map() };
+  const context = { tables, onArbitraryChoice, outer: new Map(), domains: new Map(), withQueries: new Map() };
   const columns = plan.op === "output" ? plan.columns : columnList(plan);
   return { columns, rows: [...run(plan, context)].map((row) => valuesIn(row, columns, context)) };
 }
@@ -132,8 +136,13 @@ function* run(plan: Logical, context: Context): Generator<Row> {
     case "apply":
     case "domain-join":
       return yield* runJoin(plan, context);
+    case "with": {
+      const rows = once(() => [...input()]);
+      return yield* run(plan.inputs[1], { ...context, withQueries: new Map(context.withQueries).set(plan.id, rows) });
+    }
+    case "with-scan":
     case "domain":
-      for (const row of context.domains.get(plan.domain) ?? [])
+      for (const row of (plan.op === "domain" ? context.domains.get(plan.domain) : context.withQueries.get(plan.id)?.()) ?? [])
         yield rowOf(plan.columns, (at) => valueIn(row, plan.sources[at], context));
       return;
     case "aggregate": {
@@ -234,25 +243,25 @@ function aggregateRows({ name, argument, distinct, filter }: AggregateCall, rows
     .map((row) => valueIn(row, argument, context))
     .filter((value) => value !== null);
   const values = distinct ? uniqueBy(all, (value) => rowKey([value])) : all;
-  const { step, finish } = resolveAggregate(name, argument.type);
-  return finish(values.length === 0 ? null : values.reduce(step), values.length);
+  const { start, step, finish } = resolveAggregate(name, argument.type);
+  return finish(values.length === 0 ? null : values.map((value) => start?.(value) ?? value).reduce(step), values.length);
 }
 
-function* runWindow(node: Window, partition: readonly Row[], context: Context): Generator<Row> {
-  const { call, order } = node;
-  noteTies(node, partition, () => call.name === "row_number", context);
-  const seen: Row[] = [];
-  for (const [peerGroup, peers] of groupRows(partition, orderColumns(order), context).entries()) {
-    const before = seen.length;
-    for (const peer of peers) seen.push(peer);
-    const shared = "argument" in call ? aggregateRows(call, seen, context) : call.name === "rank" ? before + 1 : peerGroup + 1;
-    yield* peers.map((row, index) =>
-      both(
-        row,
-        rowOf([call.column], () => (call.name === "row_number" ? before + index + 1 : shared)),
-      ),
+function runWindow(node: Window, partition: readonly Row[], context: Context): Row[] {
+  noteTies(node, partition, () => tellsPeersApart(node), context);
+  const valueAt = (at: number, scalar: Scalar): Datum => valueIn(partition[at], scalar, context);
+  const aggregate = (call: AggregateCall, places: readonly number[]): Datum =>
+    aggregateRows(
+      call,
+      places.map((at) => partition[at]),
+      context,
     );
-  }
+  return partition.map((row, at) =>
+    both(
+      row,
+      rowOf([node.call.column], () => windowValue(node, { length: partition.length, valueAt, aggregate }, at)),
+    ),
+  );
 }
 
 function runSetOperation({ kind, inputs, inputColumns, columns }: SetOperation, context: Context): Row[] {

@@ -1,4 +1,4 @@
-import { type Column, type Datum, type TypeName, toValue, type Value } from "../algebra/index.js";
+import { type Column, type Datum, type TypeName, toValue, type Value, withPadding } from "../algebra/index.js";
 import type { ColumnTable } from "../storage/index.js";
 
 /** Finds a table's data by its name. */
@@ -15,9 +15,13 @@ export interface QueryResult {
   readonly rows: Value[][];
 }
 
+function shown(datum: Datum, { type, paddedLength }: Column): Value {
+  return paddedLength !== undefined && typeof datum === "string" ? withPadding(datum, paddedLength) : toValue(datum, type);
+}
+
 export function toQueryResult({ columns, rows }: Relation): QueryResult {
   return {
     columns: columns.map(({ name, type }) => ({ name, type })),
-    rows: rows.map((row) => row.map((datum, index) => toValue(datum, columns[index].type))),
+    rows: rows.map((row) => row.map((datum, index) => shown(datum, columns[index]))),
   };
 }

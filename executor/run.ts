@@ -1,6 +1,6 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
 
-import { type Column, fail, getOrAdd, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
+import { type Column, fail, getOrAdd, nodesOf, once, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
 import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
 import { Batch, ONE_ROW } from "./batch.js";
@@ -49,6 +49,11 @@ export function execute(
     buffered: new Map(),
     parameters: new Map(),
     domains: new Map(),
+    withQueries: new Map(
+      nodesOf<PhysicalPlan>(plan).flatMap((node) =>
+        node.op === "with" ? [[node.id, once(() => runAhead(node.inputs[0], context, node.sources))]] : [],
+      ),
+    ),
   };
   const rows = [];
   try {
@@ -68,10 +73,10 @@ export function execute(
   return { columns: plan.columns, rows };
 }
 
-function runAhead(stage: PhysicalPlan, context: ExecutionContext): Spool {
-  const ids = [...producedColumns(stage)];
+function runAhead(stage: PhysicalPlan, context: ExecutionContext, kept?: readonly Column[]): Spool {
+  const ids = kept?.map(({ id }) => id) ?? [...producedColumns(stage)];
   const spool = new Spool(ids, context.shared);
-  for (const batch of run(stage, context)) spool.add(batch.detached(ids));
+  for (const batch of rowsOf(stage, context)) spool.add(batch.detached(ids));
   return spool;
 }
 
@@ -141,6 +146,15 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
       const rows = context.domains.get(plan.domain) ?? fail("internalError", "a domain is read outside its join");
       return renamed(rows, plan.sources, plan.columns, context);
     }
+    case "with":
+      return second.batches;
+    case "with-scan":
+      return renamed(
+        context.withQueries.get(plan.id)?.() ?? fail("internalError", `"${plan.name}" is read outside its WITH`),
+        plan.sources,
+        plan.columns,
+        context,
+      );
     case "hash-aggregate":
       return hashAggregate(plan, first.batches, context);
     case "stream-aggregate":

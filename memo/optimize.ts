@@ -7,6 +7,7 @@ import {
   formatOperator,
   getOrAdd,
   type Hint,
+  hasVolatileCall,
   type JoinKind,
   type Logical,
   nodesOf,
@@ -77,10 +78,12 @@ export class Optimizer {
     private readonly query: Logical,
     catalog: Catalog,
     private readonly settings: Settings,
+    /** If the query is a part of another, the estimates for that one. */
+    whole?: Estimates,
   ) {
     const { rules, costModel, joinSpace, crossProducts, hints = [] } = settings;
     const shares = new Map<JoinKind, number | undefined>();
-    this.estimates = new Estimates(query, catalog, settings.estimator);
+    this.estimates = new Estimates(query, catalog, settings.estimator, whole);
     const context: RuleContext = {
       catalog,
       costModel,
@@ -92,12 +95,15 @@ export class Optimizer {
       estimates: this.estimates,
       budget: new Budget(settings.budget),
       cost: (plan) => this.search.findBest(this.memo.groupOf(plan))?.plan.cost ?? Infinity,
+      costAlone: (plan) =>
+        new Optimizer(output(plan), catalog, { ...settings, hints: [], randomPlan: undefined }, this.estimates).run()?.plan
+          .cost ?? Infinity,
       shortcuts: (relation) =>
         this.runner.rulesFor("implement", "join").flatMap((rule) => rule.shortcuts?.(relation, context) ?? []),
       joinFloorShare: (kind) => getOrAdd(shares, kind, () => joinFloorShare(kind, settings)),
       reportJoinSearch: (report) => this.joins.push(report),
     };
-    this.runner = new RuleRunner(rules, context);
+    this.runner = new RuleRunner(rules, context, hasVolatileCall(query));
     this.explorer = new Explorer(this.memo, this.runner, overgrowthTest(query));
     this.costing = new Costing(context);
     this.search = new Search(this.memo, this.explorer, this.costing, context.budget, settings.pruning);
@@ -109,7 +115,7 @@ export class Optimizer {
     const { query, runner, memo, explorer, costing, search } = this;
     const { hints, budget } = runner.context;
     const normalized = normalize(query, "normalize", runner);
-    this.estimates.query = normalized;
+    this.estimates.replaceQuery(normalized);
     checkHintedAliases(hints, query, normalized);
     const root = memo.groupOf(normalize(normalized, "prepare", runner));
     const best = search.findBest(root);

@@ -1,4 +1,5 @@
 // Calls rules on the search's behalf: finds those for an operator, checks what they return, and keeps their score.
+
 import {
   CascadesError,
   type Condition,
@@ -6,6 +7,7 @@ import {
   formatColumn,
   formatLogical,
   getOrAdd,
+  isVolatile,
   type Logical,
   messageOf,
   nodesWithSubqueries,
@@ -15,6 +17,7 @@ import {
   scalarsOf,
   subexpressionsOf,
 } from "../algebra/index.js";
+import type { Pattern } from "./pattern.js";
 import type { Implementation, ImplementationRule, RewriteRule, Rule, RuleContext } from "./rule.js";
 
 export interface RuleReport {
@@ -84,6 +87,7 @@ export class RuleRunner {
   constructor(
     rules: readonly Rule[],
     readonly context: RuleContext,
+    private readonly hasVolatileCalls: boolean,
   ) {
     this.index = Object.isFrozen(rules) ? getOrAdd(frozenIndexes, rules, () => new RuleIndex(rules)) : new RuleIndex(rules);
   }
@@ -110,6 +114,7 @@ export class RuleRunner {
   }
 
   rewrite(rule: RewriteRule, match: Logical): readonly Logical[] {
+    if (this.hasVolatileCalls && !rule.required && touchesVolatile(rule.pattern, match)) return NOTHING;
     return this.call(rule, match, rewriteAndCheck);
   }
 
@@ -131,6 +136,11 @@ export class RuleRunner {
       report.milliseconds += performance.now() - started;
     }
   }
+}
+
+/** Whether an operator that the pattern spells out has a volatile call. */
+function touchesVolatile({ inputs }: Pattern, node: Logical): boolean {
+  return scalarsOf(node).some(isVolatile) || inputs.some((input, at) => input.ops && touchesVolatile(input, node.inputs[at]));
 }
 
 function blame(rule: Rule, match: Logical, error: unknown): unknown {

@@ -61,6 +61,8 @@ export interface RuleContext {
   readonly hints: readonly Hint[];
   /** The cost of the cheapest plan, found by the memo search. It is for rules that run before that search. */
   cost(plan: Logical): number;
+  /** The cost that a plan would have as a query of its own, after all rewriting. */
+  costAlone(plan: Logical): number;
   /** The `shortcuts` of all rules. */
   shortcuts(relation: Logical): readonly Shortcut[];
   /** The least `joinFloorShare` of the rules that match such a join, for one worker; undefined if none of these joins may be skipped. */
@@ -78,7 +80,7 @@ interface Common<Match extends Logical> {
   /** When that equation holds. */
   readonly condition?: string;
   readonly pattern: Pattern<Match>;
-  /** Without it some queries have no plan. Required rewrites get the first look at a node. */
+  /** Without it some queries have no plan. Required rewrites get the first look at a node, and alone see volatile calls. */
   readonly required?: boolean;
   /** Rules of higher promise are tried first. The default is 0, and equals keep their order. */
   readonly promise?: number;

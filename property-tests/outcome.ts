@@ -5,6 +5,7 @@ import {
   decimal,
   formatDatum,
   formatLiteral,
+  hashKey,
   isFloat,
   type Logical,
   type TypeName,
@@ -43,6 +44,7 @@ export function outcomeOf(plan: Logical, dataset: Dataset): Outcome {
 /** Equal for equal values, whatever their types. Floats are rounded, since the order of a sum changes its last digits. */
 function valueKey(datum: Datum, type: TypeName): string {
   if (datum === null || typeof datum === "string" || typeof datum === "boolean") return JSON.stringify(datum);
+  if (type === "interval") return `${hashKey(datum)} microseconds`;
   if (type === "date" || type === "timestamp") return formatDatum(datum, type).replace(" 00:00:00", "");
   const isWhole = typeof datum === "object" ? decimal.trim(datum).scale === 0 : !isFloat(type) || Number.isInteger(datum);
   if (isWhole) return String(typeof datum === "object" ? decimal.trim(datum).units : BigInt(datum));

@@ -27,12 +27,12 @@ export const expandAverages = defineRule({
   pattern: match.aggregate(),
   worthTrying,
   rewrite({ groupBy, aggregates, inputs: [input] }, { columns }) {
-    if (!aggregates.some(({ name }) => name === "avg")) return undefined;
+    if (!aggregates.some(({ name, column }) => name === "avg" && column.type !== "interval")) return undefined;
     const calls: AggregateCall[] = [];
     const items = aggregates.map((original): Projection => {
       const { column, name, argument } = original;
       const add = (part: AggregateCall): Scalar => calls[calls.push(part) - 1].column;
-      if (name !== "avg") return { column, value: add(original) };
+      if (name !== "avg" || column.type === "interval") return { column, value: add(original) };
       const summed = isFloat(argument.type) ? castTo(argument, { type: column.type }) : argument;
       const parts = (["sum", "count"] as const).map((part) => add({ ...original, ...aggregateCall(part, summed, columns) }));
       return {

@@ -25,6 +25,11 @@ const RANKS = "SELECT * FROM (SELECT a, b, rank() OVER (PARTITION BY a ORDER BY 
 const EXISTS = "SELECT * FROM r WHERE EXISTS";
 
 const CASES = {
+  IsolateVolatileCalls: ["SELECT a FROM r WHERE random() < 2", "SELECT a FROM r WHERE pi() > 2"],
+  InlineWithQuery: [
+    "WITH w AS (SELECT * FROM r) SELECT * FROM w x, w y",
+    "WITH w AS MATERIALIZED (SELECT * FROM r) SELECT * FROM w x, w y",
+  ],
   HoistSubquery: ["SELECT (SELECT max(c) FROM s) FROM r", "SELECT a FROM r"],
   HoistSubqueryFromJoin: [`${LEFT_RS} AND EXISTS (SELECT FROM t WHERE e = b + d)`, LEFT_RS],
   HoistSubqueryFromValues: ["VALUES (1), ((SELECT max(a) FROM r))", "VALUES (1), (2)"],

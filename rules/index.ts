@@ -17,6 +17,8 @@ import { pushdownRules } from "./pushdown.js";
 import { decorrelationRules } from "./subqueries/decorrelate.js";
 import { existenceRules } from "./subqueries/existence.js";
 import { hoistingRules } from "./subqueries/hoist.js";
+import { isolateVolatileCalls } from "./volatile.js";
+import { inlineWithQuery } from "./with-queries.js";
 
 export {
   REORDERABLE_KINDS,
@@ -28,6 +30,7 @@ export {
 
 /** The order decides only which of two rules that match one node goes first, and which of two plans of equal cost wins. */
 export const defaultRules: readonly Rule[] = Object.freeze([
+  isolateVolatileCalls,
   ...hoistingRules,
   ...constantRules,
   ...outerJoinRules,
@@ -35,6 +38,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   ...existenceRules,
   ...decorrelationRules,
   ...limitRules,
+  inlineWithQuery,
   ...inferenceRules,
   ...pruningRules,
   fetchWideColumnsLate,

@@ -35,7 +35,7 @@ const rule = normalizingRules("inference");
 
 /** The column of a test like `a < 5` or `a IN (1, 2)`, which is as true of any column that equals it. */
 function testedColumn(predicate: Scalar): Column | undefined {
-  const [subject, another] = predicate.args.filter((arg) => arg.kind !== "literal");
+  const [subject, another] = predicate.args.filter((arg) => arg.kind !== "literal" && arg.kind !== "parameter");
   return subject?.kind === "column" &&
     !another &&
     predicate.kind !== "is" &&

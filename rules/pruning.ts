@@ -1,4 +1,5 @@
 // Columns, joins and other work whose result nothing uses.
+
 import {
   type Column,
   ColumnSet,
@@ -21,6 +22,7 @@ import {
 import { match } from "../memo/index.js";
 import { normalizingRules } from "./family.js";
 import { rewriteByNeed } from "./needed-columns.js";
+import { scansOf } from "./with-queries.js";
 
 const rule = normalizingRules("pruning");
 
@@ -48,11 +50,22 @@ function withoutUnneeded(node: Logical, needed: ColumnSet): Logical {
     if (node.items.every(passesThrough)) return node.inputs[0];
     return node.items.every(isNeeded) ? node : { ...node, items: node.items.filter(isNeeded) };
   }
+  if (node.op === "with") {
+    const read = ColumnSet.of(scansOf(node).flatMap((scan) => scan.sources));
+    return node.sources.every((source) => read.has(source))
+      ? node
+      : { ...node, sources: node.sources.filter((source) => read.has(source)) };
+  }
   // INTERSECT and EXCEPT compare all their columns.
-  const isPrunable = node.op === "scan" || node.op === "values" || (node.op === "set-operation" && node.kind === "union");
+  const isPrunable =
+    node.op === "scan" ||
+    node.op === "with-scan" ||
+    node.op === "values" ||
+    (node.op === "set-operation" && node.kind === "union");
   if (!isPrunable || outputColumns(node).isSubsetOf(needed)) return node;
   const kept = <T>(row: readonly T[]): T[] => row.filter((_, index) => needed.has(node.columns[index]));
   if (node.op === "scan") return { ...node, columns: kept(node.columns) };
+  if (node.op === "with-scan") return { ...node, columns: kept(node.columns), sources: kept(node.sources) };
   if (node.op === "values") return { ...node, columns: kept(node.columns), tuples: node.tuples.map(kept) };
   return { ...node, columns: kept(node.columns), inputColumns: node.inputColumns.map(kept) };
 }

@@ -1,59 +1,84 @@
-// Calls of functions, aggregates and window functions.
-import type { FuncCall, WindowDef } from "libpg-query";
+// Calls of functions and aggregates.
+import type { FuncCall } from "libpg-query";
 import {
   type AggregateCall,
-  type AggregateName,
   aggregateCall,
   aggregateKey,
+  and,
   ColumnSet,
   call,
   columnsOfAll,
   fail,
   getOrAdd,
-  isAggregateName,
-  type RankingName,
+  literal,
   type Scalar,
+  scalarKey,
   TRUE,
   typed,
   unsupported,
 } from "../algebra/index.js";
+import { type AggregateMaker, spellAggregate } from "./aggregates.js";
 import { unqualified } from "./ast.js";
 import { bindExpression, bindList, bindPredicate } from "./expressions.js";
 import { bindSortItems } from "./ordering.js";
 import { enclosingScopes, type Scope } from "./scope.js";
 import type { SelectState } from "./select-state.js";
-
-/** The parser's flag for a frame that was written out. */
-const FRAME_IS_EXPLICIT = 1;
-
-function isRanking(name: string): name is RankingName {
-  return name === "row_number" || name === "rank" || name === "dense_rank";
-}
+import { bindWindow, isWindowFunction } from "./windows.js";
 
 export function bindCall(node: FuncCall, scope: Scope): Scalar {
   const name = unqualified(node.funcname);
-  if (node.agg_order) unsupported("ORDER BY inside an aggregate");
-  if (node.over) return bindWindowCall(name, node, node.over, scope);
-  if (isAggregateName(name)) return bindAggregate(name, node, scope);
-  if (isRanking(name)) fail("wrongObjectType", `window function ${name} needs an OVER clause`);
-  const bound = call(name, bindList(node.args, scope));
-  return node.agg_star || node.agg_distinct || node.agg_filter ? fail("wrongObjectType", `${name} is not an aggregate`) : bound;
+  if (node.agg_within_group) unsupported("WITHIN GROUP");
+  if (node.func_variadic) unsupported("VARIADIC");
+  if (node.over) return bindWindow(name, node, node.over, scope);
+  if (isWindowFunction(name)) fail("wrongObjectType", `window function ${name} needs an OVER clause`);
+  const args = argumentsOf(name, node, scope);
+  const aggregated = bindAggregate(name, args, node, scope, (bound) => addAggregate(bound, scope));
+  if (aggregated) return aggregated;
+  const bound = name === "now" && args.length === 0 ? literal(scope.binder.now, "timestamp") : call(name, args);
+  return node.agg_star || node.agg_distinct || node.agg_filter || node.agg_order
+    ? fail("wrongObjectType", `${name} is not an aggregate`)
+    : bound;
 }
 
-function bindAggregateCall(name: AggregateName, node: FuncCall, scope: Scope): AggregateCall {
-  const args = node.agg_star && name === "count" ? [TRUE] : bindList(node.args, scope);
-  if (args.length !== 1) fail("undefinedFunction", `${name} takes one argument`);
-  const filter = node.agg_filter && bindPredicate(node.agg_filter, scope, "FILTER");
-  return { ...aggregateCall(name, typed(args[0]), scope.binder.factory), distinct: node.agg_distinct, filter };
+export function argumentsOf(name: string, node: FuncCall, scope: Scope): Scalar[] {
+  return node.agg_star && name === "count" ? [TRUE] : bindList(node.args, scope);
 }
 
-function aggregateColumns({ aggregates }: SelectState): ColumnSet {
-  return ColumnSet.of([...aggregates.values()].map((known) => known.column));
+/** Undefined if the name is no aggregate's. `add` finds each of the algebra's aggregates its place in the plan. */
+export function bindAggregate(
+  name: string,
+  args: readonly Scalar[],
+  node: FuncCall,
+  scope: Scope,
+  add: (call: AggregateCall) => Scalar,
+): Scalar | undefined {
+  const make: AggregateMaker = (known, argument, condition) => {
+    const order = bindSortItems(node.agg_order, (key) => typed(bindExpression(key, scope)));
+    // Of our aggregates, only string_agg has an order, which is that of its values.
+    if (
+      name === "string_agg" &&
+      order.some(({ value, descending }) => descending || scalarKey(value) !== scalarKey(typed(args[0])))
+    )
+      unsupported("string_agg in any order but that of its values");
+    if (node.agg_distinct && condition) unsupported(`DISTINCT in ${name}`);
+    const tests = [node.agg_filter && bindPredicate(node.agg_filter, scope, "FILTER"), condition].filter(
+      (test) => test !== undefined,
+    );
+    return add({
+      ...aggregateCall(known, argument, scope.binder.factory),
+      distinct: node.agg_distinct,
+      filter: tests.length > 0 ? and(tests) : undefined,
+    });
+  };
+  return spellAggregate(name, args, make);
+}
+
+function aggregateColumns({ aggregates, groupings }: SelectState): ColumnSet {
+  return ColumnSet.of([...aggregates.values(), ...groupings].map((known) => known.column));
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads, which may be an outer one. */
-function bindAggregate(name: AggregateName, node: FuncCall, scope: Scope): Scalar {
-  const bound = bindAggregateCall(name, node, scope);
+function addAggregate(bound: AggregateCall, scope: Scope): Scalar {
   const reads = columnsOfAll([bound.argument, bound.filter ?? TRUE]);
   const supplies = ({ relations, fields, select }: Scope): boolean =>
     (select !== undefined && reads.overlaps(aggregateColumns(select))) ||
@@ -64,27 +89,4 @@ function bindAggregate(name: AggregateName, node: FuncCall, scope: Scope): Scala
   if (select.windows.some((window) => reads.has(window.call.column)))
     fail("groupingError", "an aggregate cannot hold a window function");
   return getOrAdd(select.aggregates, aggregateKey(bound), () => bound).column;
-}
-
-function resolveWindow(over: WindowDef, name: string | undefined, select: SelectState): WindowDef {
-  if ((over.frameOptions ?? 0) & FRAME_IS_EXPLICIT) unsupported("a window frame");
-  if (name === undefined) return over;
-  const position = select.namedWindows.findIndex((window) => window.name === name);
-  const named = select.namedWindows[position] ?? fail("undefinedObject", `window "${name}" does not exist`);
-  return { ...resolveWindow(named, named.refname, { ...select, namedWindows: select.namedWindows.slice(0, position) }), ...over };
-}
-
-function bindWindowCall(name: string, node: FuncCall, over: WindowDef, scope: Scope): Scalar {
-  const { select, clause, binder } = scope;
-  if (!select || clause === "HAVING") return fail("windowingError", `window functions are not allowed in ${clause}`);
-  const { partitionClause, orderClause } = resolveWindow(over, over.name ?? over.refname, select);
-  const known = select.windows.length;
-  const partitionBy = bindList(partitionClause, scope).map(typed);
-  const order = bindSortItems(orderClause, (key) => typed(bindExpression(key, scope)));
-  if (!isRanking(name) && !isAggregateName(name)) return unsupported(`window function ${name}`);
-  if (node.agg_distinct) unsupported("DISTINCT in a window function");
-  const bound = isRanking(name) ? { name, column: binder.factory.create(name, "bigint") } : bindAggregateCall(name, node, scope);
-  if (select.windows.length > known) fail("windowingError", "window function calls cannot be nested");
-  select.windows.push({ call: bound, partitionBy, order });
-  return bound.column;
 }

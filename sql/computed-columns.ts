@@ -6,6 +6,8 @@ import {
   type Order,
   outputColumns,
   type Projection,
+  paddedLengthOf,
+  paddedTo,
   type Scalar,
   scalarKey,
 } from "../algebra/index.js";
@@ -30,7 +32,10 @@ export class ComputedColumns {
 
   add(value: Scalar, name = "key"): Column {
     const isInputColumn = value.kind === "column" && outputColumns(this.input).has(value);
-    const make = (): Projection => ({ column: isInputColumn ? value : this.factory.create(name, value.type), value });
+    const make = (): Projection => ({
+      column: isInputColumn ? value : paddedTo(paddedLengthOf(value), this.factory.create(name, value.type)),
+      value,
+    });
     return getOrAdd(this.byKey, scalarKey(value), make).column;
   }
 

@@ -1,8 +1,9 @@
-import type { A_Const, BoolExpr, BooleanTest, CaseExpr, ColumnRef, Node, NullTest } from "libpg-query";
+import type { A_Const, BoolExpr, BooleanTest, CaseExpr, ColumnRef, Node, NullTest, TypeName as TypeNode } from "libpg-query";
 import {
   and,
   asPredicate,
   call,
+  cast,
   castTo,
   checkedComparison,
   coalesce,
@@ -11,16 +12,21 @@ import {
   is,
   isNot,
   literal,
+  missingParameter,
   not,
   or,
+  type Parameter,
+  paddedLengthOf,
   parseDatum,
   type Scalar,
   typed,
   unify,
   unsupported,
+  valueFor,
 } from "../algebra/index.js";
-import { describe, expect, locationOf, names, present } from "./ast.js";
+import { bodyOf, describe, expect, locationOf, names, present, unqualified } from "./ast.js";
 import { bindCall } from "./calls.js";
+import { bindGroupingCall } from "./grouping-sets.js";
 import { bindOperator, bindRow } from "./operators.js";
 import { resolveField, type Scope } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
@@ -50,13 +56,45 @@ function bindNode(node: Node, scope: Scope): Scalar {
   if ("NullTest" in node) return bindNullTest(node.NullTest, scope);
   if ("BooleanTest" in node) return bindBooleanTest(node.BooleanTest, scope);
   if ("CaseExpr" in node) return bindCase(node.CaseExpr, scope);
-  if ("TypeCast" in node) return castTo(bindExpression(node.TypeCast.arg, scope), bindType(present(node.TypeCast.typeName)));
+  if ("TypeCast" in node) return bindCast(bindExpression(node.TypeCast.arg, scope), present(node.TypeCast.typeName));
+  if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope);
+  if ("GroupingFunc" in node) return bindGroupingCall(bindList(node.GroupingFunc.args, scope), scope);
+  if ("SQLValueFunction" in node && /^SVFOP_(CURRENT_DATE|(CURRENT_|LOCAL)TIMESTAMP)$/.test(node.SQLValueFunction.op ?? ""))
+    return castTo(literal(scope.binder.now, "timestamp"), {
+      type: node.SQLValueFunction.op === "SVFOP_CURRENT_DATE" ? "date" : "timestamp",
+    });
   if ("CoalesceExpr" in node) return coalesce(unify(bindList(node.CoalesceExpr.args, scope), "COALESCE"));
   if ("MinMaxExpr" in node) {
     const name = node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
     return unify(bindList(node.MinMaxExpr.args, scope), name.toUpperCase()).reduce((a, b) => call(name, [a, b]));
   }
   return unsupported(describe(node));
+}
+
+/** The parser's bits for the one field of `INTERVAL '3' DAY`. */
+const INTERVAL_FIELDS = new Map([
+  [4, "year"],
+  [2, "month"],
+  [8, "day"],
+  [1024, "hour"],
+  [2048, "minute"],
+  [4096, "second"],
+]);
+
+function bindCast(operand: Scalar, type: TypeNode): Scalar {
+  const field =
+    unqualified(type.names) === "interval" && INTERVAL_FIELDS.get(bodyOf(type.typmods?.[0], "A_Const")?.ival?.ival ?? 0);
+  if (field && operand.kind === "literal" && /^\s*[+-]?\d+\s*$/.test(String(operand.value)))
+    return literal(parseDatum(`${operand.value} ${field}`, "interval"), "interval");
+  const target = bindType(type);
+  // The value stays the same, but is no longer shown with its padding.
+  return target.type === "text" && paddedLengthOf(operand) !== undefined ? cast(operand, target) : castTo(operand, target);
+}
+
+/** Like a quoted literal, it takes its type from where it stands. */
+function bindParameter(number: number, { binder: { parameters } }: Scope): Scalar {
+  const parameter: Parameter = { kind: "parameter", type: "unknown", args: [], number };
+  return number < 1 ? missingParameter(parameter) : parameters ? valueFor(parameter, parameters) : parameter;
 }
 
 function bindColumn({ fields = [], location }: ColumnRef, scope: Scope): Scalar {

@@ -4,7 +4,6 @@ import {
   apply,
   checkedComparison,
   coalesce,
-  copyPlan,
   fail,
   join,
   type Logical,
@@ -21,7 +20,6 @@ import { bodyOf, describe, expect, locationOf, names, present, relationName } fr
 import { bindPredicate } from "./expressions.js";
 import { bindQuery } from "./query.js";
 import {
-  type BoundQuery,
   enclosingScopes,
   type Field,
   findField,
@@ -92,29 +90,20 @@ function bindNamed(node: RangeVar, scope: Scope): FromItem {
   const { binder } = scope;
   const name = relationName(node);
   const alias = node.alias ?? { aliasname: name };
-  const commonTable = enclosingScopes(scope)
-    .find(({ commonTables }) => commonTables?.has(name))
-    ?.commonTables?.get(name);
-  if (commonTable && !node.schemaname) return aliased(copyQuery(commonTable, scope), alias);
+  const use = enclosingScopes(scope)
+    .find(({ withQueries }) => withQueries?.has(name))
+    ?.withQueries?.get(name);
+  if (use && !node.schemaname) return aliased(use(), alias);
+
   binder.dependencies.add(name);
   const view = binder.schema.views.get(name);
   if (view) {
-    const query = bindQuery(view.query, rootScope({ ...binder, source: view.source }));
+    const query = bindQuery(view.query, rootScope({ ...binder, source: view.source, parameters: [] }));
     return aliased({ ...query, fields: renameFields(query.fields, view.columnNames, name) }, alias);
   }
   const plan = scan(findTable(binder.schema, name), binder.factory, alias.aliasname);
   const primaryKey = plan.table.primaryKey && plan.columns.filter((column) => plan.table.primaryKey?.includes(column.name));
   return aliased({ plan, fields: plan.columns.map((column) => ({ name: column.name, value: column })) }, alias, primaryKey);
-}
-
-/** Each use of a WITH query gets columns of its own. */
-function copyQuery({ plan, fields, order }: BoundQuery, scope: Scope): BoundQuery {
-  const copy = copyPlan(plan, scope.binder.factory);
-  return {
-    plan: copy.plan,
-    fields: fields.map(({ name, value }) => ({ name, value: present(copy.names.get(value.id)) })),
-    order: order.map((key) => ({ ...key, column: present(copy.names.get(key.column.id)) })),
-  };
 }
 
 function bindDerived({ subquery, alias, lateral }: RangeSubselect, scope: Scope, earlier: Names): FromItem {

@@ -1,6 +1,7 @@
 // GROUP BY: which expressions keep a meaning once rows have been merged.
+
 import {
-  aggregate,
+  type Column,
   ColumnSet,
   columnList,
   columnsOf,
@@ -12,8 +13,10 @@ import {
   mapScalars,
   rewritePlan,
   type Scalar,
+  typed,
 } from "../algebra/index.js";
 import { ComputedColumns } from "./computed-columns.js";
+import { type GroupingSets, groupBySets } from "./grouping-sets.js";
 import type { Scope } from "./scope.js";
 import type { SelectState } from "./select-state.js";
 
@@ -23,27 +26,42 @@ export interface Grouping {
   lift(scalar: Scalar): Scalar;
 }
 
-export function groupRows(input: Logical, keys: readonly Scalar[], scope: Scope, select: SelectState): Grouping {
-  const computed = new ComputedColumns(input, scope.binder.factory);
-  const groupBy = keys.map((key) => computed.add(key));
-  const written = ColumnSet.of(groupBy);
+export function groupRows(input: Logical, written: GroupingSets, scope: Scope, select: SelectState): Grouping {
+  const { factory } = scope.binder;
+  const computed = new ComputedColumns(input, factory);
+  const sets = written.map((set) => set.map((key) => computed.add(key)));
+  const inEverySet = ColumnSet.of(sets[0].filter((key) => sets.every((set) => set.includes(key))));
+  const keyFor = (value: Scalar): Column =>
+    computed.find(typed(value)) ?? fail("groupingError", "the arguments of GROUPING must be grouping keys of its query");
+  const groupings = select.groupings.map(({ column, keys }) => ({ column, keys: keys.map(keyFor) }));
+
   // Grouping by a table's primary key makes all its columns usable.
   for (const { primaryKey, fields } of scope.relations) {
-    if (primaryKey?.every((column) => written.has(column))) groupBy.push(...fields.map(({ value }) => computed.add(value)));
+    if (primaryKey?.every((column) => inEverySet.has(column)))
+      for (const set of sets) set.push(...fields.map(({ value }) => computed.add(value)));
   }
+  const { plan, padded } = groupBySets(
+    extend(input, computed.items),
+    [...new Set(sets.flat())],
+    sets,
+    [...select.aggregates.values()],
+    groupings,
+    factory,
+  );
   const ungrouped = columnList(input).filter((column) => !computed.find(column));
   const useKeys = (scalar: Scalar): Scalar => {
     const key = scalar.kind !== "literal" && computed.find(scalar);
-    if (key) return key;
+    if (key) return padded.get(key.id) ?? key;
     const lifted = mapArgs(scalar, useKeys);
     return lifted.kind === "subquery"
       ? { ...lifted, plan: rewritePlan(lifted.plan, (node) => mapScalars(node, useKeys)) }
       : lifted;
   };
   return {
-    plan: aggregate(extend(input, computed.items), groupBy, [...select.aggregates.values()]),
+    plan,
     lift(scalar) {
-      const lifted = useKeys(scalar);
+      // A constant is a key only if it is the whole of an expression.
+      const lifted = padded.get(computed.find(scalar)?.id ?? -1) ?? useKeys(scalar);
       const stray = ungrouped.find((column) => columnsOf(lifted).has(column));
       if (!stray) return lifted;
       return scope.binder.source.at(select.mentions.get(stray.id), () =>

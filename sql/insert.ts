@@ -19,6 +19,7 @@ import { bindExpression } from "./expressions.js";
 import { bindQuery } from "./query.js";
 import { NO_NAMES, nestedScope, type Scope } from "./scope.js";
 import { checkDistinctNames, findColumn } from "./tables.js";
+import { withSharedQueries } from "./with.js";
 
 /** Converts a value for storing. Storage applies the column's length and scale. */
 export function assignTo({ name, type }: ColumnSchema, value: Scalar): Scalar {
@@ -58,10 +59,10 @@ export function bindInsertedRows(node: InsertStmt, table: TableSchema, scope: Sc
         ? defaultOf(column)
         : source.at(locationOf(item), () => assignTo(column, bindExpression(item, valuesScope)));
     const tuples = select.valuesLists.map((list) => completeRow(expect(list, "List").items ?? [], bindValue));
-    return output(values(columns, tuples));
+    return output(withSharedQueries(values(columns, tuples), scope.binder));
   }
   const { plan, fields } = select ? bindQuery(select, scope) : { plan: oneRow(), fields: [] };
   const row = completeRow(fields, (field, column) => assignTo(column, field.untyped ?? field.value));
   const items = columns.map((column, index) => ({ column, value: row[index] }));
-  return output(project(plan, items));
+  return output(withSharedQueries(project(plan, items), scope.binder));
 }

@@ -8,6 +8,7 @@ import {
   coerce,
   commonType,
   commonTypeOf,
+  comparedWith,
   fail,
   ifElse,
   inList,
@@ -41,7 +42,7 @@ export function applyOperator(left: readonly Scalar[], operator: string, right: 
   if (isComparison(operator)) return compareRows(left, operator, right);
   if (left.length !== 1) unsupported(`operator ${operator} on rows`);
   const operands = [left[0], right[0]];
-  if (operator.startsWith("!~~")) return not(applyOperator(left, operator.slice(1), right));
+  if (operator.startsWith("!~")) return not(applyOperator(left, operator.slice(1), right));
   if (operator.startsWith("~~")) return call(operator.endsWith("*") ? "ilike" : "like", operands);
   const concatenatesText = operator === "||" && operands.some((operand) => typed(operand).type === "text");
   return call(operator, concatenatesText ? operands.map((operand) => castTo(operand, { type: "text" })) : operands);
@@ -115,6 +116,6 @@ function bindIn(sought: readonly Scalar[], items: readonly Scalar[][]): Scalar {
   const type = commonTypeOf([value, ...list], "IN");
   return inList(
     coerce(value, type),
-    list.map((item) => coerce(item, type)),
+    list.map((item) => coerce(comparedWith(value, item), type)),
   );
 }

@@ -9,6 +9,7 @@ import {
   evaluateConstant,
   fail,
   filter,
+  hasParameter,
   hasSubquery,
   isNot,
   limit,
@@ -66,7 +67,7 @@ export function bindLimit(query: BoundQuery, { limitCount, limitOffset, limitOpt
     return call("row_count", [castTo(count, { type: "bigint" })]);
   };
   const [count, offset] = [bindRowCount(limitCount), coalesce([bindRowCount(limitOffset), literal(0, "bigint")])];
-  if ([count, offset].every((bound) => columnsOf(bound).isEmpty && !hasSubquery(bound))) {
+  if ([count, offset].every((bound) => columnsOf(bound).isEmpty && !hasSubquery(bound) && !hasParameter(bound))) {
     const [rows, skipped] = [count, offset].map(evaluateConstant);
     return { ...query, plan: limit(query.plan, rows === null ? undefined : Number(rows), query.order, Number(skipped)) };
   }

@@ -1,45 +1,34 @@
 // A whole query: WITH, then a SELECT, VALUES or a set operation, then ORDER BY and LIMIT.
-import type { Node, SelectStmt, WithClause } from "libpg-query";
+
+import type { Node, SelectStmt } from "libpg-query";
 import {
   castTo,
+  commonPaddedLength,
   commonTypeOf,
   distinct,
   extend,
   fail,
   type Projection,
+  paddedTo,
   type SetOperation,
   setOperation,
   unsupported,
   values,
 } from "../algebra/index.js";
-import { bodyOf, expect, names, present } from "./ast.js";
+import { bodyOf, expect, present } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { bindExpression, bindList } from "./expressions.js";
 import { bindLimit, bindSortItems, findResultField } from "./ordering.js";
-import { type BoundQuery, NO_NAMES, nestedScope, renameFields, type Scope } from "./scope.js";
+import { type BoundQuery, NO_NAMES, nestedScope, type Scope } from "./scope.js";
 import { bindSelect } from "./select.js";
+import { bindWith } from "./with.js";
 
 export function bindQuery(node: SelectStmt, outer: Scope): BoundQuery {
   if (node.lockingClause) unsupported("FOR UPDATE or FOR SHARE");
-  const scope = node.withClause ? bindWith(node.withClause, outer) : outer;
+  const scope = node.withClause ? bindWith(node.withClause, node, outer) : outer;
   if (!node.larg && !node.valuesLists) return bindLimit(bindSelect(node, scope), node, scope);
   const body = node.valuesLists ? bindValues(node.valuesLists, scope) : bindSetOperation(node, scope);
   return bindLimit(sortResult(body, node, scope), node, scope);
-}
-
-/** Each WITH query sees those before it. */
-function bindWith({ ctes = [], recursive }: WithClause, outer: Scope): Scope {
-  if (recursive) unsupported("WITH RECURSIVE");
-  const commonTables = new Map<string, BoundQuery>();
-  const scope = { ...nestedScope(outer, NO_NAMES, "WITH"), commonTables };
-  for (const { ctename = "", ctequery, aliascolnames, location } of ctes.map((cte) => expect(cte, "CommonTableExpr"))) {
-    outer.binder.source.at(location, () => {
-      if (commonTables.has(ctename)) fail("duplicateAlias", `WITH query name "${ctename}" is given twice`);
-      const query = bindQuery(expect(ctequery, "SelectStmt"), scope);
-      commonTables.set(ctename, { ...query, fields: renameFields(query.fields, names(aliascolnames), ctename) });
-    });
-  }
-  return scope;
 }
 
 function bindValues(lists: readonly Node[], outer: Scope): BoundQuery {
@@ -79,15 +68,10 @@ function bindSetOperation(node: SelectStmt, scope: Scope): BoundQuery {
     fail("syntaxError", `each ${construct} query must have the same number of columns`);
   }
   const rows = branches.map(({ fields }) => fields.map(({ value, untyped }) => untyped ?? value));
-  const columns = first.fields.map(({ name }, index) =>
-    factory.create(
-      name,
-      commonTypeOf(
-        rows.map((row) => row[index]),
-        construct,
-      ),
-    ),
-  );
+  const columns = first.fields.map(({ name }, index) => {
+    const values = rows.map((row) => row[index]);
+    return paddedTo(commonPaddedLength(values), factory.create(name, commonTypeOf(values, construct)));
+  });
   const feeds = rows.map((row) =>
     row.map((original, index): Projection => {
       const value = castTo(original, { type: columns[index].type });

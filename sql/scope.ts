@@ -10,6 +10,8 @@ import {
   type Order,
   type Scalar,
   type TableSchema,
+  type Value,
+  type With,
 } from "../algebra/index.js";
 import type { SelectState } from "./select-state.js";
 import type { Source } from "./source.js";
@@ -62,6 +64,8 @@ export interface Names {
 
 export const NO_NAMES: Names = { relations: [], fields: [] };
 
+export type SharedQuery = Omit<With, "op" | "inputs"> & { readonly plan: Logical };
+
 /** What stays the same throughout one statement's text. */
 export interface Binder {
   readonly source: Source;
@@ -69,12 +73,18 @@ export interface Binder {
   readonly factory: ColumnFactory;
   /** Collects the names of the tables and views that the statement reads. */
   readonly dependencies: Set<string>;
+  /** Collects the WITH queries that may be shared. Each comes after those that it reads. */
+  readonly shared: SharedQuery[];
+  readonly parameters?: readonly Value[];
+  /** The timestamp of `now()`. */
+  readonly now: number;
 }
 
 export interface Scope extends Names {
   readonly binder: Binder;
   readonly parent?: Scope;
-  readonly commonTables?: ReadonlyMap<string, BoundQuery>;
+  /** By name, what makes a plan for one more use of a WITH query. */
+  readonly withQueries?: ReadonlyMap<string, () => BoundQuery>;
   /** Gathers aggregates and window functions. It is absent where SQL forbids them. */
   readonly select?: SelectState;
   /** For error messages. */

@@ -26,6 +26,8 @@ function impliedName(node: Node | undefined): string | undefined {
   if ("FuncCall" in node) return unqualified(node.FuncCall.funcname);
   if ("TypeCast" in node) return impliedName(node.TypeCast.arg);
   if ("CaseExpr" in node) return impliedName(node.CaseExpr.defresult);
+  if ("GroupingFunc" in node) return "grouping";
+  if ("SQLValueFunction" in node) return node.SQLValueFunction.op?.replace("SVFOP_", "").toLowerCase();
   if ("CoalesceExpr" in node) return "coalesce";
   if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
   if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;

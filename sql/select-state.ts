@@ -1,12 +1,11 @@
 import type { WindowDef } from "libpg-query";
-import type { AggregateCall, ColumnId, Direction, Scalar, Window } from "../algebra/index.js";
+import type { AggregateCall, Column, ColumnId, Direction, Scalar, Window } from "../algebra/index.js";
 
 export interface SortItem extends Direction {
   readonly value: Scalar;
 }
 
-export interface WindowCall {
-  readonly call: Window["call"];
+export interface WindowUse extends Pick<Window, "call" | "frame"> {
   readonly partitionBy: readonly Scalar[];
   readonly order: readonly SortItem[];
 }
@@ -15,7 +14,9 @@ export interface WindowCall {
 export interface SelectState {
   /** By `aggregateKey`, so that a repeated aggregate is computed once. */
   readonly aggregates: Map<string, AggregateCall>;
-  readonly windows: WindowCall[];
+  readonly windows: WindowUse[];
+  /** The calls of `grouping()`, and the columns that stand for them. */
+  readonly groupings: { readonly column: Column; readonly keys: readonly Scalar[] }[];
   readonly namedWindows: readonly WindowDef[];
   /** Where a column was last named, in case it turns out not to be grouped. */
   readonly mentions: Map<ColumnId, number | undefined>;

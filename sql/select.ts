@@ -1,4 +1,5 @@
 // One SELECT, planned in the order in which SQL defines it: FROM, WHERE, GROUP BY, HAVING, windows, list, DISTINCT.
+
 import type { Node, SelectStmt } from "libpg-query";
 import {
   type Column,
@@ -27,10 +28,11 @@ import { ComputedColumns } from "./computed-columns.js";
 import { bindExpression, bindPredicate } from "./expressions.js";
 import { bindFrom } from "./from.js";
 import { type Grouping, groupRows } from "./grouping.js";
+import { bindGroupingSets } from "./grouping-sets.js";
 import { bareName, bindSortItems, findResultField } from "./ordering.js";
 import { type BoundQuery, type Field, nestedScope, type Scope } from "./scope.js";
 import { bindSelectList } from "./select-list.js";
-import type { SelectState, WindowCall } from "./select-state.js";
+import type { SelectState, WindowUse } from "./select-state.js";
 
 export function bindSelect(node: SelectStmt, outer: Scope): BoundQuery {
   if (node.intoClause) unsupported("SELECT INTO");
@@ -39,7 +41,7 @@ export function bindSelect(node: SelectStmt, outer: Scope): BoundQuery {
   const where = node.whereClause ? [bindPredicate(node.whereClause, nestedScope(outer, from, "WHERE"))] : [];
 
   const namedWindows = (node.windowClause ?? []).map((window) => expect(window, "WindowDef"));
-  const select: SelectState = { aggregates: new Map(), windows: [], namedWindows, mentions: new Map() };
+  const select: SelectState = { aggregates: new Map(), windows: [], groupings: [], namedWindows, mentions: new Map() };
   const scopeOf = (clause: string): Scope => nestedScope(outer, from, clause, select);
   const list = bindSelectList(node.targetList, scopeOf("SELECT"));
   const having = node.havingClause ? [bindPredicate(node.havingClause, scopeOf("HAVING"))] : [];
@@ -48,16 +50,20 @@ export function bindSelect(node: SelectStmt, outer: Scope): BoundQuery {
   const distinctOn = node.distinctClause
     ?.filter((key) => Object.keys(key).length > 0)
     .map((key) => bindKey(key, list, scopeOf("DISTINCT ON")));
-  const keys = (node.groupClause ?? []).map((key) => bindGroupKey(key, list, nestedScope(outer, from, "GROUP BY")));
+  const sets = bindGroupingSets(node.groupClause ?? [], node.groupDistinct ?? false, (key) =>
+    bindGroupKey(key, list, nestedScope(outer, from, "GROUP BY")),
+  );
 
-  const aggregated = [...select.aggregates.values(), ...select.windows.map((window) => window.call)].map((call) => call.column);
-  if (columnsOfAll(keys).overlaps(ColumnSet.of(aggregated)))
+  const aggregated = [...select.aggregates.values(), ...select.groupings, ...select.windows.map((window) => window.call)].map(
+    (call) => call.column,
+  );
+  if (columnsOfAll(sets.flat()).overlaps(ColumnSet.of(aggregated)))
     fail("groupingError", "GROUP BY cannot hold an aggregate or window function");
 
   const filtered = filter(from.plan, where);
-  const isGrouped = keys.length + having.length + select.aggregates.size > 0;
+  const isGrouped = node.groupClause !== undefined || having.length + select.aggregates.size + select.groupings.length > 0;
   const { plan: grouped, lift }: Grouping = isGrouped
-    ? groupRows(filtered, keys, scopeOf("SELECT"), select)
+    ? groupRows(filtered, sets, scopeOf("SELECT"), select)
     : { plan: filtered, lift: (scalar) => scalar };
   const windowed = select.windows.reduce(
     (input, call) => addWindow(input, call, lift, factory),
@@ -94,7 +100,7 @@ function bindGroupKey(key: Node, list: readonly Field[], scope: Scope): Scalar {
 
 function addWindow(
   input: Logical,
-  { call, partitionBy, order }: WindowCall,
+  { call, frame, partitionBy, order }: WindowUse,
   lift: Grouping["lift"],
   factory: ColumnFactory,
 ): Logical {
@@ -103,7 +109,7 @@ function addWindow(
     partitionBy: partitionBy.map((key) => keys.add(lift(key))),
     order: keys.order(order.map((item) => ({ ...item, value: lift(item.value) }))),
   };
-  return mapScalars<Window>({ op: "window", inputs: [extend(input, keys.items)], ...settings, call }, lift);
+  return mapScalars<Window>({ op: "window", inputs: [extend(input, keys.items)], ...settings, call, frame }, lift);
 }
 
 /** DISTINCT ON. */

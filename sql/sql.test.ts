@@ -5,6 +5,7 @@ import { databaseFrom } from "../property-tests/sample-databases.js";
 const SETUP = `
   CREATE TABLE book (id integer PRIMARY KEY, title varchar(9) NOT NULL, price numeric(5, 2) CHECK (price > 0), shelf integer DEFAULT 7);
   CREATE TABLE loan (id integer REFERENCES book, day date);
+  CREATE TABLE tag (code char(4), span interval, x float8); INSERT INTO tag VALUES ('ab', '1 day', 1.5), ('ab  ', '24:00', 4), ('b', '1 mon', -2), (NULL, NULL, 4);
   CREATE VIEW cheap (name) AS SELECT title FROM book WHERE price < 5;
   INSERT INTO book (id, title, price) VALUES (1, 'Emma', 4.999), (2, 'Ülysses', 3), (3, 'Kim', NULL);
   INSERT INTO loan VALUES (1, '2020-02-29'), (1, NULL), (NULL, '1999-12-31');`;
@@ -30,6 +31,17 @@ test.each([
   "SELECT (SELECT count(*) FROM loan WHERE loan.id = book.id), count(*) FROM book GROUP BY (SELECT count(*) FROM loan WHERE loan.id = book.id) ORDER BY 1",
   "SELECT (SELECT max(book.id)) FROM book",
   "SELECT EXISTS (SELECT 1 / 0 FROM book)",
+  "SELECT code, code = 'ab ', code IN ('b ', 'c'), code LIKE 'ab', length(code), code || '|', concat(code, true, 1.0), code::text, 'x'::char(2) FROM tag ORDER BY 1",
+  "SELECT max(code), count(DISTINCT span), sum(span)::text, avg(span)::text, string_agg(code, ', ' ORDER BY code), every(x > 0) FROM tag",
+  "SELECT stddev(id)::text, var_pop(price)::text, stddev_pop(shelf)::text, variance(id) FILTER (WHERE id = 1), round(corr(id, price)::numeric, 9), covar_samp(id, price) FROM book",
+  "SELECT round(stddev(x)::numeric, 9), var_pop(DISTINCT x)::real FROM tag",
+  "SELECT (date '1998-12-01' - interval '90' day)::text, '2020-01-01 00:00:00.56'::timestamp(1)::text, current_date > date '2020-01-01', 'a_' LIKE 'a!_' ESCAPE '!', 'a' !~ 'b'",
+  "SELECT id, day::text, grouping(id, day), count(*), count(day) FROM loan GROUP BY CUBE (id, day) ORDER BY 3, 1, 2",
+  "SELECT id, count(*), sum(1) FROM loan WHERE id > 5 GROUP BY GROUPING SETS ((), id, ())",
+  "SELECT 'all' AS label, id + 1, sum(id) FROM book GROUP BY DISTINCT ROLLUP (label, id + 1), ROLLUP (label) HAVING grouping(id + 1) = 1 ORDER BY 1",
+  "SELECT x, percent_rank() OVER w, cume_dist() OVER w, nth_value(x, 2) OVER w, sum(x) OVER (w RANGE BETWEEN 3.5 PRECEDING AND 1 PRECEDING) FROM tag WINDOW w AS (ORDER BY x DESC) ORDER BY 1",
+  "SELECT count(*) OVER w, stddev(id) OVER w FROM loan WINDOW w AS (ORDER BY day RANGE BETWEEN '21 years' PRECEDING AND CURRENT ROW) ORDER BY day",
+  "WITH r AS (SELECT random() AS x FROM book) SELECT count(*) FROM r a JOIN r b USING (x)",
 ])("answers as PostgreSQL does: %s", async (sql) => {
   const expected = await postgres.query(sql, [], { rowMode: "array" });
   for (const result of [db.query(sql), db.interpret(sql)]) {
@@ -47,6 +59,10 @@ test.each([
   "SELECT 2147483647 + id FROM book",
   "SELECT id / 0 FROM book",
   "SELECT title = 1 FROM book",
+  "SELECT grouping(price) FROM book GROUP BY id + 1",
+  "SELECT sum(id) OVER (ROWS -1 PRECEDING) FROM book",
+  "SELECT sum(id) OVER (RANGE 1 PRECEDING) FROM book",
+  "SELECT abs(id) OVER () FROM book",
   "SELECT '2021-02-29'::date",
   "INSERT INTO book VALUES (4, 'Ivanhoe'), (1, 'Again')",
   "INSERT INTO book VALUES (4, NULL)",
@@ -83,4 +99,36 @@ test("lists of thousands do not recurse", () => {
   const thousands = (item, separator) => Array.from({ length: 3000 }, (_, index) => item(index)).join(separator);
   expect(db.query(`SELECT id FROM book WHERE ${thousands((i) => `id = ${i + 3}`, " OR ")}`).rows).toEqual([[3]]);
   expect(db.query(thousands((i) => `SELECT ${i}`, " UNION ")).rows).toHaveLength(3000);
+});
+
+test.each([
+  ["SELECT sum(id) OVER (ORDER BY id GROUPS 1 PRECEDING) FROM book", "GROUPS"],
+  ["SELECT sum(id) OVER (ROWS 1 PRECEDING EXCLUDE TIES) FROM book", "EXCLUDE"],
+  ["SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY id) FROM book", "WITHIN GROUP"],
+  ["SELECT string_agg(title, ',' ORDER BY id) FROM book", "string_agg"],
+  ["SELECT 'aa' ~ '(a)\\1'", "\\1"],
+  ["SELECT 'a' SIMILAR TO 'a'", "SIMILAR TO"],
+  ["SELECT md5('a')", "md5"],
+  ["SELECT to_char(1, '9')", "to_char"],
+  ["SELECT ARRAY[1]", "ARRAY"],
+  ["SELECT now()::timestamptz", "timestamptz"],
+  ["SELECT * FROM book FOR UPDATE", "FOR UPDATE"],
+  ["SELECT * FROM book LEFT JOIN loan ON random() < 0.5", "volatile"],
+  ["UPDATE book SET id = 1", "UPDATE"],
+])("%s is refused by name", (sql, feature) => {
+  expect(() => db.query(sql)).toThrow(expect.objectContaining({ code: "0A000", message: expect.stringContaining(feature) }));
+});
+
+test("parameters get their values when planning, or when running a generic plan", () => {
+  const sql = "SELECT title, $3 FROM book WHERE id >= $1 AND ($2::numeric IS NULL OR price < $2) ORDER BY id LIMIT $4";
+  const { plan } = db.optimize(sql);
+  for (const [parameters, rows] of [
+    [[2, null, "it's", 1], [["Ülysses", "it's"]]],
+    [["1", 4.5, null, null], [["Ülysses", null]]],
+  ]) {
+    for (const result of [db.execute(plan, parameters), db.query(sql, { parameters }), db.interpret(sql, { parameters })])
+      expect(result.rows).toEqual(rows);
+  }
+  expect(() => db.execute(plan, [1])).toThrow(expect.objectContaining({ code: "42P02" }));
+  expect(() => db.execute(plan, ["x", 1, 1, 1])).toThrow(/integer: "x"/);
 });

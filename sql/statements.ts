@@ -1,12 +1,23 @@
 // Statements, bound against a schema. Carrying them out is the database's job.
+
 import type { AlterTableStmt, CreateTableAsStmt, DropStmt, Node, ViewStmt } from "libpg-query";
-import { ColumnFactory, fail, type IndexSchema, type Output, output, type TableSchema, unsupported } from "../algebra/index.js";
+import {
+  ColumnFactory,
+  fail,
+  type IndexSchema,
+  type Output,
+  output,
+  type TableSchema,
+  unsupported,
+  type Value,
+} from "../algebra/index.js";
 import { describe, expect, names, present, relationName, unqualified } from "./ast.js";
 import { bindInsertedRows } from "./insert.js";
 import { bindQuery } from "./query.js";
 import { type BoundQuery, findTable, renameFields, rootScope, type Schema, type Scope, type View } from "./scope.js";
 import { Source } from "./source.js";
 import { bindCreateTable, bindIndex, checkDistinctNames, withConstraint, withOptions } from "./tables.js";
+import { withSharedQueries } from "./with.js";
 
 export interface Drop {
   readonly kind: "drop";
@@ -26,16 +37,29 @@ export type Statement =
   | Drop;
 
 /** Binds each statement only when its turn has come, since those before it may change the schema. */
-export function forEachStatement(sql: string, currentSchema: () => Schema, run: (statement: Statement) => void): void {
+export function forEachStatement(
+  sql: string,
+  currentSchema: () => Schema,
+  run: (statement: Statement) => void,
+  parameters?: readonly Value[],
+): void {
   const source = new Source(sql);
   for (const { node, location } of source.parse()) {
-    const scope = rootScope({ source, schema: currentSchema(), factory: new ColumnFactory(), dependencies: new Set() });
+    const scope = rootScope({
+      source,
+      schema: currentSchema(),
+      factory: new ColumnFactory(),
+      dependencies: new Set(),
+      shared: [],
+      parameters,
+      now: Date.now() * 1000,
+    });
     source.at(location, () => run(bindStatement(node, scope)));
   }
 }
 
 /** Turns the text of one query into a logical plan. */
-export function bindSql(sql: string, schema: Schema): Output {
+export function bindSql(sql: string, schema: Schema, parameters?: readonly Value[]): Output {
   const queries: Output[] = [];
   forEachStatement(
     sql,
@@ -44,20 +68,21 @@ export function bindSql(sql: string, schema: Schema): Output {
       if (statement.kind !== "query") fail("wrongObjectType", "expected a query; other statements go to exec");
       if (queries.push(statement.query) > 1) fail("syntaxError", "expected one query, but here starts a second");
     },
+    parameters,
   );
   const query = queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
   const hints = new Source(sql).hints();
   return hints.length > 0 ? { ...query, hints } : query;
 }
 
-function toOutput({ plan, fields, order }: BoundQuery): Output {
+function toOutput({ plan, fields, order }: BoundQuery, scope: Scope): Output {
   const columns = fields.map(({ name, value }) => ({ ...value, name }));
-  return output(plan, columns, order);
+  return output(withSharedQueries(plan, scope.binder), columns, order);
 }
 
 function bindStatement(node: Node, scope: Scope): Statement {
   const { schema } = scope.binder;
-  if ("SelectStmt" in node) return { kind: "query", query: toOutput(bindQuery(node.SelectStmt, scope)) };
+  if ("SelectStmt" in node) return { kind: "query", query: toOutput(bindQuery(node.SelectStmt, scope), scope) };
   if ("CreateStmt" in node)
     return { kind: "create-table", table: bindCreateTable(node.CreateStmt, scope), ifNotExists: node.CreateStmt.if_not_exists };
   if ("CreateTableAsStmt" in node) return bindCreateTableAs(node.CreateTableAsStmt, scope);
@@ -79,14 +104,21 @@ function bindStoredQuery(node: Node | undefined, columnNames: readonly string[],
   const query = bindQuery(expect(node, "SelectStmt"), scope);
   const fields = renameFields(query.fields, columnNames, owner);
   checkDistinctNames(fields.map((field) => field.name));
-  return toOutput({ ...query, fields });
+  return toOutput({ ...query, fields }, scope);
 }
 
 function bindCreateTableAs({ into, query, objtype, if_not_exists }: CreateTableAsStmt, scope: Scope): Statement {
   if (objtype !== "OBJECT_TABLE") unsupported("a materialized view");
   const name = relationName(present(into?.rel));
   const rows = bindStoredQuery(query, names(into?.colNames), name, scope);
-  const table = { name, columns: rows.columns.map((column) => ({ name: column.name, type: column.type })) };
+  const table = {
+    name,
+    columns: rows.columns.map(({ name: column, type, paddedLength }) => ({
+      name: column,
+      type,
+      ...(paddedLength && { length: paddedLength, padded: true }),
+    })),
+  };
   return { kind: "create-table", table, rows: into?.skipData ? undefined : rows, ifNotExists: if_not_exists };
 }
 

@@ -16,10 +16,11 @@ const TYPES = new Map<string, TypeName>([
   ["bpchar", "text"],
   ["date", "date"],
   ["timestamp", "timestamp"],
+  ["interval", "interval"],
 ]);
 
 const OTHER_POSTGRESQL_TYPES =
-  /^(interval|time|timetz|timestamptz|bytea|jsonb?|uuid|xml|money|inet|cidr|bit|varbit|oid|name|(small|big)?serial)$/;
+  /^(time|timetz|timestamptz|bytea|jsonb?|uuid|xml|money|inet|cidr|bit|varbit|oid|name|(small|big)?serial)$/;
 
 export function bindType({ names, typmods = [], arrayBounds }: TypeNode): DeclaredType {
   const name = unqualified(names);
@@ -28,9 +29,14 @@ export function bindType({ names, typmods = [], arrayBounds }: TypeNode): Declar
   const type =
     TYPES.get(name) ??
     fail("undefinedObject", `type "${name}" does not exist${didYouMean(name, ["integer", ...TYPES.values()])}`);
-  if (typmods.length === 0 || type === "timestamp") return { type };
+  if (typmods.length === 0) return { type };
+  if (type === "interval") unsupported("an interval type with fields or a precision");
+
   const [size, scale = 0] = typmods.map((modifier) => bodyOf(modifier, "A_Const")?.ival?.ival ?? 0);
+  if (type === "timestamp") return size < 6 ? { type, precision: size } : { type };
   if (size < 1) fail("invalidParameterValue", `the size of type ${name} must be at least 1`);
   if (type === "numeric") return { type, precision: size, scale };
-  return type === "text" ? { type, length: size } : fail("syntaxError", `type ${type} takes no size`);
+  return type === "text"
+    ? { type, length: size, ...(name === "bpchar" && { padded: true }) }
+    : fail("syntaxError", `type ${type} takes no size`);
 }

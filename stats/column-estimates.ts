@@ -10,9 +10,11 @@ import {
   determinedColumns,
   fail,
   getOrAdd,
+  hasParameter,
   isNotNull,
   type Logical,
   notNullColumns,
+  once,
   operandOfIsNot,
   outputColumns,
   rejectsNulls,
@@ -22,6 +24,7 @@ import {
   type Synopsis,
   sum,
   uniqueKeysOf,
+  type WithScan,
 } from "../algebra/index.js";
 import { type Distribution, type Distributions, GUESS, UNKNOWN } from "./distribution.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
@@ -44,16 +47,9 @@ function suitsHistogram(predicates: readonly Scalar[]): boolean {
   return predicates.every(isPlain) && [...columnsOfAll(predicates)].length === 1;
 }
 
-function once<T>(compute: () => T): () => T {
-  let result: { value: T } | undefined;
-  return () => {
-    result ??= { value: compute() };
-    return result.value;
-  };
-}
-
 interface RowEstimates {
   rows(plan: Logical): number;
+  definitionOf(scan: WithScan): Logical | undefined;
   distinctKeys(plan: Logical, column: Column): SurvivingKeys;
   /** The share of an outer join's rows in which one input's columns are padding. */
   paddedShare(join: Logical, input: Logical): number;
@@ -92,6 +88,7 @@ export class ColumnEstimates {
   private sampleOf(input: Logical, predicates: readonly Scalar[]): FilteredSample | undefined {
     const scan = standIn(input) ?? input;
     if (scan.op !== "scan" || !columnsOfAll(predicates).isSubsetOf(ColumnSet.of(scan.columns))) return undefined;
+    if (predicates.some(hasParameter)) return undefined;
     const synopsis = this.synopsisOf(scan);
     const draw = (drawn: Synopsis): FilteredSample =>
       new FilteredSample(drawn, predicates, this.tableRows(scan), selectivityOfAll(predicates, this.of(scan)));
@@ -138,6 +135,12 @@ export class ColumnEstimates {
         const source = this.domainSources.get(node.domain);
         const spread = source ? this.of(source)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]) : UNKNOWN;
         return { ...spread, mostCommon: undefined, buckets: undefined };
+      }
+      case "with-scan": {
+        const definition = this.estimates.definitionOf(node);
+        return definition
+          ? { ...this.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), origin: undefined }
+          : UNKNOWN;
       }
       case "set-operation":
         return this.combined(

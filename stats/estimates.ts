@@ -12,6 +12,7 @@ import {
   isKey,
   type JoinLike,
   type Logical,
+  nodesOf,
   notDistinct,
   type Operator,
   outputColumns,
@@ -25,6 +26,7 @@ import {
   sum,
   type TypeName,
   uniqueKeysOf,
+  type WithScan,
 } from "../algebra/index.js";
 import { commonBuckets, shareMatched } from "./bucket-joins.js";
 import { ColumnEstimates, standIn } from "./column-estimates.js";
@@ -56,15 +58,31 @@ function flattened(root: Logical): { inputs: Logical[]; predicates: Scalar[] } {
 
 export class Estimates {
   private readonly knownRows = new Map<Logical, number>();
+  private readonly definitions = new Map<number, Logical>();
   private readonly columns: ColumnEstimates;
 
   constructor(
-    /** The whole query. It changes once, when it has been normalized. */
-    public query: Logical,
+    private query: Logical,
     private readonly catalog: Catalog,
     private readonly estimator?: Estimator,
+    /** If the query is a part of another, the estimates for that one. */
+    private readonly whole?: Estimates,
   ) {
     this.columns = new ColumnEstimates(catalog, estimator?.usesSynopses ?? true, this);
+  }
+
+  /** Takes note that the query has been normalized. */
+  replaceQuery(query: Logical): void {
+    this.query = query;
+    if (this.definitions.size === 0) return;
+    this.definitions.clear();
+    this.knownRows.clear();
+  }
+
+  definitionOf(scan: WithScan): Logical | undefined {
+    if (this.definitions.size === 0)
+      for (const node of nodesOf(this.query)) if (node.op === "with") this.definitions.set(node.id, node.inputs[0]);
+    return this.definitions.get(scan.id) ?? this.whole?.definitionOf(scan);
   }
 
   rows(plan: Logical): number {
@@ -89,7 +107,8 @@ export class Estimates {
 
   private prerequisites(node: Logical): readonly Logical[] {
     if (node.op === "domain-join") this.columns.domainSources.set(node.domain, node.inputs[0]);
-    return node.op === "group" ? [node.definition] : node.inputs;
+    const definition = node.op === "group" ? node.definition : node.op === "with-scan" && this.definitionOf(node);
+    return definition ? [definition] : node.inputs;
   }
 
   private estimate(node: Logical): number {
@@ -125,6 +144,12 @@ export class Estimates {
       case "domain": {
         const source = this.columns.domainSources.get(node.domain);
         return source ? this.distinctRows(source, node.sources) : GUESS.distinct;
+      }
+      case "with":
+        return second;
+      case "with-scan": {
+        const definition = this.definitionOf(node);
+        return definition ? this.rows(definition) : GUESS.tableRows;
       }
       case "aggregate":
         return node.groupBy.length === 0 ? 1 : this.distinctRows(node.inputs[0], node.groupBy);

@@ -14,6 +14,7 @@ import {
 export function distributionOf(scalar: Scalar, distributions: Distributions): Distribution {
   if (scalar.kind === "column") return distributions(scalar);
   if (scalar.kind === "literal") return { distinct: 1, nullFraction: scalar.value === null ? 1 : 0 };
+  if (scalar.kind === "parameter") return { distinct: 1, nullFraction: 0 };
   if (scalar.type === "boolean") return { distinct: 2, nullFraction: 0 };
   const varying = scalar.args.filter((arg) => !columnsOf(arg).isEmpty);
   if (varying.length !== 1) return UNKNOWN;

@@ -1,9 +1,17 @@
 // Small constructors for rules, tests and the binder. Those that would do nothing return their input.
 import type { TableSchema } from "../catalog.js";
 import { uniqueBy } from "../collections.js";
+import { type AggregateName, resolveAggregate } from "../functions/aggregates.js";
 import { columnList, outputColumns } from "../properties/columns.js";
-import { type AggregateName, resolveAggregate } from "../scalar/aggregates.js";
-import { type Column, type ColumnFactory, flattenConjuncts, literal, type Scalar } from "../scalar/scalar.js";
+import {
+  type Column,
+  type ColumnFactory,
+  flattenConjuncts,
+  literal,
+  paddedLengthOf,
+  paddedTo,
+  type Scalar,
+} from "../scalar/scalar.js";
 import type {
   Aggregate,
   AggregateCall,
@@ -22,7 +30,9 @@ import type {
 import type { Order } from "./order.js";
 
 export function scan(table: TableSchema, factory: ColumnFactory, alias = table.name): Scan {
-  const columns = table.columns.map(({ name, type }) => factory.create(name, type, alias));
+  const columns = table.columns.map(({ name, type, padded, length }) =>
+    paddedTo(padded ? length : undefined, factory.create(name, type, alias)),
+  );
   return { op: "scan", inputs: [], table, alias, columns };
 }
 
@@ -96,7 +106,8 @@ export function aggregate(input: Logical, groupBy: readonly Column[], aggregates
 }
 
 export function aggregateCall(name: AggregateName, argument: Scalar, factory: Pick<ColumnFactory, "create">): AggregateCall {
-  return { column: factory.create(name, resolveAggregate(name, argument.type).result), name, argument };
+  const column = factory.create(name, resolveAggregate(name, argument.type).result);
+  return { column: name === "min" || name === "max" ? paddedTo(paddedLengthOf(argument), column) : column, name, argument };
 }
 
 export function distinct(input: Logical, columns: readonly Column[] = columnList(input)): Logical {
@@ -114,7 +125,7 @@ export function numberRows(input: Logical, partitionBy: readonly Column[], order
     inputs: [input],
     partitionBy,
     order,
-    call: { name: "row_number", column: factory.create("row_number", "bigint") },
+    call: { name: "row_number", args: [], column: factory.create("row_number", "bigint") },
   };
 }
 

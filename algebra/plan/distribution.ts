@@ -1,7 +1,9 @@
 // How rows lie on the workers, and what each operator needs of its inputs to run on all workers at once.
+
 import type { ColumnSet } from "../column-set.js";
 import { columnsOf } from "../properties/columns.js";
 import { canFail } from "../properties/failure.js";
+import { isVolatile } from "../properties/volatility.js";
 import { substitute } from "../scalar/rewrite.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import { scalarKey } from "./identity.js";
@@ -127,10 +129,13 @@ export function runsAlone(operator: PhysicalOperator, leaf?: PhysicalOperator): 
 
 /** Whether all workers can run it on whole inputs, and are sure to get the same rows. */
 export function runsEverywhere(operator: PhysicalOperator, leaf?: PhysicalOperator): boolean {
+  const computed =
+    operator.op === "project" ? operator.items.map(({ value }) => value) : operator.op === "values" ? operator.tuples.flat() : [];
   return (
     runsAlone(operator, leaf) &&
+    !computed.some(isVolatile) &&
     (/-(scan|join)$/.test(operator.op)
-      ? operator.op !== "domain-join"
+      ? operator.op !== "domain-join" && operator.op !== "with-scan"
       : ["values", "filter", "project", "sort"].includes(operator.op))
   );
 }

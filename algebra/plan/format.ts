@@ -1,4 +1,5 @@
 // Plans as indented trees.
+
 import type { TableSchema } from "../catalog.js";
 import { formatCall, formatColumn, formatOrder, formatScalar } from "../scalar/format.js";
 import { subexpressionsOf } from "../scalar/rewrite.js";
@@ -7,6 +8,7 @@ import { passesThrough } from "./constructors.js";
 import type { Logical, Mark } from "./logical.js";
 import type { HashJoin, JoinKey, KeyRange, PhysicalOperator } from "./physical.js";
 import { scalarsOf } from "./rewrite.js";
+import { formatFrame } from "./window.js";
 
 const list = (columns: readonly Column[]): string => columns.map(formatColumn).join(", ");
 const clause = (keyword: string, text: string): string => text && `${keyword} ${text}`;
@@ -84,6 +86,10 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
         node.op === "hash-join" ? variantOf(node) : "",
       ];
     }
+    case "with":
+      return [node.name];
+    case "with-scan":
+      return [node.name, `(${list(node.columns)})`];
     case "domain":
       return [list(node.columns), clause("from", list(node.sources))];
     case "aggregate":
@@ -91,7 +97,12 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
     case "stream-aggregate":
       return [node.aggregates.map(formatCall).join(", "), clause("by", list(node.groupBy))];
     case "window":
-      return [formatCall(node.call), clause("partition by", list(node.partitionBy)), clause("order by", formatOrder(node.order))];
+      return [
+        formatCall(node.call),
+        clause("partition by", list(node.partitionBy)),
+        clause("order by", formatOrder(node.order)),
+        formatFrame(node.frame).toLowerCase(),
+      ];
     case "set-operation":
       return [`${node.kind} all`, `(${list(node.columns)})`];
     case "append":

@@ -1,4 +1,5 @@
 // Strings that are equal exactly when two expressions, or two operators, are the same.
+
 import { memoized } from "../attached.js";
 import { columnsOf } from "../properties/columns.js";
 import { nodesOf } from "../recursion.js";
@@ -8,6 +9,7 @@ import { formatType } from "../values/types.js";
 import type { AggregateCall, Logical, Window } from "./logical.js";
 import { orderKey } from "./order.js";
 import { copyPlan, renameInScalar } from "./rewrite.js";
+import { formatFrame } from "./window.js";
 
 /** `a = b` and `b = a` have the same key. */
 export function scalarKey(scalar: Scalar): string {
@@ -22,7 +24,9 @@ const compoundKey = memoized((scalar: Scalar): string => {
     case "compare":
       return args[0] <= args[1] ? `(${args[0]}${scalar.operator}${args[1]})` : `(${args[1]}${mirror(scalar).operator}${args[0]})`;
     case "call":
-      return `${scalar.name}(${args})`;
+      return `${scalar.name}${scalar.instance ?? ""}(${args})`;
+    case "parameter":
+      return `$${scalar.number}:${scalar.type}`;
     case "cast":
       return `(${args} as ${formatType(scalar.target)})`;
     case "is":
@@ -50,7 +54,7 @@ export function aggregateKey({ name, argument, distinct, filter }: AggregateCall
 }
 
 function callKey(call: Window["call"]): string {
-  return definitionKey(call.column, "argument" in call ? aggregateKey(call) : call.name);
+  return definitionKey(call.column, "argument" in call ? aggregateKey(call) : `${call.name}(${listKey(call.args)})`);
 }
 
 /** Identifies a node apart from its inputs. */
@@ -79,12 +83,16 @@ function settingsKey(node: Logical): string {
       const mark = node.mark ? definitionKey(node.mark.column, scalarKey(node.mark.test)) : "";
       return `${node.kind};${setKey(node.on)};${mark}${"domain" in node ? `;${node.domain}` : ""}`;
     }
+    case "with":
+      return `${node.id}`;
+    case "with-scan":
+      return `${node.id};${listKey(node.sources)};${listKey(node.columns)}`;
     case "domain":
       return listKey(node.columns);
     case "aggregate":
       return `${setKey(node.groupBy)};${node.aggregates.map(callKey).sort()}`;
     case "window":
-      return `${setKey(node.partitionBy)};${orderKey(node.order)};${callKey(node.call)}`;
+      return `${setKey(node.partitionBy)};${orderKey(node.order)};${formatFrame(node.frame)};${callKey(node.call)}`;
     case "set-operation":
       return `${node.kind};${listKey(node.columns)};${node.inputColumns.map(listKey).join(";")}`;
     case "limit":

@@ -1,11 +1,12 @@
 // The logical algebra: what to compute. Nodes are immutable, and refer to columns by id, never by position.
 
 import type { TableSchema } from "../catalog.js";
-import type { AggregateName } from "../scalar/aggregates.js";
+import type { AggregateName } from "../functions/aggregates.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Hint } from "./hints.js";
 import type { Order } from "./order.js";
 import type { Size } from "./physical.js";
+import type { Frame, WindowCall } from "./window.js";
 
 interface Node<Op, Inputs extends readonly Logical[]> {
   readonly op: Op;
@@ -113,13 +114,31 @@ export interface Aggregate extends Unary<"aggregate"> {
   readonly aggregates: readonly AggregateCall[];
 }
 
-export type RankingName = "row_number" | "rank" | "dense_rank";
-
-/** Adds a column to each row. An aggregate covers the row's partition up to the last row that ties with it. */
 export interface Window extends Unary<"window"> {
   readonly partitionBy: readonly Column[];
   readonly order: Order;
-  readonly call: AggregateCall | { readonly column: Column; readonly name: RankingName };
+  /** It adds a column to each row. */
+  readonly call: AggregateCall | WindowCall;
+  /** The rows that an aggregate or `first_value` sees. By default, those of the partition up to the last that ties with this one. */
+  readonly frame?: Frame;
+}
+
+/** Computes its first input at most once, for the `WithScan`s in its second, whose rows it yields. Neither is correlated. */
+export interface With extends Binary<"with"> {
+  readonly id: number;
+  readonly name: string;
+  /** The columns of the first input that are kept. */
+  readonly sources: readonly Column[];
+  /** Set if it is not to be inlined: by the query, or once cost has decided so. */
+  readonly materialized: boolean;
+}
+
+export interface WithScan extends Leaf<"with-scan"> {
+  readonly id: number;
+  readonly name: string;
+  readonly sources: readonly Column[];
+  /** One for each source. */
+  readonly columns: readonly Column[];
 }
 
 /** Works on bags, as UNION ALL, INTERSECT ALL and EXCEPT ALL do. The forms without ALL add DISTINCT. */
@@ -179,6 +198,8 @@ export type Logical =
   | Domain
   | Aggregate
   | Window
+  | With
+  | WithScan
   | SetOperation
   | Limit
   | Output

@@ -99,7 +99,25 @@ export class Meanings {
       case "stream-aggregate":
         return { op: "aggregate", inputs: only, groupBy: node.groupBy, aggregates: node.aggregates };
       case "window":
-        return { op: "window", inputs: only, partitionBy: node.partitionBy, order: node.order, call: node.call };
+        return {
+          op: "window",
+          inputs: only,
+          partitionBy: node.partitionBy,
+          order: node.order,
+          call: node.call,
+          frame: node.frame,
+        };
+      case "with":
+        return {
+          op: "with",
+          inputs: [first, second],
+          id: node.id,
+          name: node.name,
+          sources: node.sources,
+          materialized: node.materialized,
+        };
+      case "with-scan":
+        return { op: "with-scan", inputs: [], id: node.id, name: node.name, sources: node.sources, columns: node.columns };
       case "append":
         return { op: "set-operation", kind: "union", inputs, columns: node.columns, inputColumns: node.inputColumns };
       case "sort":

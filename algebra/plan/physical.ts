@@ -152,6 +152,8 @@ export type PhysicalOperator =
   | Like<"domain", logical.Domain>
   | Like<"hash-aggregate", logical.Aggregate>
   | Like<"stream-aggregate", logical.Aggregate>
+  | Like<"with", logical.With>
+  | Like<"with-scan", logical.WithScan>
   | Like<"window", logical.Window>
   | Like<"append", Omit<logical.SetOperation, "kind">>
   | { readonly op: "sort"; readonly order: Order }

@@ -40,7 +40,7 @@ export function scalarsOf(node: Logical): readonly Scalar[] {
     case "aggregate":
       return node.aggregates.flatMap(callScalars);
     case "window":
-      return "argument" in node.call ? callScalars(node.call) : [];
+      return "argument" in node.call ? callScalars(node.call) : node.call.args;
     default:
       return [];
   }
@@ -61,6 +61,7 @@ export function operandColumnsOf(node: Logical): readonly Column[] {
       return orderColumns(node.order);
     case "output":
       return [...node.columns, ...orderColumns(node.order)];
+    case "with":
     case "domain":
     case "domain-join":
       return node.sources;
@@ -77,6 +78,7 @@ export function definedColumnsOf(node: Logical): readonly Column[] {
     case "fetch":
     case "values":
     case "domain":
+    case "with-scan":
     case "set-operation":
       return node.columns;
     case "project":
@@ -136,12 +138,18 @@ function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (co
       const mark = node.mark && { column: column(node.mark.column), test: scalar(node.mark.test) };
       return { ...node, on: conjuncts(node.on), mark, ...("sources" in node && { sources: node.sources.map(column) }) };
     }
+    case "with":
+      return { ...node, sources: node.sources.map(column) };
+    case "with-scan":
     case "domain":
       return { ...node, sources: node.sources.map(column), columns: node.columns.map(column) };
     case "aggregate":
       return { ...node, groupBy: node.groupBy.map(column), aggregates: node.aggregates.map(aggregated) };
     case "window": {
-      const call = "argument" in node.call ? aggregated(node.call) : { ...node.call, column: column(node.call.column) };
+      const call =
+        "argument" in node.call
+          ? aggregated(node.call)
+          : { ...node.call, column: column(node.call.column), args: node.call.args.map(scalar) };
       return { ...node, partitionBy: node.partitionBy.map(column), order: order(node.order), call };
     }
     case "set-operation":

@@ -7,10 +7,11 @@ import { definedColumnsOf, operandColumnsOf, scalarsOf } from "../plan/rewrite.j
 import type { Column, Scalar } from "../scalar/scalar.js";
 import { derivedProperty, type Operator } from "./derive.js";
 
-/** How many of a node's inputs, from the first, pass all their columns on. */
-function inputsPassedOn(node: Operator): number {
-  if (isJoinLike(node)) return keepsRightColumns(node.kind) ? 2 : 1;
-  return node.op === "filter" || node.op === "limit" || node.op === "window" || node.op === "fetch" ? 1 : 0;
+/** Of something for each input, the part for those inputs that pass all their columns on. */
+function passedOn<T>(node: Operator, inputs: readonly T[]): readonly T[] {
+  if (isJoinLike(node)) return keepsRightColumns(node.kind) ? inputs : inputs.slice(0, 1);
+  if (node.op === "with") return inputs.slice(1);
+  return node.op === "filter" || node.op === "limit" || node.op === "window" || node.op === "fetch" ? inputs : [];
 }
 
 /** The output columns that do not come with a whole input. */
@@ -21,12 +22,12 @@ function ownColumns(node: Operator): readonly Column[] {
 }
 
 export const outputColumns = derivedProperty<ColumnSet>((node, inputs) =>
-  ColumnSet.union(inputs.slice(0, inputsPassedOn(node))).union(ColumnSet.of(ownColumns(node))),
+  ColumnSet.union(passedOn(node, inputs)).union(ColumnSet.of(ownColumns(node))),
 );
 
 /** The output columns, with their names and types. */
 export const columnList = derivedProperty<readonly Column[]>((node, inputs) =>
-  ([] as Column[]).concat(...inputs.slice(0, inputsPassedOn(node)), ownColumns(node)),
+  ([] as Column[]).concat(...passedOn(node, inputs), ownColumns(node)),
 );
 
 /** The columns that an expression reads, those that its subqueries take from outside included. */

@@ -1,5 +1,5 @@
 // Classes of columns that are known to be equal.
-import type { Column, Scalar } from "../scalar/scalar.js";
+import { type Column, isVolatileCall, type Scalar } from "../scalar/scalar.js";
 import { equalMeansIdentical } from "../values/types.js";
 import { outputColumns } from "./columns.js";
 import { derivedProperty } from "./derive.js";
@@ -16,7 +16,7 @@ export function dependsOnValueAlone(scalar: Scalar): boolean {
   const onlyCompares = scalar.kind === "compare" || scalar.kind === "in" || scalar.kind === "is";
   const isSafe = (arg: Scalar): boolean =>
     arg.kind === "column" ? onlyCompares || equalMeansIdentical(arg.type) : dependsOnValueAlone(arg);
-  return scalar.kind !== "subquery" && scalar.args.every(isSafe);
+  return scalar.kind !== "subquery" && !isVolatileCall(scalar) && scalar.args.every(isSafe);
 }
 
 export type EqualityClass = readonly Column[];
@@ -54,6 +54,8 @@ export const equalityClasses = derivedProperty<readonly EqualityClass[]>((node, 
     case "domain-join":
       if (node.kind === "inner") return visible(mergeClasses([...inputs.flat(), ...equalitiesIn(node.on)]));
       return node.kind === "full" ? [] : inputs[0];
+    case "with":
+      return inputs[1];
     case "set-operation":
       return [];
     default:

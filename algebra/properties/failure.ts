@@ -1,5 +1,6 @@
 // What can raise an error. Rules take care not to run such things on rows that the query would have spared them.
 // Overflow does not count: PostgreSQL's planner ignores it too, and nearly all arithmetic could overflow.
+import { functionOf } from "../functions/table.js";
 import { isJoinLike } from "../plan/logical.js";
 import { scalarsOf } from "../plan/rewrite.js";
 import type { Scalar } from "../scalar/scalar.js";
@@ -13,15 +14,13 @@ function isPositiveConstant(scalar: Scalar): boolean {
   return scalar.kind === "literal" && Number(hashKey(scalar.value)) > 0;
 }
 
-/** For each function that refuses some values, the argument that is safe if it is positive. */
-const RISKY_ARGUMENT = new Map(Object.entries({ "/": 1, "%": 1, mod: 1, substring: 2, substr: 2, row_count: 0 }));
-
+/** A volatile call counts too, since an extra one of those can be noticed as well. */
 export function canFail(scalar: Scalar): boolean {
   if (scalar.args.some(canFail)) return true;
   switch (scalar.kind) {
     case "call": {
-      const risky = scalar.args[RISKY_ARGUMENT.get(scalar.name) ?? scalar.args.length];
-      return risky !== undefined && !isPositiveConstant(risky);
+      const { refuses, volatile = false } = functionOf(scalar);
+      return typeof refuses === "number" ? !isPositiveConstant(scalar.args[refuses]) : (refuses ?? volatile);
     }
     case "cast":
       return scalar.type !== "text" && (!widensTo(scalar.args[0].type, scalar.type) || scalar.target.precision !== undefined);
@@ -33,5 +32,9 @@ export function canFail(scalar: Scalar): boolean {
 }
 
 export const planCanFail = derivedProperty<boolean>(
-  (node, inputs) => inputs.includes(true) || (isJoinLike(node) && node.kind === "single") || scalarsOf(node).some(canFail),
+  (node, inputs) =>
+    inputs.includes(true) ||
+    (node.op === "window" && /^(ntile|nth_value)$/.test(node.call.name)) ||
+    (isJoinLike(node) && node.kind === "single") ||
+    scalarsOf(node).some(canFail),
 );

@@ -122,7 +122,7 @@ function ofJoin(node: JoinLike): Uniqueness {
 }
 
 /** It may mention columns that the plan has dropped, since visible ones can determine each other through them. */
-const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((node, [input]) => {
+const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((node, [input, second]) => {
   switch (node.op) {
     case "scan": {
       const notNull = notNullColumns(node);
@@ -162,6 +162,9 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
       return { ...NOTHING, keys: [ColumnSet.of(node.groupBy)], dependencies: demoted(node.inputs[0], input) };
     case "limit":
       return node.count !== undefined && node.count <= 1 ? ONE_ROW : input;
+    case "with":
+      return second;
+    case "with-scan":
     case "set-operation":
       return NOTHING;
     case "fetch":

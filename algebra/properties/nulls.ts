@@ -1,7 +1,7 @@
 // What is known about NULLs: which predicates they fail, and which columns never hold one.
 import { isNotNull } from "../catalog.js";
 import { ColumnSet } from "../column-set.js";
-import { functionOf } from "../scalar/functions.js";
+import { functionOf } from "../functions/table.js";
 import { subexpressionsOf } from "../scalar/rewrite.js";
 import type { Scalar } from "../scalar/scalar.js";
 import { outputColumns } from "./columns.js";
@@ -30,6 +30,7 @@ export function isNullWhenNull(scalar: Scalar, columns: ColumnSet): boolean {
     case "case":
       return scalar.args.every((arg, index) => (index % 2 === 0 && index < scalar.args.length - 1) || isNull(arg));
     case "is":
+    case "parameter":
     case "subquery":
       return false;
   }
@@ -80,6 +81,10 @@ export function isNeverNull(scalar: Scalar, notNull: ColumnSet): boolean {
       return true;
     case "subquery":
       return scalar.mode === "exists";
+    case "parameter":
+      return false;
+    case "call":
+      return scalar.args.every(neverNull) && !functionOf(scalar).yieldsNull;
     case "coalesce":
       return scalar.args.some(neverNull);
     case "compare":
@@ -113,7 +118,8 @@ export const notNullColumns = derivedProperty<ColumnSet>((node, inputs) => {
     case "aggregate": {
       const grouped = node.groupBy.length > 0;
       const calls = node.aggregates.filter(
-        (call) => call.name === "count" || (grouped && !call.filter && isNeverNull(call.argument, first)),
+        (call) =>
+          call.name === "count" || (grouped && !call.filter && !call.name.endsWith("_samp") && isNeverNull(call.argument, first)),
       );
       return first.intersect(ColumnSet.of(node.groupBy)).union(ColumnSet.of(calls.map((call) => call.column)));
     }
@@ -121,6 +127,9 @@ export const notNullColumns = derivedProperty<ColumnSet>((node, inputs) => {
       return ColumnSet.of(
         node.columns.filter((_, at) => inputs.every((notNull, input) => notNull.has(node.inputColumns[input][at]))),
       );
+    case "with":
+      return second;
+    case "with-scan":
     case "domain":
       return ColumnSet.empty;
     case "fetch":

@@ -1,11 +1,10 @@
 // What a scalar expression means, one row at a time.
 
-import { memoized } from "../attached.js";
 import { fail } from "../errors.js";
+import { functionOf } from "../functions/table.js";
 import { type Conversion, findCast } from "../values/casts.js";
 import { compareData, type Datum, equalData, notDistinctData, type PresentDatum } from "../values/datum.js";
-import { functionOf } from "./functions.js";
-import type { Cast, Column, ComparisonOperator, Scalar, Subquery } from "./scalar.js";
+import type { Cast, Column, ComparisonOperator, Parameter, Scalar, Subquery } from "./scalar.js";
 
 export interface Environment {
   column(column: Column): Datum;
@@ -43,7 +42,9 @@ export function combineTruths<T>(items: Iterable<T>, decisive: boolean, truthOf:
   return result;
 }
 
-const resolved = memoized(functionOf);
+export function missingParameter({ number }: Parameter): never {
+  return fail("undefinedParameter", `there is no value for parameter $${number}`);
+}
 
 export function evaluate(scalar: Scalar, environment: Environment): Datum {
   const datumOf = (operand: Scalar): Datum => evaluate(operand, environment);
@@ -52,12 +53,14 @@ export function evaluate(scalar: Scalar, environment: Environment): Datum {
       return environment.column(scalar);
     case "subquery":
       return environment.subquery(scalar);
+    case "parameter":
+      return missingParameter(scalar);
     case "literal":
       return scalar.value;
     case "compare":
       return COMPARISONS[scalar.operator](datumOf(scalar.args[0]), datumOf(scalar.args[1]));
     case "call": {
-      const { run, acceptsNull } = resolved(scalar);
+      const { run, acceptsNull } = functionOf(scalar);
       const args = scalar.args.map(datumOf);
       return acceptsNull || !args.includes(null) ? run(...args) : null;
     }

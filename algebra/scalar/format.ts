@@ -10,7 +10,7 @@ export function formatLiteral(value: Datum, type: TypeName): string {
   if (value === null || typeof value === "boolean") return String(value).toUpperCase();
   const text = formatDatum(value, type);
   const quoted = `'${text.replaceAll("'", "''")}'`;
-  if (type === "date" || type === "timestamp") return `${type.toUpperCase()} ${quoted}`;
+  if (type === "date" || type === "timestamp" || type === "interval") return `${type.toUpperCase()} ${quoted}`;
   return isNumber(type) && !(isFloat(type) && (!Number.isFinite(value) || text === "-0")) ? text : quoted;
 }
 
@@ -37,6 +37,8 @@ export function formatScalar(scalar: Scalar): string {
   switch (scalar.kind) {
     case "column":
       return formatColumn(scalar);
+    case "parameter":
+      return `$${scalar.number}`;
     case "literal":
       return formatLiteral(scalar.value, scalar.type);
     case "compare":
@@ -80,5 +82,5 @@ function formatAggregate({ name, argument, distinct, filter }: AggregateCall): s
 }
 
 export function formatCall(call: Window["call"]): string {
-  return `${formatColumn(call.column)} := ${"argument" in call ? formatAggregate(call) : `${call.name}()`}`;
+  return `${formatColumn(call.column)} := ${"argument" in call ? formatAggregate(call) : `${call.name}(${call.args.map(formatScalar).join(", ")})`}`;
 }

@@ -28,3 +28,7 @@ export function subexpressionsOf(scalar: Scalar): Scalar[] {
 export function hasSubquery(scalar: Scalar): boolean {
   return scalar.kind === "subquery" || scalar.args.some(hasSubquery);
 }
+
+export function hasParameter(scalar: Scalar): boolean {
+  return scalar.kind === "parameter" || scalar.args.some(hasParameter);
+}

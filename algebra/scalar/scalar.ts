@@ -19,10 +19,17 @@ export interface Column extends Node<"column", None> {
   readonly id: ColumnId;
   readonly name: string;
   readonly qualifier?: string;
+  /** For a `char(n)`, the length at which its values are shown. */
+  readonly paddedLength?: number;
 }
 
 export interface Literal extends Node<"literal", None> {
   readonly value: Datum;
+}
+
+/** `$1`, with no value yet. */
+export interface Parameter extends Node<"parameter", None> {
+  readonly number: number;
 }
 
 export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "is not distinct from";
@@ -35,6 +42,8 @@ export interface Comparison extends Node<"compare", readonly [Scalar, Scalar]> {
 /** An operator or function from the function table. */
 export interface Call extends Node<"call"> {
   readonly name: string;
+  /** For a volatile function: tells this call from all others, however alike. */
+  readonly instance?: number;
 }
 
 export interface Cast extends Node<"cast", One> {
@@ -59,6 +68,7 @@ export interface Subquery extends Node<"subquery"> {
 export type Scalar =
   | Column
   | Literal
+  | Parameter
   | Comparison
   | Call
   | Cast
@@ -89,9 +99,29 @@ export class ColumnFactory {
     return getOrAdd(columns, purpose, () => this.create(name, type));
   }
 
-  copy({ name, type, qualifier }: Column): Column {
-    return this.create(name, type, qualifier);
+  copy({ name, type, qualifier, paddedLength }: Column): Column {
+    return paddedTo(paddedLength, this.create(name, type, qualifier));
   }
+}
+
+export function paddedTo(paddedLength: number | undefined, column: Column): Column {
+  return paddedLength === undefined ? column : { ...column, paddedLength };
+}
+
+/** The n of a value that is a `char(n)`. Of a choice among several, the largest. */
+export function paddedLengthOf(scalar: Scalar): number | undefined {
+  if (scalar.type !== "text") return undefined;
+  if (scalar.kind === "column") return scalar.paddedLength;
+  if (scalar.kind === "cast") return scalar.target.padded ? scalar.target.length : undefined;
+  const isChoice = scalar.kind === "case" || scalar.kind === "coalesce" || scalar.kind === "subquery";
+  return isChoice ? commonPaddedLength(scalar.args.filter(({ type }) => type === "text")) : undefined;
+}
+
+export function commonPaddedLength(values: readonly Scalar[]): number | undefined {
+  const lengths = values.filter((value) => !isLiteral(value, null)).map(paddedLengthOf);
+  return lengths.length > 0 && lengths.every((length) => length !== undefined)
+    ? lengths.reduce((a, b) => Math.max(a, b))
+    : undefined;
 }
 
 export function literal(value: Datum, type: TypeName): Literal {
@@ -103,6 +133,10 @@ export const FALSE = literal(false, "boolean");
 
 export function isLiteral(scalar: Scalar, value: Datum): boolean {
   return scalar.kind === "literal" && scalar.value === value;
+}
+
+export function isVolatileCall(scalar: Scalar): boolean {
+  return scalar.kind === "call" && scalar.instance !== undefined;
 }
 
 export function compare(left: Scalar, operator: ComparisonOperator, right: Scalar): Comparison {

@@ -1,15 +1,28 @@
 // Constructors that check their operands' types and add the casts that SQL leaves unsaid.
+
 import { fail } from "../errors.js";
+import { resolveFunction } from "../functions/table.js";
 import { findCast } from "../values/casts.js";
+import { withoutPadding } from "../values/characters.js";
 import { commonType, type DeclaredType, isFloat, sameRepresentation, type TypeName, widensTo } from "../values/types.js";
-import { resolveFunction } from "./functions.js";
-import { type Call, type Comparison, type ComparisonOperator, cast, compare, literal, type Scalar } from "./scalar.js";
+import {
+  type Call,
+  type Comparison,
+  type ComparisonOperator,
+  cast,
+  compare,
+  literal,
+  paddedLengthOf,
+  type Scalar,
+} from "./scalar.js";
 
 /** CAST. An untyped literal is converted at once, so that a malformed one is reported where it stands. */
 export function castTo(operand: Scalar, target: DeclaredType): Scalar {
-  if (operand.type === target.type && target.precision === undefined && target.length === undefined) return operand;
+  const isPlain = target.precision === undefined && target.length === undefined;
+  if (operand.type === target.type && isPlain) return operand;
+  if (operand.kind === "parameter" && operand.type === "unknown") return castTo({ ...operand, type: target.type }, target);
   const convert = findCast(operand.type, target) ?? fail("cannotCoerce", `cannot cast type ${operand.type} to ${target.type}`);
-  if (operand.kind !== "literal" || operand.type !== "unknown") return cast(operand, target);
+  if (operand.kind !== "literal" || operand.type !== "unknown" || target.padded) return cast(operand, target);
   return literal(operand.value === null ? null : convert(operand.value), target.type);
 }
 
@@ -43,24 +56,41 @@ export function unify(operands: readonly Scalar[], construct: string): Scalar[] 
   return operands.map((operand) => castTo(operand, { type }));
 }
 
+/** Beside a `char(n)`, a constant's trailing spaces do not count. */
+export function comparedWith(other: Scalar, operand: Scalar): Scalar {
+  if (operand.type !== "unknown" || paddedLengthOf(other) === undefined) return operand;
+  return operand.kind === "literal"
+    ? literal(operand.value && withoutPadding(operand.value as string), "unknown")
+    : call("rtrim", [operand]);
+}
+
 export function checkedComparison(left: Scalar, operator: ComparisonOperator, right: Scalar): Comparison {
   const common = commonType(left.type, right.type);
   if (!common) fail("undefinedFunction", `operator does not exist: ${left.type} ${operator} ${right.type}`);
   const hasUnknown = left.type === "unknown" || right.type === "unknown";
   const type = common === "unknown" ? "text" : isFloat(common) && !hasUnknown ? "double precision" : common;
-  return compare(coerce(left, type), operator, coerce(right, type));
+  return compare(coerce(comparedWith(right, left), type), operator, coerce(comparedWith(left, right), type));
 }
+
+/** As PostgreSQL prints it, which for a boolean or a `char(n)` is not what a cast gives. */
+function asShown(operand: Scalar): Scalar {
+  const length = paddedLengthOf(operand);
+  if (length !== undefined) return call("rpad", [operand, literal(length, "integer")]);
+  return castTo(operand, operand.type === "boolean" ? { type: "text", length: 1 } : { type: "text" });
+}
+
+let volatileCalls = 0;
 
 /** A call of an operator or function, such as `call("+", [a, b])`. */
 export function call(name: string, operands: readonly Scalar[]): Call {
-  const { parameters, result } = resolveFunction(
+  const { parameters, result, variadic, seesPadding, volatile } = resolveFunction(
     name,
     operands.map((operand) => operand.type),
   );
-  return {
-    kind: "call",
-    type: result,
-    args: operands.map((operand, index) => castTo(operand, { type: parameters[index] })),
-    name,
-  };
+  const args = operands.map((operand, at) =>
+    variadic || (seesPadding && at === 0) ? asShown(operand) : castTo(operand, { type: parameters[at] }),
+  );
+  return volatile
+    ? { kind: "call", type: result, args, name, instance: volatileCalls++ }
+    : { kind: "call", type: result, args, name };
 }

@@ -1,5 +1,6 @@
 import { fail } from "../errors.js";
-import { dateToTimestamp, timestampToDate } from "./datetime.js";
+import { lengthOf, sliceOf, withoutPadding } from "./characters.js";
+import { dateToTimestamp, roundTimestamp, timestampToDate } from "./datetime.js";
 import type { PresentDatum } from "./datum.js";
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
@@ -13,7 +14,7 @@ export type Conversion = (datum: PresentDatum) => PresentDatum;
 export function findCast(from: TypeName, to: DeclaredType): Conversion | undefined {
   const convert = findConversion(from, to.type);
   const { length, precision } = to;
-  if (convert && length !== undefined) return (datum) => [...(convert(datum) as string)].slice(0, length).join("");
+  if (convert && length !== undefined) return (datum) => fitColumn(sliceOf(convert(datum) as string, 0, length), to);
   if (convert && precision !== undefined) return (datum) => fitColumn(convert(datum), to);
   return convert;
 }
@@ -21,14 +22,16 @@ export function findCast(from: TypeName, to: DeclaredType): Conversion | undefin
 /** Rounds a value to a column's scale. Unlike CAST, it refuses to cut text. */
 export function fitColumn(datum: PresentDatum, declared: DeclaredType): PresentDatum {
   const { precision, scale = 0, length } = declared;
+  if (precision !== undefined && declared.type === "timestamp") return roundTimestamp(datum as Int, precision);
   if (precision !== undefined) {
     const rounded = decimal.round(datum as Decimal, scale);
     if (abs(rounded.units) < powerOfTen(precision - Math.min(scale, 0))) return rounded;
     fail("numericValueOutOfRange", `${decimal.format(rounded)} overflows ${formatType(declared)}`);
   }
-  if (length === undefined || (datum as string).length <= length) return datum;
-  const characters = [...(datum as string)];
-  if (characters.slice(length).every((character) => character === " ")) return characters.slice(0, length).join("");
+  if (length === undefined) return datum;
+  const text = declared.padded ? withoutPadding(datum as string) : (datum as string);
+  if (text.length <= length) return text;
+  if (lengthOf(withoutPadding(text)) <= length) return sliceOf(text, 0, length);
   return fail("stringDataRightTruncation", `value too long for type ${formatType(declared)}`);
 }
 

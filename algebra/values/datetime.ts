@@ -4,7 +4,7 @@ import type { Int } from "./integers.js";
 import * as int from "./integers.js";
 
 const MILLIS_PER_DAY = 86_400_000;
-const MICROS_PER_DAY = MILLIS_PER_DAY * 1000;
+export const MICROS_PER_DAY = MILLIS_PER_DAY * 1000;
 const ISO_8601 =
   /^(\d{4,6})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d*)?))?\s*(?:Z|[+-]\d\d(?::?\d\d)?)?)?( BC)?$/i;
 
@@ -16,7 +16,7 @@ export function dateToTimestamp(days: number): Int {
   return isInfinite(days) ? days : int.multiply(days, MICROS_PER_DAY);
 }
 
-function microsOfDay(timestamp: Int): number {
+export function microsOfDay(timestamp: Int): number {
   return (Number(int.remainder(timestamp, MICROS_PER_DAY)) + MICROS_PER_DAY) % MICROS_PER_DAY;
 }
 
@@ -25,23 +25,42 @@ export function timestampToDate(timestamp: Int): number {
   return Number(int.divide(int.subtract(timestamp, microsOfDay(timestamp)), MICROS_PER_DAY));
 }
 
+const YEAR_2000 = 946_684_800e6;
+
+/** To so many digits of a second. As in PostgreSQL, halves go away from the year 2000. */
+export function roundTimestamp(timestamp: Int, digits: number): Int {
+  const unit = 10 ** (6 - digits);
+  return isInfinite(timestamp)
+    ? timestamp
+    : int.add(int.multiply(int.divideRounding(int.subtract(timestamp, YEAR_2000), unit), unit), YEAR_2000);
+}
+
 /** As in PostgreSQL's `timestamp without time zone`, a zone in the text is ignored. */
 export function parseTimestamp(text: string): Int | undefined {
   if (/^[+-]?infinity$/i.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
   const match = ISO_8601.exec(text);
   if (!match) return undefined;
   const [year, month, day, hour, minute, second] = match.slice(1, 7).map((field) => Number(field ?? 0));
-  const date = new Date(0);
-  date.setUTCFullYear(match[7] ? 1 - year : year, month - 1, day);
+  const date = dateOf(match[7] ? 1 - year : year, month, day);
   const micros = Math.round(((hour * 60 + minute) * 60 + second) * 1e6);
-  if (year === 0 || date.getUTCMonth() !== month - 1 || minute > 59 || second > 60 || micros > MICROS_PER_DAY) {
+  const isDay = year > 0 && month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(match[7] ? 1 - year : year, month);
+  if (!isDay || minute > 59 || second > 60 || micros > MICROS_PER_DAY)
     fail("datetimeFieldOverflow", `date/time field value out of range: "${text}"`);
-  }
-  return int.add(dateToTimestamp(date.getTime() / MILLIS_PER_DAY), micros);
+  return int.add(dateToTimestamp(date), micros);
+}
+
+/** Here year 0 is 1 BC. A month or a day past its range carries over. */
+export function dateOf(year: number, month: number, day: number): number {
+  const millis = new Date(0).setUTCFullYear(year, month - 1, day);
+  return Number.isNaN(millis) ? fail("datetimeFieldOverflow", "date out of range") : millis / MILLIS_PER_DAY;
+}
+
+export function daysInMonth(year: number, month: number): number {
+  return dateOf(year, month + 1, 1) - dateOf(year, month, 1);
 }
 
 export interface CalendarFields {
-  /** There is no year 0: -1 is 1 BC. */
+  /** Year 0 is 1 BC. */
   readonly year: number;
   readonly month: number;
   readonly day: number;
@@ -58,7 +77,7 @@ export function calendarFields(timestamp: Int): CalendarFields {
   if (Number.isNaN(year)) fail("datetimeFieldOverflow", "date out of range");
   const micros = microsOfDay(timestamp);
   return {
-    year: year > 0 ? year : year - 1,
+    year,
     month: date.getUTCMonth() + 1,
     day: date.getUTCDate(),
     dayOfWeek: date.getUTCDay(),
@@ -74,5 +93,5 @@ export function formatTimestamp(timestamp: Int, precision: "date" | "timestamp")
   const pad = (field: number, width = 2): string => String(field).padStart(width, "0");
   const fraction = `.${pad(microseconds % 1e6, 6)}`.replace(/\.?0*$/, "");
   const time = precision === "date" ? "" : ` ${pad(hour)}:${pad(minute)}:${pad(Math.floor(microseconds / 1e6))}${fraction}`;
-  return `${pad(Math.abs(year), 4)}-${pad(month)}-${pad(day)}${time}${year < 0 ? " BC" : ""}`;
+  return `${pad(year > 0 ? year : 1 - year, 4)}-${pad(month)}-${pad(day)}${time}${year <= 0 ? " BC" : ""}`;
 }

@@ -47,6 +47,17 @@ export function round(value: Decimal, scale: number): Decimal {
   return scale < 0 ? round(rounded, 0) : rounded;
 }
 
+export function truncate(value: Decimal, scale: number): Decimal {
+  if (scale >= value.scale) return round(value, scale);
+  return round(
+    {
+      units: int.divide(value.units, int.powerOfTen(value.scale - Math.max(scale, -MAX_EXPONENT))),
+      scale: Math.max(scale, -MAX_EXPONENT),
+    },
+    Math.max(scale, 0),
+  );
+}
+
 export function floor({ units, scale }: Decimal): Decimal {
   const unit = int.powerOfTen(scale);
   return fromInt(int.subtract(int.divide(units, unit), int.remainder(units, unit) < 0 ? 1 : 0));
@@ -95,13 +106,13 @@ export function divide(a: Decimal, b: Decimal): Decimal {
 }
 
 /** PostgreSQL keeps at least 16 significant digits of a quotient, judging its size in base 10,000. */
-function quotientScale(a: Decimal, b: Decimal): number {
+export function quotientScale(a: Decimal, b: Decimal): number {
   const [dividend, divisor] = [leadingGroup(a), leadingGroup(b)];
   const weight = dividend.weight - divisor.weight - (dividend.digits <= divisor.digits ? 1 : 0);
   return Math.min(Math.max(16 - 4 * weight, a.scale, b.scale, 0), 1000);
 }
 
-function leadingGroup({ units, scale }: Decimal): { weight: number; digits: number } {
+export function leadingGroup({ units, scale }: Decimal): { weight: number; digits: number } {
   if (units === 0) return { weight: 0, digits: 0 };
   const text = String(int.abs(units));
   const exponent = text.length - scale - 1;

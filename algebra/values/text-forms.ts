@@ -5,9 +5,10 @@ import type { Datum, PresentDatum } from "./datum.js";
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
 import { checkRange, type Int, toInt } from "./integers.js";
-import type { FloatType, TypeName } from "./types.js";
+import * as interval from "./interval.js";
+import { type FloatType, isFloat, type TypeName } from "./types.js";
 
-/** A value in a result. `numeric`, dates and timestamps are strings; an integer is a `bigint` only past 2^53. */
+/** A value in a result. `numeric`, dates, timestamps and intervals are strings; an integer is a `bigint` only past 2^53. */
 export type Value = null | boolean | number | bigint | string;
 
 export function toValue(datum: Datum, type: TypeName): Value {
@@ -27,6 +28,8 @@ export function formatDatum(datum: PresentDatum, type: TypeName): string {
       return formatTimestamp(dateToTimestamp(datum as number), type);
     case "timestamp":
       return formatTimestamp(datum as Int, type);
+    case "interval":
+      return interval.format(datum as interval.Interval);
     case "real":
       return formatFloat(shortestReal(datum as number), 6);
     case "double precision":
@@ -54,7 +57,8 @@ function formatFloat(value: number, plainDigits: number): string {
 
 export function parseDatum(text: string, type: TypeName): PresentDatum {
   if (type === "text" || type === "unknown") return text;
-  const condition = type === "date" || type === "timestamp" ? "invalidDatetimeFormat" : "invalidTextRepresentation";
+  const condition =
+    type === "date" || type === "timestamp" || type === "interval" ? "invalidDatetimeFormat" : "invalidTextRepresentation";
   return tryParse(text.trim(), type) ?? fail(condition, `invalid input syntax for type ${type}: "${text}"`);
 }
 
@@ -79,6 +83,8 @@ function tryParse(text: string, type: Exclude<TypeName, "text" | "unknown">): Pr
     }
     case "timestamp":
       return parseTimestamp(text);
+    case "interval":
+      return interval.parse(text);
   }
 }
 
@@ -89,4 +95,12 @@ function parseFloatText(text: string, type: FloatType): number | undefined {
   if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return undefined;
   const value = type === "real" ? Math.fround(Number(text)) : Number(text);
   return Number.isFinite(value) ? value : fail("numericValueOutOfRange", `"${text}" is out of range for type ${type}`);
+}
+
+/** A value from outside, which may also be given as SQL's text for it. */
+export function fromValue(value: Value, type: TypeName): Datum {
+  if (value === null) return null;
+  if (typeof value === "object" || value === undefined)
+    fail("invalidParameterValue", `expected null, a boolean, a number or a string, but got ${value}`);
+  return parseDatum(Object.is(value, -0) && isFloat(type) ? "-0" : String(value), type);
 }

@@ -1,16 +1,10 @@
-/** `unknown` is the type of a quoted literal or NULL until its context gives it one. */
-export type TypeName =
-  | "boolean"
-  | "smallint"
-  | "integer"
-  | "bigint"
-  | "numeric"
-  | "real"
-  | "double precision"
-  | "text"
-  | "date"
-  | "timestamp"
-  | "unknown";
+export const INTEGER_TYPES = ["smallint", "integer", "bigint"] as const;
+export const FLOAT_TYPES = ["real", "double precision"] as const;
+export const NUMBER_TYPES = [...INTEGER_TYPES, "numeric", ...FLOAT_TYPES] as const;
+export const TYPE_NAMES = [...NUMBER_TYPES, "text", "boolean", "date", "timestamp", "interval"] as const;
+
+/** `unknown` is the type of a quoted literal, a parameter or NULL until its context gives it one. */
+export type TypeName = (typeof TYPE_NAMES)[number] | "unknown";
 
 /** A type as a column or a cast declares it: `numeric(12, 2)`, `varchar(25)`. */
 export interface DeclaredType {
@@ -18,11 +12,10 @@ export interface DeclaredType {
   readonly precision?: number;
   readonly scale?: number;
   readonly length?: number;
+  /** Set for `char(n)`, whose values are kept without their trailing spaces, and padded when they are shown. */
+  readonly padded?: boolean;
 }
 
-export const INTEGER_TYPES = ["smallint", "integer", "bigint"] as const;
-export const FLOAT_TYPES = ["real", "double precision"] as const;
-export const NUMBER_TYPES = [...INTEGER_TYPES, "numeric", ...FLOAT_TYPES] as const;
 export type IntegerType = (typeof INTEGER_TYPES)[number];
 export type FloatType = (typeof FLOAT_TYPES)[number];
 
@@ -57,12 +50,13 @@ export function sameRepresentation(a: TypeName, b: TypeName): boolean {
   return a === b || (isInteger(a) && isInteger(b)) || (isFloat(a) && isFloat(b));
 }
 
-/** False where equal values can be told apart (1.0 and 1.00, 0 and -0), so that one cannot stand in for another. */
+/** False where equal values can be told apart (1.0 and 1.00, 0 and -0, a day and 24 hours), so that one cannot stand in for another. */
 export function equalMeansIdentical(type: TypeName): boolean {
-  return type !== "numeric" && !isFloat(type);
+  return type !== "numeric" && type !== "interval" && !isFloat(type);
 }
 
-export function formatType({ type, precision, scale, length }: DeclaredType): string {
-  if (length !== undefined) return `varchar(${length})`;
+export function formatType({ type, precision, scale, length, padded }: DeclaredType): string {
+  if (length !== undefined) return `${padded ? "char" : "varchar"}(${length})`;
+  if (type === "timestamp" && precision !== undefined) return `${type}(${precision})`;
   return precision === undefined ? type : `${type}(${precision}, ${scale ?? 0})`;
 }

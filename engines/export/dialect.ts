@@ -18,8 +18,13 @@ export interface Expressions {
   stored(sql: string, type: DeclaredType): Term;
   cast(operand: Term, target: DeclaredType): Term;
   call(name: string, args: readonly Term[], type: TypeName): Term;
-  /** `spell` writes one of the engine's aggregates over a value, with the DISTINCT, FILTER and OVER of this one. */
-  aggregate(name: AggregateName, argument: Term, type: TypeName, spell: (name: string, value: string) => string): Term;
+  /** `spell` writes one of the engine's aggregates over a value, with the DISTINCT, FILTER and OVER of this one, and any further arguments. */
+  aggregate(
+    name: AggregateName,
+    argument: Term,
+    type: TypeName,
+    spell: (name: string, value: string, rest?: (value: string) => string) => string,
+  ): Term;
   /** Values that are compared with each other, or that fill one column. */
   alike(terms: readonly Term[]): readonly Term[];
   /** The value, such that it sorts as under collation C. */

@@ -37,8 +37,9 @@ export class FixedScaleExpressions implements Expressions {
     return fail("featureNotSupported", `cannot export ${what} to ${this.spelling.name}: ${why}`);
   }
 
-  /** Undefined for a decimal that the engine cannot hold. */
+  /** Undefined for a type that the engine cannot hold. */
   typeName({ type, precision, scale = 0 }: DeclaredType): string | undefined {
+    if (type === "interval") return undefined;
     if (type !== "numeric") return this.spelling.types[type === "unknown" ? "text" : type] ?? type;
     return precision !== undefined && precision <= MAX_DIGITS && scale >= 0 && scale <= precision
       ? `decimal(${precision}, ${scale})`
@@ -47,6 +48,7 @@ export class FixedScaleExpressions implements Expressions {
 
   /** A plain CAST, for where the engine's conversion is known to be right. */
   as(sql: string, type: TypeName, scale = 0, precision = MAX_DIGITS): Term {
+    if (type === "interval") this.refuse("an interval");
     const name = this.typeName({ type, precision, scale }) ?? this.refuse("a decimal", `it needs more than ${MAX_DIGITS} digits`);
     return { sql: `CAST(${sql} AS ${name})`, type, scale };
   }
@@ -56,6 +58,7 @@ export class FixedScaleExpressions implements Expressions {
   }
 
   stored(sql: string, declared: DeclaredType): Term {
+    if (declared.type === "interval") this.refuse("an interval");
     if (!this.typeName(declared))
       this.refuse(`the column ${sql}`, `declare it as numeric(precision, scale), with at most ${MAX_DIGITS} digits`);
     return { sql, type: declared.type, scale: declared.scale };
@@ -82,14 +85,16 @@ export class FixedScaleExpressions implements Expressions {
     });
   }
 
-  cast(operand: Term, { type, precision, scale, length }: DeclaredType): Term {
+  cast(operand: Term, { type, precision, scale, length, padded }: DeclaredType): Term {
     const { sql, type: from } = operand;
     const refused = (): never => this.refuse(`a cast from ${from} to ${type}`);
     if (type === "text") {
       const text = from === "text" || isInteger(from) || from === "boolean" || from === "date" ? this.as(sql, type) : refused();
-      return length === undefined ? text : { sql: `substring(${text.sql}, 1, ${length})`, type };
+      const cut = length === undefined ? text : { sql: `substring(${text.sql}, 1, ${length})`, type };
+      return padded ? this.call("rtrim", [cut], type) : cut;
     }
-    if (from === "text" || (isFloat(from) && type === "numeric")) return refused();
+    if (from === "text" || (type === "timestamp" && precision !== undefined) || (isFloat(from) && type === "numeric"))
+      return refused();
     if (isInteger(type) && isNumber(from) && !isInteger(from))
       return this.as(isFloat(from) ? this.spelling.roundHalfEven(sql) : `round(${sql}, 0)`, type);
     if (type !== "numeric" || precision !== undefined) return this.as(sql, type, scale, precision);
@@ -106,6 +111,9 @@ export class FixedScaleExpressions implements Expressions {
       const total = this.as(spell("sum", summand.sql), type, summand.scale);
       return name === "sum" ? total : this.call("/", [total, this.as(spell("count", summand.sql), type)], type);
     }
+    // These go through floats, so they keep 15 digits.
+    if (/^(var|stddev)_/.test(name))
+      return this.as(spell(name, this.as(argument.sql, "double precision").sql), type, type === "numeric" ? QUOTIENT_SCALE : 0);
     return /^(min|max|bool_and|bool_or)$/.test(name)
       ? { sql: spell(name, argument.sql), type, scale: argument.scale }
       : this.refuse(name);

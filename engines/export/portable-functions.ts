@@ -53,6 +53,20 @@ export function portableCall(
     case "least":
     case "greatest":
       return byName(engine.alike(args));
+    case "concat":
+      return plain(`concat_ws('', ${args.map(sqlOf).join(", ")})`);
+    case "position":
+    case "strpos":
+      return engine.as(`instr(${a}, ${b})`, type);
+    case "left":
+    case "right":
+    case "repeat":
+      return isAtLeast(0, second) ? byName() : undefined;
+    case "lpad":
+    case "rpad":
+      return args.length === 2 && isAtLeast(1, second) ? plain(`${name}(${a}, ${b}, ' ')`) : undefined;
+    case "date_trunc":
+      return /^(year|quarter|month|week|day|hour|minute)$/i.test(String(first.value)) ? engine.as(byName().sql, type) : undefined;
     case "abs":
     case "replace":
       return byName();
@@ -80,7 +94,7 @@ export function portableCall(
     case "rtrim":
       return plain(`trim(${TRIMMED_ENDS[name]} ${b ?? "' '"} FROM ${a})`);
     case "extract":
-      return /^(year|quarter|month|day|hour|minute)$/i.test(String(first.value)) && second.type === "timestamp"
+      return /^(year|quarter|month|day|hour|minute)$/i.test(String(first.value))
         ? engine.as(`extract(${first.value} FROM ${b})`, type, 0, 10)
         : undefined;
     case "row_count":

@@ -14,6 +14,8 @@ import {
   type SetOperation,
   usedColumns,
   type Values,
+  type With,
+  type WithScan,
 } from "../../algebra/index.js";
 import { findColumn } from "../../sql/index.js";
 import { type Block, type Item, listOf, parenthesized, plainName, reading, selectFrom } from "./blocks.js";
@@ -21,9 +23,15 @@ import type { Dialect, Term } from "./dialect.js";
 import { writeJoin } from "./joins.js";
 import { type Names, TermWriter } from "./terms.js";
 
+interface NamedQuery {
+  readonly name: string;
+  readonly items: readonly Item[];
+}
+
 export class QueryWriter {
   /** By its id, the WITH query that holds a domain. */
-  readonly domains = new Map<number, { readonly name: string; readonly items: readonly Item[] }>();
+  readonly domains = new Map<number, NamedQuery>();
+  private readonly withQueries = new Map<number, NamedQuery>();
   private aliases = 0;
 
   constructor(
@@ -73,7 +81,11 @@ export class QueryWriter {
       case "values":
         return this.values(node, outer);
       case "domain":
-        return this.domain(node);
+        return this.namedQuery(this.domains.get(node.domain), node);
+      case "with-scan":
+        return this.namedQuery(this.withQueries.get(node.id), node);
+      case "with":
+        return this.with(node, needed);
       case "set-operation":
         return this.setOperation(node, outer);
       case "join":
@@ -101,15 +113,11 @@ export class QueryWriter {
         if (keys.length > 0) return this.derived(input, [...keys, ...calls], `GROUP BY ${terms.all(node.groupBy).join(", ")}`);
         return calls.length > 0 ? this.derived(input, calls) : reading("(SELECT 1 AS nothing)", this.newAlias(), []);
       }
-      case "window": {
-        const { call, partitionBy, order } = node;
-        const partition = partitionBy.length > 0 ? `PARTITION BY ${terms.all(partitionBy).join(", ")} ` : "";
-        // Spark ranks only rows that have an order.
-        const over = ` OVER (${partition}${terms.order(order) || ("argument" in call ? "" : "ORDER BY 1 + 0")})`;
-        const term: Term =
-          "argument" in call ? terms.aggregate(call, over) : { sql: `CAST(${call.name}()${over} AS bigint)`, type: "bigint" };
-        return this.derived(input, [...this.itemsOf(below, needed, input), { column: call.column, term }]);
-      }
+      case "window":
+        return this.derived(input, [
+          ...this.itemsOf(below, needed, input),
+          { column: node.call.column, term: terms.window(node) },
+        ]);
       case "limit": {
         const { order, count, offset } = node;
         return this.derived(
@@ -136,11 +144,20 @@ export class QueryWriter {
     return { from: `${quoteName(table.name)} AS ${alias}`, alias, where: [], names: new Map(names) };
   }
 
-  private domain({ domain, columns }: Domain): Block {
-    const { name, items } = this.domains.get(domain) ?? fail("internalError", "a domain is read outside its join");
-    const values = reading(name, this.newAlias(), items);
-    const terms = this.terms(values.names);
-    return { ...values, names: new Map(columns.map(({ id }, at) => [id, terms.term(items[at].column)])) };
+  private with({ id, name: written, sources, inputs: [definition, body] }: With, needed: ColumnSet): Block {
+    const rows = this.block(definition, ColumnSet.of(sources), new Map());
+    const [name, items] = [this.newAlias(written), this.itemsOf(definition, ColumnSet.of(sources), rows)];
+    this.withQueries.set(id, { name, items });
+    const block = this.block(body, needed, new Map());
+    const own = `${name} AS ${this.dialect.materialized}${parenthesized(selectFrom(rows, listOf(items)))}`;
+    return { ...block, with: block.with ? `${own}, ${block.with}` : own };
+  }
+
+  private namedQuery(query: NamedQuery | undefined, { sources, columns }: Domain | WithScan): Block {
+    const { name, items } = query ?? fail("internalError", "a WITH query is read where it is not defined");
+    const block = reading(name, this.newAlias(), items);
+    const terms = this.terms(block.names);
+    return { ...block, names: new Map(columns.map(({ id }, at) => [id, terms.term(sources[at])])) };
   }
 
   private values({ columns, tuples }: Values, outer: Names): Block {

@@ -1,5 +1,16 @@
 // Scalar expressions as SQL.
-import { type AggregateCall, fail, formatColumn, type Order, type Scalar, unsupported } from "../../algebra/index.js";
+import {
+  type AggregateCall,
+  BUILT_IN_FUNCTIONS,
+  fail,
+  formatColumn,
+  formatFrame,
+  missingParameter,
+  type Order,
+  type Scalar,
+  unsupported,
+  type Window,
+} from "../../algebra/index.js";
 import { type Expressions, sqlOf, type Term } from "./dialect.js";
 
 /** How each column in scope is spelled, by its id. */
@@ -22,9 +33,12 @@ export class TermWriter {
         );
       case "literal":
         return { ...expressions.literal(scalar.value, scalar.type), value: scalar.value };
+      case "parameter":
+        return missingParameter(scalar);
       case "cast":
         return expressions.cast(args[0], scalar.target);
       case "call":
+        if (!BUILT_IN_FUNCTIONS.has(scalar.name)) unsupported(`exporting the registered function ${scalar.name}`);
         return expressions.call(scalar.name, args, scalar.type);
       case "compare": {
         const [left, right] = expressions.alike(args);
@@ -70,13 +84,30 @@ export class TermWriter {
     return keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : "";
   }
 
+  window({ call, partitionBy, order, frame }: Window): Term {
+    const spelled = formatFrame(frame, (distance) => this.term(distance).sql);
+    const clauses = [
+      partitionBy.length > 0 && `PARTITION BY ${this.all(partitionBy).join(", ")}`,
+      // Spark wants an order for all but an aggregate over the whole partition.
+      this.order(order) || ("argument" in call && !frame ? "" : "ORDER BY 1 + 0"),
+      ("argument" in call || call.name.endsWith("_value")) && spelled,
+    ];
+    const over = ` OVER (${clauses.filter(Boolean).join(" ")})`;
+    if ("argument" in call) return this.aggregate(call, over);
+    const { name, column } = call;
+    const args = call.args.map((arg) => this.term(arg));
+    if (args.length === 3) [args[0], args[2]] = this.expressions.alike([args[0], args[2]]);
+    const term = { sql: `${name}(${args.map(sqlOf).join(", ")})${over}`, type: column.type, scale: args[0]?.scale };
+    return name === "ntile" || args.length === 0 ? this.expressions.cast(term, column) : term;
+  }
+
   /** FILTER is written as a CASE, which every engine takes in a window too. */
   aggregate({ name, argument, distinct, filter, column }: AggregateCall, over = ""): Term {
-    const spell = (known: string, value: string): string => {
+    const spell = (known: string, value: string, rest = (_: string) => ""): string => {
       const kept = filter ? `CASE WHEN ${this.term(filter).sql} THEN ${value} END` : value;
       return known === "count" && kept === "TRUE" && !distinct
         ? `count(*)${over}`
-        : `${known}(${distinct ? "DISTINCT " : ""}${kept})${over}`;
+        : `${known}(${distinct ? "DISTINCT " : ""}${kept}${rest(kept)})${over}`;
     };
     const operand = this.term(argument);
     if (name === "count") return { sql: spell(name, operand.sql), type: "bigint" };

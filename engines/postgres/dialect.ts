@@ -18,8 +18,11 @@ const sortable = ({ sql, type }: Term): string => (type === "text" ? `(${sql} CO
 const expressions: Expressions = {
   sortable,
   alike: (terms) => terms,
-  stored: (sql, { type }) => ({ sql, type }),
-  cast: ({ sql }, target) => ({ sql: `CAST(${sql} AS ${formatType(target)})`, type: target.type }),
+  stored: (sql, { type, padded }) => ({ sql: padded ? `CAST(${sql} AS text)` : sql, type }),
+  cast: ({ sql }, target) => ({
+    sql: `CAST(${sql} AS ${formatType(target)})${target.padded ? "::text" : ""}`,
+    type: target.type,
+  }),
   literal(value, type) {
     if (typeof value === "boolean" || (type === "integer" && typeof value === "number" && value >= 0))
       return { sql: String(value).toUpperCase(), type };
@@ -36,7 +39,13 @@ const expressions: Expressions = {
     // In quotes, a name like "extract" or "position" is a plain function, and not SQL's special form.
     return { sql: `${name === "least" || name === "greatest" ? name : inDoubleQuotes(name)}(${args.join(", ")})`, type };
   },
-  aggregate: (name, argument, type, spell) => ({ sql: spell(name, sortable(argument)), type }),
+  aggregate: (name, argument, type, spell) => ({
+    sql:
+      name === "concat_sorted"
+        ? spell("string_agg", sortable(argument), (value) => `, '' ORDER BY ${value}`)
+        : spell(name, sortable(argument)),
+    type,
+  }),
 };
 
 /** PostgreSQL's switches are for a whole query, so an algorithm can be ruled out only if no join uses it. */

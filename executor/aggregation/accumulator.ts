@@ -15,6 +15,10 @@ export function argumentOf({ argument, filter }: AggregateCall, batch: Batch, co
   return evaluateVector(filter ? ifElse(filter, argument) : argument, batch, context);
 }
 
+export function statesOf({ start }: AggregateFunction, values: Vector): Vector {
+  return start ? values.map((value) => (value === null ? null : start(value))) : values;
+}
+
 function grown(numbers: Float64Array, length: number, filler: number): Float64Array {
   const longer = new Float64Array(length).fill(filler, numbers.length);
   longer.set(numbers);
@@ -49,7 +53,10 @@ export class Accumulator {
     const { counts } = this;
     for (let row = 0; row < values.length; row++) if (values[row] !== null) counts[groups[row]]++;
     if (this.method === "add decimals") this.addDecimals(values as readonly (Decimal | null)[], groups);
-    else if (this.method === "fold") for (let row = 0; row < values.length; row++) this.fold(groups[row], values[row]);
+    else if (this.method === "fold") {
+      const states = statesOf(this.function, values);
+      for (let row = 0; row < states.length; row++) this.fold(groups[row], states[row]);
+    }
   }
 
   /** Takes in what `partials` gave. */

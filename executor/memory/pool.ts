@@ -17,6 +17,7 @@ const HOLDERS: ReadonlySet<PhysicalPlan["op"]> = new Set([
   "domain-join",
   "hash-aggregate",
   "window",
+  "with",
   "sort",
   "top-n",
 ]);

@@ -35,6 +35,7 @@ import {
   type TableSchema,
   TRUE,
   values,
+  type Window,
 } from "../../algebra/index.js";
 import { match, type Pattern } from "../../memo/index.js";
 import { type Choices, fromChoices } from "./choices.js";
@@ -142,12 +143,11 @@ class PlanMaker {
           choices.several(groupBy.length > 0 ? 0 : 1, 2, () => this.call(visible)),
         );
       }
-      case "window": {
-        const call = choices.oneIn(2)
-          ? { ...this.call(own), distinct: false }
-          : { name: choices.pick(["rank", "row_number", "dense_rank"] as const), column: factory.create("n", "bigint") };
-        return { op, inputs: [input], partitionBy: this.someOf(own, 0), order: this.order(own), call };
-      }
+      case "window":
+        return this.window(input);
+      case "with":
+      case "with-scan":
+        return this.shared(inputAt(0, []));
       case "limit":
         return {
           op,
@@ -159,6 +159,46 @@ class PlanMaker {
       case "output":
         return output(input, choices.oneIn(2) ? own : this.someOf(own, 1));
     }
+  }
+
+  private window(input: Logical): Logical {
+    const { choices, factory } = this;
+    const own = columnList(input);
+    const value = this.scalars.column(own);
+    const call = choices.either<Window["call"]>(
+      () => ({ ...this.call(own), distinct: false }),
+      () => ({ name: choices.pick(["rank", "row_number", "dense_rank"]), args: [], column: factory.create("n", "bigint") }),
+      () => ({
+        name: choices.pick(["lag", "lead"]),
+        args: [value, literal(1, "integer"), literal(null, value.type)],
+        column: factory.create("w", value.type),
+      }),
+    );
+    const frame = choices.pick<Window["frame"]>([
+      undefined,
+      undefined,
+      { unit: "rows", start: -1, end: 1 },
+      { unit: "range", start: 0 },
+    ]);
+    return { op: "window", inputs: [input], partitionBy: this.someOf(own, 0), order: this.order(own), call, frame };
+  }
+
+  /** Two uses of one WITH query, joined. */
+  private shared(definition: Logical): Logical {
+    const query = { id: this.factory.create("w", "unknown").id, name: "w", sources: columnList(definition) };
+    const use = (): Logical => {
+      const read: Logical = {
+        op: "with-scan",
+        inputs: [],
+        ...query,
+        columns: query.sources.map((source) => this.factory.copy(source)),
+      };
+      return filter(
+        read,
+        this.choices.several(0, 1, () => this.scalars.predicate(read.columns)),
+      );
+    };
+    return { op: "with", inputs: [definition, this.join("join", match.join(), use(), use(), [])], ...query, materialized: false };
   }
 
   private someOf(columns: readonly Column[], least: number): Column[] {

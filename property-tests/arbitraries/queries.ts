@@ -18,13 +18,14 @@ export interface QueryOptions {
   readonly width?: number;
 }
 
-/** SQL over an `arbitrarySchema`, mixing all join kinds, subqueries, aggregates and set operations. Ties never matter. */
+/** SQL over an `arbitrarySchema`, mixing all join kinds, subqueries, WITH, grouping sets, windows and set operations. Ties never matter. */
 export function arbitraryQuery({ tableCount = 3, depth = 2, width = 4 }: QueryOptions = {}): fc.Arbitrary<string> {
   return fromChoices((choices) => new QueryWriter(choices, tableCount).query([], depth, width), 300);
 }
 
 class QueryWriter {
   private aliases = 0;
+  private readonly withNames: string[] = [];
 
   constructor(
     private readonly choices: Choices,
@@ -33,6 +34,7 @@ class QueryWriter {
 
   query(outer: readonly string[], depth: number, width = 2): string {
     const { choices } = this;
+    if (depth > 0 && choices.oneIn(8)) return this.withQuery(outer, depth, width);
     const operator =
       depth > 0 && choices.oneIn(8) && `${choices.pick(["UNION", "INTERSECT", "EXCEPT"])}${choices.pick(["", " ALL"])}`;
     const body = operator
@@ -40,6 +42,36 @@ class QueryWriter {
       : this.select(outer, depth, width);
     if (!choices.oneIn(7)) return body;
     return `${body} ORDER BY ${choices.pick(["1, 2, 3", "2 DESC, 3, 1", "3 NULLS FIRST, 1, 2"])} LIMIT ${choices.pick([1, 2, 3])} OFFSET ${choices.pick([0, 0, 1])}`;
+  }
+
+  private withQuery(outer: readonly string[], depth: number, width: number): string {
+    const name = `w${this.aliases++}`;
+    const definition = `${name} AS ${this.choices.pick(["", "", "MATERIALIZED ", "NOT MATERIALIZED "])}(${this.query(this.choices.oneIn(4) ? outer : [], depth - 1)})`;
+    this.withNames.push(name);
+    const body = this.select(outer, depth - 1, width + 1);
+    this.withNames.pop();
+    return `(WITH ${definition} ${body})`;
+  }
+
+  /** Rows are told apart only by an order of all columns, so that those that tie are equal. */
+  private window(columns: readonly string[]): string {
+    const { choices } = this;
+    const [column, key] = [choices.pick(columns), `${choices.pick(columns)}${choices.pick(["", " DESC", " NULLS FIRST"])}`];
+    const over = (rest: string): string =>
+      `OVER (${choices.oneIn(2) ? `PARTITION BY ${choices.pick(columns)} ` : ""}ORDER BY ${rest})`;
+    const frame = choices.pick([
+      "1 PRECEDING AND CURRENT ROW",
+      "CURRENT ROW AND UNBOUNDED FOLLOWING",
+      "1 FOLLOWING AND 2 FOLLOWING",
+      "UNBOUNDED PRECEDING AND 1 PRECEDING",
+    ]);
+    const all = columns.join(", ");
+    return choices.either(
+      () => `${choices.pick(["rank", "dense_rank"])}() ${over(key)}`,
+      () => `${choices.pick(["sum", "count", "max"])}(${column}) ${over(`${key} RANGE BETWEEN ${frame}`)}`,
+      () => `${choices.pick(["sum", "first_value", "last_value"])}(${column}) ${over(`${all} ROWS BETWEEN ${frame}`)}`,
+      () => `${choices.pick([`lag(${column})`, `lead(${column}, 2, 0)`, "ntile(3)"])} ${over(all)}`,
+    );
   }
 
   private select(outer: readonly string[], depth: number, width: number): string {
@@ -51,14 +83,20 @@ class QueryWriter {
     const body = `FROM ${from.sql}${conjuncts.length > 0 ? ` WHERE ${conjuncts.join(" AND ")}` : ""}`;
     const list = (item: (index: number) => string): string =>
       COLUMNS.map((name, index) => `${item(index)} AS ${name}`).join(", ");
+    if (choices.oneIn(8))
+      return `SELECT ${list((index) => (index === 0 ? this.window(from.columns) : choices.pick(from.columns)))} ${body}`;
     if (!choices.oneIn(4))
       return `SELECT ${choices.oneIn(6) ? "DISTINCT " : ""}${list(() => this.value(visible, depth))} ${body}`;
     const keys = choices.several(0, 2, () => choices.pick(from.columns));
-    const grouping = keys.length > 0 ? ` GROUP BY ${keys.join(", ")}` : "";
+    const grouping =
+      keys.length > 0
+        ? ` GROUP BY ${choices.pick([`${keys}`, `${keys}`, `ROLLUP (${keys})`, `CUBE (${keys})`, `GROUPING SETS (${keys})`])}`
+        : "";
+    const summary = (): string => (keys.length > 0 && choices.oneIn(5) ? `grouping(${keys})` : this.aggregate(from.columns));
     const having = choices.oneIn(4)
       ? ` HAVING ${this.comparison(keys[0] ?? "count(*)", choices.oneIn(2) ? this.aggregate(from.columns) : "1")}`
       : "";
-    return `SELECT ${list((index) => keys[index] ?? this.aggregate(from.columns))} ${body}${grouping}${having}`;
+    return `SELECT ${list((index) => keys[index] ?? summary())} ${body}${grouping}${having}`;
   }
 
   private aggregate(columns: readonly string[]): string {
@@ -90,7 +128,11 @@ class QueryWriter {
   private table(outer: readonly string[], depth: number, lateral: string): Source {
     const alias = `r${this.aliases++}`;
     const isDerived = depth > 0 && this.choices.oneIn(lateral ? 2 : 6);
-    const sql = isDerived ? `${lateral}(${this.query(outer, depth - 1)})` : `t${this.choices.below(this.tableCount)}`;
+    const named = (): string =>
+      this.withNames.length > 0 && !this.choices.oneIn(3)
+        ? this.choices.pick(this.withNames)
+        : `t${this.choices.below(this.tableCount)}`;
+    const sql = isDerived ? `${lateral}(${this.query(outer, depth - 1)})` : named();
     return { sql: `${sql} ${alias}`, columns: COLUMNS.map((name) => `${alias}.${name}`) };
   }
 

@@ -41,12 +41,14 @@ const OTHERS: Partial<Record<TypeName, typeof NUMBERS>> = {
   boolean: { likely: texts("true false"), rare: [] },
   date: DATES,
   timestamp: DATES,
+  interval: { likely: texts("1day 2days 0"), rare: texts("24hours 1mon 30days -1day") },
   text: { likely: texts("a b ab"), rare: texts(" A % 1 é") },
 };
 
 function withNeighbours(constant: Literal): Literal[] {
   const { value, type } = constant;
   if (value === null || typeof value === "boolean") return [];
+  if (type === "interval") return [constant];
   if (typeof value === "string")
     return [value, value.replace(/%/g, "").replace(/_/g, "x"), value.replace(/[%_]/g, "x"), `${value}z`].map((text) =>
       literal(text, type),

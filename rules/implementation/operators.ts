@@ -48,6 +48,24 @@ export const operatorImplementations = [
       operator: { op: "domain", domain, sources, columns },
     }),
   ),
+  onlyWay(
+    "ImplementWith",
+    "with = keep the first input's rows when they are first asked for",
+    match.oneOf("with"),
+    ({ id, name, sources, materialized }) => ({
+      operator: { op: "with", id, name, sources, materialized },
+      inputOrders: (required) => [[], required],
+      inputShares: (share) => [1, share],
+    }),
+  ),
+  onlyWay(
+    "ImplementWithScan",
+    "with scan = read the rows that were kept",
+    match.oneOf("with-scan"),
+    ({ id, name, sources, columns }) => ({
+      operator: { op: "with-scan", id, name, sources, columns },
+    }),
+  ),
   onlyWay("ImplementFilter", "filter = test each row, keeping the order", match.filter(), ({ predicates, inputs }) => ({
     operator: { op: "filter", predicates },
     inputOrders: passOrderTo(inputs[0]),
@@ -70,8 +88,8 @@ export const operatorImplementations = [
     "ImplementWindow",
     "window = scan an input that is sorted by partition and order",
     match.window(),
-    ({ partitionBy, order, call }) => ({
-      operator: { op: "window", partitionBy, order, call },
+    ({ partitionBy, order, call, frame }) => ({
+      operator: { op: "window", partitionBy, order, call, frame },
       inputOrders: needOrder([...partitionBy.map(ascending), ...order]),
       inputShares: streamFirst,
     }),

@@ -11,6 +11,7 @@ import {
   equalMeansIdentical,
   extend,
   filter,
+  hasVolatileCall,
   ifElse,
   isNullWhenNull,
   join,
@@ -113,12 +114,14 @@ export const decorrelateScalarAggregate = rule({
 export const unnestWithDomain = rule({
   name: "UnnestWithDomain",
   identity: "R APPLY S(r.a) = R JOIN (D APPLY S(d.a)) ON r.a IS NOT DISTINCT FROM d.a, where D is the set of R's values of a",
-  condition: "S uses no query further out than R. If it does, that query is unnested first.",
+  condition:
+    "S uses no query further out than R. If it does, that query is unnested first. A volatile S has to run for each row.",
   promise: -1,
   pattern: match.apply(),
   rewrite(node, { columns }) {
     const [left, right] = node.inputs;
     if (!outerColumns(right).isSubsetOf(outputColumns(left))) return undefined;
+    if (!correlation(node).isEmpty && hasVolatileCall(right)) return undefined;
     const used = columnList(left).filter((column) => correlation(node).has(column));
     // 1.0 and 1.00 are one value to a join but not to S, so their spellings keep them apart.
     const spellings = used

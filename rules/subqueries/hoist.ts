@@ -8,6 +8,7 @@ import {
   copyPlan,
   filter,
   hasSubquery,
+  hasVolatileCall,
   ifElse,
   is,
   isNot,
@@ -27,6 +28,7 @@ import {
   scalarsOf,
   setOperation,
   TRUE,
+  unsupported,
   type Values,
   withColumnsOf,
   withInputs,
@@ -85,10 +87,10 @@ function hoist(node: Logical, scalar: Scalar, side: number, columns: ColumnFacto
   return withColumnsOf(node, withInputs(replaced, (node.inputs as readonly Logical[]).with(side, input)));
 }
 
-/** Aggregates skip NULLs, so FILTER can be written as a CASE, which then guards the argument's subqueries. */
-function withFiltersAsCases(node: Logical): Logical {
+/** Aggregates skip NULLs, so FILTER can be written as a CASE, which then guards the arguments that need it. */
+export function withFiltersAsCases(node: Logical, needsGuard: (argument: Scalar) => boolean): Logical {
   const restate = (call: AggregateCall): AggregateCall =>
-    call.filter && hasSubquery(call.argument)
+    call.filter && needsGuard(call.argument)
       ? { ...call, argument: ifElse(call.filter, call.argument), filter: undefined }
       : call;
   if (node.op === "aggregate") return { ...node, aggregates: node.aggregates.map(restate) };
@@ -103,7 +105,7 @@ export const hoistSubquery = rule({
   pattern: match.oneOf("filter", "project", "aggregate", "window"),
   rewrite(original, { columns }) {
     if (!scalarsOf(original).some(hasSubquery)) return undefined;
-    const node = withFiltersAsCases(original);
+    const node = withFiltersAsCases(original, hasSubquery);
     const [scalar] = scalarsOf(node).filter(hasSubquery);
     if (node.op !== "filter" || node.predicates.length === 1) return hoist(node, scalar, 0, columns);
     // One filter for each, so that a subquery sees only the rows that the cheaper predicates have left.
@@ -114,6 +116,7 @@ export const hoistSubquery = rule({
 
 /** R FULL JOIN S = (R LEFT JOIN S) UNION ALL (S ANTI JOIN R), over copies of the inputs. */
 function splitFullJoin(node: JoinLike, columns: ColumnFactory): Logical {
+  if (hasVolatileCall(node)) unsupported("a volatile function below a full join with a subquery in its condition");
   const [left, right] = node.inputs;
   const all = columnList(node);
   const branches = [join("left", left, right, node.on), padWithNulls(join("anti", right, left, node.on), columnList(left))];

@@ -1,16 +1,33 @@
+import { getOrAdd } from "../collections.js";
 import { fail } from "../errors.js";
 
-const compiled = new Map<string, (text: string) => boolean>();
 const MAX_COMPILED = 1000;
 
+/** Remembers the patterns that were used lately. */
+export function compiledOnce<T>(compilePattern: (pattern: string) => T): (pattern: string) => T {
+  const known = new Map<string, T>();
+  return (pattern) => {
+    if (known.size >= MAX_COMPILED) known.clear();
+    return getOrAdd(known, pattern, compilePattern);
+  };
+}
+
+const matcherOf = compiledOnce(compile);
+
 export function like(text: string, pattern: string): boolean {
-  let matches = compiled.get(pattern);
-  if (!matches) {
-    if (compiled.size >= MAX_COMPILED) compiled.clear();
-    matches = compile(pattern);
-    compiled.set(pattern, matches);
-  }
-  return matches(text);
+  return matcherOf(pattern)(text);
+}
+
+/** The pattern with a backslash as its escape character. */
+export function withStandardEscape(pattern: string, mark: string): string {
+  if ([...mark].length > 1) fail("invalidEscapeSequence", "the escape string must be empty or one character");
+  let isEscaped = false;
+  const restate = (character: string): string => {
+    const restated = isEscaped ? character : character === mark ? "\\" : character === "\\" ? "\\\\" : character;
+    isEscaped = !isEscaped && character === mark;
+    return restated;
+  };
+  return [...pattern].map(restate).join("");
 }
 
 /** Where a piece of a pattern next ends in a text, or -1. */

@@ -3,6 +3,7 @@ import { isFloat, isNumber, type TypeName, widensTo } from "../values/types.js";
 export interface Signature {
   readonly parameters: readonly TypeName[];
   readonly result: TypeName;
+  readonly variadic?: boolean;
 }
 
 /**
@@ -13,7 +14,8 @@ export function chooseOverload<S extends Signature>(overloads: readonly S[], typ
   let best: S | undefined;
   let bestScore = -1;
   for (const overload of overloads) {
-    const { parameters } = overload;
+    const { parameters, variadic } = overload;
+    if (variadic && types.length >= parameters.length) return overload;
     if (parameters.length !== types.length || !types.every((type, index) => widensTo(type, parameters[index]))) continue;
     const score = types.reduce((total, type, index) => total + fit(type, parameters[index], types), 0);
     if (score > bestScore) [best, bestScore] = [overload, score];

@@ -1,0 +1,67 @@
+// Window functions, and the frames of rows that they see.
+import { fail } from "../errors.js";
+import { formatScalar } from "../scalar/format.js";
+import type { Column, Literal, Scalar } from "../scalar/scalar.js";
+import { call, castTo, checkedComparison } from "../scalar/typing.js";
+import type { Datum } from "../values/datum.js";
+import { isInteger } from "../values/types.js";
+import type { SortKey } from "./order.js";
+
+export const WINDOW_FUNCTIONS = [
+  "row_number",
+  "rank",
+  "dense_rank",
+  "percent_rank",
+  "cume_dist",
+  "ntile",
+  "lag",
+  "lead",
+  "first_value",
+  "last_value",
+  "nth_value",
+] as const;
+
+/** `lag` and `lead` have all three of their arguments. */
+export interface WindowCall {
+  readonly column: Column;
+  readonly name: (typeof WINDOW_FUNCTIONS)[number];
+  readonly args: readonly Scalar[];
+}
+
+/** In RANGE, how far the order's one key may be from that of the current row. */
+export interface Reach {
+  readonly following: boolean;
+  readonly distance: Literal;
+}
+
+/** A number counts rows from the current one. In RANGE, 0 stands for the current row's peers. Without a bound, it is the partition's. */
+export interface Frame {
+  readonly unit: "rows" | "range";
+  readonly start?: number | Reach;
+  readonly end?: number | Reach;
+}
+
+export const DEFAULT_FRAME: Frame = { unit: "range", end: 0 };
+
+/** A row's key, and the key at which its frame stops, in one type. Integers are widened, so that nothing overflows. */
+export function limitOf({ column, descending }: SortKey, { following, distance }: Reach): readonly [key: Scalar, limit: Scalar] {
+  const key = isInteger(column.type) ? castTo(column, { type: "numeric" }) : column;
+  return checkedComparison(key, "=", call(following === descending ? "-" : "+", [key, distance])).args;
+}
+
+/** The argument of `ntile` or `nth_value`. */
+export function positiveCount(name: string, count: Datum): number | null {
+  return count === null || Number(count) > 0
+    ? (count as number | null)
+    : fail("invalidWindowArgument", `argument of ${name} must be greater than zero`);
+}
+
+export function formatFrame(frame: Frame | undefined, spell: (distance: Literal) => string = formatScalar): string {
+  const bound = (at: number | Reach): string => {
+    if (typeof at !== "number") return `${spell(at.distance)} ${at.following ? "FOLLOWING" : "PRECEDING"}`;
+    return at === 0 ? "CURRENT ROW" : `${Math.abs(at)} ${at > 0 ? "FOLLOWING" : "PRECEDING"}`;
+  };
+  return frame
+    ? `${frame.unit.toUpperCase()} BETWEEN ${frame.start === undefined ? "UNBOUNDED PRECEDING" : bound(frame.start)} AND ${frame.end === undefined ? "UNBOUNDED FOLLOWING" : bound(frame.end)}`
+    : "";
+}

@@ -1,0 +1,110 @@
+// Every overload of every built-in function, beside PostgreSQL's.
+import { PGlite } from "@electric-sql/pglite";
+import fc from "fast-check";
+import { afterAll, expect, test } from "vitest";
+import { BUILT_IN_FUNCTIONS, isFloat } from "../algebra/index.js";
+import { emptyDatabase } from "../database/index.js";
+import { effort } from "../property-tests/sample-databases.js";
+
+const postgres = new PGlite();
+afterAll(() => postgres.close());
+const db = emptyDatabase();
+
+const among = (list, separator = " ") => fc.constantFrom(...list.split(separator));
+const small = fc.integer({ min: -4, max: 12 });
+const fraction = fc
+  .tuple(fc.integer({ min: -3000, max: 99_999 }), fc.nat(5))
+  .map(([digits, scale]) => (digits / 10 ** scale).toFixed(scale));
+const moment = fc
+  .date({ min: new Date("1890-01-01"), max: new Date("2110-01-01"), noInvalidDate: true })
+  .map((date) => date.toISOString().slice(0, -1));
+const VALUES = {
+  boolean: fc.boolean(),
+  smallint: fc.oneof(small, among("32767 -32768")),
+  integer: fc.oneof({ arbitrary: small, weight: 5 }, among("2147483647 -2147483648 128512 2024")),
+  bigint: fc.oneof(small, among("9223372036854775807 -9223372036854775808 9007199254740993")),
+  numeric: fc.oneof(small, fraction, among("0.00 0.5 -2.50 1.0001 0.95 1e-12 123456789012345678901234.5")),
+  real: fc.oneof(small, fraction, among("NaN Infinity -0 3e38")),
+  "double precision": fc.oneof(small, fraction, among("NaN Infinity -Infinity -0 0.5 2.5 1e300")),
+  text: among("|a|a|b|ab|Ab c|abab| a b |é😀É|a%|%b|_|,|a,b,,c|x1y", "|"),
+  date: fc.oneof(
+    moment.map((text) => text.slice(0, 10)),
+    among("2020-02-29|2021-01-03|2019-01-31|0001-01-01|0044-03-15 BC|infinity", "|"),
+  ),
+  timestamp: fc.oneof(moment, among("2020-02-29 23:59:59.999999|2019-01-31|2000-01-01|0044-03-15 12:00 BC|-infinity", "|")),
+  interval: among(
+    "0|1 day|24 hours|1 mon|-1 year 2 mons|1.5 months|3 days 04:05:06.7|-2 days +3:00|1 2:03|P1Y2M3DT4H5M|1.5 weeks ago|90 min|0.000001 s",
+    "|",
+  ),
+};
+const FIELD = among(
+  "year quarter month week day hour minute second milliseconds microseconds decade century dow isodow isoyear doy epoch",
+);
+const REGEX = among("a ^a.*b$ (a|ab)(c|bab)? [[:upper:]] a*? \\yb \\w+ (b)|c é [^a] x{1,2} ( b*");
+const FLAGS = among("|i|c", "|");
+/** By function and position, the arguments that are not just any value of their type. */
+const SPECIAL = {
+  extract: [FIELD],
+  date_part: [FIELD],
+  date_trunc: [FIELD],
+  to_char: [undefined, among('YYYY-MM-DD"T"HH24:MI:SS.US|Day, FMDD Month YY|DY mon DDD IW Q HH12 am MS|FMMonth|', "|")],
+  "~": [undefined, REGEX],
+  "~*": [undefined, REGEX],
+  regexp_like: [undefined, REGEX, FLAGS],
+  regexp_replace: [undefined, REGEX, among("|-|<\\&>|\\1\\\\", "|"), among("|g|gi", "|")],
+  lpad: [undefined, small],
+  rpad: [undefined, small],
+  repeat: [undefined, small],
+  overlay: [undefined, undefined, small, small],
+  round: [undefined, small],
+  trunc: [undefined, small],
+};
+
+function callOf(name, args) {
+  const operator = /^\W/.test(name) ? name : /^i?like$/.test(name) && name;
+  if (operator) return args.length === 1 ? `${operator} ${args[0]}` : args.join(` ${operator} `);
+  return `${/^(least|greatest)$/.test(name) ? name : `"${name}"`}(${args.join(", ")})`;
+}
+
+const overloads = [...BUILT_IN_FUNCTIONS].flatMap(([name, all]) => all.map((overload) => ({ name, ...overload })));
+
+test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !volatile))(
+  "$name($parameters)",
+  async ({ name, parameters, result }) => {
+    const args = parameters.map((type, at) =>
+      fc
+        .option((name === "substring" && at === 1 && type === "text" ? REGEX : SPECIAL[name]?.[at]) ?? VALUES[type], { freq: 12 })
+        .map((value) => `${value === null ? "NULL" : `'${value}'`}::${type}`),
+    );
+    let compared = 0;
+    const property = fc.asyncProperty(fc.tuple(...args), async (spelled) => {
+      const call = callOf(name, spelled);
+      const collated = callOf(
+        name,
+        spelled.map((arg) => arg.replace(/::text$/, '::text COLLATE "C"')),
+      );
+      const expected = await postgres.query(`SELECT (${collated})::text AS value`).then(
+        ({ rows }) => rows[0].value,
+        () => "an error",
+      );
+      let actual = "an error";
+      try {
+        [[actual]] = db.interpret(`SELECT (${call})::text`).rows;
+      } catch (error) {
+        expect(error.name).toBe("CascadesError");
+        if (error.code === "0A000" || /more than 1000 digits/.test(error.message)) return;
+      }
+      compared++;
+      // The last digit of a transcendental function is up to the library.
+      const isClose =
+        isFloat(result) &&
+        actual !== null &&
+        expected !== null &&
+        Number(expected) !== 0 &&
+        Math.abs(actual / expected - 1) < 1e-14;
+      if (!isClose) expect(actual, call).toBe(expected);
+    });
+    await fc.assert(property, { ...effort(25), endOnFailure: true, includeErrorInReport: true });
+    expect(compared).toBeGreaterThan(5);
+  },
+);

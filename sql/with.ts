@@ -1,0 +1,90 @@
+// WITH. A query that is used once is inlined here. For the others, the optimizer decides.
+import type { CommonTableExpr, SelectStmt, WithClause } from "libpg-query";
+import {
+  type Column,
+  copyPlan,
+  fail,
+  hasVolatileCall,
+  type Logical,
+  orderColumns,
+  outerColumns,
+  type Renaming,
+  renaming,
+  uniqueBy,
+  unsupported,
+} from "../algebra/index.js";
+import { expect, names, present } from "./ast.js";
+import { bindQuery } from "./query.js";
+import { type Binder, type BoundQuery, NO_NAMES, nestedScope, renameFields, type Scope } from "./scope.js";
+
+/** How often each name is used as a table's, whatever it means there. */
+function countMentions(statement: SelectStmt): Map<string, number> {
+  const counts = new Map<string, number>();
+  const parts: object[] = [statement];
+  for (const part of parts) {
+    if ("relname" in part) counts.set(String(part.relname), (counts.get(String(part.relname)) ?? 0) + 1);
+    for (const value of Object.values(part)) if (typeof value === "object") parts.push(value);
+  }
+  return counts;
+}
+
+function over(plan: Logical, renamed: Renaming, { fields, order }: BoundQuery): BoundQuery {
+  const own = ({ id }: Column): Column => present(renamed.get(id));
+  return {
+    plan,
+    fields: fields.map(({ name, value }) => ({ name, value: own(value) })),
+    order: order.map((key) => ({ ...key, column: own(key.column) })),
+  };
+}
+
+/** Returns what makes the plan for a use, which gets columns of its own. */
+function usesOf(
+  query: BoundQuery,
+  { ctename: name = "", ctematerialized }: CommonTableExpr,
+  mentions: number,
+  { factory, shared }: Binder,
+): () => BoundQuery {
+  const materialized = ctematerialized === "CTEMaterializeAlways" || hasVolatileCall(query.plan);
+  const isCorrelated = !outerColumns(query.plan).isEmpty;
+  if (isCorrelated && mentions > 1 && hasVolatileCall(query.plan))
+    unsupported("a volatile WITH query that uses an outer query and is used twice");
+  if (isCorrelated || (!materialized && (mentions <= 1 || ctematerialized === "CTEMaterializeNever"))) {
+    return () => {
+      const copy = copyPlan(query.plan, factory);
+      return over(copy.plan, copy.names, query);
+    };
+  }
+  const sources = uniqueBy([...query.fields.map(({ value }) => value), ...orderColumns(query.order)], ({ id }) => id);
+  const id = shared.length;
+  shared.push({ id, name, sources, materialized, plan: query.plan });
+  return () => {
+    const columns = sources.map((source) => factory.copy({ ...source, qualifier: undefined }));
+    return over({ op: "with-scan", inputs: [], id, name, sources, columns }, renaming(sources, columns), query);
+  };
+}
+
+/** Each WITH query sees those before it. */
+export function bindWith({ ctes = [], recursive }: WithClause, statement: SelectStmt, outer: Scope): Scope {
+  if (recursive) unsupported("WITH RECURSIVE");
+  const withQueries = new Map<string, () => BoundQuery>();
+  const scope = { ...nestedScope(outer, NO_NAMES, "WITH"), withQueries };
+  const mentions = countMentions(statement);
+  for (const node of ctes.map((cte) => expect(cte, "CommonTableExpr"))) {
+    const { ctename = "", ctequery, aliascolnames, location } = node;
+    outer.binder.source.at(location, () => {
+      if (withQueries.has(ctename)) fail("duplicateAlias", `WITH query name "${ctename}" is given twice`);
+      const query = bindQuery(expect(ctequery, "SelectStmt"), scope);
+      const fields = renameFields(query.fields, names(aliascolnames), ctename);
+      withQueries.set(ctename, usesOf({ ...query, fields }, node, mentions.get(ctename) ?? 0, outer.binder));
+    });
+  }
+  return scope;
+}
+
+/** Shared queries use no outer one, so they can all stand at the statement's top. */
+export function withSharedQueries(body: Logical, { shared }: Binder): Logical {
+  return shared.reduceRight<Logical>(
+    (inner, { plan, ...settings }) => ({ op: "with", inputs: [plan, inner], ...settings }),
+    body,
+  );
+}
