@@ -21,6 +21,8 @@ export const DEMO_QUERIES: Readonly<Record<string, string>> = {
   "shared-books":
     "SELECT count(*) FROM loan a JOIN loan b ON a.book_id = b.book_id JOIN reader r ON r.id = b.reader_id WHERE r.age < 20",
   "readers-in-company": "SELECT count(DISTINCT a.reader_id) FROM loan a JOIN loan b ON a.book_id = b.book_id WHERE a.days > 55",
+  "with-query-used-twice":
+    "WITH w AS (SELECT book_id, count(*) AS n FROM loan GROUP BY book_id) SELECT x.n - y.n FROM w x, w y WHERE x.book_id = 1 AND y.book_id = 2",
   "outer-join-made-inner":
     "SELECT r.id, l.fine FROM reader r LEFT JOIN loan l ON l.reader_id = r.id WHERE l.fine > 9 AND r.age > 70",
   "full-join-made-left":

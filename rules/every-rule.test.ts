@@ -1,11 +1,23 @@
 import { expect, test } from "vitest";
-import { checkRule } from "../property-tests/index.js";
+import { build } from "../algebra/index.js";
+import { match } from "../memo/index.js";
+import { SAMPLE_SCHEMA, tablesOf } from "../property-tests/arbitraries/schemas.js";
+import { arbitraryPlan, checkRule } from "../property-tests/index.js";
 import { effort } from "../property-tests/sample-databases.js";
 import { defaultRules, textbookRules } from "./index.js";
 
+const alwaysTrue = () => build.compare(build.call("random", []), "<", build.literal(2));
+const volatilePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: match.filter() }).map((plan) =>
+  build.filter(plan.inputs[0], [alwaysTrue(), ...plan.predicates]),
+);
+
 test.each([...new Set([...defaultRules, ...textbookRules])])("$name keeps the rows of the plans that it rewrites", (rule) => {
   const { seed, numRuns } = effort(60);
-  const { passed, report } = checkRule(rule, { seed, runs: numRuns });
+  const { passed, report } = checkRule(rule, {
+    seed,
+    runs: numRuns,
+    plans: rule.name === "IsolateVolatileCalls" ? volatilePlans : undefined,
+  });
   expect(passed, report).toBe(true);
   expect([rule.identity, rule.condition, rule.family]).not.toContain(undefined);
 });

@@ -26,8 +26,8 @@ export const isolateVolatileCalls = defineRule({
   required: true,
   promise: 1,
   pattern: match.oneOf("filter", "project", "values", "aggregate", "window", "join", "apply"),
-  worthTrying: (node) => scalarsOf(node).some(isVolatile),
   rewrite(original, { columns }) {
+    if (!scalarsOf(original).some(isVolatile)) return undefined;
     if (scalarsOf(original).some((scalar) => isVolatile(scalar) && hasSubquery(scalar)))
       unsupported("a volatile function and a subquery in one expression");
     if (original.op === "project" || original.op === "values") return undefined;

@@ -90,8 +90,12 @@ export function intervalField(name: string, { months, days, micros, units }: Int
 }
 
 export function truncated(name: string, timestamp: Int): Int {
-  if (isInfinite(timestamp)) return timestamp;
-  const [field, fields] = [singular(name), calendarFields(timestamp)];
+  const start = startOf(singular(name), isInfinite(timestamp) ? 0 : timestamp);
+  return isInfinite(timestamp) ? timestamp : start;
+}
+
+function startOf(field: string, timestamp: Int): Int {
+  const fields = calendarFields(timestamp);
   const { year, month, day } = fields;
   const unit = CLOCK_UNITS.get(field);
   if (unit) return int.subtract(timestamp, microsOfDay(timestamp) % unit);
@@ -103,7 +107,7 @@ export function truncated(name: string, timestamp: Int): Int {
     ["decade", [Math.floor(year / 10) * 10, 1, 1]],
     ["century", [Math.ceil(year / 100) * 100 - 99, 1, 1]],
   ]);
-  return dateToTimestamp(dateOf(...(starts.get(field) ?? unsupported(`truncating to "${name}"`))));
+  return dateToTimestamp(dateOf(...(starts.get(field) ?? unsupported(`truncating to "${field}"`))));
 }
 
 const PATTERN =

@@ -43,7 +43,8 @@ export function formatDatum(datum: PresentDatum, type: TypeName): string {
 function shortestReal(value: number): number {
   for (let digits = 1; digits < 10 && value !== 0; digits++) {
     const candidate = Number(value.toPrecision(digits));
-    if (Math.fround(candidate) === value) return candidate;
+    // Like PostgreSQL, it takes none that lies just halfway between two floats.
+    if ([1 - Number.EPSILON, 1 + Number.EPSILON].every((nudge) => Math.fround(candidate * nudge) === value)) return candidate;
   }
   return value;
 }

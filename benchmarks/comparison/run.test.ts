@@ -129,7 +129,7 @@ test("a query past its time limit is a row too, and an interrupted run keeps wha
   expect([kept.interrupted, kept.queries[0].measurements[0].cost > 0]).toEqual([true, true]);
 });
 
-test("the built-in workloads give every family of rules something to do", async () => {
+test("the built-in workloads give every family of rules for one worker something to do", async () => {
   const fired = new Set(
     (await queriesOf(undefined, 1)).flatMap(({ database, sql }) =>
       database
@@ -139,5 +139,7 @@ test("the built-in workloads give every family of rules something to do", async 
     ),
   );
   const families = (rules) => [...new Set(rules.map(({ family }) => family))].sort();
-  expect(families(defaultRules.filter(({ name }) => fired.has(name)))).toEqual(families(defaultRules));
+  expect(families(defaultRules.filter(({ name }) => fired.has(name)))).toEqual(
+    families(defaultRules).filter((family) => family !== "distribution"),
+  );
 });

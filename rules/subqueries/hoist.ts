@@ -119,7 +119,10 @@ function splitFullJoin(node: JoinLike, columns: ColumnFactory): Logical {
   if (hasVolatileCall(node)) unsupported("a volatile function below a full join with a subquery in its condition");
   const [left, right] = node.inputs;
   const all = columnList(node);
-  const branches = [join("left", left, right, node.on), padWithNulls(join("anti", right, left, node.on), columnList(left))];
+  const branches = [
+    join("left", left, right, node.on),
+    padWithNulls(apply("anti", right, filter(left, node.on), []), columnList(left)),
+  ];
   const copies = branches.map((branch) => copyPlan(branch, columns));
   const inputColumns = copies.map(({ names }) => all.map((column) => names.get(column.id) ?? column));
   return setOperation(
