@@ -1,27 +1,18 @@
 // Scalar expressions, a column at a time. Where SQL skips an operand, it is evaluated on the remaining rows only.
 import {
   COMPARISONS,
+  constantListTest,
   conversionOf,
   type Datum,
   equals,
-  evaluateConstant,
   fail,
   functionOf,
-  type HashKey,
-  hashKey,
-  memoized,
   missingParameter,
   or,
   type Scalar,
 } from "../algebra/index.js";
 import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere, type Vector } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
-
-/** The keys of an IN list, if it is all literals. */
-const constantList = memoized(({ args }: Scalar): ReadonlySet<HashKey> | false => {
-  const list = args.slice(1);
-  return list.every((item) => item.kind === "literal") && new Set(list.map((item) => hashKey(evaluateConstant(item))));
-});
 
 export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionContext): Vector {
   const operand = (index: number): Vector => evaluateVector(scalar.args[index], batch, context);
@@ -54,9 +45,8 @@ export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionC
     case "not":
       return operand(0).map((datum) => (datum === null ? null : !datum));
     case "in": {
-      const keys = constantList(scalar);
-      if (keys)
-        return operand(0).map((datum) => (datum === null ? null : keys.has(hashKey(datum)) || (keys.has(null) ? null : false)));
+      const isListed = constantListTest(scalar);
+      if (isListed) return operand(0).map(isListed);
       const tests = scalar.args.slice(1).map((item) => equals(scalar.args[0], item));
       return evaluateVector(or(tests), batch, context);
     }

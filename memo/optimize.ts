@@ -95,9 +95,14 @@ export class Optimizer {
       estimates: this.estimates,
       budget: new Budget(settings.budget),
       cost: (plan) => this.search.findBest(this.memo.groupOf(plan))?.plan.cost ?? Infinity,
+      isTrial: whole !== undefined,
       costAlone: (plan) =>
-        new Optimizer(output(plan), catalog, { ...settings, hints: [], randomPlan: undefined }, this.estimates).run()?.plan
-          .cost ?? Infinity,
+        new Optimizer(
+          output(plan),
+          catalog,
+          { ...settings, hints: [], joinSpace: "auto", randomPlan: undefined },
+          this.estimates,
+        ).run()?.plan.cost ?? Infinity,
       shortcuts: (relation) =>
         this.runner.rulesFor("implement", "join").flatMap((rule) => rule.shortcuts?.(relation, context) ?? []),
       joinFloorShare: (kind) => getOrAdd(shares, kind, () => joinFloorShare(kind, settings)),

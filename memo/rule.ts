@@ -63,6 +63,8 @@ export interface RuleContext {
   cost(plan: Logical): number;
   /** The cost that a plan would have as a query of its own, after all rewriting. */
   costAlone(plan: Logical): number;
+  /** Whether this search is one for `costAlone`, which a rough plan will do for. */
+  readonly isTrial: boolean;
   /** The `shortcuts` of all rules. */
   shortcuts(relation: Logical): readonly Shortcut[];
   /** The least `joinFloorShare` of the rules that match such a join, for one worker; undefined if none of these joins may be skipped. */

@@ -1,9 +1,10 @@
 // What a scalar expression means, one row at a time.
 
+import { memoized } from "../attached.js";
 import { fail } from "../errors.js";
 import { functionOf } from "../functions/table.js";
 import { type Conversion, findCast } from "../values/casts.js";
-import { compareData, type Datum, equalData, notDistinctData, type PresentDatum } from "../values/datum.js";
+import { compareData, type Datum, equalData, hashKey, notDistinctData, type PresentDatum } from "../values/datum.js";
 import type { Cast, Column, ComparisonOperator, Parameter, Scalar, Subquery } from "./scalar.js";
 
 export interface Environment {
@@ -42,6 +43,13 @@ export function combineTruths<T>(items: Iterable<T>, decisive: boolean, truthOf:
   return result;
 }
 
+/** For an IN list that is all literals, a test that does not go through them. */
+export const constantListTest = memoized(({ args: [, ...list] }: Scalar): ((sought: Datum) => Truth) | false => {
+  if (!list.every((item) => item.kind === "literal")) return false;
+  const keys = new Set(list.map((item) => hashKey(item.value)));
+  return (sought) => (sought === null ? null : keys.has(hashKey(sought)) || (keys.has(null) ? null : false));
+});
+
 export function missingParameter({ number }: Parameter): never {
   return fail("undefinedParameter", `there is no value for parameter $${number}`);
 }
@@ -79,7 +87,10 @@ export function evaluate(scalar: Scalar, environment: Environment): Datum {
       return combineTruths(scalar.args, scalar.kind === "or", datumOf);
     case "in": {
       const sought = datumOf(scalar.args[0]);
-      return combineTruths(scalar.args.slice(1), true, (item) => COMPARISONS["="](sought, datumOf(item)));
+      const isListed = constantListTest(scalar);
+      return isListed
+        ? isListed(sought)
+        : combineTruths(scalar.args.slice(1), true, (item) => COMPARISONS["="](sought, datumOf(item)));
     }
     case "case": {
       const otherwise = scalar.args.length - 1;

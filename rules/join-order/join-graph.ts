@@ -7,10 +7,12 @@ import {
   equals,
   equatedColumns,
   type Hint,
+  hasAtMostOneRow,
   type Join,
   join,
   type Logical,
   mergeClasses,
+  partition,
   type RelationSet,
   type Scalar,
   sets,
@@ -129,8 +131,20 @@ export class JoinGraph {
       const bridge = spans.find((span) => partsOf(span).length === 2);
       const span = bridge ?? spans.find((candidate) => partsOf(candidate).length > 2) ?? set;
       if (bridge) this.edges.link(span, span);
-      else for (const part of partsOf(span)) this.link(part, sets.minus(span, part));
+      else this.linkAll(partsOf(span));
     }
+  }
+
+  /** Relations of one row cost the same in any order, so they form a chain, whose first speaks for them all. */
+  private linkAll(parts: readonly RelationSet[]): void {
+    const [rows, others] = partition(
+      parts,
+      (part) => sets.isSingleton(part) && hasAtMostOneRow(this.tree.relations[sets.lowestIndex(part)]),
+    );
+    for (let at = 1; at < rows.length; at++) this.link(rows[at - 1], rows[at]);
+    const linked = [...rows.slice(0, 1), ...others];
+    const all = linked.reduce(sets.union);
+    for (const part of linked) this.link(part, sets.minus(all, part));
   }
 
   /** The conjuncts of all inner joins. */

@@ -13,6 +13,7 @@ import { asWritten, exhaustive, type Shape, type Space, validated } from "./spac
 
 /** The work that `auto` gives each exhaustive search of one graph before it steps down. */
 const AUTO_WORK = 1_500_000;
+const TRIAL_WORK = 5000;
 /** Beyond this, an exhaustive search would not fit in memory. */
 const MAX_WORK = 100_000_000;
 /** How much more work a split is when its sides' plans must be built to be sized, when its joins go in the memo, and for many distributions. */
@@ -44,7 +45,7 @@ export class Strategies {
     const { joinSpace, budget } = this.context;
     const { work, milliseconds } = budget.limits;
     if (joinSpace === "auto") {
-      const allowance = Math.min(AUTO_WORK, work ?? Infinity);
+      const allowance = Math.min(this.context.isTrial ? TRIAL_WORK : AUTO_WORK, work ?? Infinity);
       return this.exhaustive("bushy", allowance) || this.exhaustive("zig-zag", allowance) || this.heuristic("bushy");
     }
     // Non-inner joins may leave no tree of a shape. Then the next wider shape is searched.
