@@ -49,6 +49,7 @@ export {
   openDatabase,
   optimize,
   type Plugin,
+  planToJson,
   type WhatIf,
 } from "./database/index.js";
 export type { QueryResult } from "./executor/index.js";
@@ -86,3 +87,4 @@ export {
   synopsisEstimator,
   withInjectedError,
 } from "./stats/index.js";
+export type { CsvSettings } from "./storage/index.js";

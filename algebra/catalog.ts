@@ -8,6 +8,10 @@ export interface ColumnSchema extends DeclaredType {
   readonly name: string;
   readonly notNull?: boolean;
   readonly default?: Datum;
+  /** Set if the default is no constant, such as a sequence's next value. Then INSERT has to give a value. */
+  readonly hasUnsupportedDefault?: boolean;
+  /** The type that it really has. Its values are kept as text, and no query may use them. */
+  readonly unsupportedType?: string;
 }
 
 export interface ForeignKey {
@@ -27,6 +31,8 @@ export type Sharding = "replicated" | readonly string[];
 
 export interface TableSchema {
   readonly name: string;
+  /** The schema that it was created in, if that is not `public`. */
+  readonly namespace?: string;
   readonly columns: readonly ColumnSchema[];
   readonly primaryKey?: readonly string[];
   /** UNIQUE constraints. Rows with a NULL in such a key may repeat. */

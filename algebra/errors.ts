@@ -45,6 +45,7 @@ const SQLSTATE = {
   invalidTableDefinition: "42P16",
   windowingError: "42P20",
   diskFull: "53100",
+  outOfMemory: "53200",
   programLimitExceeded: "54000",
   statementTooComplex: "54001",
   queryCanceled: "57014",
@@ -93,6 +94,11 @@ export function fail(condition: Condition, reason: string, place?: Place): never
 
 export function unsupported(feature: string): never {
   return fail("featureNotSupported", `${feature} is not supported`);
+}
+
+/** An unknown function may be one that PostgreSQL, or a skipped statement, defines. */
+export function isUnsupported(error: unknown): error is CascadesError {
+  return error instanceof CascadesError && (error.condition === "featureNotSupported" || error.condition === "undefinedFunction");
 }
 
 /** Fills in what an error does not yet say about its place. Foreign errors pass through. */

@@ -7,6 +7,7 @@ export * from "./errors.js";
 export * from "./functions/aggregates.js";
 export * from "./functions/like.js";
 export * from "./functions/table.js";
+export * from "./limits.js";
 export * from "./plan/constructors.js";
 export * from "./plan/distribution.js";
 export * from "./plan/format.js";

@@ -3,6 +3,7 @@ import { basename, join, resolve } from "node:path";
 import { z } from "zod";
 import { fail, validate } from "../algebra/index.js";
 import { type Database, openDatabase, readJsonFile, readTextFile } from "../database/index.js";
+import type { CsvSettings } from "../storage/index.js";
 
 export interface NamedQuery {
   readonly name: string;
@@ -18,8 +19,11 @@ export interface Workload {
 const listFormat = z.array(z.object({ name: z.string().optional(), sql: z.string() }));
 
 /** A database folder, and the queries in its `queries/`, or else those of a JSON list of `{ name, sql }`. */
-export async function openWorkload(folder: string, queryList?: string): Promise<Workload> {
-  const database = await openDatabase(folder);
+export async function openWorkload(
+  folder: string,
+  { queryList, csv }: { queryList?: string; csv?: CsvSettings } = {},
+): Promise<Workload> {
+  const database = await openDatabase(folder, { csv });
   if (queryList !== undefined) {
     const listed = await readJsonFile(queryList, (json) => validate(listFormat, json, "list of queries"));
     return {

@@ -18,8 +18,10 @@ import {
   writeReport,
 } from "../benchmarks/index.js";
 import { type EngineFlags, engineOptionsIn, withEngineFlags } from "./engine-flags.js";
+import { EXIT } from "./exit.js";
+import { csvSettingsIn, wholeNumber } from "./inputs.js";
 import { addMeasureCommands, print, workloadAt } from "./measure-commands.js";
-import { configurationIn, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
+import { configurationIn, type OptimizerFlags, optionsFrom, withOptimizerFlags } from "./optimizer-flags.js";
 import { progressBar } from "./progress.js";
 
 interface BenchFlags
@@ -35,7 +37,6 @@ interface BenchFlags
 }
 
 const LISTS = ["without", "first", "plugin"];
-const INTERRUPTED = 130;
 
 function positiveNumber(text: string): number {
   if (!(Number(text) > 0)) throw new InvalidArgumentError("Expected a positive number.");
@@ -91,6 +92,7 @@ async function optionsOf(flags: BenchFlags): Promise<BenchmarkOptions> {
   } = flags;
   return {
     db,
+    csv: { ...file.csv, ...csvSettingsIn(flags) },
     yardstick,
     execute,
     timeout,
@@ -111,7 +113,7 @@ async function bench(flags: BenchFlags): Promise<void> {
   if (flags.engine) {
     if (flags.compare ?? flags.config ?? flags.baseline)
       fail("invalidParameterValue", "--engine compares one configuration with the engine's own plans, and writes no report");
-    const workload = await workloadAt(flags.db);
+    const workload = await workloadAt(flags);
     return print(
       await compareOnEngine(flags.engine, workload, engineOptions, await optionsFrom(flags, workload.database), console.error),
     );
@@ -133,8 +135,8 @@ async function bench(flags: BenchFlags): Promise<void> {
   await writeReport(report, flags.out);
   console.log(answerLines(report).join("\n"));
   console.error(`wrote ${join(flags.out, "report.html")}, and .md, .json and .csv`);
-  if (report.interrupted) process.exitCode = INTERRUPTED;
-  else if (queriesWithDifferentRows(report).length > 0) process.exitCode = 1;
+  if (report.interrupted) process.exitCode = EXIT.interrupted;
+  else if (queriesWithDifferentRows(report).length > 0) process.exitCode = EXIT.failedCheck;
   if (!earlier || report.interrupted) return;
 
   const { compared, regressions } = compareWithBaseline(report, earlier, {
@@ -144,7 +146,7 @@ async function bench(flags: BenchFlags): Promise<void> {
   console.log(
     [`Against the baseline: ${regressions.length} regressions in ${compared} measurements.`, ...regressions].join("\n"),
   );
-  if (regressions.length > 0) process.exitCode = 1;
+  if (regressions.length > 0) process.exitCode = EXIT.failedCheck;
 }
 
 export function addBenchCommand(program: Command): void {

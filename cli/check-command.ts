@@ -1,11 +1,14 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { fail } from "../algebra/index.js";
 import { loadPlugin } from "../benchmarks/index.js";
-import { type CheckResult, checkEquivalent, checkRule } from "../property-tests/index.js";
+import { readTextFile } from "../database/index.js";
+import type { CheckResult } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
-import { readSql } from "./inputs.js";
-import { commaList, repeated, wholeNumber } from "./optimizer-flags.js";
+import { EXIT } from "./exit.js";
+import { databaseAt, readSql, wholeNumber } from "./inputs.js";
+import { commaList, repeated } from "./optimizer-flags.js";
 
 interface CheckFlags {
   readonly plugin?: string[];
@@ -18,7 +21,12 @@ interface CheckFlags {
 
 function show({ passed, report }: CheckResult): void {
   console.log(passed ? report : `${report}\n`);
-  if (!passed) process.exitCode = 1;
+  if (!passed) process.exitCode = EXIT.failedCheck;
+}
+
+async function schemaOf(db: string): Promise<string> {
+  const file = join(db, "schema.sql");
+  return existsSync(file) ? readTextFile(file) : (await databaseAt({ db })).schemaSql;
 }
 
 async function check(
@@ -26,8 +34,9 @@ async function check(
   right: string | undefined,
   { plugin = [], rule: names, db, seed, runs, ...flags }: CheckFlags,
 ): Promise<void> {
-  const schemaSource = flags.schema ?? (db && join(db, "schema.sql"));
-  const schema = schemaSource ? (await readSql(schemaSource)).text : undefined;
+  const schema = flags.schema ? (await readSql(flags.schema)).text : db && (await schemaOf(db));
+  // The kit is slow to load, and no other command needs it.
+  const { checkEquivalent, checkRule } = await import("../property-tests/index.js");
   const added = (await Promise.all(plugin.map(loadPlugin))).flatMap(({ rules = [] }) => rules);
   if (left !== undefined) {
     if (right === undefined) fail("invalidParameterValue", "give two queries to compare, or none to check rules");

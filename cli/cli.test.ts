@@ -15,7 +15,7 @@ function write(name, text) {
   return join(folder, name);
 }
 write("schema.sql", "CREATE TABLE t (n bigint, s text)");
-write("data/t.csv", 'n,s\n9007199254740993,=1+1\n-2,""\n,\n');
+write("data/t.csv", 'n,s\n9007199254740993,=1+1\n-2,""\nNULL,\n');
 
 const cascades = (args, input) => spawnSync(process.execPath, ["dist/cli/main.js", ...args], { input, encoding: "utf8" });
 const onFolder = (command, ...args) => cascades([command, "--db", folder, ...args]);
@@ -49,7 +49,7 @@ test("explain shows estimates, actuals, the memo and the rules", () => {
 
 test("an error goes to standard error, with its code and place", () => {
   const { status, stdout, stderr } = onFolder("run", write("bad.sql", "SELECT\n  z FROM t"));
-  expect([status, stdout]).toEqual([1, ""]);
+  expect([status, stdout]).toEqual([3, ""]);
   expect(stderr).toMatch(/^error 42703: column "z" does not exist \(.*bad.sql, line 2, column 3\)\n$/);
 });
 
@@ -91,4 +91,47 @@ test("bench times a workload, and skips a peer that it cannot reach", () => {
   ]);
   expect(stdout).toMatch(/cascades-lab, bushy +\| +1 of 1.*DuckDB [\d.]+ +\| +1 of 1/s);
   expect(stderr).toContain("skipping postgres");
+});
+
+test("exit codes tell bad usage from a bad query", () => {
+  const runs = [
+    ["run", "--no-such-flag"],
+    ["run", "--db", join(folder, "none"), "SELECT 1"],
+    ["run", "SELECT 1 / 0"],
+    ["--help"],
+  ];
+  expect(runs.map((args) => cascades(args).status)).toEqual([2, 2, 3, 0]);
+});
+
+test("a script's statements run in turn, and an error keeps its place", () => {
+  const { stdout, stderr } = cascades(
+    ["run", "--format", "csv"],
+    "CREATE TABLE é (a integer); -- one\r\nINSERT INTO é VALUES (7);\r\nSELECT a FROM é; SELECT b FROM é;",
+  );
+  expect([stdout, stderr]).toEqual(["a\n7\n", expect.stringContaining("line 3, column 25")]);
+});
+
+test("a closed pipe ends the run quietly", () => {
+  const { stdout, stderr } = spawnSync(
+    "sh",
+    ["-c", '"$0" dist/cli/main.js run "SELECT * FROM loan" | head -1', process.execPath],
+    { encoding: "utf8" },
+  );
+  expect([stdout, stderr]).toEqual([expect.stringContaining("reader_id"), ""]);
+});
+
+test("a case gives the same plan without the data, and a saved plan runs", () => {
+  const sql =
+    "SELECT genre, count(*) FROM book JOIN loan ON book_id = book.id JOIN reader r ON r.id = reader_id WHERE age < 20 GROUP BY 1 ORDER BY 1";
+  const file = join(folder, "case.json");
+  const { stdout } = cascades(["explain", "--join-space", "left-deep", "--workers", "2", "--dump", file, sql]);
+  expect(cascades(["explain", "--case", file])).toMatchObject({ stdout, stderr: "" });
+  const plan = write("plan.json", cascades(["explain", "--case", file, "--format", "json"]).stdout);
+  expect(cascades(["run", "--plan", plan])).toMatchObject({ status: 0, stdout: cascades(["run", sql]).stdout });
+});
+
+test("export prints settings and SQL", () => {
+  expect(onFolder("export", "--to", "postgres", "SELECT n FROM t").stdout).toMatch(
+    /^SET join_collapse_limit = 1;.*FROM "t" AS t_1;\n$/s,
+  );
 });

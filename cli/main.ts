@@ -1,24 +1,23 @@
 #!/usr/bin/env node
 import { Command } from "commander";
-import { CascadesError } from "../algebra/index.js";
 import { addBenchCommand } from "./bench-command.js";
 import { addCheckCommand } from "./check-command.js";
+import { report } from "./exit.js";
 import { addQueryCommands } from "./query-commands.js";
 import { addStatisticsCommands } from "./statistics-commands.js";
 
 const program = new Command("cascades")
   .description("A cost-based Cascades query optimizer for research")
-  .enablePositionalOptions();
+  .enablePositionalOptions()
+  .exitOverride();
 addQueryCommands(program);
 addStatisticsCommands(program);
 addCheckCommand(program);
 addBenchCommand(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  const isSystemError = error instanceof Error && "syscall" in error;
-  if (!(error instanceof CascadesError) && !isSystemError) throw error;
-  console.error(error instanceof CascadesError ? `error ${error.code}: ${error.message}` : `error: ${error.message}`);
-  process.exitCode = 1;
-}
+// Whoever reads the output, such as `head`, has had enough.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : report(error)));
+
+await program.parseAsync().catch((error) => {
+  process.exitCode = report(error);
+});

@@ -19,7 +19,8 @@ import {
 } from "../benchmarks/index.js";
 import type { OptimizerOptions } from "../database/index.js";
 import { alignColumns } from "./formats.js";
-import { commaList, type OptimizerFlags, optionsFrom, wholeNumber, withOptimizerFlags } from "./optimizer-flags.js";
+import { csvSettingsIn, type DatabaseFlags, wholeNumber } from "./inputs.js";
+import { commaList, type OptimizerFlags, optionsFrom, withOptimizerFlags } from "./optimizer-flags.js";
 
 type PeerName = (typeof PEER_NAMES)[number];
 
@@ -39,8 +40,8 @@ function peerList(text: string): PeerName[] {
   return names;
 }
 
-export async function workloadAt(folder: string | undefined, queryList?: string): Promise<Workload> {
-  return folder === undefined ? demoWorkload() : openWorkload(folder, queryList);
+export async function workloadAt(flags: DatabaseFlags, queryList?: string): Promise<Workload> {
+  return flags.db === undefined ? demoWorkload() : openWorkload(flags.db, { queryList, csv: csvSettingsIn(flags) });
 }
 
 const DB_FLAG = ["--db <folder>", "the database folder (default: the built-in demo database)"] as const;
@@ -54,7 +55,7 @@ export function addMeasureCommands(bench: Command): void {
     .option("--execute", "time whole queries, planning included")
     .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
     .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number; execute?: boolean }) => {
-      const workload = await workloadAt(flags.db);
+      const workload = await workloadAt(flags);
       const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags }, workload.database);
       print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
     });
@@ -74,7 +75,7 @@ export function addMeasureCommands(bench: Command): void {
     measure: (workload: Workload, options: OptimizerOptions, progress: Progress) => ResultTable | Promise<ResultTable>,
   ): Command =>
     withOptimizerFlags(bench.command(name).description(description)).action(async (flags: OptimizerFlags) => {
-      const workload = await workloadAt(flags.db);
+      const workload = await workloadAt(flags);
       print(await measure(workload, await optionsFrom(flags, workload.database), console.error));
     });
   onWorkload("growth", "time a folder's queries on its data, and on ten times as much", measureGrowth);
@@ -89,15 +90,15 @@ export function addMeasureCommands(bench: Command): void {
     .option("--seed <seed>", "for other random joins", wholeNumber)
     .option(...POSTGRES_FLAG)
     .action(async (flags: { db?: string; queries?: string; random?: number; seed?: number; postgres?: string }) => {
-      print(await measureAnalysis(() => workloadAt(flags.db, flags.queries)));
-      print(await compareEstimates(await workloadAt(flags.db, flags.queries), flags, console.error));
+      print(await measureAnalysis(() => workloadAt(flags, flags.queries)));
+      print(await compareEstimates(await workloadAt(flags, flags.queries), flags, console.error));
     });
 
   bench
     .command("plans")
     .description("re-cost the chosen plans with exact row counts, and compare them with the optimum")
     .option(...DB_FLAG)
-    .action(async ({ db }: { db?: string }) => print(measurePlanQuality(await workloadAt(db), console.error)));
+    .action(async ({ db }: { db?: string }) => print(measurePlanQuality(await workloadAt({ db }), console.error)));
 
   bench
     .command("hash")

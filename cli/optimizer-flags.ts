@@ -1,5 +1,6 @@
 // The optimizer's options as flags.
-import { type Command, InvalidArgumentError, Option } from "commander";
+
+import { type Command, Option } from "commander";
 import {
   type Configuration,
   configurationFormat,
@@ -10,23 +11,19 @@ import {
 import { type Database, exactEstimator, type OptimizerOptions, readJsonFile } from "../database/index.js";
 import { JOIN_SPACES } from "../memo/index.js";
 import { knownCardinalities } from "../stats/index.js";
+import { type DatabaseFlags, wholeNumber, withCsvFlags } from "./inputs.js";
 
-export interface OptimizerFlags extends Configuration {
-  readonly db?: string;
+export interface OptimizerFlags extends Configuration, DatabaseFlags {
   readonly cardinalities?: string;
-}
-
-export function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
-  return Number(text);
 }
 
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 export const commaList = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(",").filter(Boolean)];
 
 export function withOptimizerFlags(command: Command): Command {
-  return command
-    .option("--db <folder>", "the database folder (default: the built-in demo database)")
+  return withCsvFlags(
+    command.option("--db <path>", "a database folder, a folder of CSV or Parquet files, or one file (default: a demo database)"),
+  )
     .addOption(new Option("--join-space <space>", "the join trees to search").choices(JOIN_SPACES))
     .option("--cross-products", "also join tables that no predicate connects")
     .addOption(new Option("--rules <set>", "the built-in rule set").choices(RULE_SET_NAMES))
@@ -58,8 +55,9 @@ export function configurationIn(flags: OptimizerFlags): Configuration {
   return Object.fromEntries(Object.entries(flags).filter(([key]) => Object.hasOwn(configurationFormat.shape, key)));
 }
 
-export async function optionsFrom(flags: OptimizerFlags, database: Database): Promise<OptimizerOptions> {
-  const known = flags.cardinalities === undefined ? undefined : await readJsonFile(flags.cardinalities, knownCardinalities);
+export async function optionsFrom(flags: OptimizerFlags, database: Database, cardinalities?: unknown): Promise<OptimizerOptions> {
+  const given = cardinalities === undefined ? undefined : knownCardinalities(cardinalities);
+  const known = flags.cardinalities === undefined ? given : await readJsonFile(flags.cardinalities, knownCardinalities);
   const optionsWith = await loadConfiguration({ ...configurationIn(flags), ...(known && { estimator: "known" }) });
   return optionsWith({ exact: exactEstimator(database), known });
 }

@@ -19,3 +19,9 @@ export async function progressBar(): Promise<{ update: NonNullable<BenchmarkOpti
     stop: () => bar.stop(),
   };
 }
+
+/** One line on a terminal, which the next replaces. Elsewhere, nothing. */
+export function statusLine(text: string): void {
+  const { stderr } = process;
+  if (stderr.isTTY) stderr.write(`\r\x1b[K${text.replace(/\p{Cc}/gu, " ").slice(0, (stderr.columns || 80) - 1)}`);
+}

@@ -1,14 +1,15 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { fail } from "../algebra/index.js";
 import { calibrate, demoWorkload, loadPlugin, openWorkload, writeWhole } from "../benchmarks/index.js";
-import { openDatabase, readTextFile } from "../database/index.js";
+import { readTextFile, warnOnConsole } from "../database/index.js";
 import { importPostgres, withPostgres } from "../engines/index.js";
 import type { StatisticsFile } from "../stats/index.js";
-import { repeated, wholeNumber } from "./optimizer-flags.js";
+import { type DatabaseFlags, databaseAt, wholeNumber, withCsvFlags } from "./inputs.js";
+import { repeated } from "./optimizer-flags.js";
 
-interface AnalyzeFlags {
+interface AnalyzeFlags extends DatabaseFlags {
   readonly db: string;
   readonly from?: string;
   readonly schema?: string;
@@ -21,8 +22,9 @@ interface AnalyzeFlags {
 const CALIBRATION_SCALE = 25;
 
 async function imported(connection: string, { db, schema, values }: AnalyzeFlags): Promise<StatisticsFile> {
-  const warn = (message: string): void => console.error(`warning: ${message}`);
-  const { schemaSql, statistics } = await withPostgres(connection, (run) => importPostgres(run, { schema, values, warn }));
+  const { schemaSql, statistics } = await withPostgres(connection, (run) =>
+    importPostgres(run, { schema, values, warn: warnOnConsole }),
+  );
   const file = join(db, "schema.sql");
   if (existsSync(file) && (await readTextFile(file)) !== schemaSql)
     fail("duplicateFile", "another schema is there already; move it, or choose another folder", { file });
@@ -32,10 +34,12 @@ async function imported(connection: string, { db, schema, values }: AnalyzeFlags
 
 async function analyze(flags: AnalyzeFlags): Promise<void> {
   const { db, from, values, seed, plugin = [] } = flags;
+  if (existsSync(db) && !statSync(db).isDirectory())
+    fail("invalidParameterValue", "statistics.json needs a folder; put the file into one", { file: db });
   await Promise.all(plugin.map(loadPlugin));
   const statistics =
     from === undefined
-      ? (await openDatabase(db)).analyze({
+      ? (await databaseAt(flags)).analyze({
           seed,
           values,
           onProgress: ({ table, done, total }) => console.error(`analyzing ${table} (${done + 1} of ${total})`),
@@ -47,8 +51,7 @@ async function analyze(flags: AnalyzeFlags): Promise<void> {
 }
 
 export function addStatisticsCommands(program: Command): void {
-  program
-    .command("analyze")
+  withCsvFlags(program.command("analyze"))
     .description("collect statistics from a database's data, and write its statistics.json")
     .requiredOption("--db <folder>", "the database folder")
     .option("--from <connection>", "fill the folder with the schema and statistics of a PostgreSQL database instead")

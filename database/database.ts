@@ -1,6 +1,7 @@
 import { z } from "zod";
 import {
   type Catalog,
+  callback,
   fail,
   type Logical,
   type PhysicalPlan,
@@ -19,12 +20,13 @@ import {
   toQueryResult,
 } from "../executor/index.js";
 import type { Optimized } from "../memo/index.js";
-import { bindSql, findTable, forEachStatement, type Statement } from "../sql/index.js";
+import { bindSql, findTable, forEachStatement, type Statement, schemaSql } from "../sql/index.js";
 import { type StatisticsFile, writeStatistics } from "../stats/index.js";
 import { formatCostTerms, formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
 import { optimize, withinStack } from "./optimize.js";
 import { type OptimizerOptions, settingsFrom } from "./options.js";
 import { recost } from "./recost.js";
+import { planFromJson } from "./saved-plans/load.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
 import type { Store } from "./store.js";
 import { edited, type WhatIf } from "./what-if.js";
@@ -54,7 +56,7 @@ export interface AnalyzeOptions {
 const analyzeFormat = z.strictObject({
   seed: z.int().default(1),
   values: z.boolean().default(true),
-  onProgress: z.custom<AnalyzeOptions["onProgress"]>((value) => typeof value === "function", "expected a function").optional(),
+  onProgress: callback<AnalyzeOptions["onProgress"]>().optional(),
 });
 
 export class Database {
@@ -82,14 +84,18 @@ export class Database {
     return this.store.files.get(table);
   }
 
-  /** Runs DDL and INSERT. Each statement takes effect whole or not at all, and the first that fails ends the run. */
-  exec(sql: string): void {
+  /**
+   * Runs DDL and INSERT. Each statement takes effect whole or not at all, and the first that fails ends the run.
+   * With `onSkip`, an index, a constraint, a view or other DDL that is not supported is reported there and left out.
+   */
+  exec(sql: string, { onSkip }: { readonly onSkip?: (message: string) => void } = {}): void {
     if (typeof sql !== "string") fail("invalidParameterValue", "exec takes SQL text");
     withinStack(() =>
       forEachStatement(
         sql,
         () => this.store.schema,
         (statement) => this.run(statement),
+        { onSkip },
       ),
     );
   }
@@ -133,6 +139,16 @@ export class Database {
       ...(showSearch ? [formatSearch(search)] : []),
       ...(showMemo ? [formatMemo(memo)] : []),
     ].join("\n\n");
+  }
+
+  /** Reads what `planToJson` wrote, once parsed, and checks it against this database's tables. */
+  loadPlan(json: unknown): PhysicalPlan {
+    return withinStack(() => planFromJson(json, (name) => this.table(name)));
+  }
+
+  /** @internal */
+  get schemaSql(): string {
+    return schemaSql(this.store.schema);
   }
 
   /** The plan with its rows and costs as another estimator or cost model sees them. */

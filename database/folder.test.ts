@@ -1,8 +1,11 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
+import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
+import { effort } from "../property-tests/sample-databases.js";
+import { readParquet } from "../storage/index.js";
 import { openDatabase } from "./index.js";
 
 const SCHEMA = "CREATE TABLE item (id integer PRIMARY KEY, name text, price numeric(30, 2), made date)";
@@ -10,8 +13,10 @@ const SCHEMA = "CREATE TABLE item (id integer PRIMARY KEY, name text, price nume
 function folderWith(files) {
   const folder = mkdtempSync(join(tmpdir(), "cascades-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  mkdirSync(join(folder, "data"));
-  for (const [name, text] of Object.entries({ "schema.sql": SCHEMA, ...files })) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries({ "schema.sql": SCHEMA, ...files })) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    if (text !== undefined) writeFileSync(join(folder, name), text);
+  }
   return folder;
 }
 
@@ -45,11 +50,11 @@ test("a header with other names loads by position, with a warning", async () => 
 });
 
 test.each([
-  ["data/item.csv", "id,name,price,made\n1,a,2,\nx,b,3,\n", /integer: "x" in column "id" \(.*item.csv, line 3\)/],
+  ["data/item.csv", "id,name,price,made\n1,a,2,\nx,b,3,\n", /column "id", "x" is not a valid integer \(.*item.csv, line 3\)/],
   ["data/item.csv", "id,name,price,made\n1,a\n", /item.csv, line 2/],
   ["data/item.csv", "id,name\n", /lacks price, made/],
   ["data/item.csv", "id,name,price,made\n1,a,2,\n1,b,3,\n", /row 2 for table "item" \(id = 1\) repeats a unique key/],
-  ["data/item.csv", Buffer.from("id,name,price,made\n1,\xe9,2,\n", "latin1"), /not valid UTF-8.*line 2/],
+  ["data/item.csv", Buffer.from("id,name,price,made\n1,\xc3\xa9\xe9,2,\n", "latin1"), /not valid UTF-8.*line 2/],
   ["data/item.parquet", "not Parquet", /cannot read the file as Parquet.*item.parquet/],
   ["schema.sql", "CREATE TABLE item (\nid intger)", /did you mean "integer".*schema.sql, line 2/],
   ["statistics.json", '{"version":2,"tables":{}}', /reads version 1.*statistics.json/],
@@ -67,18 +72,64 @@ test("a foreign key that the data breaks is not trusted", async () => {
   expect([rows, warnings]).toEqual([[], [expect.stringMatching(/item_id = 5.*ignored/)]]);
 });
 
-test("Parquet decimals and dates arrive exactly", async () => {
-  const folder = folderWith({});
-  const rows = "(1, 'é', -12345678901234567890.05::decimal(30, 2), date '1969-12-31'), (2, NULL, NULL, NULL)";
+async function parquetOf(query, codec = "zstd") {
+  const file = join(folderWith({}), "item.parquet");
   const duckdb = await (await DuckDBInstance.create()).connect();
-  await duckdb.run(
-    `COPY (FROM (VALUES ${rows}) v (id, name, price, made)) TO '${join(folder, "data", "item.parquet")}' (COMPRESSION zstd)`,
-  );
+  await duckdb.run(`COPY (${query}) TO '${file}' (COMPRESSION ${codec})`);
   duckdb.closeSync();
-  expect((await openDatabase(folder)).query("SELECT * FROM item").rows).toEqual([
-    [1, "é", "-12345678901234567890.05", "1969-12-31"],
-    [2, null, null, null],
-  ]);
+  return readFileSync(file);
+}
+
+const ITEMS =
+  "FROM (VALUES (1, 'é', -12345678901234567890.05::decimal(30, 2), date '1969-12-31'), (2, NULL, NULL, NULL)) v (id, name, price, made)";
+
+test.each(["zstd", "snappy", "gzip", "brotli", "lz4", "uncompressed"])(
+  "Parquet under %s arrives exactly, with a schema or without",
+  async (codec) => {
+    const bytes = await parquetOf(ITEMS, codec);
+    for (const files of [{ "data/item.parquet": bytes }, { "Item.parquet": bytes, "schema.sql": undefined }])
+      expect((await load(files)).rows).toEqual([
+        [1, "é", "-12345678901234567890.05", "1969-12-31"],
+        [2, null, null, null],
+      ]);
+  },
+);
+
+test("a nested Parquet column is refused by name, and the others can be used", async () => {
+  const bytes = await parquetOf("SELECT 1 AS id, [1] AS name, {a: 1} AS price, timestamp '2020-01-02 03:04:05.678' AS made");
+  const { db, rows } = await load({ "item.parquet": bytes, "schema.sql": undefined }, "SELECT made FROM item");
+  expect(rows).toEqual([["2020-01-02 03:04:05.678"]]);
+  expect(() => db.query("SELECT * FROM item")).toThrow('column "item.name" has the type nested LIST');
+  await expect(load({ "data/item.parquet": bytes })).rejects.toThrow(/nested LIST is not supported in column "name"/);
+});
+
+test("a damaged Parquet file is read, or refused with an error of ours", async () => {
+  const bytes = await parquetOf(ITEMS, "uncompressed");
+  const property = fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (at, byte) => {
+    const outcome = await readParquet(new Uint8Array(bytes).with(at, byte).buffer, undefined, () => {}).catch((error) => error);
+    expect(outcome.data ? "read" : outcome.name).toMatch(/^(read|CascadesError)$/);
+  });
+  await fc.assert(property, effort(300));
+});
+
+test("one file is a database too, and JSON may have comments", async () => {
+  const folder = folderWith({
+    "My Sales.tsv": "a\tb\n1\t2\n",
+    "statistics.json": '{"version": 1, // by hand\r\n"tables": {"item": {"rows": 7},},}',
+  });
+  expect((await openDatabase(join(folder, "My Sales.tsv"))).query('SELECT a + b FROM "my sales"').rows).toEqual([[3]]);
+  expect((await openDatabase(folder, { onWarning: () => {} })).catalog.statistics("item").rows).toBe(7);
+});
+
+test("__proto__ and constructor are ordinary names", async () => {
+  const schema = "CREATE TABLE __proto__ (constructor integer, __proto__ text)";
+  const sql = "SELECT constructor, __proto__ FROM __proto__ AS tostring WHERE __proto__ = 'x'";
+  const { db, rows } = await load({ "schema.sql": schema, "data/__proto__.csv": "constructor,__proto__\n1,x\n2,y\n" }, sql);
+  const { db: bare } = await load({ "schema.sql": schema, "statistics.json": JSON.stringify(db.analyze()) }, sql);
+  expect(rows).toEqual([[1, "x"]]);
+  expect(bare.explain(sql)).toBe(db.explain(sql));
+  expect(() => db.query("SELECT constructor(1)")).toThrow(/does not exist/);
+  expect(() => db.query("SELECT 1::constructor")).toThrow(/does not exist/);
 });
 
 test("statistics written from data give the same plan without it", async () => {

@@ -2,6 +2,7 @@ export type { AnalyzeOptions, Database, ExplainOptions, Query } from "./database
 export { countingEstimator, exactEstimator } from "./exact-estimator.js";
 export { formatMemo, formatNumber, formatPlan, qError } from "./explain.js";
 export {
+  databaseFromFiles,
   databaseOf,
   describedDatabase,
   emptyDatabase,
@@ -12,5 +13,6 @@ export {
 } from "./open.js";
 export { optimize, withinStack } from "./optimize.js";
 export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
-export { decodeText, parseJson } from "./text.js";
+export { planToJson } from "./saved-plans/save.js";
+export { decodeText, parseJson, warnOnConsole } from "./text.js";
 export type { WhatIf } from "./what-if.js";

@@ -1,16 +1,30 @@
-import { locate, type TableSchema, type TableStatistics } from "../algebra/index.js";
+import { z } from "zod";
+import { callback, locate, type TableSchema, type TableStatistics, validate } from "../algebra/index.js";
 import { loadParser } from "../sql/index.js";
-import type { ColumnTable } from "../storage/index.js";
+import { type ColumnTable, type CsvSettings, csvSettingsFormat, type Warn } from "../storage/index.js";
 import { Database } from "./database.js";
 import { Store } from "./store.js";
-import { parseJson } from "./text.js";
+import { parseJson, warnOnConsole } from "./text.js";
 
 export interface OpenOptions {
   /** Hears of what is odd about the files but can be got past. By default it goes to standard error. */
   readonly onWarning?: (message: string) => void;
   /** False leaves the data files unread, to plan from statistics.json and run on another engine. */
   readonly data?: boolean;
+  /** For what a CSV file leaves ambiguous. */
+  readonly csv?: CsvSettings;
+  /** Called before each data file is read. */
+  readonly onProgress?: (progress: { readonly file: string; readonly done: number; readonly total: number }) => void;
 }
+
+const format = z.strictObject({
+  onWarning: callback<Warn>().default(() => warnOnConsole),
+  data: z.boolean().default(true),
+  csv: csvSettingsFormat.default({}),
+  onProgress: callback<NonNullable<OpenOptions["onProgress"]>>().optional(),
+});
+
+export type OpenSettings = z.infer<typeof format>;
 
 // With the parser loaded on import, the checking kit can take SQL without being asynchronous.
 await loadParser();
@@ -38,16 +52,23 @@ export function describedDatabase(schema: string, statisticsOf: (table: string) 
   return database;
 }
 
-/** Reads a database folder into memory, or with no folder makes an empty database. Nothing is written back. */
-export async function openDatabase(
-  folder?: string,
-  { onWarning = warnOnConsole, data = true }: OpenOptions = {},
-): Promise<Database> {
+/** A database with no rows, from the contents of a schema.sql and a statistics.json. */
+export function databaseFromFiles(schema: string, statistics: unknown): Database {
   const store = new Store();
   const database = new Database(store);
-  if (folder === undefined) return database;
-  const { loadFolder } = await import("./folder.js");
-  await loadFolder(folder, database, store, onWarning, data);
+  database.exec(schema);
+  store.describe(statistics);
+  return database;
+}
+
+/** Reads a folder or a file into memory, or with neither makes an empty database. Nothing is written back. */
+export async function openDatabase(path?: string, options: OpenOptions = {}): Promise<Database> {
+  const settings = validate(format, options, "options");
+  const store = new Store();
+  const database = new Database(store);
+  if (path === undefined) return database;
+  const { loadPath } = await import("./folder.js");
+  await loadPath(path, database, store, settings);
   return database;
 }
 
@@ -63,8 +84,4 @@ export async function readJsonFile<T>(file: string, read: (json: unknown) => T):
   } catch (error) {
     throw locate(error, { file });
   }
-}
-
-function warnOnConsole(message: string): void {
-  console.warn(`warning: ${message}`);
 }

@@ -10,7 +10,7 @@ import {
 } from "../algebra/index.js";
 import type { Relation } from "../executor/index.js";
 import { findTable, type Schema } from "../sql/index.js";
-import { Collector, TableAnalysis } from "../stats/index.js";
+import { Collector, readStatistics, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
 import { EMPTY_SCHEMA, withTable } from "./schema-changes.js";
 
@@ -47,6 +47,11 @@ export class Store implements Catalog {
   /** They hold until rows are inserted. */
   setStatistics(name: string, statistics: TableStatistics): void {
     this.givenStatistics.set(name, statistics);
+  }
+
+  /** Takes the contents of a statistics.json. */
+  describe(json: unknown): void {
+    for (const [name, statistics] of readStatistics(json, this.schema.tables)) this.setStatistics(name, statistics);
   }
 
   /** Drops all statistics that can be collected from rows instead. */

@@ -1,30 +1,67 @@
+// Files as text, whatever editor or spreadsheet saved them.
+import stripJsonComments from "strip-json-comments";
 import { fail, messageOf } from "../algebra/index.js";
+import { useSetting, type Warn } from "../storage/index.js";
+
+/** A string cannot be much longer. */
+const MAX_BYTES = 500 * 2 ** 20;
 
 function lineAt(text: string, position: number): number {
   return text.slice(0, position).split("\n").length;
 }
 
-/** UTF-8, or UTF-16 with a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
+/** Without a byte-order mark, UTF-16 shows by the zero byte of its first character. */
+function markedEncoding([first, second, third, fourth]: Uint8Array): string | undefined {
+  if ((first === 0xff && second === 0xfe && third === 0 && fourth === 0) || (first === 0 && second === 0))
+    fail("badFileFormat", "the file is UTF-32, or not text; convert it to UTF-8");
+  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
+  return first === 0xef && second === 0xbb && third === 0xbf ? "utf-8" : undefined;
+}
+
+function decoderFor(encoding: string, fatal: boolean): (bytes: Uint8Array) => string {
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    const decoder = new TextDecoder(encoding, { fatal });
+    // Unless it streams, Node takes Windows-1252 for Latin-1, which lacks € and curly quotes.
+    return (bytes) => decoder.decode(bytes, { stream: !encoding.startsWith("utf") }) + decoder.decode();
   } catch {
-    const lossy = new TextDecoder(encoding).decode(bytes);
-    return fail("badFileFormat", `the text is not valid ${encoding.toUpperCase()}; convert the file to UTF-8`, {
-      line: lineAt(lossy, lossy.indexOf("\uFFFD")),
-    });
+    return fail("invalidParameterValue", `there is no encoding "${encoding}"`);
   }
 }
 
+/** UTF-8 or UTF-16. A file that is neither is taken to be Windows-1252, with a warning. */
+export function decodeText(bytes: Uint8Array, warn: Warn, given?: string): string {
+  if (bytes.length > MAX_BYTES) fail("programLimitExceeded", `a text file can have at most ${MAX_BYTES / 2 ** 20} MB`);
+  const known = markedEncoding(bytes) ?? given;
+  const decode = decoderFor(known ?? "utf-8", true);
+  try {
+    return decode(bytes).replace(/^\uFEFF+/, "");
+  } catch {
+    const lossy = decoderFor(known ?? "utf-8", false)(bytes);
+    const [line, advice] = [
+      lineAt(lossy, lossy.indexOf("\uFFFD")),
+      `save it as UTF-8, or for CSV ${useSetting("encoding", "LABEL")}`,
+    ];
+    const isPartlyUtf8 = (lossy.match(/[^\0-\x7f\uFFFD]/g)?.length ?? 0) >= (lossy.match(/\uFFFD/g)?.length ?? 0);
+    if (known || isPartlyUtf8)
+      fail("badFileFormat", `the text is not valid ${(known ?? "utf-8").toUpperCase()}; ${advice}`, { line });
+    warn(`line ${line} is not UTF-8, so the file is read as Windows-1252; if it is not that either, ${advice}`);
+    return decoderFor("windows-1252", false)(bytes);
+  }
+}
+
+/** It may have comments and trailing commas. */
 export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return JSON.parse(/\/[/*]|,\s*[\]}]/.test(text) ? stripJsonComments(text, { trailingCommas: true }) : text);
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     return fail("badFileFormat", `invalid JSON: ${messageOf(error)}`, {
       line: position ? lineAt(text, Number(position)) : undefined,
     });
   }
+}
+
+export function warnOnConsole(message: string): void {
+  console.warn(`warning: ${message}`);
 }

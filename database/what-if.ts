@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { fail, type Sharding, validate } from "../algebra/index.js";
+import { byName, fail, type Sharding, validate } from "../algebra/index.js";
 import { findColumn, findTable } from "../sql/index.js";
 import { scaledStatistics } from "../stats/index.js";
 import { withIndex, withTable } from "./schema-changes.js";
@@ -14,9 +14,9 @@ export interface WhatIf {
 }
 
 const format = z.strictObject({
-  scale: z.record(z.string(), z.number().positive()).default({}),
+  scale: byName(z.number().positive()).default({}),
   indexes: z.array(z.strictObject({ table: z.string(), columns: z.array(z.string()).min(1) })).default([]),
-  sharding: z.record(z.string(), z.union([z.literal("replicated"), z.array(z.string()).min(1)])).default({}),
+  sharding: byName(z.union([z.literal("replicated"), z.array(z.string()).min(1)])).default({}),
 });
 
 export function edited(original: Store, edits: WhatIf): Store {

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { defaultRules, textbookRules } from "../rules/index.js";
 import { ruleReference } from "../rules/reference.js";
@@ -22,6 +22,16 @@ test.each(blocksOf("docs/tutorial.md", "console"))("the tutorial's command %# pr
   const args = command.match(/"[^"]*"|\S+/g).map((arg) => arg.replaceAll('"', ""));
   expect(spawnSync(process.execPath, ["dist/cli/main.js", ...args], { encoding: "utf8" }).stdout.trim()).toBe(output.trim());
 });
+
+const pages = readdirSync("docs").filter((name) => name.endsWith(".md"));
+
+test.each(pages.flatMap((page) => blocksOf(`docs/${page}`, "js").map((program) => [page, program])))(
+  "the program in %s runs",
+  (_, program) => {
+    const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
+    expect([stdout, stderr]).toEqual([expect.stringMatching(/\w/), ""]);
+  },
+);
 
 test("the README's program runs", () => {
   const [program] = blocksOf("README.md", "js");

@@ -1,6 +1,6 @@
 // Running a plan on another engine.
 import { z } from "zod";
-import { fail, nodesOf, type PhysicalPlan, parseDatum, type TableSchema, validate } from "../algebra/index.js";
+import { callback, fail, nodesOf, type PhysicalPlan, parseDatum, type TableSchema, validate } from "../algebra/index.js";
 import type { Database, OptimizerOptions, Query } from "../database/index.js";
 import { type QueryResult, toQueryResult } from "../executor/index.js";
 import { openDuckDb } from "./duckdb/session.js";
@@ -32,7 +32,7 @@ const format = z.strictObject({
   load: z.boolean().optional(),
   master: z.string().optional(),
   timeout: z.number().positive().optional(),
-  onNotice: z.custom<EngineOptions["onNotice"]>((value) => typeof value === "function", "expected a function").optional(),
+  onNotice: callback<EngineOptions["onNotice"]>().optional(),
 });
 
 export class Engine {

@@ -1,4 +1,5 @@
 import { type ColumnId, type ColumnSet, type Datum, fail, type PhysicalPlan } from "../algebra/index.js";
+import { checkHeap } from "../storage/index.js";
 import type { Batch } from "./batch.js";
 import type { Workspace } from "./memory/workspace.js";
 import type { Tables } from "./result.js";
@@ -39,6 +40,7 @@ export interface Input {
   readonly columns: ColumnSet;
 }
 
-export function checkDeadline({ deadline }: ExecutionContext): void {
+export function checkResources({ deadline }: ExecutionContext): void {
+  checkHeap();
   if (deadline < Infinity && performance.now() > deadline) fail("queryCanceled", "the query ran past its time limit");
 }

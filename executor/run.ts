@@ -5,7 +5,7 @@ import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
 import { Batch, ONE_ROW } from "./batch.js";
 import { producedColumns } from "./columns.js";
-import { type Actuals, checkDeadline, type ExecutionContext, type Input } from "./context.js";
+import { type Actuals, checkResources, type ExecutionContext, type Input } from "./context.js";
 import { runCustom } from "./custom.js";
 import { exchange } from "./exchanges.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
@@ -92,7 +92,7 @@ function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
   try {
     for (const rows of batchesOf(plan, { ...outer, workspace })) {
       for (let start = 0; start < rows.length; start += size) {
-        checkDeadline(outer);
+        checkResources(outer);
         const batch = rows.slice(start, start + size);
         actuals.rows += batch.length;
         actuals.milliseconds += performance.now() - resumed;

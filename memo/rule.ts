@@ -4,6 +4,7 @@ import {
   type Catalog,
   type Column,
   type ColumnFactory,
+  callback,
   type Hint,
   type JoinKind,
   type Logical,
@@ -145,7 +146,6 @@ export interface ImplementationRule<Match extends Logical = Logical> extends Com
 
 export type Rule = RewriteRule | ImplementationRule;
 
-const callback = z.custom((value) => typeof value === "function", "expected a function");
 const common = {
   name: z.string().min(1),
   family: z.string().optional(),
@@ -154,7 +154,7 @@ const common = {
   pattern: z.looseObject({ inputs: z.array(z.unknown()) }, "expected a pattern made with `match`"),
   required: z.boolean().optional(),
   promise: z.number().optional(),
-  worthTrying: callback.optional(),
+  worthTrying: callback().optional(),
   joinFloorShare: z.number().min(0).max(1).optional(),
 };
 const ruleFormat = z.discriminatedUnion("phase", [
@@ -162,14 +162,14 @@ const ruleFormat = z.discriminatedUnion("phase", [
     ...common,
     phase: z.enum(["normalize", "prepare", "explore"]),
     once: z.boolean().optional(),
-    rewrite: callback,
+    rewrite: callback(),
   }),
   z.strictObject({
     ...common,
     phase: z.literal("implement"),
-    implement: callback,
+    implement: callback(),
     forOrderOnly: z.boolean().optional(),
-    shortcuts: callback.optional(),
+    shortcuts: callback().optional(),
   }),
 ]);
 

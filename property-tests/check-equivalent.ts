@@ -10,7 +10,7 @@ import {
   uniqueBy,
   validate,
 } from "../algebra/index.js";
-import { emptyDatabase, type Query } from "../database/index.js";
+import { emptyDatabase, type Query, warnOnConsole } from "../database/index.js";
 import { createTableSql } from "../sql/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
 import type { Dataset } from "./dataset.js";
@@ -70,7 +70,7 @@ function within<T>(file: string, action: () => T): T {
 export function checkEquivalent(check: EquivalenceCheck): CheckResult {
   const { schema, seed, runs, ...queries } = validate(format, check, "equivalence check");
   const database = emptyDatabase();
-  within("schema", () => database.exec(schema ?? ""));
+  within("schema", () => database.exec(schema ?? "", { onSkip: warnOnConsole }));
   const bound = (["left", "right"] as const).map((side) => within(`${side} query`, () => database.bind(queries[side])));
   const [left, right] = alignColumns(bound[0], bound[1]);
   const tables = tablesNeeded(bound, database.tables);

@@ -1,5 +1,5 @@
 // Helpers for the parser's tree, in which each node is an object with one key that names its kind.
-import type { Node, RangeVar } from "libpg-query";
+import type { Node } from "libpg-query";
 import { fail, unsupported } from "../algebra/index.js";
 
 type KindOf<N> = N extends unknown ? keyof N : never;
@@ -29,20 +29,19 @@ const FEATURE_NAMES = new Map(
     RangeTableSample: "TABLESAMPLE",
     RowExpr: "a row value outside a comparison",
     SQLValueFunction: "CURRENT_USER or a function like it",
-    VariableSetStmt: "SET",
+    CreateTrigStmt: "CREATE TRIGGER",
+    TransactionStmt: "ROLLBACK or a savepoint",
   }),
 );
 
 /** A node's kind in SQL's words: `AlterTableStmt` is ALTER TABLE. */
 export function describe(node: Node | undefined): string {
   const [kind = "this syntax"] = Object.keys(node ?? {});
-  return (
-    FEATURE_NAMES.get(kind) ??
-    kind
-      .replace(/Stmt$/, "")
-      .replace(/\B(?=[A-Z])/g, " ")
-      .toUpperCase()
-  );
+  return FEATURE_NAMES.get(kind) ?? inWords(kind.replace(/Stmt$/, ""));
+}
+
+export function inWords(camelCase: string): string {
+  return camelCase.replace(/\B(?=[A-Z])/g, " ").toUpperCase();
 }
 
 export function locationOf(node: Node): number | undefined {
@@ -57,8 +56,4 @@ export function names(nodes: readonly Node[] = []): string[] {
 /** The last part of a name like `pg_catalog.int4`. */
 export function unqualified(nodes: readonly Node[] | undefined): string {
   return present(names(nodes).at(-1));
-}
-
-export function relationName({ schemaname = "public", relname }: RangeVar): string {
-  return schemaname === "public" ? present(relname) : unsupported(`a schema other than public ("${schemaname}")`);
 }

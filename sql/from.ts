@@ -1,8 +1,10 @@
 // The FROM clause.
+
 import type { Alias, JoinExpr, Node, RangeSubselect, RangeVar } from "libpg-query";
 import {
   apply,
   checkedComparison,
+  checkLimit,
   coalesce,
   fail,
   join,
@@ -16,9 +18,10 @@ import {
   unify,
   unsupported,
 } from "../algebra/index.js";
-import { bodyOf, describe, expect, locationOf, names, present, relationName } from "./ast.js";
+import { bodyOf, describe, expect, locationOf, names, present } from "./ast.js";
 import { bindPredicate } from "./expressions.js";
 import { bindQuery } from "./query.js";
+import { relationName } from "./relation-names.js";
 import {
   enclosingScopes,
   type Field,
@@ -88,8 +91,8 @@ function aliased(
 
 function bindNamed(node: RangeVar, scope: Scope): FromItem {
   const { binder } = scope;
-  const name = relationName(node);
-  const alias = node.alias ?? { aliasname: name };
+  const name = relationName(node, binder.schema);
+  const alias = node.alias ?? { aliasname: node.relname };
   const use = enclosingScopes(scope)
     .find(({ withQueries }) => withQueries?.has(name))
     ?.withQueries?.get(name);
@@ -102,6 +105,7 @@ function bindNamed(node: RangeVar, scope: Scope): FromItem {
     return aliased({ ...query, fields: renameFields(query.fields, view.columnNames, name) }, alias);
   }
   const plan = scan(findTable(binder.schema, name), binder.factory, alias.aliasname);
+  checkLimit("tables in a query", binder.scans.push(plan));
   const primaryKey = plan.table.primaryKey && plan.columns.filter((column) => plan.table.primaryKey?.includes(column.name));
   return aliased({ plan, fields: plan.columns.map((column) => ({ name: column.name, value: column })) }, alias, primaryKey);
 }

@@ -28,6 +28,7 @@ export function assignTo({ name, type }: ColumnSchema, value: Scalar): Scalar {
 }
 
 function defaultOf(column: ColumnSchema): Scalar {
+  if (column.hasUnsupportedDefault) unsupported(`a default that is not a constant, which "${column.name}" has,`);
   return literal(column.default ?? null, column.type);
 }
 

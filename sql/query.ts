@@ -62,7 +62,7 @@ function bindSetOperation(node: SelectStmt, scope: Scope): BoundQuery {
   const { factory } = scope.binder;
   const kind: SetOperation["kind"] = node.op === "SETOP_UNION" ? "union" : node.op === "SETOP_EXCEPT" ? "except" : "intersect";
   const construct = kind.toUpperCase();
-  const branches = branchesOf(node).map((branch) => bindQuery(branch, scope));
+  const branches = branchesOf(node).map((branch) => scope.binder.source.at(undefined, () => bindQuery(branch, scope)));
   const [first] = branches;
   if (branches.some(({ fields }) => fields.length !== first.fields.length)) {
     fail("syntaxError", `each ${construct} query must have the same number of columns`);

@@ -9,6 +9,7 @@ import {
   type Logical,
   type Order,
   type Scalar,
+  type Scan,
   type TableSchema,
   type Value,
   type With,
@@ -18,6 +19,9 @@ import type { Source } from "./source.js";
 
 export interface View {
   readonly name: string;
+  readonly namespace?: string;
+  /** The statement that made it. */
+  readonly text: string;
   readonly columnNames: readonly string[];
   readonly query: SelectStmt;
   readonly source: Source;
@@ -78,6 +82,10 @@ export interface Binder {
   readonly parameters?: readonly Value[];
   /** The timestamp of `now()`. */
   readonly now: number;
+  /** Hears of a constraint that is left out because it is not supported. Without it, that is an error. */
+  readonly onSkip?: (message: string) => void;
+  /** Collects the scans. */
+  readonly scans: Scan[];
 }
 
 export interface Scope extends Names {

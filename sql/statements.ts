@@ -2,21 +2,27 @@
 
 import type { AlterTableStmt, CreateTableAsStmt, DropStmt, Node, ViewStmt } from "libpg-query";
 import {
+  CascadesError,
   ColumnFactory,
   fail,
   type IndexSchema,
+  isUnsupported,
+  messageOf,
   type Output,
   output,
   type TableSchema,
   unsupported,
   type Value,
 } from "../algebra/index.js";
-import { describe, expect, names, present, relationName, unqualified } from "./ast.js";
+import { describe, expect, names, present } from "./ast.js";
+import { isMeaningless, isMeaninglessChange } from "./dumps.js";
 import { bindInsertedRows } from "./insert.js";
 import { bindQuery } from "./query.js";
-import { type BoundQuery, findTable, renameFields, rootScope, type Schema, type Scope, type View } from "./scope.js";
+import { newRelation, relationName } from "./relation-names.js";
+import { type Binder, type BoundQuery, findTable, renameFields, rootScope, type Schema, type Scope, type View } from "./scope.js";
 import { Source } from "./source.js";
-import { bindCreateTable, bindIndex, checkDistinctNames, withConstraint, withOptions } from "./tables.js";
+import { alterTable, bindCreateTable, bindIndex, checkDistinctNames } from "./tables.js";
+import { refuseUnsupportedColumns } from "./unsupported-columns.js";
 import { withSharedQueries } from "./with.js";
 
 export interface Drop {
@@ -28,6 +34,7 @@ export interface Drop {
 }
 
 export type Statement =
+  | { readonly kind: "nothing" }
   | { readonly kind: "query"; readonly query: Output }
   | { readonly kind: "create-table"; readonly table: TableSchema; readonly rows?: Output; readonly ifNotExists?: boolean }
   | { readonly kind: "alter-table"; readonly table: TableSchema }
@@ -36,25 +43,45 @@ export type Statement =
   | { readonly kind: "insert"; readonly table: TableSchema; readonly rows: Output }
   | Drop;
 
-/** Binds each statement only when its turn has come, since those before it may change the schema. */
+/**
+ * Binds each statement only when its turn has come, since those before it may change the schema. With `onSkip`, one that is
+ * not supported is passed over, unless it would change rows.
+ */
 export function forEachStatement(
   sql: string,
   currentSchema: () => Schema,
   run: (statement: Statement) => void,
-  parameters?: readonly Value[],
+  options: Pick<Binder, "parameters" | "onSkip"> = {},
 ): void {
   const source = new Source(sql);
-  for (const { node, location } of source.parse()) {
+  /** Whether a table or a view was, so that what refers to it has to be too. */
+  let hasSkipped = false;
+  for (const { node, location, text } of source.parse()) {
     const scope = rootScope({
+      ...options,
       source,
       schema: currentSchema(),
       factory: new ColumnFactory(),
       dependencies: new Set(),
       shared: [],
-      parameters,
+      scans: [],
       now: Date.now() * 1000,
     });
-    source.at(location, () => run(bindStatement(node, scope)));
+    try {
+      source.at(location, () => {
+        run(isMeaningless(node) ? { kind: "nothing" } : bindStatement(node, scope, text));
+      });
+    } catch (error) {
+      const needsSkipped = error instanceof CascadesError && error.condition === "undefinedTable" && hasSkipped;
+      if (
+        !options.onSkip ||
+        !(isUnsupported(error) || needsSkipped) ||
+        /INSERT|UPDATE|DELETE|MERGE|TRUNCATE|COPY|TRANSACTION|ROLLBACK/.test(describe(node))
+      )
+        throw error;
+      hasSkipped ||= "ViewStmt" in node || "CreateStmt" in node || "CreateTableAsStmt" in node;
+      options.onSkip(`skipped a statement: ${messageOf(error)}`);
+    }
   }
 }
 
@@ -68,7 +95,7 @@ export function bindSql(sql: string, schema: Schema, parameters?: readonly Value
       if (statement.kind !== "query") fail("wrongObjectType", "expected a query; other statements go to exec");
       if (queries.push(statement.query) > 1) fail("syntaxError", "expected one query, but here starts a second");
     },
-    parameters,
+    { parameters },
   );
   const query = queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
   const hints = new Source(sql).hints();
@@ -77,24 +104,27 @@ export function bindSql(sql: string, schema: Schema, parameters?: readonly Value
 
 function toOutput({ plan, fields, order }: BoundQuery, scope: Scope): Output {
   const columns = fields.map(({ name, value }) => ({ ...value, name }));
-  return output(withSharedQueries(plan, scope.binder), columns, order);
+  const query = output(withSharedQueries(plan, scope.binder), columns, order);
+  refuseUnsupportedColumns(query, scope.binder.scans);
+  return query;
 }
 
-function bindStatement(node: Node, scope: Scope): Statement {
+function bindStatement(node: Node, scope: Scope, text: () => string): Statement {
   const { schema } = scope.binder;
   if ("SelectStmt" in node) return { kind: "query", query: toOutput(bindQuery(node.SelectStmt, scope), scope) };
   if ("CreateStmt" in node)
     return { kind: "create-table", table: bindCreateTable(node.CreateStmt, scope), ifNotExists: node.CreateStmt.if_not_exists };
   if ("CreateTableAsStmt" in node) return bindCreateTableAs(node.CreateTableAsStmt, scope);
   if ("AlterTableStmt" in node) return { kind: "alter-table", table: bindAlterTable(node.AlterTableStmt, scope) };
-  if ("ViewStmt" in node) return { kind: "create-view", view: bindView(node.ViewStmt, scope), replace: node.ViewStmt.replace };
-  if ("DropStmt" in node) return bindDrop(node.DropStmt);
+  if ("ViewStmt" in node)
+    return { kind: "create-view", view: bindView(node.ViewStmt, scope, text()), replace: node.ViewStmt.replace };
+  if ("DropStmt" in node) return bindDrop(node.DropStmt, schema);
   if ("IndexStmt" in node) {
-    const table = findTable(schema, relationName(present(node.IndexStmt.relation)));
+    const table = findTable(schema, relationName(present(node.IndexStmt.relation), schema));
     return { kind: "create-index", table, index: bindIndex(node.IndexStmt, table), ifNotExists: node.IndexStmt.if_not_exists };
   }
   if ("InsertStmt" in node) {
-    const table = findTable(schema, relationName(present(node.InsertStmt.relation)));
+    const table = findTable(schema, relationName(present(node.InsertStmt.relation), schema));
     return { kind: "insert", table, rows: bindInsertedRows(node.InsertStmt, table, scope) };
   }
   return unsupported(describe(node));
@@ -109,10 +139,11 @@ function bindStoredQuery(node: Node | undefined, columnNames: readonly string[],
 
 function bindCreateTableAs({ into, query, objtype, if_not_exists }: CreateTableAsStmt, scope: Scope): Statement {
   if (objtype !== "OBJECT_TABLE") unsupported("a materialized view");
-  const name = relationName(present(into?.rel));
+  const { name, namespace } = newRelation(present(into?.rel), scope.binder.schema);
   const rows = bindStoredQuery(query, names(into?.colNames), name, scope);
   const table = {
     name,
+    namespace,
     columns: rows.columns.map(({ name: column, type, paddedLength }) => ({
       name: column,
       type,
@@ -122,31 +153,30 @@ function bindCreateTableAs({ into, query, objtype, if_not_exists }: CreateTableA
   return { kind: "create-table", table, rows: into?.skipData ? undefined : rows, ifNotExists: if_not_exists };
 }
 
-function bindAlterTable({ relation, cmds = [] }: AlterTableStmt, scope: Scope): TableSchema {
-  const commands = cmds.map((command) => expect(command, "AlterTableCmd"));
-  if (commands.some(({ subtype }) => subtype !== "AT_AddConstraint" && subtype !== "AT_SetRelOptions"))
-    unsupported("ALTER TABLE other than ADD CONSTRAINT and SET");
-  const table = findTable(scope.binder.schema, relationName(present(relation)));
+function bindAlterTable({ relation, cmds = [], objtype }: AlterTableStmt, scope: Scope): TableSchema {
+  const { schema } = scope.binder;
+  if (objtype !== "OBJECT_TABLE") unsupported("ALTER of anything but a table");
+  const commands = cmds.map((command) => expect(command, "AlterTableCmd")).filter(({ subtype }) => !isMeaninglessChange(subtype));
   return commands.reduce(
-    (altered, { subtype, def }) =>
-      subtype === "AT_AddConstraint"
-        ? withConstraint(altered, expect(def, "Constraint"), scope)
-        : withOptions(altered, expect(def, "List").items),
-    table,
+    (table, command) => alterTable(table, command, scope),
+    findTable(schema, relationName(present(relation), schema)),
   );
 }
 
-function bindView({ view, aliases, query }: ViewStmt, scope: Scope): View {
+function bindView({ view, aliases, query }: ViewStmt, scope: Scope, text: string): View {
   const { source, dependencies } = scope.binder;
-  const name = relationName(present(view));
+  const { name, namespace } = newRelation(present(view), scope.binder.schema);
   const columnNames = bindStoredQuery(query, names(aliases), name, scope).columns.map((column) => column.name);
   if (dependencies.has(name)) fail("invalidTableDefinition", `view "${name}" would depend on itself`);
-  return { name, columnNames, query: expect(query, "SelectStmt"), source, dependencies: [...dependencies] };
+  return { name, namespace, text, columnNames, query: expect(query, "SelectStmt"), source, dependencies: [...dependencies] };
 }
 
-function bindDrop({ removeType = "OBJECT_TABLE", objects = [], missing_ok, behavior }: DropStmt): Drop {
+function bindDrop({ removeType = "OBJECT_TABLE", objects = [], missing_ok, behavior }: DropStmt, schema: Schema): Drop {
   const what = removeType.replace("OBJECT_", "").toLowerCase();
   if (what !== "table" && what !== "view" && what !== "index") return unsupported(`DROP ${what.toUpperCase()}`);
-  const dropped = objects.map((object) => unqualified(expect(object, "List").items));
+  const dropped = objects.map((object) => {
+    const [relname, schemaname] = names(expect(object, "List").items).reverse();
+    return relationName({ schemaname, relname }, schema);
+  });
   return { kind: "drop", what, names: dropped, ifExists: missing_ok, cascade: behavior === "DROP_CASCADE" };
 }

@@ -1,14 +1,18 @@
 // CREATE TABLE and CREATE INDEX.
-import type { ColumnDef, Constraint, CreateStmt, IndexStmt, Node } from "libpg-query";
+
+import type { AlterTableCmd, ColumnDef, Constraint, CreateStmt, IndexStmt, Node } from "libpg-query";
 import {
   ColumnFactory,
   type ColumnSchema,
+  checkLimit,
   commonType,
   didYouMean,
   evaluateConstant,
   type ForeignKey,
   fail,
+  filter,
   type IndexSchema,
+  isUnsupported,
   parseDatum,
   type Scalar,
   scan,
@@ -16,11 +20,13 @@ import {
   uniqueKeysOf,
   unsupported,
 } from "../algebra/index.js";
-import { bodyOf, expect, names, present, relationName } from "./ast.js";
+import { bodyOf, expect, inWords, names, present } from "./ast.js";
 import { bindExpression, bindPredicate } from "./expressions.js";
 import { assignTo } from "./insert.js";
+import { newRelation, relationName } from "./relation-names.js";
 import { findTable, nestedScope, type Scope } from "./scope.js";
-import { bindType } from "./type-names.js";
+import { bindColumnType } from "./type-names.js";
+import { refuseUnsupportedColumns } from "./unsupported-columns.js";
 
 export function findColumn({ name: table, columns }: TableSchema, name: string): ColumnSchema {
   const found = columns.find((column) => column.name === name);
@@ -38,21 +44,51 @@ function constraintsOf({ constraints = [] }: ColumnDef): Constraint[] {
   return constraints.map((constraint) => expect(constraint, "Constraint"));
 }
 
-function bindColumn(definition: ColumnDef, scope: Scope): ColumnSchema {
-  const constraints = constraintsOf(definition);
-  const column = { name: present(definition.colname), ...bindType(present(definition.typeName)) };
-  const initial = constraints.find(({ contype }) => contype === "CONSTR_DEFAULT");
+function withDefault(column: ColumnSchema, expression: Node | undefined, scope: Scope): ColumnSchema {
+  const isConstant = (node: Node | undefined): boolean => {
+    const operands = bodyOf(node, "A_Expr") ?? { rexpr: bodyOf(node, "TypeCast")?.arg, lexpr: undefined };
+    return (
+      bodyOf(node, "A_Const") !== undefined ||
+      (operands.rexpr !== undefined && isConstant(operands.rexpr) && (!operands.lexpr || isConstant(operands.lexpr)))
+    );
+  };
+  if (expression && (column.unsupportedType || !isConstant(expression))) return { ...column, hasUnsupportedDefault: true };
   return {
     ...column,
-    notNull: constraints.some(({ contype }) => contype === "CONSTR_NOTNULL"),
-    default: initial && evaluateConstant(assignTo(column, bindExpression(initial.raw_expr, scope))),
+    hasUnsupportedDefault: undefined,
+    default: expression && evaluateConstant(assignTo(column, bindExpression(expression, scope))),
   };
+}
+
+function bindColumn(definition: ColumnDef, scope: Scope): ColumnSchema {
+  const constraints = constraintsOf(definition);
+  const column: ColumnSchema = { name: present(definition.colname), ...bindColumnType(present(definition.typeName)) };
+  const has = (kind: string): Constraint | undefined => constraints.find(({ contype }) => contype === `CONSTR_${kind}`);
+  if (has("IDENTITY") || has("GENERATED"))
+    return { ...column, notNull: has("IDENTITY") !== undefined, hasUnsupportedDefault: true };
+  return has("DEFAULT") ? withDefault(column, has("DEFAULT")?.raw_expr, scope) : column;
+}
+
+function alterColumn(column: ColumnSchema, { subtype, def }: AlterTableCmd, scope: Scope): ColumnSchema {
+  if (subtype === "AT_ColumnDefault") return withDefault(column, def, scope);
+  return subtype === "AT_SetNotNull" ? { ...column, notNull: true } : { ...column, hasUnsupportedDefault: true };
+}
+
+export function alterTable(table: TableSchema, command: AlterTableCmd, scope: Scope): TableSchema {
+  const { subtype = "", name = "", def } = command;
+  if (subtype === "AT_AddConstraint") return withConstraint(table, expect(def, "Constraint"), scope);
+  if (subtype === "AT_SetRelOptions") return withOptions(table, expect(def, "List").items);
+  if (!/^AT_(ColumnDefault|SetNotNull|AddIdentity)$/.test(subtype))
+    unsupported(`ALTER TABLE ... ${inWords(subtype.slice("AT_".length))}`);
+  const old = findColumn(table, name);
+  return { ...table, columns: table.columns.map((column) => (column === old ? alterColumn(old, command, scope) : column)) };
 }
 
 export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
   const { source } = scope.binder;
-  if (node.inhRelations || node.partspec) unsupported("inheritance or partitioning");
+  if (node.inhRelations) unsupported("a table that inherits or is a partition");
   const elements = node.tableElts ?? [];
+  checkLimit("columns in a table", elements.filter((element) => "ColumnDef" in element).length);
   const definitions = elements.filter((element) => !("Constraint" in element)).map((element) => expect(element, "ColumnDef"));
   const columns = definitions.map((definition) => source.at(definition.location, () => bindColumn(definition, scope)));
   checkDistinctNames(columns.map((column) => column.name));
@@ -64,7 +100,7 @@ export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
   constraints.push(...elements.flatMap((element) => ("Constraint" in element ? [element.Constraint] : [])));
   // Keys come first, because a table may reference itself.
   constraints.sort((a, b) => Number(a.contype === "CONSTR_FOREIGN") - Number(b.contype === "CONSTR_FOREIGN"));
-  const bare: TableSchema = { name: relationName(present(node.relation)), columns };
+  const bare: TableSchema = { ...newRelation(present(node.relation), scope.binder.schema), columns };
   return constraints.reduce(
     (table, constraint) => source.at(constraint.location, () => withConstraint(table, constraint, scope)),
     withOptions(bare, node.options),
@@ -72,7 +108,7 @@ export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
 }
 
 /** Takes `sharded_by = 'a, b'` and `replicated`. PostgreSQL's own options are about its storage, and mean nothing here. */
-export function withOptions(table: TableSchema, options: readonly Node[] = []): TableSchema {
+function withOptions(table: TableSchema, options: readonly Node[] = []): TableSchema {
   let { sharding } = table;
   for (const option of options) {
     const { defname = "", arg } = expect(option, "DefElem");
@@ -85,7 +121,20 @@ export function withOptions(table: TableSchema, options: readonly Node[] = []): 
   return { ...table, sharding };
 }
 
-export function withConstraint(table: TableSchema, constraint: Constraint, scope: Scope): TableSchema {
+/** Knowing less about a table is always safe. */
+function withConstraint(table: TableSchema, constraint: Constraint, scope: Scope): TableSchema {
+  try {
+    return constrained(table, constraint, scope);
+  } catch (error) {
+    const { onSkip } = scope.binder;
+    if (!onSkip || !isUnsupported(error)) throw error;
+    onSkip(`skipped a constraint of "${table.name}": ${error.reason}`);
+    return table;
+  }
+}
+
+function constrained(table: TableSchema, constraint: Constraint, scope: Scope): TableSchema {
+  if (constraint.skip_validation) unsupported("a constraint that is NOT VALID");
   const key = (): string[] => names(constraint.keys).map((name) => findColumn(table, name).name);
   switch (constraint.contype) {
     case "CONSTR_PRIMARY":
@@ -105,6 +154,8 @@ export function withConstraint(table: TableSchema, constraint: Constraint, scope
       };
     case "CONSTR_NULL":
     case "CONSTR_DEFAULT":
+    case "CONSTR_IDENTITY":
+    case "CONSTR_GENERATED":
       return table;
     default:
       return unsupported(
@@ -116,7 +167,7 @@ export function withConstraint(table: TableSchema, constraint: Constraint, scope
 }
 
 function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs }: Constraint, scope: Scope): ForeignKey {
-  const name = relationName(present(pktable));
+  const name = relationName(present(pktable), scope.binder.schema);
   const target = name === table.name ? table : findTable(scope.binder.schema, name);
   const columns = names(fk_attrs);
   const referencedColumns = pk_attrs ? names(pk_attrs) : (target.primaryKey ?? []);
@@ -134,12 +185,16 @@ function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs }: Con
 }
 
 function bindCheck(table: TableSchema, { raw_expr }: Constraint, scope: Scope): Scalar {
-  const fields = scan(table, new ColumnFactory()).columns.map((value) => ({ name: value.name, value }));
-  return bindPredicate(raw_expr, nestedScope(scope, { relations: [{ alias: table.name, fields }], fields }, "CHECK"));
+  const whole = scan(table, new ColumnFactory());
+  const fields = whole.columns.map((value) => ({ name: value.name, value }));
+  const check = bindPredicate(raw_expr, nestedScope(scope, { relations: [{ alias: table.name, fields }], fields }, "CHECK"));
+  refuseUnsupportedColumns(filter(whole, [check]), [whole]);
+  return check;
 }
 
 export function bindIndex(node: IndexStmt, table: TableSchema): IndexSchema {
   if (node.whereClause) unsupported("a partial index");
+  if (node.accessMethod !== "btree" && node.accessMethod !== "hash") unsupported(`a ${node.accessMethod} index`);
   if (node.nulls_not_distinct) unsupported("NULLS NOT DISTINCT");
   const columns = (node.indexParams ?? []).map(
     (element) => findColumn(table, expect(element, "IndexElem").name ?? unsupported("an index on an expression")).name,

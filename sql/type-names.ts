@@ -1,5 +1,5 @@
 import type { TypeName as TypeNode } from "libpg-query";
-import { type DeclaredType, didYouMean, fail, type TypeName, unsupported } from "../algebra/index.js";
+import { type ColumnSchema, type DeclaredType, didYouMean, fail, type TypeName, unsupported } from "../algebra/index.js";
 import { bodyOf, unqualified } from "./ast.js";
 
 /** By the names that the parser gives them. */
@@ -19,16 +19,30 @@ const TYPES = new Map<string, TypeName>([
   ["interval", "interval"],
 ]);
 
+const SPELLINGS = ["integer", "varchar", "decimal", ...TYPES.values()];
 const OTHER_POSTGRESQL_TYPES =
-  /^(time|timetz|timestamptz|bytea|jsonb?|uuid|xml|money|inet|cidr|bit|varbit|oid|name|(small|big)?serial)$/;
+  /^(time|timetz|timestamptz|bytea|jsonb?|uuid|xml|money|inet|cidr|bit|varbit|oid|name|tsvector|point|macaddr)$/;
+
+const SERIALS = new Map(
+  Object.entries({ smallserial: "int2", serial2: "int2", serial: "int4", serial4: "int4", bigserial: "int8", serial8: "int8" }),
+);
+
+/** A column may have any type, but for what looks like a slip of the pen. */
+export function bindColumnType(node: TypeNode): Omit<ColumnSchema, "name"> {
+  const name = unqualified(node.names);
+  const serial = TYPES.get(SERIALS.get(name) ?? "");
+  if (serial) return { type: serial, notNull: true, hasUnsupportedDefault: true };
+  const isForeign =
+    !TYPES.has(name) && (OTHER_POSTGRESQL_TYPES.test(name) || node.names?.length !== 1 || !didYouMean(name, SPELLINGS));
+  if (node.arrayBounds || isForeign) return { type: "text", unsupportedType: node.arrayBounds ? `${name}[]` : name };
+  return name === "interval" ? { type: "interval" } : bindType(node);
+}
 
 export function bindType({ names, typmods = [], arrayBounds }: TypeNode): DeclaredType {
   const name = unqualified(names);
   if (arrayBounds) unsupported("an array type");
   if (OTHER_POSTGRESQL_TYPES.test(name)) unsupported(`type ${name}`);
-  const type =
-    TYPES.get(name) ??
-    fail("undefinedObject", `type "${name}" does not exist${didYouMean(name, ["integer", ...TYPES.values()])}`);
+  const type = TYPES.get(name) ?? fail("undefinedObject", `type "${name}" does not exist${didYouMean(name, SPELLINGS)}`);
   if (typmods.length === 0) return { type };
   if (type === "interval") unsupported("an interval type with fields or a precision");
 

@@ -1,6 +1,7 @@
 // statistics.json, format 1.
 import { z } from "zod";
 import {
+  byName,
   CascadesError,
   type Catalog,
   type ColumnSchema,
@@ -35,20 +36,15 @@ const count = z.number().min(0);
 
 const synopsisFormat = z.strictObject({
   weights: z.array(z.number().positive()),
-  values: z.record(z.string(), z.array(value.nullable())),
-  buckets: z
-    .record(z.string(), z.strictObject({ domain: z.string(), rows: z.array(count), ofSample: z.array(z.int().min(-1)) }))
-    .optional(),
+  values: byName(z.array(value.nullable())),
+  buckets: byName(z.strictObject({ domain: z.string(), rows: z.array(count), ofSample: z.array(z.int().min(-1)) })).optional(),
 });
 
 const fileFormat = z.object({
   version: z.literal(1, "this release reads version 1"),
-  tables: z.record(
-    z.string(),
-    z.strictObject({ rows: count, columns: z.record(z.string(), columnFormat).optional(), synopsis: synopsisFormat.optional() }),
-  ),
+  tables: byName(z.strictObject({ rows: count, columns: byName(columnFormat).optional(), synopsis: synopsisFormat.optional() })),
   /** The keys in each bucket of each domain. */
-  domains: z.record(z.string(), z.array(z.number().positive())).optional(),
+  domains: byName(z.array(z.number().positive())).optional(),
 });
 
 type StoredSynopsis = z.infer<typeof synopsisFormat>;

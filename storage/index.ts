@@ -1,7 +1,9 @@
 export { type Columns, ColumnTable } from "./column-table.js";
 export { checkForeignKey, checkRows } from "./constraints.js";
-export { readCsv } from "./csv.js";
-export type { Warn } from "./header.js";
+export { readCsv } from "./csv/read.js";
+export { type CsvSettings, csvSettingsFormat, useSetting } from "./csv/settings.js";
+export { type ReadTable, sqlName, type Warn } from "./header.js";
+export { checkHeap } from "./heap.js";
 export { readParquet } from "./parquet.js";
 export { type Ranges, SortedIndex } from "./sorted-index.js";
 export { sortedRows } from "./sorted-rows.js";

@@ -1,5 +1,4 @@
-import { type FileMetaData, parquetMetadata, parquetRead, type SchemaElement } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
+import type { FileMetaData, SchemaElement } from "hyparquet";
 import {
   CascadesError,
   type ColumnSchema,
@@ -17,7 +16,8 @@ import {
   unsupported,
 } from "../algebra/index.js";
 import { ColumnTable } from "./column-table.js";
-import { matchHeader, type Warn } from "./header.js";
+import { columnNamesFor, matchHeader, type ReadTable, type Warn } from "./header.js";
+import { checkHeap } from "./heap.js";
 
 /** Dates and timestamps stay the counts that the file holds. By default they would become Date objects. */
 const PARSERS = {
@@ -31,17 +31,37 @@ function isDecimal({ converted_type, logical_type }: SchemaElement): boolean {
   return converted_type === "DECIMAL" || logical_type?.type === "DECIMAL";
 }
 
-function storedType(element: SchemaElement): TypeName {
-  const annotation = element.logical_type?.type ?? element.converted_type ?? "";
+const annotationOf = ({ logical_type, converted_type }: SchemaElement): string => logical_type?.type ?? converted_type ?? "";
+const scaleOf = ({ scale, logical_type }: SchemaElement): number =>
+  scale ?? (logical_type?.type === "DECIMAL" ? logical_type.scale : 0);
+
+/** Undefined for what no column of ours can hold. */
+function storedType(element: SchemaElement): TypeName | undefined {
+  if (element.num_children || element.repetition_type === "REPEATED") return undefined;
+  const annotation = annotationOf(element);
   if (isDecimal(element)) return "numeric";
   if (annotation === "DATE") return "date";
   if (annotation.startsWith("TIMESTAMP") || element.type === "INT96") return "timestamp";
-  if (annotation === "UUID" || element.type === "BYTE_ARRAY") return "text";
+  if (/^(STRING|UTF8|ENUM|UUID)$/.test(annotation)) return "text";
   if (element.type === "BOOLEAN") return "boolean";
   if (element.type === "FLOAT") return "real";
   if (element.type === "DOUBLE") return "double precision";
   const isInteger = element.type?.startsWith("INT") && !annotation.startsWith("TIME");
-  return isInteger ? "bigint" : unsupported(`the Parquet type ${annotation || element.type} of column "${element.name}"`);
+  const isUnsigned =
+    element.converted_type?.startsWith("UINT") || (element.logical_type?.type === "INTEGER" && !element.logical_type.isSigned);
+  return !isInteger ? undefined : element.type === "INT32" && !isUnsigned ? "integer" : "bigint";
+}
+
+function describeType(element: SchemaElement): string {
+  return element.num_children || element.repetition_type === "REPEATED"
+    ? `nested ${annotationOf(element) || "STRUCT"}`
+    : annotationOf(element) || `${element.type}`;
+}
+
+function inferredColumn(element: SchemaElement, name: string): ColumnSchema {
+  const type = storedType(element);
+  if (!type) return { name, type: "text", unsupportedType: describeType(element) };
+  return type === "numeric" ? { name, type, precision: element.precision, scale: scaleOf(element) } : { name, type };
 }
 
 function fromTwosComplement(bytes: Uint8Array): bigint {
@@ -52,15 +72,21 @@ function fromTwosComplement(bytes: Uint8Array): bigint {
 }
 
 function decoderFor(element: SchemaElement, column: ColumnSchema): (raw: unknown) => Datum {
-  const stored = storedType(element);
+  // Some writers do not mark text as text.
+  const stored =
+    storedType(element) ??
+    (element.type === "BYTE_ARRAY" && element.repetition_type !== "REPEATED"
+      ? "text"
+      : unsupported(`the Parquet type ${describeType(element)}`));
   const convert =
     findCast(stored, { type: column.type }) ??
     fail("datatypeMismatch", `the file has ${stored} values, but the table ${column.type}`);
-  const scale = element.scale ?? (element.logical_type?.type === "DECIMAL" ? element.logical_type.scale : 0);
+  const scale = scaleOf(element);
   const utf8 = new TextDecoder();
   const decode = (raw: unknown): PresentDatum => {
     const whole = raw instanceof Uint8Array ? (stored === "numeric" ? fromTwosComplement(raw) : utf8.decode(raw)) : raw;
     const value = typeof whole === "bigint" ? int.toInt(whole) : (whole as PresentDatum);
+    if (stored === "bigint" && column.type === "bigint") int.checkRange(value as Int, stored);
     return fitColumn(convert(stored === "numeric" ? { units: value as number, scale } : value), column);
   };
   // Decimals are objects, so equal ones are shared.
@@ -76,26 +102,40 @@ function withRawDecimals(metadata: FileMetaData): FileMetaData {
   return { ...metadata, schema: metadata.schema.map((element) => (isDecimal(element) ? raw(element) : element)) };
 }
 
-export async function readParquet(file: ArrayBuffer, table: TableSchema, warn: Warn): Promise<ColumnTable> {
+/** Without a table, the columns and their types come from the file. */
+export async function readParquet(file: ArrayBuffer, table: TableSchema | undefined, warn: Warn): Promise<ReadTable> {
+  // The reader is slow to load, and many runs do not need it.
+  const { parquetMetadata, parquetSchema } = await import("hyparquet");
   try {
     const metadata = parquetMetadata(file);
-    const elements = metadata.schema.slice(1);
-    if (elements.some((element) => element.num_children)) unsupported("a Parquet file with nested columns");
-    const positions = matchHeader(
-      elements.map(({ name }) => name),
-      table,
-      warn,
-    );
+    const elements = parquetSchema(metadata).children.map(({ element }) => element);
+    const header = elements.map(({ name }) => name);
+    const columns = table?.columns ?? columnNamesFor(header).map((name, at) => inferredColumn(elements[at], name));
+    const positions = table ? matchHeader(header, table, warn) : [...header.keys()];
     const length = Number(metadata.num_rows);
-    const columns: Datum[][] = [];
-    for (const [index, column] of table.columns.entries()) {
-      columns.push(await readColumn(file, withRawDecimals(metadata), elements[positions[index]], column));
+    const data: Datum[][] = [];
+    for (const [index, column] of columns.entries()) {
+      const element = elements[positions[index]];
+      const isUnread = column.unsupportedType !== undefined && !storedType(element);
+      if (isUnread) warn(`column "${element.name}" is not read, as its type ${describeType(element)} is not supported`);
+      // No query can see these stand-ins. They differ, in case the column is a key.
+      data.push(
+        isUnread
+          ? Array.from({ length: data[0]?.length ?? length }, (_, row) => `${row}`)
+          : await readColumn(file, withRawDecimals(metadata), element, column),
+      );
+      if (data[index].length !== length)
+        fail("badFileFormat", `column "${element.name}" has ${data[index].length} values, but the file has ${length} rows`);
+      checkHeap();
     }
-    return ColumnTable.of(
-      table.columns.map(({ name }) => name),
+    return {
       columns,
-      length,
-    );
+      data: ColumnTable.of(
+        columns.map(({ name }) => name),
+        data,
+        length,
+      ),
+    };
   } catch (error) {
     throw error instanceof CascadesError
       ? error
@@ -109,6 +149,7 @@ async function readColumn(
   element: SchemaElement,
   column: ColumnSchema,
 ): Promise<Datum[]> {
+  const [{ parquetRead }, { compressors }] = await Promise.all([import("hyparquet"), import("hyparquet-compressors")]);
   const chunks: { rowStart: number; columnData: Iterable<unknown> }[] = [];
   await parquetRead({
     file,

@@ -13,7 +13,8 @@ import { divideInterval } from "./dates.js";
 const SPREADS = ["var_samp", "var_pop", "stddev_samp", "stddev_pop"] as const;
 const AGGREGATE_NAMES = ["count", "sum", "avg", "min", "max", "bool_and", "bool_or", ...SPREADS] as const;
 /** SQL cannot name the last three. Two finish a count or a sum that was computed in parts, and one joins texts in their order. */
-export type AggregateName = (typeof AGGREGATE_NAMES)[number] | "add_counts" | "add_sums" | "concat_sorted";
+export const ALL_AGGREGATE_NAMES = [...AGGREGATE_NAMES, "add_counts", "add_sums", "concat_sorted"] as const;
+export type AggregateName = (typeof ALL_AGGREGATE_NAMES)[number];
 
 export function isAggregateName(name: string): name is AggregateName {
   return (AGGREGATE_NAMES as readonly string[]).includes(name);

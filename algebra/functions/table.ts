@@ -4,7 +4,7 @@ import { memoized } from "../attached.js";
 import { fail, messageOf, unsupported } from "../errors.js";
 import type { Call } from "../scalar/scalar.js";
 import { didYouMean } from "../suggest.js";
-import { validate } from "../validate.js";
+import { callback, validate } from "../validate.js";
 import { compareData, type Datum } from "../values/datum.js";
 import type { Int } from "../values/integers.js";
 import { fromValue, toValue, type Value } from "../values/text-forms.js";
@@ -88,7 +88,7 @@ const definitionFormat = z.strictObject({
   name: z.string().regex(/^\w/),
   parameters: z.array(z.enum(TYPE_NAMES)),
   result: z.enum(TYPE_NAMES),
-  run: z.custom<FunctionDefinition["run"]>((value) => typeof value === "function", "expected a function"),
+  run: callback<FunctionDefinition["run"]>(),
   acceptsNull: z.boolean().optional(),
   volatile: z.boolean().optional(),
 });

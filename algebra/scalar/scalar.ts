@@ -1,6 +1,8 @@
 // Scalar expressions. Every node keeps its operands in `args`, so one walk serves them all.
+
 import { getOrAdd } from "../collections.js";
 import type { ColumnId } from "../column-set.js";
+import { checkLimit } from "../limits.js";
 import type { Logical } from "../plan/logical.js";
 import type { Datum } from "../values/datum.js";
 import type { DeclaredType, TypeName } from "../values/types.js";
@@ -90,6 +92,7 @@ export class ColumnFactory {
   constructor(private nextId: ColumnId = 0) {}
 
   create(name: string, type: TypeName, qualifier?: string): Column {
+    checkLimit("columns in a query, with its views and WITH queries expanded", this.nextId);
     return { kind: "column", type, args: [], id: this.nextId++, name, qualifier };
   }
 

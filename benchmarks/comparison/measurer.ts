@@ -59,7 +59,7 @@ export class Measurer {
     const { costModel = defaultCostModel } = configurations[0]({ exact: synopsisEstimator, known: synopsisEstimator });
     return new Measurer(
       settings,
-      await queriesOf(settings.db, settings.seed),
+      await queriesOf(settings.db, settings.seed, settings.csv),
       configurations,
       await costModelFrom(settings.yardstick ?? costModel),
     );

@@ -3,6 +3,7 @@ import { dirname, relative, resolve } from "node:path";
 import { z } from "zod";
 import { fail, validate } from "../../algebra/index.js";
 import { readJsonFile } from "../../database/index.js";
+import { csvSettingsFormat } from "../../storage/index.js";
 import { type Configuration, configurationFormat, costModelFormat } from "../configuration.js";
 
 const JOIN_SPACES: Configuration[] = [{ joinSpace: "bushy" }, { joinSpace: "zig-zag" }, { joinSpace: "left-deep" }];
@@ -10,6 +11,7 @@ const JOIN_SPACES: Configuration[] = [{ joinSpace: "bushy" }, { joinSpace: "zig-
 const settings = z.strictObject({
   /** A database folder with `queries/`. By default, the demo database and generated joins. */
   db: z.string().optional(),
+  csv: csvSettingsFormat.optional(),
   /** The first is the baseline. */
   configurations: z.array(configurationFormat).min(1).default(JOIN_SPACES),
   /** The cost model under which all plans are compared. By default, the baseline's. */

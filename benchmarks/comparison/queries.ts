@@ -1,7 +1,9 @@
 // The queries that a comparison runs.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Database } from "../../database/index.js";
+import type { CsvSettings } from "../../storage/index.js";
 import { demoWorkload } from "../demo.js";
 import { generateJoin } from "../generated-joins.js";
 import { type NamedQuery, openWorkload } from "../workload.js";
@@ -15,8 +17,8 @@ export interface BenchQuery extends NamedQuery {
 
 const GENERATED = { shapes: ["chain", "cycle", "star", "snowflake", "clique"], sizes: [4, 6, 8, 10] } as const;
 
-export async function queriesOf(folder: string | undefined, seed: number): Promise<BenchQuery[]> {
-  const { name: workload, database, queries } = folder === undefined ? demoWorkload() : await openWorkload(folder);
+export async function queriesOf(folder: string | undefined, seed: number, csv?: CsvSettings): Promise<BenchQuery[]> {
+  const { name: workload, database, queries } = folder === undefined ? demoWorkload() : await openWorkload(folder, { csv });
   const own = queries.map((query): BenchQuery => {
     const file = folder && join(folder, "cardinalities", `${query.name}.json`);
     return { ...query, workload, database, cardinalities: file && existsSync(file) ? file : undefined };

@@ -77,7 +77,8 @@ function columnFor({ name, type, not_null }: ColumnRow): ColumnSchema | undefine
   const scratch = emptyDatabase();
   return succeeds(() => {
     scratch.exec(`CREATE TABLE t (c ${type})`);
-    return { ...scratch.table("t").columns[0], name, notNull: not_null };
+    const [column] = scratch.table("t").columns;
+    return column.unsupportedType ? undefined : { ...column, name, notNull: not_null };
   });
 }
 

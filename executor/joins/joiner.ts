@@ -9,7 +9,7 @@ import {
   type Scalar,
 } from "../../algebra/index.js";
 import { type Batch, gatherRows, NO_ROW, NO_ROWS, type Rows, rowsWhere, type Vector } from "../batch.js";
-import { checkDeadline, type ExecutionContext } from "../context.js";
+import { checkResources, type ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";
 import { rowsPassing } from "../selection.js";
 import { allPairs, type Candidates, type Matcher, type Pairs, pairsUntilSettled, Skipper } from "./candidates.js";
@@ -130,7 +130,7 @@ export class Joiner {
 
   private passing(probe: Batch, proposed: Pairs): Pairs {
     const { screen } = this.method;
-    checkDeadline(this.context);
+    checkResources(this.context);
     this.context.workspace.count("pairs", proposed.probe.length);
     const pairs = screen ? someOf(proposed, screen(proposed.build)) : proposed;
     return this.conditions.length === 0

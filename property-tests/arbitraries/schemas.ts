@@ -1,11 +1,11 @@
 import type fc from "fast-check";
 import type { TableSchema } from "../../algebra/index.js";
-import { emptyDatabase } from "../../database/index.js";
+import { emptyDatabase, warnOnConsole } from "../../database/index.js";
 import { fromChoices } from "./choices.js";
 
 export function tablesOf(schema: string): TableSchema[] {
   const database = emptyDatabase();
-  database.exec(schema);
+  database.exec(schema, { onSkip: warnOnConsole });
   return database.tables;
 }
 

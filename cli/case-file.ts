@@ -1,0 +1,80 @@
+// All that a plan depends on, in one file, format 1. It holds no rows but the statistics' samples.
+import { basename } from "node:path";
+import { z } from "zod";
+import { fail, validate } from "../algebra/index.js";
+import { configurationFormat, writeWhole } from "../benchmarks/index.js";
+import { calibratedCostModel } from "../cost/index.js";
+import {
+  type Database,
+  databaseFromFiles,
+  formatPlan,
+  type OptimizerOptions,
+  readJsonFile,
+  warnOnConsole,
+} from "../database/index.js";
+import { writeStatistics } from "../stats/index.js";
+import { configurationIn, type OptimizerFlags, optionsFrom } from "./optimizer-flags.js";
+
+const format = z.object({
+  version: z.literal(1, "this release reads version 1"),
+  sql: z.string(),
+  schema: z.string(),
+  statistics: z.unknown(),
+  /** Nothing in it names a file, so opening a case runs no code. */
+  options: configurationFormat.omit({ plugin: true }).extend({ costModel: z.enum(["default", "cOut"]).optional() }),
+  calibration: z.unknown().optional(),
+  cardinalities: z.unknown().optional(),
+  /** Only their names. */
+  plugins: z.array(z.string()),
+  plan: z.string(),
+});
+
+const contentsOf = (file?: string): unknown => file && readJsonFile(file, (json) => json);
+
+export async function writeCase(
+  file: string,
+  sql: string,
+  database: Database,
+  flags: OptimizerFlags,
+  options: OptimizerOptions,
+): Promise<void> {
+  const { plugin = [], costModel, ...rest } = configurationIn(flags);
+  if (rest.estimator === "exact") fail("invalidParameterValue", "a case has no data, which the exact estimator needs");
+  const isBuiltIn = costModel === "default" || costModel === "cOut";
+  const saved: z.input<typeof format> = {
+    version: 1,
+    sql,
+    options: { ...rest, costModel: isBuiltIn ? costModel : undefined },
+    plugins: plugin.map((path) => basename(path)),
+    plan: formatPlan(database.optimize(sql, options).plan),
+    schema: database.schemaSql,
+    calibration: await contentsOf(typeof costModel === "string" && !isBuiltIn ? costModel : undefined),
+    cardinalities: await contentsOf(flags.cardinalities),
+    statistics: writeStatistics(database.tables, database.catalog),
+  };
+  await writeWhole(file, `${JSON.stringify(saved)}\n`);
+}
+
+/** Flags replace the options that were saved. */
+export async function readCase(
+  file: string,
+  flags: OptimizerFlags,
+): Promise<{ sql: string; database: Database; options: OptimizerOptions }> {
+  const { saved, database } = await readJsonFile(file, (json) => {
+    const read = validate(format, json, "case");
+    return { saved: read, database: databaseFromFiles(read.schema, read.statistics) };
+  });
+  const { sql, plugins, calibration, cardinalities } = saved;
+  if (plugins.length > (flags.plugin?.length ?? 0))
+    warnOnConsole(`the case was made with --plugin ${plugins.join(" --plugin ")}`);
+  const { pruning, ...given } = configurationIn(flags);
+  const original = {
+    ...saved.options,
+    plugin: flags.plugin,
+    ...(calibration !== undefined && { costModel: calibratedCostModel(calibration) }),
+  };
+  if (formatPlan(database.optimize(sql, await optionsFrom(original, database, cardinalities)).plan) !== saved.plan)
+    warnOnConsole(`with its own options, the case no longer gives the plan that it was saved with:\n${saved.plan}`);
+  const changed = { ...original, ...given, ...(pruning === false && { pruning }), cardinalities: flags.cardinalities };
+  return { sql, database, options: await optionsFrom(changed, database, given.estimator ? undefined : cardinalities) };
+}

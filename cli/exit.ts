@@ -1,0 +1,23 @@
+import { CommanderError } from "commander";
+import { CascadesError, type Condition } from "../algebra/index.js";
+
+export const EXIT = { failedCheck: 1, badUsage: 2, badInput: 3, systemFailure: 4, interrupted: 130 } as const;
+
+const USAGE: readonly Condition[] = ["invalidParameterValue", "undefinedFile", "duplicateFile"];
+const SYSTEM: readonly Condition[] = ["ioError", "diskFull", "engineFailure", "outOfMemory", "internalError"];
+
+/** Prints an error, and returns its exit code. */
+export function report(error: unknown): number {
+  // It has been printed already.
+  if (error instanceof CommanderError) return error.exitCode && EXIT.badUsage;
+  if (error instanceof CascadesError) {
+    console.error(`error ${error.code}: ${error.message}`);
+    return USAGE.includes(error.condition)
+      ? EXIT.badUsage
+      : SYSTEM.includes(error.condition)
+        ? EXIT.systemFailure
+        : EXIT.badInput;
+  }
+  console.error(error instanceof Error && "syscall" in error ? `error: ${error.message}` : error);
+  return EXIT.systemFailure;
+}

@@ -1,0 +1,141 @@
+// Turns a column's fields into values. Where a text has two meanings, the whole column has to settle which.
+import {
+  CascadesError,
+  type ColumnSchema,
+  type Datum,
+  fail,
+  fitColumn,
+  isFloat,
+  isInteger,
+  isNumber,
+  parseDatum,
+  type TypeName,
+} from "../../algebra/index.js";
+import type { Warn } from "../header.js";
+import { type Field, NULL_WORD, QUOTED } from "./records.js";
+import { type CsvSettings, useSetting } from "./settings.js";
+import { DATE_READINGS, numberReadings, type Reading } from "./spellings.js";
+
+export interface RawColumn {
+  readonly name: string;
+  readonly type: TypeName;
+  readonly fields: readonly Field[];
+}
+
+type Texts = (string | null)[];
+type Choice = "decimalSeparator" | "dateOrder";
+
+/** The ways to read a column that fit all its values, each with the result. */
+type Readings = ReadonlyMap<string, Texts>;
+
+const choiceFor = (type: TypeName): Choice => (isNumber(type) ? "decimalSeparator" : "dateOrder");
+
+export class ColumnReader {
+  /** The words that stand for NULL in the columns that are not text. */
+  private readonly nullWords = new Set(["\\N"]);
+  private readonly readings = new Map<RawColumn, Readings>();
+
+  constructor(
+    columns: readonly RawColumn[],
+    private readonly lineOf: (row: number) => number,
+    private readonly delimiter: string | undefined,
+    private readonly settings: CsvSettings,
+    private readonly warn: Warn,
+  ) {
+    for (const column of columns) if (column.type !== "text") this.readings.set(column, this.readingsOf(column));
+  }
+
+  /** The column in SQL's spelling. */
+  spelled(column: RawColumn): Texts {
+    const readings = this.readings.get(column);
+    if (!readings) return this.texts(column);
+    const [first, second = first] = readings.values();
+    const row = first.findIndex((text, at) => text !== second[at]);
+    if (row < 0) return first;
+    const settled = isNumber(column.type) && readings.get(this.decimalSeparatorFor(column, row));
+    const [choice, meanings] = [choiceFor(column.type), `"${column.fields[row]}" could be ${first[row]} or ${second[row]}`];
+    return (
+      settled ||
+      this.refuse(column, row, `${meanings}; ${useSetting(choice, [...readings.keys()].map((key) => `"${key}"`).join(" or "))}`)
+    );
+  }
+
+  values(raw: RawColumn, texts: Texts, column: ColumnSchema): Datum[] {
+    return texts.map((text, row) => {
+      try {
+        return text === null ? null : fitColumn(parseDatum(text, column.type), column);
+      } catch (error) {
+        if (!(error instanceof CascadesError)) throw error;
+        return fail(error.condition, `${error.reason} in column "${raw.name}"`, { line: this.lineOf(row) });
+      }
+    });
+  }
+
+  private refuse({ name }: RawColumn, row: number, fault: string): never {
+    return fail("badFileFormat", `in column "${name}", ${fault}`, { line: this.lineOf(row) });
+  }
+
+  /** The other columns may show it. Failing that, a point is a point, unless semicolons hint at a European spreadsheet. */
+  private decimalSeparatorFor(column: RawColumn, row: number): string {
+    const settled = [...this.readings].filter(([{ type }, { size }]) => isNumber(type) && size === 1);
+    const shown = new Set(settled.flatMap(([, readings]) => [...readings.keys()]));
+    if (shown.size > 0) return shown.size === 1 ? [...shown][0] : "";
+    return this.delimiter !== ";" && column.fields[row]?.includes(".") && !column.fields.some((field) => field?.includes(","))
+      ? "."
+      : "";
+  }
+
+  private readingsOf(column: RawColumn): Readings {
+    const { type, fields } = column;
+    const texts = fields.map((field) => {
+      const text = field?.replace(QUOTED, "").trim() || null;
+      if (text === null || text === this.settings.nullText) return null;
+      if (!NULL_WORD.test(text) || (isFloat(type) && text === "NaN")) return text;
+      this.nullWords.add(text);
+      return null;
+    });
+    const all: Record<string, Reading> | undefined = isNumber(type)
+      ? numberReadings(isInteger(type) ? "whole" : isFloat(type) ? "float" : "exact")
+      : type === "date" || type === "timestamp"
+        ? DATE_READINGS
+        : undefined;
+    if (!all) return new Map([["", texts]]);
+    const wanted = this.settings[choiceFor(type)];
+    const plain = isNumber(type) ? /^-?\d+$/ : /^\d{4}-\d\d-\d\d( [\d:.]+)?$/;
+    const fitting = new Map<string, Texts>();
+    let furthest = 0;
+    for (const key of wanted ? [wanted] : Object.keys(all)) {
+      const read: Texts = [];
+      for (const text of texts) {
+        const spelled = text === null || plain.test(text) ? text : all[key](text);
+        if (spelled === undefined) break;
+        read.push(spelled);
+      }
+      if (read.length === texts.length) fitting.set(key, read);
+      furthest = Math.max(furthest, read.length);
+    }
+    if (fitting.size > 0) return fitting;
+    const text = texts[furthest] ?? "";
+    const fault = Object.values(all).some((reading) => reading(text))
+      ? `is not written ${wanted ? `as the setting "${wanted}" says` : "like the values above it"}`
+      : `is not a valid ${type}`;
+    return this.refuse(column, furthest, `"${text}" ${fault}`);
+  }
+
+  /** NA can be a country, so in text a word is NULL only if the file uses it so elsewhere. */
+  private texts({ name, fields }: RawColumn): Texts {
+    const { nullText } = this.settings;
+    const isNull = (field: string): boolean => (nullText === undefined ? this.nullWords.has(field) : field === nullText);
+    const row =
+      nullText === undefined
+        ? fields.findIndex((field) => field !== null && field !== "\\N" && (isNull(field) || /^(null|#?n\/a)$/i.test(field)))
+        : -1;
+    if (row >= 0) {
+      const [word, advice] = [fields[row] ?? "", useSetting("nullText", "WORD")];
+      this.warn(
+        `"${word}" in column "${name}", line ${this.lineOf(row)}, is read as ${isNull(word) ? "NULL, as in other columns" : "text"}; to change that, ${advice}`,
+      );
+    }
+    return fields.map((field) => (field === null || isNull(field) ? null : field.replace(QUOTED, "")));
+  }
+}

@@ -1,0 +1,100 @@
+// Splits a file into records of fields.
+import { CsvError, type Options, parse } from "csv-parse/sync";
+import { fail } from "../../algebra/index.js";
+import { checkHeap } from "../heap.js";
+import { type CsvSettings, useSetting } from "./settings.js";
+
+/** An empty field without quotes is null. */
+export type Field = string | null;
+
+export interface CsvRecord {
+  readonly fields: readonly Field[];
+  /** Where it starts. */
+  readonly line: number;
+}
+
+/** Goes in front of a word like NULL that was in quotes, and so is text. No file holds this character. */
+export const QUOTED = "\0";
+export const NULL_WORD = /^(null|\\N|na|n\/a|#n\/a|none|nil|nan|nat|<na>|-)$/i;
+const HAS_QUOTED_NULL = new RegExp(`"(${NULL_WORD.source.slice(1, -1)})?"`, "i");
+
+/** Of those that fit equally well, the first is taken: commas can also be decimal ones. */
+const DELIMITERS = ["\t", "|", ";", ","];
+const SAMPLE_RECORDS = 200;
+const COMMON: Options = { relax_column_count: true, record_delimiter: ["\r\n", "\n", "\r"] };
+
+export const isBlank = ({ fields }: CsvRecord): boolean => fields.every((field) => !field?.trim());
+
+/** The most frequent number of fields, and how many records have it. */
+export function usualWidth(records: readonly (readonly unknown[])[]): { width: number; count: number } {
+  const counts = new Map<number, number>();
+  for (const { length } of records) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const [[width, count] = [0, 0]] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
+  return { width, count };
+}
+
+function sampleOf(text: string, delimiter: string, from_line: number): string[][] {
+  return parse(text.slice(0, 200_000), {
+    ...COMMON,
+    delimiter,
+    from_line,
+    to: SAMPLE_RECORDS,
+    relax_quotes: true,
+    skip_empty_lines: true,
+    skip_records_with_error: true,
+  });
+}
+
+/** The one under which most records have the same number of fields, two or more. */
+export function findDelimiter(text: string, { skipLines = 0 }: CsvSettings): string | undefined {
+  const scores = DELIMITERS.map((delimiter) => {
+    const split = sampleOf(text, delimiter, skipLines + 1).filter(({ length }) => length > 1);
+    return { delimiter, count: usualWidth(split).count };
+  });
+  const [best] = scores.sort((a, b) => b.count - a.count);
+  return best.count > 0 ? best.delimiter : undefined;
+}
+
+/** With no delimiter, each record is one field. */
+export function recordsOf(text: string, delimiter: string | undefined, { skipLines = 0, nullText }: CsvSettings): CsvRecord[] {
+  const records: CsvRecord[] = [];
+  // Asking about each field's quotes is slow, so it is done only if they might matter.
+  const quotesMatter = HAS_QUOTED_NULL.test(text) || (nullText !== undefined && text.includes(`"${nullText}"`));
+  const cast: Options["cast"] = (field, { quoting }) =>
+    !quoting ? field || null : NULL_WORD.test(field) || field === nullText ? QUOTED + field : field;
+  const sample = delimiter === undefined ? [] : sampleOf(text, delimiter, skipLines + 1).filter(({ length }) => length > 1);
+  let line = skipLines + 1;
+  const options: Options = {
+    ...COMMON,
+    delimiter: delimiter ?? QUOTED,
+    from_line: line,
+    // People type a space after each comma.
+    ltrim: sample.length > 1 && sample.every((fields) => fields.slice(1).every((field) => /^( |$)/.test(field))),
+    cast: quotesMatter ? cast : undefined,
+    on_record(record) {
+      const fields: Field[] = quotesMatter ? record : record.map((field) => field || null);
+      if (records.push({ fields, line }) % 512 === 0) checkHeap();
+      line += 1 + fields.reduce((breaks, field) => breaks + (field?.match(/\r\n?|\n/g)?.length ?? 0), 0);
+      return null;
+    },
+  };
+  const read = (relax_quotes: boolean): unknown => parse(text, { ...options, relax_quotes });
+  try {
+    try {
+      read(false);
+    } catch (error) {
+      // A quote inside a field that does not start with one, as in 5" disk, can only be text.
+      if (!(error instanceof CsvError && error.code === "INVALID_OPENING_QUOTE")) throw error;
+      [records.length, line] = [0, skipLines + 1];
+      read(true);
+    }
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const fault =
+      error.code === "CSV_QUOTE_NOT_CLOSED"
+        ? "a quote is never closed"
+        : `a field goes on after its closing quote; double the quotes inside it, or ${useSetting("delimiter", "CHARACTER")}`;
+    fail("badFileFormat", fault, { line });
+  }
+  return records;
+}
