@@ -4,6 +4,7 @@ import { fail } from "./errors.js";
 const LIMITS = {
   "characters of SQL text": 20_000_000,
   "levels of nesting": 1000,
+  "operators in an operand of BETWEEN, IN or CASE": 10_000,
   "tables in a query": 5000,
   "columns in a table": 1600,
   "columns in a query, with its views and WITH queries expanded": 300_000,

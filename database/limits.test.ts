@@ -44,6 +44,7 @@ test.each([
   ["levels of nesting", `SELECT ${list(2000, () => "a", "+")} FROM t`],
   ["levels of nesting", `SELECT ${list(100_000, () => "a", "+")} FROM t`],
   ["levels of nesting", `SELECT ${"(".repeat(50_000)}1${")".repeat(50_000)}`],
+  ["operators in an operand", `SELECT ${nested(60, (inner) => `(${inner} BETWEEN false AND true)`, "(a = 1)")} FROM t`],
   ["characters of SQL", `SELECT 1${" ".repeat(2e7)}`],
   ["tables in a query", list(5001, () => "SELECT a FROM t", " UNION ALL ")],
   ["columns in a table", `CREATE TABLE wide (${list(1601, (at) => `c${at} integer`, ",")})`],

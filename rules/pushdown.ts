@@ -17,6 +17,7 @@ import {
   renaming,
   runRecursive,
   type Scalar,
+  sizeOf,
   substitute,
   withInputs,
 } from "../algebra/index.js";
@@ -33,19 +34,27 @@ export const mergeFilters = rule({
   rewrite: ({ predicates, inputs: [inner] }) => filter(inner.inputs[0], [...inner.predicates, ...predicates]),
 });
 
+/** Through a stack of projections, a predicate could double at each. */
+const MAX_GROWN_SIZE = 40;
+
 export const pushFilterThroughProject = rule({
   name: "PushFilterThroughProject",
   identity: "filter(project(R, c := e), p(c)) = project(filter(R, p(e)), c := e)",
-  condition: "Always.",
+  condition: "p(e) is small, or no larger than p(c).",
   pattern: match.filter(match.project()),
   rewrite({ predicates, inputs: [projection] }) {
     const definitions = definitionsIn(projection);
-    return withInputs(projection, [
+    const restated = predicates.map((predicate) => substitute(predicate, definitions));
+    const staysSmall = (_: Scalar, at: number): boolean =>
+      sizeOf(restated[at]) <= Math.max(MAX_GROWN_SIZE, sizeOf(predicates[at]));
+    const pushed = restated.filter(staysSmall);
+    return (
+      pushed.length > 0 &&
       filter(
-        projection.inputs[0],
-        predicates.map((predicate) => substitute(predicate, definitions)),
-      ),
-    ]);
+        withInputs(projection, [filter(projection.inputs[0], pushed)]),
+        predicates.filter((own, at) => !staysSmall(own, at)),
+      )
+    );
   },
 });
 

@@ -27,7 +27,7 @@ import {
 import { bodyOf, describe, expect, locationOf, names, present, unqualified } from "./ast.js";
 import { bindCall } from "./calls.js";
 import { bindGroupingCall } from "./grouping-sets.js";
-import { bindOperator, bindRow } from "./operators.js";
+import { bindOperator, bindRow, repeated } from "./operators.js";
 import { resolveField, type Scope } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
 import { bindType } from "./type-names.js";
@@ -135,7 +135,7 @@ function bindBooleanTest({ arg, booltesttype }: BooleanTest, scope: Scope): Scal
 }
 
 function bindCase({ arg, args = [], defresult }: CaseExpr, scope: Scope): Scalar {
-  const subject = arg && typed(bindExpression(arg, scope));
+  const subject = arg && repeated(typed(bindExpression(arg, scope)), "CASE");
   const branches = args.map((branch) => expect(branch, "CaseWhen"));
   const conditions = branches.map(({ expr }) =>
     subject ? checkedComparison(subject, "=", bindExpression(expr, scope)) : bindPredicate(expr, scope, "CASE/WHEN"),

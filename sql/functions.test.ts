@@ -63,7 +63,7 @@ const SPECIAL = {
 function callOf(name, args) {
   const operator = /^\W/.test(name) ? name : /^i?like$/.test(name) && name;
   if (operator) return args.length === 1 ? `${operator} ${args[0]}` : args.join(` ${operator} `);
-  return `${/^(least|greatest)$/.test(name) ? name : `"${name}"`}(${args.join(", ")})`;
+  return `${/^(least|greatest|nullif)$/.test(name) ? name : `"${name}"`}(${args.join(", ")})`;
 }
 
 const overloads = [...BUILT_IN_FUNCTIONS].flatMap(([name, all]) => all.map((overload) => ({ name, ...overload })));

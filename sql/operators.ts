@@ -5,17 +5,18 @@ import {
   call,
   castTo,
   checkedComparison,
+  checkLimit,
   coerce,
   commonType,
   commonTypeOf,
   comparedWith,
   fail,
-  ifElse,
   inList,
-  literal,
+  isVolatile,
   not,
   or,
   type Scalar,
+  sizeOf,
   typed,
   unsupported,
 } from "../algebra/index.js";
@@ -55,6 +56,7 @@ function compareRows(left: readonly Scalar[], operator: ComparisonOperator, righ
   if (operator === "<>") return or(pairwise);
   if (operator === "=" || operator === "is not distinct from") return and(pairwise);
   // The first pair that is not equal decides.
+  for (const operand of [...left, ...right]) repeated(operand, "a comparison of rows");
   const strictly = operator.startsWith("<") ? "<" : ">";
   return pairwise.reduceRight((rest, _, index) => or([at(index, strictly), and([at(index, "="), rest])]));
 }
@@ -79,17 +81,15 @@ export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope)
       const [left, right] = sides();
       return negateIf(kind === "AEXPR_DISTINCT", applyOperator(left, "is not distinct from", right));
     }
-    case "AEXPR_NULLIF": {
-      const same = checkedComparison(bindExpression(lexpr, scope), "=", bindExpression(rexpr, scope));
-      return ifElse(same, literal(null, same.args[0].type), same.args[0]);
-    }
+    case "AEXPR_NULLIF":
+      return call("nullif", checkedComparison(bindExpression(lexpr, scope), "=", bindExpression(rexpr, scope)).args);
     case "AEXPR_IN":
       return negateIf(operator === "<>", bindIn(bindRow(lexpr, scope), items()));
     case "AEXPR_BETWEEN":
     case "AEXPR_NOT_BETWEEN":
     case "AEXPR_BETWEEN_SYM":
     case "AEXPR_NOT_BETWEEN_SYM": {
-      const [value, [low, high]] = [bindRow(lexpr, scope), items()];
+      const [value, [low, high]] = [bindRow(lexpr, scope).map((operand) => repeated(operand, "BETWEEN")), items()];
       const between = (from: Scalar[], to: Scalar[]): Scalar =>
         and([applyOperator(value, ">=", from), applyOperator(value, "<=", to)]);
       return negateIf(
@@ -102,6 +102,12 @@ export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope)
   }
 }
 
+/** For an operand that the algebra's spelling of a construct has more than once. */
+export function repeated(operand: Scalar, construct: string): Scalar {
+  checkLimit("operators in an operand of BETWEEN, IN or CASE", sizeOf(operand));
+  return isVolatile(operand) ? unsupported(`a volatile function in the operand of ${construct}`) : operand;
+}
+
 function negateIf(negated: boolean, predicate: Scalar): Scalar {
   return negated ? not(predicate) : predicate;
 }
@@ -110,6 +116,7 @@ function bindIn(sought: readonly Scalar[], items: readonly Scalar[][]): Scalar {
   const [value] = sought;
   const isPlainList = sought.length === 1 && items.length > 1;
   if (!isPlainList || !items.every(([item, more]) => !more && item?.kind === "literal" && commonType(value.type, item.type))) {
+    if (items.length > 1) for (const operand of sought) repeated(operand, "IN");
     return or(items.map((item) => applyOperator(sought, "=", item)));
   }
   const list = items.flat();

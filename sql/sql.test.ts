@@ -31,6 +31,7 @@ test.each([
   "SELECT (SELECT count(*) FROM loan WHERE loan.id = book.id), count(*) FROM book GROUP BY (SELECT count(*) FROM loan WHERE loan.id = book.id) ORDER BY 1",
   "SELECT (SELECT max(book.id)) FROM book",
   "SELECT EXISTS (SELECT 1 / 0 FROM book)",
+  "SELECT id FROM book WHERE (SELECT count(*) FROM loan WHERE loan.id = book.id) BETWEEN 1 AND 2 OR (id, 3) = (SELECT max(id), count(*) FROM book)",
   "SELECT code, code = 'ab ', code IN ('b ', 'c'), code LIKE 'ab', length(code), code || '|', concat(code, true, 1.0), code::text, 'x'::char(2) FROM tag ORDER BY 1",
   "SELECT max(code), count(DISTINCT span), sum(span)::text, avg(span)::text, string_agg(code, ', ' ORDER BY code), every(x > 0) FROM tag",
   "SELECT stddev(id)::text, var_pop(price)::text, stddev_pop(shelf)::text, variance(id) FILTER (WHERE id = 1), round(corr(id, price)::numeric, 9), covar_samp(id, price) FROM book",

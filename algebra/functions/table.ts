@@ -5,10 +5,10 @@ import { fail, messageOf, unsupported } from "../errors.js";
 import type { Call } from "../scalar/scalar.js";
 import { didYouMean } from "../suggest.js";
 import { callback, validate } from "../validate.js";
-import { compareData, type Datum } from "../values/datum.js";
+import { compareData, type Datum, notDistinctData } from "../values/datum.js";
 import type { Int } from "../values/integers.js";
 import { fromValue, toValue, type Value } from "../values/text-forms.js";
-import { TYPE_NAMES, type TypeName } from "../values/types.js";
+import { sameRepresentation, TYPE_NAMES, type TypeName } from "../values/types.js";
 import { DATE_FUNCTIONS } from "./dates.js";
 import { type Definitions, define, type ScalarFunction } from "./definition.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
@@ -20,9 +20,16 @@ function extreme(sign: 1 | -1): ScalarFunction[] {
   return TYPE_NAMES.map((type) => define([type, type], type, run, { acceptsNull: true }));
 }
 
+const nullIfEqual = (a: Datum, b: Datum): Datum => (notDistinctData(a, b) ? null : a);
+
 const GENERAL_FUNCTIONS: Definitions = {
   least: extreme(-1),
   greatest: extreme(1),
+  nullif: TYPE_NAMES.flatMap((type) =>
+    TYPE_NAMES.filter((other) => sameRepresentation(type, other)).map((other) =>
+      define([type, other], type, nullIfEqual, { acceptsNull: true, yieldsNull: true }),
+    ),
+  ),
   row_count: [
     define(
       ["bigint"],

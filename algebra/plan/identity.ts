@@ -38,10 +38,19 @@ const compoundKey = memoized((scalar: Scalar): string => {
   }
 });
 
+/** Set while a subquery's key is made, whose numbering also serves the subqueries inside it. */
+let isRenumbered = false;
+
 /** Two subqueries with the same text differ in the ids of their own columns, so those are numbered afresh. */
 function subqueryKey(scalar: Subquery): string {
+  if (isRenumbered) return `${scalar.mode}(${listKey(scalar.args)};${nodesOf(scalar.plan).map(operatorKey)})`;
   const { plan, names } = copyPlan(scalar.plan, new ColumnFactory(Math.max(-1, ...columnsOf(scalar)) + 1));
-  return `${scalar.mode}(${listKey(scalar.args.map((arg) => renameInScalar(arg, names)))};${nodesOf(plan).map(operatorKey)})`;
+  isRenumbered = true;
+  try {
+    return subqueryKey({ ...scalar, plan, args: scalar.args.map((arg) => renameInScalar(arg, names)) });
+  } finally {
+    isRenumbered = false;
+  }
 }
 
 const listKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).join();

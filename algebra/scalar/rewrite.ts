@@ -1,4 +1,5 @@
-import { mapSame } from "../collections.js";
+import { memoized } from "../attached.js";
+import { mapSame, sum } from "../collections.js";
 import type { Scalar } from "./scalar.js";
 
 /** The expression with each operand changed, or the expression itself if none changes. */
@@ -31,4 +32,11 @@ export function hasSubquery(scalar: Scalar): boolean {
 
 export function hasParameter(scalar: Scalar): boolean {
   return scalar.kind === "parameter" || scalar.args.some(hasParameter);
+}
+
+const compoundSize = memoized((scalar: Scalar): number => 1 + sum(scalar.args.map(sizeOf)));
+
+/** Its operators and columns, counting an operand that is repeated each time. */
+export function sizeOf(scalar: Scalar): number {
+  return scalar.args.length > 0 ? compoundSize(scalar) : Number(scalar.kind !== "literal");
 }

@@ -50,6 +50,7 @@ export function portableCall(
     case "ceil":
     case "ceiling":
       return type === "numeric" ? engine.as(`${name}(${a})`, type) : undefined;
+    case "nullif":
     case "least":
     case "greatest":
       return byName(engine.alike(args));

@@ -37,7 +37,7 @@ const expressions: Expressions = {
     if (operator) return { sql: args.length === 1 ? `(${operator} ${args[0]})` : `(${args[0]} ${operator} ${args[1]})`, type };
     if (name === "row_count") return operands[0];
     // In quotes, a name like "extract" or "position" is a plain function, and not SQL's special form.
-    return { sql: `${name === "least" || name === "greatest" ? name : inDoubleQuotes(name)}(${args.join(", ")})`, type };
+    return { sql: `${/^(least|greatest|nullif)$/.test(name) ? name : inDoubleQuotes(name)}(${args.join(", ")})`, type };
   },
   aggregate: (name, argument, type, spell) => ({
     sql:

@@ -7,6 +7,7 @@ import {
   columnList,
   copyPlan,
   filter,
+  getOrAdd,
   hasSubquery,
   hasVolatileCall,
   ifElse,
@@ -17,7 +18,9 @@ import {
   type Logical,
   mapArgs,
   mapScalars,
+  nodesOf,
   oneRow,
+  outputColumns,
   padWithNulls,
   partition,
   project,
@@ -27,6 +30,7 @@ import {
   type Subquery,
   scalarsOf,
   setOperation,
+  subexpressionsOf,
   TRUE,
   unsupported,
   type Values,
@@ -72,13 +76,23 @@ function firstSubquery(scalar: Scalar): Occurrence | undefined {
   return scalar.kind === "subquery" ? { subquery: scalar, guards: [], replace: (value) => value } : undefined;
 }
 
+/** For each query, the first columns of the subqueries that have been hoisted. */
+const hoisted = new WeakMap<ColumnFactory, Set<number>>();
+
+/** The binder repeats an operand to spell out BETWEEN, so one subquery may come by again, and then needs new columns. */
+function isFirstUse({ plan }: Subquery, factory: ColumnFactory): boolean {
+  const [seen, [first]] = [getOrAdd(hoisted, factory, () => new Set<number>()), outputColumns(plan)];
+  return first !== undefined && seen.size < seen.add(first).size;
+}
+
 /** Computes the first subquery of one of a node's expressions as a new column of one of its inputs. */
 function hoist(node: Logical, scalar: Scalar, side: number, columns: ColumnFactory): Logical {
   const occurrence = firstSubquery(scalar);
   if (!occurrence) return node;
   const { subquery } = occurrence;
-  // A copy, because the binder repeats an operand to spell out BETWEEN or NULLIF.
-  const { plan, names } = copyPlan(subquery.plan, columns);
+  const { plan, names } = isFirstUse(subquery, columns)
+    ? { plan: subquery.plan, names: new Map() }
+    : copyPlan(subquery.plan, columns);
   const operand = renameInScalar(subquery.args[0] ?? TRUE, names);
   const mark = subquery.mode === "scalar" ? undefined : { column: columns.create(subquery.mode, "boolean"), test: operand };
   const guards = canFail(subquery) ? occurrence.guards : [];
@@ -124,6 +138,9 @@ function splitFullJoin(node: JoinLike, columns: ColumnFactory): Logical {
     padWithNulls(apply("anti", right, filter(left, node.on), []), columnList(left)),
   ];
   const copies = branches.map((branch) => copyPlan(branch, columns));
+  // An input may hold the twin of a subquery that is still in the condition.
+  for (const part of copies.flatMap(({ plan }) => nodesOf(plan).flatMap(scalarsOf).flatMap(subexpressionsOf)))
+    if (part.kind === "subquery") isFirstUse(part, columns);
   const inputColumns = copies.map(({ names }) => all.map((column) => names.get(column.id) ?? column));
   return setOperation(
     "union",
