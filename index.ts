@@ -69,6 +69,7 @@ export {
   type RuleContext,
   type RuleReport,
   type SearchReport,
+  type TraceEvent,
 } from "./memo/index.js";
 export {
   defaultRules,

@@ -7,7 +7,7 @@ export function defuseFormula(text: string): string {
 }
 
 /** It is written aside and then moved, so that a failure leaves the old file whole. */
-export async function writeWhole(file: string, text: string): Promise<void> {
+export async function writeWhole(file: string, text: string | Uint8Array): Promise<void> {
   const aside = `${file}.${process.pid}.new`;
   await mkdir(dirname(file), { recursive: true });
   try {

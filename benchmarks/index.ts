@@ -16,4 +16,4 @@ export type { Progress, ResultTable } from "./result-table.js";
 export { compareRuleSets } from "./rule-sets.js";
 export { measureCostCorrelation } from "./sampled-plans.js";
 export { compareHeuristics, compareLargeJoins } from "./scale.js";
-export { openWorkload, type Workload } from "./workload.js";
+export { openWorkload, queriesIn, type Workload } from "./workload.js";

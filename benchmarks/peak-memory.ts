@@ -1,8 +1,9 @@
 // Peak memory is a property of a process, so each measurement runs in one of its own: this file, as a program.
+
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import type { OptimizerOptions } from "../database/index.js";
+import { packageFile } from "../engines/index.js";
 import { textbookRules } from "../rules/index.js";
 import { generateJoin, type JoinShape } from "./generated-joins.js";
 
@@ -17,7 +18,7 @@ interface Case {
   readonly rules: keyof typeof RULE_SETTINGS;
 }
 
-const THIS_FILE = fileURLToPath(import.meta.url);
+const THIS_FILE = packageFile("dist/benchmarks/peak-memory.js");
 
 /** The peak resident size of a process that plans the join once. */
 export function peakMegabytes(measured: Case): number {

@@ -1,13 +1,15 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { fail, messageOf, registerFunction } from "../algebra/index.js";
 import type { Plugin } from "../database/index.js";
+import { packageFile } from "../engines/index.js";
 import type { Rule } from "../memo/index.js";
 
-const ownFile = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 /** A plugin gets this very package under its name, wherever the file is and whatever is installed beside it. */
-const ALIASES = { "cascades-lab/testing": ownFile("../property-tests/index.js"), "cascades-lab": ownFile("../index.js") };
+const ALIASES = {
+  "cascades-lab/testing": packageFile("dist/property-tests/index.js"),
+  "cascades-lab": packageFile("dist/index.js"),
+};
 const PLUGIN_KEYS: readonly string[] = ["rules", "costModel", "estimator", "functions"] satisfies (keyof Plugin)[];
 
 /** Runs a TypeScript or JavaScript file, and reads its default export. */

@@ -32,12 +32,16 @@ export async function openWorkload(
       queries: listed.map(({ name, sql }, at) => ({ name: name ?? `${at + 1}`, sql })),
     };
   }
+  const queries = await queriesIn(folder);
+  return queries.length > 0
+    ? { name: basename(resolve(folder)), database, queries }
+    : fail("undefinedFile", `"${folder}" has no queries/*.sql`);
+}
+
+export async function queriesIn(folder: string): Promise<NamedQuery[]> {
   const files = (await readdir(join(folder, "queries")).catch(() => [])).filter((file) => file.endsWith(".sql"));
-  if (files.length === 0) fail("undefinedFile", `"${folder}" has no queries/*.sql`);
   files.sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-  const read = async (file: string): Promise<NamedQuery> => ({
-    name: basename(file, ".sql"),
-    sql: await readTextFile(join(folder, "queries", file)),
-  });
-  return { name: basename(resolve(folder)), database, queries: await Promise.all(files.map(read)) };
+  return Promise.all(
+    files.map(async (file) => ({ name: basename(file, ".sql"), sql: await readTextFile(join(folder, "queries", file)) })),
+  );
 }

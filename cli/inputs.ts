@@ -39,6 +39,12 @@ export function withCsvFlags(command: Command): Command {
   );
 }
 
+export function withDatabaseFlags(command: Command): Command {
+  return withCsvFlags(
+    command.option("--db <path>", "a database folder, a folder of CSV or Parquet files, or one file (default: a demo database)"),
+  );
+}
+
 export function csvSettingsIn(flags: DatabaseFlags): CsvSettings {
   return Object.fromEntries(Object.entries(flags).filter(([key]) => Object.hasOwn(csvSettingsFormat.shape, key)));
 }

@@ -11,7 +11,7 @@ import {
 import { type Database, exactEstimator, type OptimizerOptions, readJsonFile } from "../database/index.js";
 import { JOIN_SPACES } from "../memo/index.js";
 import { knownCardinalities } from "../stats/index.js";
-import { type DatabaseFlags, wholeNumber, withCsvFlags } from "./inputs.js";
+import { type DatabaseFlags, wholeNumber, withDatabaseFlags } from "./inputs.js";
 
 export interface OptimizerFlags extends Configuration, DatabaseFlags {
   readonly cardinalities?: string;
@@ -21,9 +21,7 @@ export const repeated = (value: string, earlier: string[] = []): string[] => [..
 export const commaList = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(",").filter(Boolean)];
 
 export function withOptimizerFlags(command: Command): Command {
-  return withCsvFlags(
-    command.option("--db <path>", "a database folder, a folder of CSV or Parquet files, or one file (default: a demo database)"),
-  )
+  return withDatabaseFlags(command)
     .addOption(new Option("--join-space <space>", "the join trees to search").choices(JOIN_SPACES))
     .option("--cross-products", "also join tables that no predicate connects")
     .addOption(new Option("--rules <set>", "the built-in rule set").choices(RULE_SET_NAMES))

@@ -34,7 +34,7 @@ import { edited, type WhatIf } from "./what-if.js";
 /** SQL text, or a logical plan. */
 export type Query = string | Logical;
 
-export interface ExplainOptions extends OptimizerOptions {
+export interface ExplainOptions extends Omit<OptimizerOptions, "trace"> {
   /** Runs the plan, and adds each operator's actual rows, q-error and time. */
   readonly analyze?: boolean;
   /** Adds the memo's groups. */

@@ -1,6 +1,5 @@
 // Plans and memos as text.
 import {
-  type Distribution,
   formatOperator,
   formatOrder,
   formatScalar,
@@ -10,7 +9,7 @@ import {
   sizesOf,
 } from "../algebra/index.js";
 import type { Actuals } from "../executor/index.js";
-import type { MemoView, SearchReport, Settings } from "../memo/index.js";
+import type { MemoView, Requirement, SearchReport, Settings } from "../memo/index.js";
 
 export function formatNumber(value: number): string {
   if (value >= 1e12 || (value > 0 && value < 0.01)) return value.toExponential(1);
@@ -50,21 +49,28 @@ export function formatPlan(plan: PhysicalPlan): string {
   return formatMeasuredPlan(plan);
 }
 
-function formatDistribution(distribution: Distribution): string {
-  if (distribution === "anywhere") return "";
-  return typeof distribution === "string" ? ` ${distribution}` : ` hashed by ${distribution.map(formatScalar).join(", ")}`;
+/** Empty if it asks for nothing. */
+export function formatRequirement({ order, share, distribution }: Requirement): string {
+  const placed = typeof distribution === "string" ? distribution : `hashed by ${distribution.map(formatScalar).join(", ")}`;
+  return [order.length > 0 && `sorted by ${formatOrder(order)}`, share < 1 && "for first rows", placed !== "anywhere" && placed]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** An expression of the memo, with the groups that are its inputs. */
+export function formatExpression(node: Logical): string {
+  const inputs = node.inputs.map((input) => formatOperator(input).replace("group ", ""));
+  return formatOperator(node) + (inputs.length > 0 ? ` (${inputs.join(", ")})` : "");
 }
 
 export function formatMemo({ groups, root }: MemoView): string {
-  const inputsOf = ({ inputs }: Logical): string =>
-    inputs.length > 0 ? ` (${inputs.map((input) => formatOperator(input).replace("group ", "")).join(", ")})` : "";
   const lines = groups.flatMap(({ id, rows, expressions, winners }) => [
     `G${id}${id === root ? " (root)" : ""}  rows=${formatNumber(rows)}`,
-    ...expressions.map(({ node, rule }) => `  ${formatOperator(node)}${inputsOf(node)}${rule ? `  from ${rule}` : ""}`),
+    ...expressions.map(({ node, rule }) => `  ${formatExpression(node)}${rule ? `  from ${rule}` : ""}`),
     ...(expressions.length === 0 ? ["  pruned before any join was built"] : []),
     ...winners.map(
-      ({ order, share, distribution, plan }) =>
-        `  winner${order.length > 0 ? ` by ${formatOrder(order)}` : ""}${share < 1 ? " for first rows" : ""}${formatDistribution(distribution)}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
+      ({ plan, ...required }) =>
+        `  ${`winner ${formatRequirement(required)}`.trim()}: ${plan.op}  cost=${formatNumber(plan.cost)}`,
     ),
   ]);
   return lines.join("\n");

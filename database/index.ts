@@ -1,6 +1,6 @@
 export type { AnalyzeOptions, Database, ExplainOptions, Query } from "./database.js";
 export { countingEstimator, exactEstimator } from "./exact-estimator.js";
-export { formatMemo, formatNumber, formatPlan, qError } from "./explain.js";
+export { formatExpression, formatMemo, formatNumber, formatPlan, formatRequirement, qError } from "./explain.js";
 export {
   databaseFromFiles,
   databaseOf,

@@ -52,11 +52,12 @@ export function describedDatabase(schema: string, statisticsOf: (table: string) 
   return database;
 }
 
-/** A database with no rows, from the contents of a schema.sql and a statistics.json. */
-export function databaseFromFiles(schema: string, statistics: unknown): Database {
+/** A database from the contents of a schema.sql and a statistics.json, and from any rows. */
+export function databaseFromFiles(schema: string, statistics: unknown, dataOf?: (table: TableSchema) => ColumnTable): Database {
   const store = new Store();
   const database = new Database(store);
   database.exec(schema);
+  if (dataOf) for (const table of database.tables) store.load(table, dataOf(table));
   store.describe(statistics);
   return database;
 }

@@ -37,6 +37,7 @@ const shape = {
   pruning: z.boolean().default(true),
   budget: z.strictObject({ work: z.number().min(0).optional(), milliseconds: z.number().min(0).optional() }).optional(),
   randomPlan: z.int().optional(),
+  trace: z.boolean().optional(),
   hints: z.string().transform(parseHints).optional(),
   parameters: z.array(z.custom<Value>()).optional(),
   memoryBytes: z.number().min(1).optional(),

@@ -16,6 +16,13 @@ export interface Candidate {
   readonly expression: Expression;
 }
 
+/** The exploration rules that led to a candidate's expression, and then its own rule. */
+export function rulesBehind({ rule, expression }: Candidate): Rule[] {
+  const rules: Rule[] = [rule];
+  for (let { origin } = expression; origin; origin = origin.source.origin) rules.unshift(origin.rule);
+  return rules;
+}
+
 /** A plan that fits a pattern, put together from expressions. Its key tells which ones. */
 interface Binding {
   readonly plan: Logical;
@@ -148,6 +155,7 @@ export class Explorer {
     this.runner.context.budget.spend(WORK_PER_TASK);
     for (const result of this.runner.rewrite(rule, plan)) {
       const before = this.memo.expressionsAdded;
+      this.memo.trace?.add({ kind: "rewrite", rule: rule.name, before: plan, after: result, group: source.group.id });
       this.memo.add(result, source.group, { rule, source });
       report.produced += this.memo.expressionsAdded - before;
       const isEndless =

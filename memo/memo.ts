@@ -3,6 +3,7 @@
 import { foldTree, type GroupReference, type Logical, type MultiJoin, operatorKey, withInputs } from "../algebra/index.js";
 import type { Candidate } from "./explorer.js";
 import type { Rule } from "./rule.js";
+import type { Trace } from "./trace.js";
 
 /** The rule firing that made an expression. */
 export interface Origin {
@@ -66,6 +67,8 @@ export class Memo {
   private readonly interned = new Map<string, Expression>();
   private readonly groupOfPlan = new Map<Logical, Group>();
 
+  constructor(readonly trace?: Trace) {}
+
   get groups(): Group[] {
     return this.allGroups.filter((group) => !group.mergedInto);
   }
@@ -104,6 +107,7 @@ export class Memo {
     expression.key = key;
     this.interned.set(key, expression);
     group.expressions.push(expression);
+    this.trace?.add({ kind: "expression", group: group.id, node });
     for (const input of inputs) input.current.users.push(expression);
     return group;
   }
@@ -111,6 +115,7 @@ export class Memo {
   private newGroup(definition: Logical): Group {
     const group = new Group(this.allGroups.length, definition);
     this.allGroups.push(group);
+    this.trace?.add({ kind: "group", group: group.id });
     return group;
   }
 
@@ -135,6 +140,7 @@ export class Memo {
     kept.multiJoins = kept.multiJoins.concat(absorbed.multiJoins);
     kept.users = kept.users.concat(absorbed.users);
     this.merges++;
+    this.trace?.add({ kind: "merge", group: kept.id, absorbed: absorbed.id });
     return absorbed.users;
   }
 

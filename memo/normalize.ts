@@ -3,6 +3,7 @@ import { matchesTree } from "./pattern.js";
 import type { Rule } from "./rule.js";
 import { type RuleRunner, ruleError } from "./rule-runner.js";
 import { overgrowthTest } from "./runaway.js";
+import type { Trace } from "./trace.js";
 
 /** A rewrite of a rewrite of a rewrite... may go this deep, plus a few steps for each node of the query. */
 const MAX_CHAIN = 1000;
@@ -10,13 +11,15 @@ const CHAIN_PER_NODE = 10;
 const SUSPICIOUS_CHAIN = 8;
 
 /** Rewrites a plan from the leaves up, until no rule of the phase applies anywhere. */
-export function normalize(plan: Logical, phase: "normalize" | "prepare", runner: RuleRunner): Logical {
-  return runRecursive(new Normalizer(plan, phase, runner).visit(plan, 0));
+export function normalize(plan: Logical, phase: "normalize" | "prepare", runner: RuleRunner, trace?: Trace): Logical {
+  return runRecursive(new Normalizer(plan, phase, runner, trace).visit(plan, 0));
 }
 
 class Normalizer {
   private readonly finished = new Set<Logical>();
   private readonly spent = new Set<Rule>();
+  /** For the trace: the nodes above the one at hand, and which of their inputs leads to it. */
+  private readonly path: { readonly node: Logical; readonly index: number }[] = [];
   private readonly maxChain: number;
   private readonly isOvergrown: (node: Logical) => boolean;
 
@@ -24,6 +27,7 @@ class Normalizer {
     plan: Logical,
     private readonly phase: "normalize" | "prepare",
     private readonly runner: RuleRunner,
+    private readonly trace?: Trace,
   ) {
     this.maxChain = MAX_CHAIN + CHAIN_PER_NODE * nodesOf(plan).length;
     this.isOvergrown = overgrowthTest(plan);
@@ -35,12 +39,22 @@ class Normalizer {
     for (let chainHere = 0; !this.finished.has(plan); chainHere++) {
       let inputs: readonly Logical[] = plan.inputs;
       for (let index = 0; index < inputs.length; index++) {
-        const input = this.finished.has(inputs[index]) ? inputs[index] : yield this.visit(inputs[index], chain + chainHere);
+        if (this.finished.has(inputs[index])) continue;
+        if (this.trace) this.path.push({ node: withInputs(plan, inputs), index });
+        const input = yield this.visit(inputs[index], chain + chainHere);
+        this.path.pop();
         if (input !== inputs[index]) inputs = inputs.with(index, input);
       }
       plan = this.rewriteOnce(withInputs(plan, inputs), chain + chainHere, chainHere);
     }
     return plan;
+  }
+
+  private wholeWith(part: Logical): Logical {
+    return this.path.reduceRight(
+      (inner, { node, index }) => withInputs(node, (node.inputs as readonly Logical[]).with(index, inner)),
+      part,
+    );
   }
 
   /** The first rule's result, or else the node itself, which is then finished. */
@@ -56,6 +70,7 @@ class Normalizer {
       const report = runner.report(rule);
       report.produced++;
       report.inWinner = true;
+      this.trace?.add({ kind: "rewrite", rule: rule.name, before: this.wholeWith(node), after: this.wholeWith(result) });
       return result;
     }
     this.finished.add(node);

@@ -18,7 +18,7 @@ import type { CostModel } from "../cost/index.js";
 import { Estimates, type Estimator } from "../stats/index.js";
 import { Budget, type BudgetLimits } from "./budget.js";
 import { Costing, type Winner } from "./costing.js";
-import { Explorer } from "./explorer.js";
+import { Explorer, rulesBehind } from "./explorer.js";
 import { checkHintedAliases, explainUnmetHint, meetsHints } from "./hints.js";
 import { type Expression, Memo } from "./memo.js";
 import { normalize } from "./normalize.js";
@@ -28,6 +28,7 @@ import type { JoinSearchReport, JoinSpace, OperatorSettings, Rule, RuleContext }
 import { type RuleReport, RuleRunner } from "./rule-runner.js";
 import { overgrowthTest } from "./runaway.js";
 import { Search } from "./search.js";
+import { Trace, type TraceEvent } from "./trace.js";
 import { LazyMemoView, type MemoView, viewGroups } from "./view.js";
 
 export interface Settings extends OperatorSettings {
@@ -39,6 +40,8 @@ export interface Settings extends OperatorSettings {
   readonly pruning: boolean;
   readonly budget?: BudgetLimits;
   readonly randomPlan?: number;
+  /** Records each step in `search.trace`. */
+  readonly trace?: boolean;
   /** In place of the query's own. */
   readonly hints?: readonly Hint[];
 }
@@ -56,6 +59,7 @@ export interface SearchReport {
   readonly expressions: number;
   readonly work: number;
   readonly milliseconds: number;
+  readonly trace?: readonly TraceEvent[];
 }
 
 export interface Optimized {
@@ -68,7 +72,7 @@ export interface Optimized {
 export class Optimizer {
   readonly runner: RuleRunner;
   private readonly joins: JoinSearchReport[] = [];
-  private readonly memo = new Memo();
+  private readonly memo: Memo;
   private readonly estimates: Estimates;
   private readonly explorer: Explorer;
   private readonly costing: Costing;
@@ -83,6 +87,7 @@ export class Optimizer {
   ) {
     const { rules, costModel, joinSpace, crossProducts, hints = [] } = settings;
     const shares = new Map<JoinKind, number | undefined>();
+    this.memo = new Memo(settings.trace ? new Trace() : undefined);
     this.estimates = new Estimates(query, catalog, settings.estimator, whole);
     const context: RuleContext = {
       catalog,
@@ -100,7 +105,7 @@ export class Optimizer {
         new Optimizer(
           output(plan),
           catalog,
-          { ...settings, hints: [], joinSpace: "auto", randomPlan: undefined },
+          { ...settings, hints: [], joinSpace: "auto", randomPlan: undefined, trace: false },
           this.estimates,
         ).run()?.plan.cost ?? Infinity,
       shortcuts: (relation) =>
@@ -119,10 +124,10 @@ export class Optimizer {
     const started = performance.now();
     const { query, runner, memo, explorer, costing, search } = this;
     const { hints, budget } = runner.context;
-    const normalized = normalize(query, "normalize", runner);
+    const normalized = normalize(query, "normalize", runner, memo.trace);
     this.estimates.replaceQuery(normalized);
     checkHintedAliases(hints, query, normalized);
-    const root = memo.groupOf(normalize(normalized, "prepare", runner));
+    const root = memo.groupOf(normalize(normalized, "prepare", runner, memo.trace));
     const best = search.findBest(root);
     if (!best || !meetsHints(best, hints)) return hints.length > 0 ? undefined : explainFailure(memo, explorer);
 
@@ -144,6 +149,7 @@ export class Optimizer {
         expressions: groups.reduce((count, group) => count + group.expressions.length, 0),
         work: budget.work,
         milliseconds: performance.now() - started,
+        trace: memo.trace?.events.slice(),
       },
     };
   }
@@ -176,10 +182,6 @@ function explainFailure(memo: Memo, explorer: Explorer): never {
 }
 
 function creditRules(winner: Winner, runner: RuleRunner): void {
-  for (const { step } of nodesOf(winner)) {
-    if (!step.candidate) continue;
-    runner.report(step.candidate.rule).inWinner = true;
-    for (let origin = step.candidate.expression.origin; origin; origin = origin.source.origin)
-      runner.report(origin.rule).inWinner = true;
-  }
+  for (const { step } of nodesOf(winner))
+    for (const rule of step.candidate ? rulesBehind(step.candidate) : []) runner.report(rule).inWinner = true;
 }

@@ -1,12 +1,14 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
+
 import { type MultiJoin, type Recursive, runRecursive } from "../algebra/index.js";
 import { type Budget, WORK_PER_TASK } from "./budget.js";
 import type { Costing, Winner } from "./costing.js";
-import type { Explorer } from "./explorer.js";
+import { type Explorer, rulesBehind } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
 import { ANYTHING, asksAtLeast, isSameRequirement, type Requirement } from "./requirement.js";
 import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
+import type { Alternative } from "./trace.js";
 
 type Task = Recursive<Winner | undefined>;
 
@@ -28,6 +30,11 @@ const ROUNDING = 1e-10;
 
 function isSolved({ winner, lowerBound }: Goal): boolean {
   return winner !== undefined && winner.plan.cost <= lowerBound;
+}
+
+function alternativeOf({ group, required }: Goal, { operator, groups, requirements, candidate }: Step): Alternative {
+  const inputs = groups.map(({ current }, at) => ({ group: current.id, required: requirements[at] }));
+  return { group: group.id, required, operator, inputs, rules: candidate ? rulesBehind(candidate).map(({ name }) => name) : [] };
 }
 
 export class Search {
@@ -106,7 +113,10 @@ export class Search {
         const expression = group.expressions[tried++];
         this.explorer.explore(expression);
         for (const rule of this.explorer.implementationRules(expression, goal.required.order)) {
-          if (goal.upperBound * (1 - ROUNDING) < floor) break;
+          if (goal.upperBound * (1 - ROUNDING) < floor) {
+            this.traceFloor(goal, "algorithms");
+            break;
+          }
           for (const candidate of this.explorer.candidates(expression, rule)) {
             for (const step of candidateSteps(candidate, goal.required, this.costing.workers)) {
               const task = this.taskFor(goal, step);
@@ -122,7 +132,8 @@ export class Search {
       const inputsCost = isBounded ? yield* this.costOfInputs(multiJoin) : -Infinity;
       const offer = multiJoin.orders.next(goal.upperBound * (1 - ROUNDING) - inputsCost);
       if (offer) this.memo.add(offer.join, group);
-      else multiJoins.pop();
+      else this.traceFloor(goal, "orders");
+      if (!offer) multiJoins.pop();
       // Building one join can merge groups, and then it need not be the next to be tried.
       floor = offer && group.expressions.length === tried + 1 ? inputsCost + offer.floor : 0;
     }
@@ -142,9 +153,8 @@ export class Search {
   private taskFor(goal: Goal, step: Step): Task | undefined {
     this.budget.spend(WORK_PER_TASK);
     const ownCost = this.costing.ownCost(step, goal.group);
-    return this.pruning && ownCost + this.leastOfInputs(step, 0) >= goal.upperBound
-      ? undefined
-      : this.optimizeInputs(goal, step, ownCost);
+    const least = this.pruning ? ownCost + this.leastOfInputs(step, 0) : -Infinity;
+    return least >= goal.upperBound ? this.prune(goal, step, "lower bounds", least) : this.optimizeInputs(goal, step, ownCost);
   }
 
   /** Each input may cost only what the step's other parts leave of the bound. */
@@ -159,14 +169,29 @@ export class Search {
       const limit = isBounded ? (goal.upperBound - cost - this.leastOfInputs(step, index + 1)) / times : Infinity;
       const wanted = this.goal(groups[index], requirements[index]);
       const input = isSolved(wanted) ? wanted.winner : yield this.optimizeGroup(wanted, limit);
-      if (!input) return undefined;
+      if (!input) return this.prune(goal, step, "input", goal.upperBound);
       cost += input.plan.cost * times;
       inputs.push(input);
     }
-    if (cost >= goal.upperBound) return undefined;
-    goal.winner = this.costing.assemble(step, goal.group, ownCost, inputs);
-    goal.upperBound = goal.winner.plan.cost;
+    if (cost >= goal.upperBound) return this.prune(goal, step, "cost", cost);
+    const winner = this.costing.assemble(step, goal.group, ownCost, inputs);
+    this.memo.trace?.add({
+      kind: "winner",
+      ...alternativeOf(goal, step),
+      plan: winner.plan,
+      replacedCost: goal.winner?.plan.cost,
+    });
+    goal.winner = winner;
+    goal.upperBound = winner.plan.cost;
     return undefined;
+  }
+
+  private prune(goal: Goal, step: Step, by: "lower bounds" | "input" | "cost", atLeast: number): undefined {
+    this.memo.trace?.add({ kind: "pruned", ...alternativeOf(goal, step), by, atLeast, bound: goal.upperBound });
+  }
+
+  private traceFloor({ group, required, upperBound }: Goal, of: "orders" | "algorithms"): void {
+    if (this.pruning) this.memo.trace?.add({ kind: "floor", group: group.id, required, of, bound: upperBound });
   }
 
   /** A lower bound on the inputs from the given one on. */

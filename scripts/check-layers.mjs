@@ -1,4 +1,4 @@
-// A folder imports only from the layers before its own, and only through their index.ts.
+// A folder imports only from the layers before its own, and only through an index.ts.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 
@@ -14,7 +14,7 @@ function objection(file, specifier) {
   const [target, ...rest] = posix.join(posix.dirname(file), specifier).split("/");
   if (target === layer) return false;
   if (!LAYERS.slice(0, LAYERS.indexOf(layer)).includes(target)) return `${target} is not a layer before ${layer}`;
-  return rest.join("/") !== "index.js" && `go through ${target}/index.js`;
+  return rest.at(-1) !== "index.js" && `go through ${target}/index.js`;
 }
 
 const sources = LAYERS.filter((layer) => existsSync(layer))

@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { arch, cpus, platform, totalmem } from "node:os";
 import { setImmediate } from "node:timers/promises";
+import { packageFile } from "../../engines/index.js";
 import type { QueryResult, Report } from "../report/format.js";
 import { Measurer } from "./measurer.js";
 import { type BenchmarkOptions, settingsOf, spell } from "./options.js";
 import { type Planner, startWorker } from "./workers.js";
 
 function versions(): Report["versions"] {
-  const { version } = JSON.parse(readFileSync(createRequire(import.meta.url).resolve("cascades-lab/package.json"), "utf8"));
+  const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8"));
   return { "cascades-lab": version, node: process.versions.node, v8: process.versions.v8 };
 }
 

@@ -1,7 +1,9 @@
 // Spreads the untimed work over threads. Each runs this file, with a copy of the database of its own.
+
 import { once } from "node:events";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import { fail } from "../../algebra/index.js";
+import { packageFile } from "../../engines/index.js";
 import type { QueryResult } from "../report/format.js";
 import { Measurer } from "./measurer.js";
 import type { BenchmarkSettings } from "./options.js";
@@ -20,7 +22,7 @@ export function startWorker(settings: BenchmarkSettings, signal?: AbortSignal): 
       "with several jobs, rules and models must be given by name or as a plugin, since threads cannot share functions",
     );
   }
-  const worker = new Worker(new URL(import.meta.url), { workerData: { benchmark: settings } });
+  const worker = new Worker(packageFile("dist/benchmarks/comparison/workers.js"), { workerData: { benchmark: settings } });
   return {
     async plan(index) {
       worker.postMessage(index);

@@ -2,13 +2,13 @@ import { execFileSync, spawn } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
-import { fileURLToPath } from "node:url";
 import type { TypeName } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
+import { packageFile } from "../../engines/index.js";
 import type { Peer, PeerOptions } from "./peer.js";
 
 /** The harness is Java source, so it is not among the compiled files. */
-const HARNESS = fileURLToPath(new URL("../../../benchmarks/peers/calcite", import.meta.url));
+const HARNESS = packageFile("benchmarks/peers/calcite");
 const TYPE_NAMES: Partial<Record<TypeName, string>> = { text: "VARCHAR", numeric: "DECIMAL", "double precision": "DOUBLE" };
 const DEFAULT_SECONDS = 2;
 

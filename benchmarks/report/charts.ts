@@ -2,9 +2,9 @@
 
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import { Markup } from "../drawing/html.js";
 import { percentile } from "../timing.js";
 import type { Measurement, QueryResult, Report } from "./format.js";
-import { Markup } from "./html.js";
 import { joinErrorsOf } from "./plans.js";
 import { costRatio } from "./summary.js";
 import { rowsOf } from "./tables.js";

@@ -1,12 +1,6 @@
-export const STYLE = `
-:root {
-  color-scheme: light dark;
-  --page: #fff; --text: #1c2128; --faint: #57606a; --line: #d0d7de; --panel: #f6f8fa; --link: #0a5cb8; --mark: #ffe9a8; --error: #b42318;
-}
-@media (prefers-color-scheme: dark) {
-  :root { --page: #14181d; --text: #e3e8ee; --faint: #9aa5b1; --line: #343c46; --panel: #1d232b; --link: #79b8ff; --mark: #594612; --error: #ff8f85; }
-}
-body { margin: 0; background: var(--page); color: var(--text); font: 15px/1.5 system-ui, sans-serif; }
+import { THEME } from "../drawing/theme.js";
+
+export const STYLE = `${THEME}
 main { max-width: 1240px; margin: auto; padding: 8px 16px 48px; }
 h1, h2, h3, li, dd, dt, summary { overflow-wrap: anywhere; }
 h1 { font-size: 24px; } h2 { font-size: 18px; margin: 24px 0 2px; } h3 { font-size: 15px; margin: 4px 0; }
@@ -28,10 +22,6 @@ details { border-bottom: 1px solid var(--line); padding: 3px 0; } summary { curs
 pre { max-height: 14em; overflow: auto; padding: 8px; background: var(--panel); font-size: 12px; }
 .plans { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); gap: 16px; }
 .plans section { min-width: 0; }
-.plan { margin: 0; padding: 0; list-style: none; overflow-x: auto; font: 12px/1.4 ui-monospace, monospace; }
-.plan li { min-width: 14em; margin-left: calc(var(--depth) * 9px); padding: 1px 0 1px 5px; border-left: 1px solid var(--line); }
-.plan small { display: block; }
-mark { background: var(--mark); color: inherit; }
 dd { margin: 0 0 6px; }
 `;
 

@@ -1,9 +1,9 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
 import { afterAll, expect, test } from "vitest";
 import { runBenchmark, writeReport } from "../public.js";
+import { launchChromium } from "./chromium.fixture.js";
 import { FORMULA, MARKUP, sampleFolder } from "./sample-folder.fixture.js";
 
 const db = sampleFolder();
@@ -11,12 +11,7 @@ await writeReport(
   await runBenchmark({ db, execute: true, configurations: [{}, { name: `</svg>${MARKUP}`, without: ["pushdown"] }] }),
   db,
 );
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, "chromium"))
-    .find(existsSync);
-const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+const browser = await launchChromium();
 const page = await browser.newPage({ offline: true });
 const [requests, problems] = [[], []];
 page.on("request", (request) => requests.push(request.url()));
@@ -45,7 +40,7 @@ test("the table sorts by value, either way, with empty cells last", async () => 
 });
 
 test("a query's name opens its plans, with the differences marked", async () => {
-  const marks = page.locator("details mark:visible");
+  const marks = page.locator("details[open] .marked");
   expect(await marks.count()).toBe(0);
   await page.getByRole("link", { name: FORMULA }).first().click();
   const marked = (await marks.allTextContents()).join();

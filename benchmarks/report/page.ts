@@ -1,9 +1,11 @@
 // report.html: one file, which loads nothing.
+
 import { createHash } from "node:crypto";
-import { formatNumber } from "../../database/index.js";
+import { foldTree } from "../../algebra/index.js";
+import { html, Markup } from "../drawing/html.js";
+import { type DrawnNode, drawPlan } from "../drawing/plan-tree.js";
 import { type Chart, chartsOf } from "./charts.js";
 import type { Measurement, PlanNode, QueryResult, Report } from "./format.js";
-import { html, Markup } from "./html.js";
 import { SCRIPT, STYLE } from "./page-assets.js";
 import { signaturesOf } from "./plans.js";
 import { answerLines, costRatio, formatRatio } from "./summary.js";
@@ -36,27 +38,21 @@ function queryTable(report: Report): Markup {
 }
 
 /** A node is marked if any of the other plans lacks it. */
-function planLines(plan: PlanNode, others: readonly PlanNode[]): Markup[] {
+function marked(plan: PlanNode, others: readonly PlanNode[]): DrawnNode {
   const [own, theirs] = [signaturesOf(plan), others.map((other) => new Set(signaturesOf(other).values()))];
-  const lines: Markup[] = [];
-  const pending = [{ node: plan, depth: 0 }];
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const { node, depth } = next;
-    const label = theirs.every((known) => known.has(own.get(node) ?? "")) ? node.label : html`<mark>${node.label}</mark>`;
-    const truth = node.trueRows !== undefined && ` (true ${formatNumber(node.trueRows)})`;
-    lines.push(
-      html`<li style="--depth:${depth}">${label} <small>rows ${formatNumber(node.rows)}${truth}, cost ${formatNumber(node.cost)}</small></li>`,
-    );
-    for (const input of node.inputs.toReversed()) pending.push({ node: input, depth: depth + 1 });
-  }
-  return lines;
+  const isMarked = (node: PlanNode): boolean => !theirs.every((known) => known.has(own.get(node) ?? ""));
+  return foldTree<PlanNode, DrawnNode>(
+    plan,
+    (node) => node.inputs,
+    (node, inputs) => ({ ...node, inputs, isMarked: isMarked(node) }),
+  );
 }
 
 function planColumn(own: Measurement, { measurements }: QueryResult): Markup {
   const others = (own === measurements[0] ? measurements : [measurements[0]]).flatMap(({ plan }) => plan ?? []);
   const rules = own.rules?.map(({ name, produced }) => `${name} ${produced}`).join(", ");
   return html`<section><h3>${own.configuration}</h3>${own.error !== undefined && html`<p class="error">${own.error}</p>`}
-    ${own.plan && html`<ul class="plan">${planLines(own.plan, others)}</ul><p class="note">Rule results: ${rules}</p>`}</section>`;
+    ${own.plan && html`<div class="plan scrolls">${drawPlan(marked(own.plan, others))}</div><p class="note">Rule results: ${rules}</p>`}</section>`;
 }
 
 function comparison(query: QueryResult, at: number): Markup {

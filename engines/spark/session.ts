@@ -1,24 +1,19 @@
 import { spawn } from "node:child_process";
 import { appendFile, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import type { TableSchema } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
 import { plainName } from "../export/blocks.js";
+import { packageFile } from "../package-file.js";
 import { type Session, textChunks } from "../session.js";
 import { SPARK_SEMANTICS, sparkDialect, sparkExpressions } from "./dialect.js";
 import { pythonWithSpark } from "./install.js";
 
 /** It is Python source, so it is not among the compiled files. */
-const BRIDGE = join(
-  dirname(createRequire(import.meta.url).resolve("cascades-lab/package.json")),
-  "engines",
-  "spark",
-  "bridge.py",
-);
+const BRIDGE = packageFile("engines/spark/bridge.py");
 const LOOPBACK = "127.0.0.1";
 /** An empty field is NULL anyway. With any `nullValue` that can occur, `""` would be too. */
 const STANDARD_CSV = { header: true, multiLine: true, escape: '"', mode: "FAILFAST", nullValue: "\0", emptyValue: "" };

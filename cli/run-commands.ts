@@ -1,0 +1,53 @@
+import { type Command, Option } from "commander";
+import { fail, type PhysicalPlan, withParameters } from "../algebra/index.js";
+import { type Database, readJsonFile } from "../database/index.js";
+import { EXPORT_TARGETS, type ExportTarget, exportPlan, openEngine, targetOf } from "../engines/index.js";
+import type { QueryResult } from "../executor/index.js";
+import { type EngineFlags, engineOptionsIn, withEngineFlags } from "./engine-flags.js";
+import { FORMATS } from "./formats.js";
+import { databaseAt } from "./inputs.js";
+import { type OptimizerFlags, optionsFrom } from "./optimizer-flags.js";
+
+import { forEachQuery, planOf, queryCommand } from "./queries.js";
+
+interface RunFlags extends OptimizerFlags, EngineFlags {
+  readonly format: keyof typeof FORMATS;
+  readonly plan?: string;
+}
+
+async function run(argument: string | undefined, flags: RunFlags): Promise<void> {
+  const { engine: name, load, format } = flags;
+  const engineOptions = engineOptionsIn(flags);
+  const rowsOf = async (database: Database, plan: PhysicalPlan): Promise<QueryResult> => {
+    if (!name) return database.execute(plan);
+    const engine = await openEngine(name, database, engineOptions);
+    return engine.execute(plan).finally(() => engine.close());
+  };
+  if (flags.plan === undefined) {
+    const hasItsOwnRows = name === "spark" || (name === "postgres" && !load);
+    return forEachQuery(argument, flags, !hasItsOwnRows, async (task) =>
+      FORMATS[format](await rowsOf(task.database, planOf(task, name && targetOf(name)))),
+    );
+  }
+  if (argument !== undefined) fail("invalidParameterValue", "give SQL or --plan, not both");
+  const database = await databaseAt(flags);
+  const { parameters } = await optionsFrom(flags, database);
+  const plan = await readJsonFile(flags.plan, (json) => database.loadPlan(json));
+  console.log(FORMATS[format](await rowsOf(database, parameters ? withParameters(plan, parameters) : plan)));
+}
+
+export function addRunCommands(program: Command): void {
+  withEngineFlags(queryCommand(program, "run", "optimize a query, run it and print its rows"), "run the plan on this engine")
+    .addOption(new Option("--format <format>", "how to print the rows").choices(Object.keys(FORMATS)).default("table"))
+    .option("--plan <file>", "run a saved plan")
+    .action(run);
+
+  queryCommand(program, "export", "print SQL and settings that pin the chosen plan on another engine")
+    .addOption(new Option("--to <engine>", "whose SQL to write").choices(EXPORT_TARGETS).makeOptionMandatory())
+    .action((argument: string | undefined, flags: OptimizerFlags & { to: ExportTarget }) =>
+      forEachQuery(argument, flags, false, async (task) => {
+        const { settings, sql } = exportPlan(flags.to, task.database, planOf(task, flags.to));
+        return [...settings, sql].map((statement) => `${statement};`).join("\n");
+      }),
+    );
+}

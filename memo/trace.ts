@@ -1,0 +1,54 @@
+// What the optimizer did, step by step. Groups go by their ids, which a merge can end.
+import type { Logical, PhysicalOperator, PhysicalPlan } from "../algebra/index.js";
+import type { Requirement } from "./requirement.js";
+
+/** A physical operator that was tried for a goal. */
+export interface Alternative {
+  readonly group: number;
+  readonly required: Requirement;
+  readonly operator: PhysicalOperator;
+  readonly inputs: readonly { readonly group: number; readonly required: Requirement }[];
+  /** The rules that made it, the implementation rule last. An enforcer has none. */
+  readonly rules: readonly string[];
+}
+
+export type TraceEvent =
+  /** Before the search, `before` and `after` are the whole query. In the memo they are a match of `group`, and its result. */
+  | {
+      readonly kind: "rewrite";
+      readonly rule: string;
+      readonly before: Logical;
+      readonly after: Logical;
+      readonly group?: number;
+    }
+  | { readonly kind: "group"; readonly group: number }
+  | { readonly kind: "expression"; readonly group: number; readonly node: Logical }
+  | { readonly kind: "merge"; readonly group: number; readonly absorbed: number }
+  | ({ readonly kind: "winner"; readonly plan: PhysicalPlan; readonly replacedCost?: number } & Alternative)
+  /** It had to cost less than `bound`, and costs `atLeast`: by its inputs' lower bounds, by one input's search, or in full. */
+  | ({
+      readonly kind: "pruned";
+      readonly by: "lower bounds" | "input" | "cost";
+      readonly atLeast: number;
+      readonly bound: number;
+    } & Alternative)
+  /** The floors showed that what is left of a goal's join orders, or of one join's algorithms, cannot beat `bound`. */
+  | {
+      readonly kind: "floor";
+      readonly group: number;
+      readonly required: Requirement;
+      readonly of: "orders" | "algorithms";
+      readonly bound: number;
+    }
+  | { readonly kind: "truncated" };
+
+const MAX_EVENTS = 100_000;
+
+/** Callers write `trace?.add(…)`, so without a trace no event is even made. */
+export class Trace {
+  readonly events: TraceEvent[] = [];
+
+  add(event: TraceEvent): void {
+    if (this.events.length <= MAX_EVENTS) this.events.push(this.events.length < MAX_EVENTS ? event : { kind: "truncated" });
+  }
+}

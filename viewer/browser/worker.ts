@@ -1,0 +1,117 @@
+// The optimizer, in a web worker.
+import {
+  build,
+  CascadesError,
+  derive,
+  fail,
+  messageOf,
+  once,
+  type PhysicalPlan,
+  parseDatum,
+  type TableSchema,
+} from "../../algebra/index.js";
+import { type Database, databaseFromFiles } from "../../database/index.js";
+import { type Actuals, execute, toQueryResult } from "../../executor/index.js";
+import { checkRuleShape, defineRule, JOIN_SPACES, match, type Rule } from "../../memo/index.js";
+import { checkRule } from "../../property-tests/index.js";
+import { defaultRules } from "../../rules/index.js";
+import { ColumnTable } from "../../storage/index.js";
+import { pictureOf } from "../picture.js";
+import type { DatabaseFile, Failure, Methods, RowsFile } from "../protocol.js";
+
+const ROWS_SHOWN = 200;
+
+async function fetched<T>(name: string): Promise<T> {
+  const response = await fetch(name);
+  return response.ok ? response.json() : fail("undefinedFile", `cannot fetch ${name}: ${response.status}`);
+}
+
+const file = once(() => fetched<DatabaseFile>("database.json"));
+const withoutRows = once(async () => databaseFromFiles((await file()).schema, (await file()).statistics));
+const withRows = once(async (): Promise<Database> => {
+  const { schema, statistics, hasRows } = await file();
+  if (!hasRows) fail("programLimitExceeded", "this database is too large to run in a page; use `cascades run`");
+  const tables = (await fetched<RowsFile>("rows.json")).values();
+  return databaseFromFiles(schema, statistics, ({ columns }: TableSchema) => {
+    const chunks = tables.next().value ?? [];
+    const data = columns.map(({ type }, at) =>
+      chunks.flatMap((chunk) => chunk[at]).map((text) => (text === null ? null : parseDatum(text, type))),
+    );
+    return ColumnTable.of(
+      columns.map(({ name }) => name),
+      data,
+      data[0]?.length ?? 0,
+    );
+  });
+});
+
+/** The source is that of a plugin, so it can be pasted into a file as it is. */
+function ruleFrom(source: string): Rule {
+  const kit = { build, defineRule, derive, match };
+  const body = source.replace(/^import\b[^;]*?"cascades-lab";?/m, "").replace(/^export default\b/m, "return");
+  const rule =
+    new Function(...Object.keys(kit), body)(...Object.values(kit)) ??
+    fail("invalidRule", "the code has no `export default defineRule(…)`");
+  checkRuleShape(rule);
+  return rule;
+}
+
+const methods: Methods = {
+  async open() {
+    const [{ name, examples }, { tables, catalog }] = [await file(), await withoutRows()];
+    return {
+      name,
+      examples,
+      joinSpaces: JOIN_SPACES,
+      tables: tables.map((table) => ({
+        name: table.name,
+        rows: catalog.statistics(table.name)?.rows,
+        columns: table.columns.map((column) => column.name),
+      })),
+      rules: defaultRules.flatMap(({ name: own, family = "", identity = "", required }) =>
+        required ? [] : [{ name: own, family, identity }],
+      ),
+    };
+  },
+
+  async plan({ sql, joinSpace, rulesOff, sizes, rule, run }) {
+    const original = await (run ? withRows() : withoutRows());
+    const scale = Object.fromEntries(
+      sizes.map(([table, rows]) => [table, rows / Math.max(1, original.catalog.statistics(table)?.rows ?? 1)]),
+    );
+    const database = sizes.length > 0 ? original.whatIf({ scale }) : original;
+    const rules = [
+      ...defaultRules.filter(({ name }) => !rulesOff.includes(name)),
+      ...(rule === undefined ? [] : [ruleFrom(rule)]),
+    ];
+    const query = database.bind(sql);
+    const optimized = database.optimize(query, { joinSpace, rules, trace: true });
+    const actuals = new Map<PhysicalPlan, Actuals>();
+    const relation = run ? execute(optimized.plan, database.data, actuals) : undefined;
+    const shown = relation && toQueryResult({ ...relation, rows: relation.rows.slice(0, ROWS_SHOWN) });
+    return {
+      picture: pictureOf(query, optimized, actuals),
+      cost: optimized.plan.cost,
+      result: shown && {
+        columns: shown.columns.map(({ name }) => name),
+        rows: shown.rows.map((row) => row.map((value) => String(value ?? "NULL"))),
+        count: relation.rows.length,
+      },
+    };
+  },
+
+  check: async (rule) => checkRule(ruleFrom(rule)).report,
+};
+
+function failureOf(error: unknown): Failure {
+  return error instanceof CascadesError
+    ? { message: error.message, line: error.line, column: error.column }
+    : { message: messageOf(error) };
+}
+
+self.onmessage = ({ data: { name, args }, ports: [port] }: MessageEvent<{ name: keyof Methods; args: [never] }>) =>
+  methods[name](...args).then(
+    (result) => port.postMessage({ result }),
+    (error) => port.postMessage({ failure: failureOf(error) }),
+  );
+self.postMessage("ready");
