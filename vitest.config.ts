@@ -18,6 +18,7 @@ export default defineConfig({
   test: {
     testTimeout: 120_000,
     isolate: false,
+    maxWorkers: "100%",
     // `npm test` runs the first. The others need Chromium, or PostgreSQL, Java and Python.
     projects: [
       { extends: true, test: { name: "unit", include: ["**/*.test.ts"], exclude: [...BUILT, "**/*.{browser,engines}.test.ts"] } },

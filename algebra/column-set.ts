@@ -1,39 +1,39 @@
 export type ColumnId = number;
 
-/** An immutable set of column ids, kept as a bitmap of any length. */
+/**
+ * An immutable set of column ids, kept as a bitmap. An operator's columns have neighbouring ids, so the bitmap spans only
+ * the words from the lowest id to the highest, and does not grow with the rest of the query.
+ */
 export class ColumnSet implements Iterable<ColumnId> {
-  static readonly empty = new ColumnSet([]);
+  static readonly empty = new ColumnSet(0, []);
 
-  /** The last word is never zero. */
-  private constructor(private readonly words: readonly number[]) {}
+  /** `words[0]` is the bitmap's word number `start`. Neither it nor the last is zero. */
+  private constructor(
+    private readonly start: number,
+    private readonly words: readonly number[],
+  ) {}
 
   static of(columns: readonly { readonly id: ColumnId }[]): ColumnSet {
     if (columns.length === 0) return ColumnSet.empty;
+    let start = wordOf(columns[0].id);
+    for (const { id } of columns) start = Math.min(start, wordOf(id));
     const words: number[] = [];
-    for (const { id } of columns) {
-      while (words.length <= id >>> 5) words.push(0);
-      words[id >>> 5] |= 1 << id;
-    }
-    return new ColumnSet(words);
+    for (const { id } of columns) addBits(words, wordOf(id) - start, 1 << id);
+    return new ColumnSet(start, words);
   }
 
   static union(sets: readonly ColumnSet[]): ColumnSet {
-    if (sets.length <= 2) return sets.reduce((all, set) => all.union(set), ColumnSet.empty);
+    if (sets.length > 2) return ColumnSet.merged(sets);
+    return sets.length === 2 ? sets[0].union(sets[1]) : (sets[0] ?? ColumnSet.empty);
+  }
+
+  private static merged(sets: readonly ColumnSet[]): ColumnSet {
+    let start = -1;
+    for (const set of sets) if (!set.isEmpty && (start < 0 || set.start < start)) start = set.start;
+    if (start < 0) return ColumnSet.empty;
     const words: number[] = [];
-    for (const set of sets) {
-      for (let index = 0; index < set.words.length; index++)
-        words[index] = set.words[index] | (index < words.length ? words[index] : 0);
-    }
-    return new ColumnSet(words);
-  }
-
-  private static trimmed(words: number[]): ColumnSet {
-    while (words.length > 0 && words[words.length - 1] === 0) words.pop();
-    return new ColumnSet(words);
-  }
-
-  private word(index: number): number {
-    return index < this.words.length ? this.words[index] : 0;
+    for (const set of sets) for (let at = 0; at < set.words.length; at++) addBits(words, set.start + at - start, set.words[at]);
+    return new ColumnSet(start, words);
   }
 
   get isEmpty(): boolean {
@@ -41,41 +41,64 @@ export class ColumnSet implements Iterable<ColumnId> {
   }
 
   has({ id }: { readonly id: ColumnId }): boolean {
-    return (this.word(id >>> 5) & (1 << id)) !== 0;
+    return (this.word(wordOf(id)) & (1 << id)) !== 0;
   }
 
   union(other: ColumnSet): ColumnSet {
-    if (other.isSubsetOf(this)) return this;
-    if (this.words.length < other.words.length) return other.union(this);
-    return new ColumnSet(this.words.map((word, index) => word | other.word(index)));
+    return other.isSubsetOf(this) ? this : this.isSubsetOf(other) ? other : ColumnSet.merged([this, other]);
   }
 
   intersect(other: ColumnSet): ColumnSet {
-    return ColumnSet.trimmed(this.words.map((word, index) => word & other.word(index)));
+    return this.isSubsetOf(other) ? this : this.masked(other, 0);
   }
 
   minus(other: ColumnSet): ColumnSet {
-    if (this.isSubsetOf(other)) return ColumnSet.empty;
-    return !this.overlaps(other) ? this : ColumnSet.trimmed(this.words.map((word, index) => word & ~other.word(index)));
+    return this.isSubsetOf(other) ? ColumnSet.empty : this.overlaps(other) ? this.masked(other, ~0) : this;
   }
 
   overlaps(other: ColumnSet): boolean {
-    return this.words.some((word, index) => (word & other.word(index)) !== 0);
+    const { start, words } = this.words.length <= other.words.length ? this : other;
+    const longer = words === this.words ? other : this;
+    for (let at = 0; at < words.length; at++) if (words[at] & longer.word(start + at)) return true;
+    return false;
   }
 
   isSubsetOf(other: ColumnSet): boolean {
-    return this.words.every((word, index) => (word & ~other.word(index)) === 0);
+    const { start, words } = this;
+    for (let at = 0; at < words.length; at++) if (words[at] & ~other.word(start + at)) return false;
+    return true;
   }
 
   equals(other: ColumnSet): boolean {
-    return this.isSubsetOf(other) && other.isSubsetOf(this);
+    return this === other || (this.isSubsetOf(other) && other.isSubsetOf(this));
   }
 
   [Symbol.iterator](): Iterator<ColumnId> {
     const ids: ColumnId[] = [];
-    this.words.forEach((word, index) => {
-      for (let rest = word; rest !== 0; rest &= rest - 1) ids.push(index * 32 + 31 - Math.clz32(rest & -rest));
+    this.words.forEach((word, at) => {
+      for (let rest = word; rest !== 0; rest &= rest - 1) ids.push((this.start + at) * 32 + 31 - Math.clz32(rest & -rest));
     });
     return ids.values();
   }
+
+  private word(number: number): number {
+    const at = number - this.start;
+    return at >= 0 && at < this.words.length ? this.words[at] : 0;
+  }
+
+  /** The members that are in the other set, or with all bits of `flip` set, those that are not. */
+  private masked(other: ColumnSet, flip: number): ColumnSet {
+    const words = this.words.map((word, at) => word & (other.word(this.start + at) ^ flip));
+    const first = words.findIndex(Boolean);
+    return first < 0 ? ColumnSet.empty : new ColumnSet(this.start + first, words.slice(first, words.findLastIndex(Boolean) + 1));
+  }
+}
+
+function wordOf(id: ColumnId): number {
+  return id >>> 5;
+}
+
+function addBits(words: number[], at: number, bits: number): void {
+  while (words.length <= at) words.push(0);
+  words[at] |= bits;
 }

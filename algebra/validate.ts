@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { fail } from "./errors.js";
 
 /** Checks something that came from outside, and says which part of it is wrong. */

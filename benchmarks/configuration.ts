@@ -1,6 +1,6 @@
 // Optimizer options as flags and config files spell them: with names and paths in place of rules and models.
 import { existsSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import { fail } from "../algebra/index.js";
 import { type CostModel, calibratedCostModel, cOut, defaultCostModel } from "../cost/index.js";
 import { type OptimizerOptions, readJsonFile, settingsFrom } from "../database/index.js";

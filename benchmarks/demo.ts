@@ -59,10 +59,10 @@ export function demoWorkload(scale = 1): Workload {
   const sizes = Object.fromEntries(Object.entries(SIZES).map(([table, rows]) => [table, rows * scale])) as typeof SIZES;
   const makers = rowMakers(sizes);
   const database = databaseOf(schema.tables, ({ name, columns }) => {
-    const rows = Array.from({ length: sizes[name as Table] }, (_, id) => [id, ...makers[name as Table](id)]);
+    const rows = Array.from({ length: sizes[name as Table] }, (_, id) => makers[name as Table](id));
     return ColumnTable.of(
       columns.map((column) => column.name),
-      columns.map((_, at) => rows.map((row) => row[at])),
+      columns.map((_, at) => rows.map((row, id) => (at === 0 ? id : row[at - 1]))),
       rows.length,
     );
   });

@@ -2,7 +2,7 @@
 import { seededRandom } from "../algebra/index.js";
 import { type Database, describedDatabase, type OptimizerOptions } from "../database/index.js";
 import type { Optimized } from "../memo/index.js";
-import { type GraphShape, joinGraphOf } from "../property-tests/index.js";
+import { type GraphShape, joinGraphOf } from "../rules/index.js";
 
 /** In a `one-key star` all tables join on the same column, so that its equalities form a single class. */
 export type JoinShape = GraphShape | "snowflake" | "tree" | "one-key star" | "left-join star" | "left-join chain";

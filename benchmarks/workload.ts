@@ -1,6 +1,6 @@
 import { readdir } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { fail, validate } from "../algebra/index.js";
 import { type Database, openDatabase, readJsonFile, readTextFile } from "../database/index.js";
 import type { CsvSettings } from "../storage/index.js";

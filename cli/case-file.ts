@@ -1,6 +1,6 @@
 // All that a plan depends on, in one file, format 1. It holds no rows but the statistics' samples.
 import { basename } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { fail, validate } from "../algebra/index.js";
 import { configurationFormat, writeWhole } from "../benchmarks/index.js";
 import { calibratedCostModel } from "../cost/index.js";

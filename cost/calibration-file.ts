@@ -1,5 +1,5 @@
 // What `cascades calibrate` writes, format 1.
-import { z } from "zod";
+import * as z from "zod";
 import { validate } from "../algebra/index.js";
 import { DEFAULT_CONSTANTS, TERMS } from "./constants.js";
 import type { CostModel } from "./cost-model.js";

@@ -50,6 +50,10 @@ test.each([
   ["columns in a table", `CREATE TABLE wide (${list(1601, (at) => `c${at} integer`, ",")})`],
   [
     "columns in a query",
+    `WITH w AS (SELECT ${list(1000, (at) => at, ",")}) ${list(301, () => "SELECT 1 FROM w", " UNION ALL ")}`,
+  ],
+  [
+    "tables in a query",
     `WITH w0 AS (SELECT 1), ${list(40, (at) => `w${at + 1} AS NOT MATERIALIZED (SELECT 1 FROM w${at} x, w${at} y)`, ",")} SELECT 1`,
   ],
 ])("too many %s are refused, and the parser goes on (%#)", (what, sql) => {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { callback, locate, type TableSchema, type TableStatistics, validate } from "../algebra/index.js";
 import { loadParser } from "../sql/index.js";
 import { type ColumnTable, type CsvSettings, csvSettingsFormat, type Warn } from "../storage/index.js";

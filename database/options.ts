@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { didYouMean, type FunctionDefinition, fail, type Value, validate } from "../algebra/index.js";
 import { defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { byName, fail, type Sharding, validate } from "../algebra/index.js";
 import { findColumn, findTable } from "../sql/index.js";
 import { scaledStatistics } from "../stats/index.js";

@@ -1,5 +1,5 @@
 // Running a plan on another engine.
-import { z } from "zod";
+import * as z from "zod";
 import { callback, fail, nodesOf, type PhysicalPlan, parseDatum, type TableSchema, validate } from "../algebra/index.js";
 import type { Database, OptimizerOptions, Query } from "../database/index.js";
 import { type QueryResult, toQueryResult } from "../executor/index.js";

@@ -1,5 +1,5 @@
 // What a rule is. Built-in rules and users' rules are the same kind of value.
-import { z } from "zod";
+import * as z from "zod";
 import {
   type Catalog,
   type Column,

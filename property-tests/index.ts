@@ -1,5 +1,6 @@
+export { type GraphShape, joinGraphOf, type TableGraph } from "../rules/index.js";
 export { arbitraryData, type DataOptions } from "./arbitraries/data.js";
-export { arbitraryJoinGraph, type GraphShape, type JoinGraph, joinGraphOf } from "./arbitraries/join-graphs.js";
+export { arbitraryJoinGraph } from "./arbitraries/join-graphs.js";
 export { arbitraryPlan, type PlanOptions } from "./arbitraries/plans.js";
 export { arbitraryQuery, type QueryOptions } from "./arbitraries/queries.js";
 export { arbitraryPredicate } from "./arbitraries/scalars.js";

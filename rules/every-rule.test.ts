@@ -8,7 +8,7 @@ import { defaultRules, textbookRules } from "./index.js";
 
 const alwaysTrue = () => build.compare(build.call("random", []), "<", build.literal(2));
 const volatilePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: match.filter() }).map((plan) =>
-  build.filter(plan.inputs[0], [alwaysTrue(), ...plan.predicates]),
+  build.filter(plan, [alwaysTrue(), ...(plan.predicates ?? [])]),
 );
 
 test.each([...new Set([...defaultRules, ...textbookRules])])("$name keeps the rows of the plans that it rewrites", (rule) => {

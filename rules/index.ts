@@ -58,4 +58,5 @@ export const textbookRules: readonly Rule[] = Object.freeze(
 );
 export { defineJoinEnumerator, type JoinEnumerator, type JoinGraphView } from "./join-order/custom-enumerator.js";
 export { heuristicJoinRules } from "./join-order/enumerate-joins.js";
+export { type GraphShape, joinGraphOf, type TableGraph } from "./join-order/graph-shapes.js";
 export { rulesNamed, withoutRules, withRulesFirst } from "./selection.js";

@@ -6,7 +6,7 @@ import { build } from "esbuild";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 /** These are slow to load from their own many files, and none of their objects reaches a user. */
-const INLINED = ["zod", "string-width"];
+const INLINED = ["zod", "string-width", "csv-parse", "csv-stringify", "pure-rand", "fastest-levenshtein", "strip-json-comments"];
 const STATIC = "dist/viewer/static";
 const common = { bundle: true, format: "esm", target: "es2023", logLevel: "error", metafile: true };
 

@@ -2,10 +2,12 @@
 import type { CommonTableExpr, SelectStmt, WithClause } from "libpg-query";
 import {
   type Column,
+  checkLimit,
   copyPlan,
   fail,
   hasVolatileCall,
   type Logical,
+  nodesWithSubqueries,
   orderColumns,
   outerColumns,
   type Renaming,
@@ -49,6 +51,12 @@ function usesOf(
   if (isCorrelated && mentions > 1 && hasVolatileCall(query.plan))
     unsupported("a volatile WITH query that uses an outer query and is used twice");
   if (isCorrelated || (!materialized && (mentions <= 1 || ctematerialized === "CTEMaterializeNever"))) {
+    // Copies of copies double at each level.
+    if (mentions > 1)
+      checkLimit(
+        "tables in a query",
+        mentions * nodesWithSubqueries(query.plan).filter(({ inputs }) => inputs.length === 0).length,
+      );
     return () => {
       const copy = copyPlan(query.plan, factory);
       return over(copy.plan, copy.names, query);

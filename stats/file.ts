@@ -1,5 +1,5 @@
 // statistics.json, format 1.
-import { z } from "zod";
+import * as z from "zod";
 import {
   byName,
   CascadesError,

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { aliasesOf, bitsOf, seededRandom, validate } from "../algebra/index.js";
 import type { Estimator } from "./estimator.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { aliasesOf, derivedProperty, fail, type Logical, nodesOf, validate } from "../algebra/index.js";
 import type { Estimator } from "./estimator.js";
 

@@ -29,6 +29,11 @@ function refuseRow(
   return fail(condition, `row ${row + 1} for table "${table.name}" (${values.join(", ")}) ${fault}`);
 }
 
+/** Keys mostly come numbered in order, and then none repeats. */
+function ascends(values: readonly Datum[]): boolean {
+  return values.every((value, row) => typeof value === "number" && (row === 0 || (values[row - 1] as number) < value));
+}
+
 /** Checks new rows against all of a table's constraints but its foreign keys. */
 export function checkRows(table: TableSchema, rows: Columns, existing?: ColumnTable): void {
   for (const { name } of table.columns) {
@@ -37,6 +42,7 @@ export function checkRows(table: TableSchema, rows: Columns, existing?: ColumnTa
   }
   for (const names of uniqueKeysOf(table)) {
     const columns = names.map((name) => rows.column(name));
+    if (!existing?.length && ascends(columns[0])) continue;
     const [stored, added] = [existing?.keys(names), new Set<HashKey>()];
     for (let row = 0; row < rows.length; row++) {
       const key = keyAt(columns, row);

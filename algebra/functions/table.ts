@@ -1,5 +1,5 @@
 // The table of operators and functions: the built-in ones, and those that users register.
-import { z } from "zod";
+import * as z from "zod";
 import { memoized } from "../attached.js";
 import { fail, messageOf, unsupported } from "../errors.js";
 import type { Call } from "../scalar/scalar.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { fail, validate } from "../../algebra/index.js";
 import { readJsonFile } from "../../database/index.js";
 import { csvSettingsFormat } from "../../storage/index.js";

@@ -1,5 +1,5 @@
 // report.json, format 1. The other three files are made from it.
-import { z } from "zod";
+import * as z from "zod";
 
 export interface PlanNode {
   op: string;

@@ -1,5 +1,5 @@
 // A saved plan, format 1.
-import { z } from "zod";
+import * as z from "zod";
 import {
   ALL_AGGREGATE_NAMES,
   type Column,

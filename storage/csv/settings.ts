@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** Each is worked out from the file if it is left out. */
 export const csvSettingsFormat = z
