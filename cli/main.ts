@@ -1,27 +1,7 @@
 #!/usr/bin/env node
-import { Command } from "commander";
-import { addBenchCommand } from "./bench-command.js";
-import { addCheckCommand } from "./check-command.js";
-import { report } from "./exit.js";
-import { addExplainCommand } from "./explain-command.js";
-import { addPlaygroundCommand } from "./playground-command.js";
-import { addRunCommands } from "./run-commands.js";
-import { addStatisticsCommands } from "./statistics-commands.js";
+import { setFlagsFromString } from "node:v8";
 
-const program = new Command("cascades")
-  .description("A cost-based Cascades query optimizer for research")
-  .enablePositionalOptions()
-  .exitOverride();
-addExplainCommand(program);
-addRunCommands(program);
-addStatisticsCommands(program);
-addCheckCommand(program);
-addBenchCommand(program);
-addPlaygroundCommand(program);
-
-// Whoever reads the output, such as `head`, has had enough.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : report(error)));
-
-await program.parseAsync().catch((error) => {
-  process.exitCode = report(error);
-});
+// V8 would recompile the parser's WebAssembly on its first use, and a short run would mostly wait for that to end.
+// The setting has to come before the parser loads.
+setFlagsFromString("--wasm-tiering-budget=200000000");
+await import("./program.js");

@@ -63,6 +63,7 @@ export class Database {
   /** @internal */
   readonly data: Tables = (name) => this.store.data(name);
 
+  /** @internal */
   constructor(private readonly store: Store) {}
 
   /** The statistics that the optimizer sees. */
