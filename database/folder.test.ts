@@ -95,6 +95,20 @@ test.each(["zstd", "snappy", "gzip", "brotli", "lz4", "uncompressed"])(
   },
 );
 
+test("a folder of Parquet parts is one table", async () => {
+  const [first, second] = [await parquetOf("SELECT 1 AS id"), await parquetOf("SELECT 2 AS id")];
+  const files = {
+    "schema.sql": undefined,
+    "item.parquet/a.parquet": first,
+    "item.parquet/b.parquet": second,
+    "item.parquet/_SUCCESS": "",
+  };
+  expect((await load(files)).rows).toEqual([[1], [2]]);
+  await expect(load({ ...files, "item.parquet/year=2020/c.parquet": first })).rejects.toThrow(
+    /only .parquet files, and has year=2020/,
+  );
+});
+
 test("a nested Parquet column is refused by name, and the others can be used", async () => {
   const bytes = await parquetOf("SELECT 1 AS id, [1] AS name, {a: 1} AS price, timestamp '2020-01-02 03:04:05.678' AS made");
   const { db, rows } = await load({ "item.parquet": bytes, "schema.sql": undefined }, "SELECT made FROM item");

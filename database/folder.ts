@@ -1,20 +1,25 @@
 // Reads a database folder, a bare folder of data files, or one file.
 import { readdir, readFile, stat } from "node:fs/promises";
-import { extname, join, parse } from "node:path";
-import { didYouMean, fail, locate } from "../algebra/index.js";
-import { readCsv, readParquet, sqlName, type Warn } from "../storage/index.js";
+import { basename, dirname, extname, join, parse } from "node:path";
+import { didYouMean, fail, locate, type TableSchema } from "../algebra/index.js";
+import { type ReadTable, readCsv, readParquet, sqlName, type Warn } from "../storage/index.js";
 import type { Database } from "./database.js";
 import type { OpenSettings } from "./open.js";
 import type { Store } from "./store.js";
 import { decodeText, parseJson, warnOnConsole } from "./text.js";
 
 const DATA_FILE = /\.(csv|tsv|tbl|psv|parquet)$/i;
+const PARQUET_FILE = /\.parquet$/i;
 const OTHER_DATA_FILE = /\.(xlsx?|ods|gz|zip|zst)$/i;
 
 function refuse(path: string, { code }: NodeJS.ErrnoException): never {
   return code === "ENOENT"
     ? fail("undefinedFile", "there is no such file or folder", { file: path })
     : fail("ioError", `cannot read it: ${code}`, { file: path });
+}
+
+async function isFolder(path: string): Promise<boolean> {
+  return (await stat(path).catch((error) => refuse(path, error))).isDirectory();
 }
 
 /** Without hidden files, and the lock files of spreadsheets. */
@@ -36,13 +41,37 @@ export function readTextFile(file: string): Promise<string> {
   return withFile(file, warnOnConsole, decodeText);
 }
 
+/** Spark writes a table as a folder of parts, beside markers such as _SUCCESS. */
+async function partsOf(path: string): Promise<string[]> {
+  if (!(await isFolder(path))) return [path];
+  const names = (await listFolder(path)).filter((name) => !name.startsWith("_"));
+  const stray = names.find((name) => extname(name).toLowerCase() !== extname(path).toLowerCase());
+  if (stray !== undefined || names.length === 0)
+    fail("badFileFormat", `a table's folder must hold only ${extname(path)} files, and has ${stray ?? "none"}`, { file: path });
+  return names.map((name) => join(path, name));
+}
+
+/** With no table, the first part settles the columns. */
+async function readParts(
+  parts: readonly string[],
+  name: string,
+  table: TableSchema | undefined,
+  { onWarning, csv }: OpenSettings,
+): Promise<ReadTable> {
+  const read = (file: string, known?: TableSchema): Promise<ReadTable> =>
+    withFile(file, onWarning, (bytes, warn) =>
+      PARQUET_FILE.test(file)
+        ? readParquet(new Uint8Array(bytes).buffer, known, warn)
+        : readCsv(decodeText(bytes, warn, csv.encoding), known, csv, warn),
+    );
+  const { columns, data } = await read(parts[0], table);
+  for (const part of parts.slice(1)) data.append((await read(part, table ?? { name, columns })).data);
+  return { columns, data };
+}
+
 /** With no schema, each file makes a table of its own name. */
-async function loadData(
-  files: readonly string[],
-  hasSchema: boolean,
-  store: Store,
-  { onWarning, onProgress, data: wanted, csv }: OpenSettings,
-): Promise<void> {
+async function loadData(files: readonly string[], hasSchema: boolean, store: Store, settings: OpenSettings): Promise<void> {
+  const { onWarning, onProgress, data: wanted } = settings;
   const loaded = new Set<string>();
   for (const [done, file] of files.entries()) {
     const { tables } = store.schema;
@@ -55,21 +84,21 @@ async function loadData(
     if (!DATA_FILE.test(file) || (hasSchema && !table)) continue;
     if (loaded.has(name)) fail("duplicateTable", `table "${name}" has two data files`, { file });
     loaded.add(name);
-    const [isParquet, reads] = [/\.parquet$/i.test(file), wanted || !table];
-    // Other readers of CSV may take a file otherwise, so they get our rows if we have them.
-    if (!reads || isParquet) store.files.set(name, file);
+    const [parts, reads] = [await partsOf(file), wanted || !table];
+    // Other readers may take a CSV file or a folder otherwise, so they get our rows if we have them.
+    if (!reads || (PARQUET_FILE.test(file) && parts[0] === file)) store.files.set(name, file);
     if (!reads) {
       store.unread.add(name);
       continue;
     }
     onProgress?.({ file, done, total: files.length });
-    await withFile(file, onWarning, async (bytes, warn) => {
-      const { columns, data } = isParquet
-        ? await readParquet(new Uint8Array(bytes).buffer, table, warn)
-        : readCsv(decodeText(bytes, warn, csv.encoding), table, csv, warn);
+    const { columns, data } = await readParts(parts, name, table, settings);
+    try {
       if (!table) store.define({ name, columns });
       store.load(table ?? { name, columns }, data);
-    });
+    } catch (error) {
+      throw locate(error, { file });
+    }
   }
   store.trustForeignKeys(onWarning);
 }
@@ -78,11 +107,10 @@ export async function loadPath(path: string, database: Database, store: Store, s
   const { onWarning } = settings;
   const loadSchema = (file: string): Promise<void> =>
     withFile(file, onWarning, (bytes, warn) => database.exec(decodeText(bytes, warn), { onSkip: warn }));
-  if (!(await stat(path).catch((error) => refuse(path, error))).isDirectory()) {
+  if (DATA_FILE.test(basename(path))) return loadData([join(dirname(path), basename(path))], false, store, settings);
+  if (!(await isFolder(path))) {
     if (extname(path).toLowerCase() === ".sql") return loadSchema(path);
-    if (!DATA_FILE.test(path))
-      fail("invalidParameterValue", "a database is a folder, or a .csv, .tsv, .tbl, .parquet or .sql file", { file: path });
-    return loadData([path], false, store, settings);
+    fail("invalidParameterValue", "a database is a folder, or a .csv, .tsv, .tbl, .parquet or .sql file", { file: path });
   }
   const entries = await listFolder(path);
   const hasSchema = entries.includes("schema.sql");

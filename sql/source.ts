@@ -61,7 +61,8 @@ export class Source {
       if (/^COPY .* FROM stdin;/im.test(this.text))
         unsupported("COPY, which pg_dump writes unless it has --schema-only or --inserts,");
       const prefix = [...this.text].slice(0, error.sqlDetails?.cursorPosition ?? 0).join("");
-      return fail("syntaxError", error.message, placeAfter(prefix));
+      const advice = this.text.includes("\u00a0") ? "; the text has no-break spaces, which SQL takes for letters" : "";
+      return fail("syntaxError", error.message + advice, placeAfter(prefix));
     }
   }
 

@@ -31,6 +31,14 @@ export function presentTexts(fields: readonly Field[], nullText?: string): strin
   return texts.filter((text) => text !== "" && text !== nullText && !NULL_WORD.test(text));
 }
 
+/** The row that alone makes a column text, if it is the first or the last, as a row of units or of totals would. */
+export function oddRowOut(fields: readonly Field[], nullText?: string): number | undefined {
+  return [0, fields.length - 1].find((row) => {
+    const others = presentTexts(fields.toSpliced(row, 1), nullText);
+    return others.length > 1 && kindOf(others) !== "text" && !/^[0+]/.test(fields[row] ?? "");
+  });
+}
+
 /** For numbers in SQL's spelling. */
 export function exactTypeOf(numbers: readonly (string | null)[]): DeclaredType {
   let [digits, scale, largest] = [0, 0, 0];

@@ -65,11 +65,16 @@ function findHeader(
 
 /** Whether the file is better read as a single column, whose values happen to hold the delimiter. */
 export function isOneColumn(records: readonly CsvRecord[], table: TableSchema | undefined): boolean {
-  const [first, second] = records.slice(0, MAX_TITLE_RECORDS).filter((record) => !isBlank(record));
   if (table && table.columns.length > 1) return false;
-  return (
-    first?.fields.length === 1 && (table !== undefined || second?.fields.length === 1 || namesIn(second ?? first).some(isValue))
-  );
+  const opening = records.slice(0, 2 * MAX_TITLE_RECORDS).filter((record) => !isBlank(record));
+  const start = opening.findIndex(({ fields }) => fields.length > 1);
+  if (start === 0 || opening.length === 0) return false;
+  if (table || start < 0) return true;
+  // The lines of one field are a title if a header follows. After several, it takes rows of its width to be sure.
+  const [header, ...rows] = opening.slice(start);
+  const isTable =
+    rows.some((row) => namesIn(row).some(isValue)) && rows.every(({ fields }) => fields.length === header.fields.length);
+  return namesIn(header).some(isValue) || (start > 1 && !isTable);
 }
 
 export function layoutOf(

@@ -29,6 +29,7 @@ const WITH_HEADER = {
   "old Mac line ends": CLEAN.replaceAll("\n", "\r"),
   "a title and blank rows": `Stock,,,,\n\n${CLEAN.replace("\n2000", "\n,,,,\n2000")},,,,\n\n`,
   "a title with a comma": `Stock, as of May\n${CLEAN}`,
+  "several lines of title": `# Stock\n# As of May\n${CLEAN}`,
   "unused columns": CLEAN.replaceAll("\n", ",,\n"),
   German: "sep=;\r\nID;Name;Price;Made;Sold\r\n1;a, b;1.234,50;02.01.2020;TRUE\r\n2000;é;;31.03.2020;FALSE",
   French: "id;name;price;made;sold\n1;a, b;1\u202f234,50;02/01/2020;yes\n2 000;é;NA;31/03/2020;no\n",
@@ -70,6 +71,13 @@ test.each([
 ])("%j is ambiguous until a setting settles it", (text, message, settings, last) => {
   expect(() => read(text)).toThrow(message);
   expect(read(text, undefined, settings).rows.at(-1)).toEqual(last);
+});
+
+test("a row of totals or of units is pointed out", () => {
+  expect(read("n,kg\n1,kg\n2,5\n3,6\nTotal,11\n").warnings).toEqual([
+    'column "n" is read as text only because of "Total" on line 5',
+    'column "kg" is read as text only because of "kg" on line 2',
+  ]);
 });
 
 test("another column can settle the decimal separator", () => {

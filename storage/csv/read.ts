@@ -3,7 +3,7 @@ import { type ColumnSchema, fail, type TableSchema } from "../../algebra/index.j
 import { ColumnTable } from "../column-table.js";
 import { columnNamesFor, matchHeader, type ReadTable, type Warn } from "../header.js";
 import { ColumnReader, type RawColumn } from "./columns.js";
-import { exactTypeOf, kindOf, presentTexts } from "./inference.js";
+import { exactTypeOf, kindOf, oddRowOut, presentTexts } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
 import { findDelimiter, recordsOf } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";
@@ -40,6 +40,9 @@ export function readCsv(text: string, table: TableSchema | undefined, given: Csv
   const reader = new ColumnReader(raw, (row) => rows[row].line, delimiter, settings, warn);
   const columns: ColumnSchema[] = [];
   const data = raw.map((column, at) => {
+    const odd = !table && column.type === "text" ? oddRowOut(column.fields, settings.nullText) : undefined;
+    if (odd !== undefined)
+      warn(`column "${column.name}" is read as text only because of "${column.fields[odd]}" on line ${rows[odd].line}`);
     const texts = reader.spelled(column);
     columns.push(
       table?.columns[at] ?? { name: column.name, ...(column.type === "numeric" ? exactTypeOf(texts) : { type: column.type }) },

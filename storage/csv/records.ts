@@ -55,6 +55,12 @@ export function findDelimiter(text: string, { skipLines = 0 }: CsvSettings): str
   return best.count > 0 ? best.delimiter : undefined;
 }
 
+/** People type a space after each comma, though not always before a quote. */
+function hasSpacesAfterDelimiters(sample: readonly string[][]): boolean {
+  const [first = [], ...others] = sample.map((fields) => fields.slice(1).map((field) => /^( |$)/.test(field)));
+  return others.length > 0 && !first.includes(false) && others.flat().filter(Boolean).length > 0.75 * others.flat().length;
+}
+
 /** With no delimiter, each record is one field. */
 export function recordsOf(text: string, delimiter: string | undefined, { skipLines = 0, nullText }: CsvSettings): CsvRecord[] {
   const records: CsvRecord[] = [];
@@ -68,8 +74,7 @@ export function recordsOf(text: string, delimiter: string | undefined, { skipLin
     ...COMMON,
     delimiter: delimiter ?? QUOTED,
     from_line: line,
-    // People type a space after each comma.
-    ltrim: sample.length > 1 && sample.every((fields) => fields.slice(1).every((field) => /^( |$)/.test(field))),
+    ltrim: hasSpacesAfterDelimiters(sample),
     cast: quotesMatter ? cast : undefined,
     on_record(record) {
       const fields: Field[] = quotesMatter ? record : record.map((field) => field || null);
