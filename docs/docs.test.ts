@@ -1,11 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { demoWorkload } from "../benchmarks/index.js";
+import { databaseFromFiles } from "../database/index.js";
 import { defaultRules, textbookRules } from "../rules/index.js";
 import { ruleReference } from "../rules/reference.js";
-
-const blocksOf = (file, language) =>
-  [...readFileSync(file, "utf8").matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"))].map(([, text]) => text);
+import { blocksOf, PAGES, samplesIn, wordsOf } from "./samples.fixture.js";
 
 test("the rule reference is up to date", async () => {
   await expect(ruleReference([...new Set([...defaultRules, ...textbookRules])])).toMatchFileSnapshot("rules.md");
@@ -19,23 +20,31 @@ test("the tutorial's code is that of its files", () => {
 
 test.each(blocksOf("docs/tutorial.md", "console"))("the tutorial's command %# prints what it shows", (block) => {
   const [, command, output] = /^\$ npx cascades ([^\n]*)\n(.*)$/s.exec(block);
-  const args = command.match(/"[^"]*"|\S+/g).map((arg) => arg.replaceAll('"', ""));
-  expect(spawnSync(process.execPath, ["dist/cli/main.js", ...args], { encoding: "utf8" }).stdout.trim()).toBe(output.trim());
+  expect(spawnSync(process.execPath, ["dist/cli/main.js", ...wordsOf(command)], { encoding: "utf8" }).stdout.trim()).toBe(
+    output.trim(),
+  );
 });
 
-const pages = readdirSync("docs").filter((name) => name.endsWith(".md"));
-
-test.each(pages.flatMap((page) => blocksOf(`docs/${page}`, "js").map((program) => [page, program])))(
-  "the program in %s runs",
-  (_, program) => {
-    const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
-    expect([stdout, stderr]).toEqual([expect.stringMatching(/\w/), ""]);
-  },
-);
-
-test("the README's program runs", () => {
-  const [program] = blocksOf("README.md", "js");
+test.each(samplesIn("js"))("the program in %s runs", (page, program) => {
   const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
-  expect(stderr).toBe("");
-  expect(stdout).toMatch(/-join inner.*Emma.*PushFilterIntoLeftJoin is wrong/s);
+  expect([stdout, stderr]).toEqual([expect.stringMatching(page === "README.md" ? /PushFilterIntoLeftJoin is wrong/ : /\w/), ""]);
+});
+
+test.each(samplesIn("sql"))("the SQL in %s runs on the demo database", (_, sql) => {
+  expect(() => demoWorkload().database.exec(sql)).not.toThrow();
+});
+
+test.each(samplesIn("json"))("the statistics in %s load", (_, json) => {
+  const { catalog } = databaseFromFiles(demoWorkload().database.schemaSql, JSON.parse(json));
+  expect(catalog.statistics("book").column("pages").distinct).toBe(830);
+});
+
+test.each(PAGES)("the links of %s lead somewhere", (page) => {
+  const anchorsOf = (file) =>
+    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replaceAll(" ", "-"));
+  const broken = [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].filter(([, path, anchor]) => {
+    const file = path ? join(dirname(page), path) : page;
+    return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });

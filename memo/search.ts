@@ -8,7 +8,7 @@ import { type Explorer, rulesBehind } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";
 import { ANYTHING, asksAtLeast, isSameRequirement, type Requirement } from "./requirement.js";
 import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
-import type { Alternative } from "./trace.js";
+import { type Alternative, ordersHeldBack } from "./trace.js";
 
 type Task = Recursive<Winner | undefined>;
 
@@ -35,6 +35,15 @@ function isSolved({ winner, lowerBound }: Goal): boolean {
 function alternativeOf({ group, required }: Goal, { operator, groups, requirements, candidate }: Step): Alternative {
   const inputs = groups.map(({ current }, at) => ({ group: current.id, required: requirements[at] }));
   return { group: group.id, required, operator, inputs, rules: candidate ? rulesBehind(candidate).map(({ name }) => name) : [] };
+}
+
+function floorEvent({ group, required, upperBound }: Goal): {
+  kind: "floor";
+  group: number;
+  required: Requirement;
+  bound: number;
+} {
+  return { kind: "floor", group: group.id, required, bound: upperBound };
 }
 
 export class Search {
@@ -114,7 +123,7 @@ export class Search {
         this.explorer.explore(expression);
         for (const rule of this.explorer.implementationRules(expression, goal.required.order)) {
           if (goal.upperBound * (1 - ROUNDING) < floor) {
-            this.traceFloor(goal, "algorithms");
+            this.memo.trace?.add({ ...floorEvent(goal), of: "algorithms", orders: [] });
             break;
           }
           for (const candidate of this.explorer.candidates(expression, rule)) {
@@ -132,8 +141,9 @@ export class Search {
       const inputsCost = isBounded ? yield* this.costOfInputs(multiJoin) : -Infinity;
       const offer = multiJoin.orders.next(goal.upperBound * (1 - ROUNDING) - inputsCost);
       if (offer) this.memo.add(offer.join, group);
-      else this.traceFloor(goal, "orders");
-      if (!offer) multiJoins.pop();
+      else multiJoins.pop();
+      if (!offer && isBounded)
+        this.memo.trace?.add({ ...floorEvent(goal), of: "orders", orders: ordersHeldBack(multiJoin, inputsCost) });
       // Building one join can merge groups, and then it need not be the next to be tried.
       floor = offer && group.expressions.length === tried + 1 ? inputsCost + offer.floor : 0;
     }
@@ -188,10 +198,6 @@ export class Search {
 
   private prune(goal: Goal, step: Step, by: "lower bounds" | "input" | "cost", atLeast: number): undefined {
     this.memo.trace?.add({ kind: "pruned", ...alternativeOf(goal, step), by, atLeast, bound: goal.upperBound });
-  }
-
-  private traceFloor({ group, required, upperBound }: Goal, of: "orders" | "algorithms"): void {
-    if (this.pruning) this.memo.trace?.add({ kind: "floor", group: group.id, required, of, bound: upperBound });
   }
 
   /** A lower bound on the inputs from the given one on. */

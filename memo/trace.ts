@@ -1,5 +1,5 @@
 // What the optimizer did, step by step. Groups go by their ids, which a merge can end.
-import type { Logical, PhysicalOperator, PhysicalPlan } from "../algebra/index.js";
+import { aliasesOf, type Logical, type MultiJoin, type PhysicalOperator, type PhysicalPlan } from "../algebra/index.js";
 import type { Requirement } from "./requirement.js";
 
 /** A physical operator that was tried for a goal. */
@@ -39,10 +39,22 @@ export type TraceEvent =
       readonly required: Requirement;
       readonly of: "orders" | "algorithms";
       readonly bound: number;
+      /** The cheapest few of those orders, each by the aliases of its two inputs. */
+      readonly orders: readonly { readonly inputs: readonly (readonly string[])[]; readonly atLeast: number }[];
     }
   | { readonly kind: "truncated" };
 
 const MAX_EVENTS = 100_000;
+const MAX_ORDERS = 20;
+
+/** Floors leave out the cost of the multi-join's inputs. */
+export function ordersHeldBack({ orders }: MultiJoin, inputsCost: number): (TraceEvent & { kind: "floor" })["orders"] {
+  return orders
+    .heldBack()
+    .sort((a, b) => a.floor - b.floor)
+    .slice(0, MAX_ORDERS)
+    .map(({ inputs, floor }) => ({ inputs: inputs.map(aliasesOf), atLeast: inputsCost + floor }));
+}
 
 /** Callers write `trace?.add(…)`, so without a trace no event is even made. */
 export class Trace {

@@ -13,7 +13,7 @@ CREATE TABLE public.sale (id integer NOT NULL);
 CREATE TABLE shop.buyer (
     id integer NOT NULL, name character varying(20) DEFAULT 'x
 \connect is text here'::character varying, mood shop.mood, tags text[], seen timestamp with time zone DEFAULT now(),
-    CONSTRAINT known CHECK (((name)::text = ANY (ARRAY['a'::text])))
+    CONSTRAINT known CHECK (((name)::text SIMILAR TO 'a'::text))
 );
 ALTER TABLE shop.buyer OWNER TO me;
 CREATE SEQUENCE shop.buyer_id_seq AS integer START WITH 1;
@@ -40,7 +40,9 @@ test("a dump's tables and keys load, and what is left out is told", () => {
   expect(db.table("buyer").columns[1].default).toContain("connect is text");
   expect(db.table("shop.sale").foreignKeys).toEqual([{ columns: ["buyer_id"], table: "buyer", referencedColumns: ["id"] }]);
   expect(skipped).toEqual(
-    [/CREATE FUNCTION/, /ANY/, /mood/, /moods/, /partial index/, /NOT VALID/].map((pattern) => expect.stringMatching(pattern)),
+    [/CREATE FUNCTION/, /SIMILAR TO/, /mood/, /moods/, /partial index/, /NOT VALID/].map((pattern) =>
+      expect.stringMatching(pattern),
+    ),
   );
   expect(() => emptyDatabase().exec(DUMP)).toThrow("CREATE FUNCTION is not supported (line 8");
 });
@@ -66,4 +68,16 @@ test("a schema comes back from its SQL", () => {
 
 test("a statement that changes rows is never skipped", () => {
   expect(() => emptyDatabase().exec("CREATE TABLE t (a integer); DELETE FROM t", { onSkip: () => {} })).toThrow(/DELETE/);
+});
+
+test("IN lists are read as pg_dump spells them", () => {
+  const tests = [
+    "'b'::varchar::text = ANY ((ARRAY['a'::varchar, 'b'::varchar])::text[])",
+    "1 <> ALL (ARRAY[2, NULL])",
+    "1 <> ALL (ARRAY[1, NULL])",
+    "2 > ALL (ARRAY[1, 1.5])",
+    "2 < ANY (ARRAY[1, 2])",
+    "NULL::integer = ANY (ARRAY[]::integer[])",
+  ];
+  expect(emptyDatabase().query(`SELECT ${tests}`).rows).toEqual([[true, null, false, true, false, false]]);
 });

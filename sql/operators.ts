@@ -1,6 +1,7 @@
 import type { A_Expr, Node } from "libpg-query";
 import {
   and,
+  asPredicate,
   type ComparisonOperator,
   call,
   castTo,
@@ -18,12 +19,14 @@ import {
   type Scalar,
   sizeOf,
   typed,
+  unify,
   unsupported,
 } from "../algebra/index.js";
 import { bodyOf, expect, unqualified } from "./ast.js";
 import { bindExpression, bindList } from "./expressions.js";
 import type { Scope } from "./scope.js";
 import { bindRowSubquery } from "./subqueries.js";
+import { bindType } from "./type-names.js";
 
 const COMPARISON_OPERATORS: readonly string[] = ["=", "<>", "<", "<=", ">", ">=", "is not distinct from"];
 
@@ -97,9 +100,28 @@ export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope)
         kind.endsWith("SYM") ? or([between(low, high), between(high, low)]) : between(low, high),
       );
     }
+    case "AEXPR_OP_ANY":
+    case "AEXPR_OP_ALL": {
+      const [value, list] = [bindRow(lexpr, scope), bindArrayItems(rexpr, scope).map((item) => [item])];
+      const isAny = kind === "AEXPR_OP_ANY";
+      if (operator === (isAny ? "=" : "<>")) return negateIf(!isAny, bindIn(value, list));
+      for (const operand of value) repeated(operand, "ANY or ALL");
+      return (isAny ? or : and)(list.map((item) => asPredicate(applyOperator(value, operator, item), "ANY or ALL")));
+    }
     default:
-      return unsupported(kind === "AEXPR_SIMILAR" ? "SIMILAR TO" : "ANY or ALL over an array");
+      return unsupported("SIMILAR TO");
   }
+}
+
+/** pg_dump spells IN lists as `= ANY (ARRAY[…])`, which may have a cast. */
+function bindArrayItems(node: Node | undefined, scope: Scope): Scalar[] {
+  const cast = bodyOf(node, "TypeCast");
+  if (cast?.typeName?.arrayBounds) {
+    const type = bindType({ ...cast.typeName, arrayBounds: undefined });
+    return bindArrayItems(cast.arg, scope).map((item) => castTo(item, type));
+  }
+  const array = bodyOf(node, "A_ArrayExpr") ?? unsupported("ANY or ALL over anything but ARRAY[…] or a subquery");
+  return unify(bindList(array.elements, scope), "ARRAY");
 }
 
 /** For an operand that the algebra's spelling of a construct has more than once. */

@@ -1,5 +1,7 @@
 // Each group of the memo, with all that was tried for it.
+
 import { aliasesOf, getOrAdd } from "../algebra/index.js";
+import { formatRows } from "../benchmarks/drawing/index.js";
 import { formatExpression, formatNumber, formatRequirement } from "../database/index.js";
 import { type Alternative, type MemoView, requirementKey, type TraceEvent } from "../memo/index.js";
 import { alternativeName, whatFloorsSpare, whyPruned } from "./steps.js";
@@ -30,7 +32,8 @@ type Tried = TraceEvent & Alternative & { readonly step: number };
 interface GoalRecord {
   readonly required: string;
   readonly tried: Map<string, Tried>;
-  note?: string;
+  /** The last that the floors said of its join orders, or else of a join's algorithms. */
+  floor?: TraceEvent & { readonly kind: "floor"; readonly step: number };
 }
 
 const costOf = (event: Tried): number =>
@@ -56,6 +59,19 @@ function ranked({ tried }: GoalRecord): Contender[] {
     }));
 }
 
+function unbuilt({ floor }: GoalRecord): Contender[] {
+  if (!floor) return [];
+  return floor.orders.map(({ inputs, atLeast }) => ({
+    name: inputs.map((aliases) => `(${aliases.join(", ")})`).join(" join "),
+    inputs: [],
+    rules: "join enumeration",
+    cost: `≥ ${formatNumber(atLeast)}`,
+    outcome: `Never built: its floor is not below the ${formatNumber(floor.bound)} to beat`,
+    isWinner: false,
+    step: floor.step,
+  }));
+}
+
 export function picturesOfGroups({ groups, root }: MemoView, trace: readonly TraceEvent[]): GroupPicture[] {
   const mergedInto = new Map(trace.flatMap((event) => (event.kind === "merge" ? [[event.absorbed, event.group]] : [])));
   const current = (id: number): number => (mergedInto.has(id) ? current(mergedInto.get(id) ?? id) : id);
@@ -68,7 +84,7 @@ export function picturesOfGroups({ groups, root }: MemoView, trace: readonly Tra
       requirementKey(event.required),
       (): GoalRecord => ({ required: formatRequirement(event.required), tried: new Map() }),
     );
-    if (event.kind === "floor") goal.note = whatFloorsSpare(event);
+    if (event.kind === "floor") goal.floor = { ...event, step };
     // A goal that is searched again meets its own winner as the bound.
     else if (goal.tried.get(alternativeName(event))?.kind !== "winner" || event.kind === "winner")
       goal.tried.set(alternativeName(event), { ...event, step });
@@ -79,12 +95,12 @@ export function picturesOfGroups({ groups, root }: MemoView, trace: readonly Tra
     return {
       id,
       formerIds: [...mergedInto.keys()].filter((former) => current(former) === id),
-      title: `G${id}${id === root ? " (root)" : ""}: ${contents}; ${formatNumber(rows)} rows`,
+      title: `G${id}${id === root ? " (root)" : ""}: ${contents}; ${formatRows(rows)}`,
       expressions: expressions.map((each) => formatExpression(each.node) + (each.rule ? `, from ${each.rule}` : "")),
       goals: [...(goals.get(id)?.values() ?? [])].map((goal) => ({
         required: goal.required,
-        note: goal.note,
-        contenders: ranked(goal),
+        note: goal.floor && whatFloorsSpare(goal.floor),
+        contenders: [...ranked(goal), ...unbuilt(goal)],
       })),
     };
   });

@@ -61,8 +61,8 @@ export function drawJoinGraph(query: Logical): Markup {
   const { tables, edges } = graphOf(query);
   if (tables.length === 0) return html`<p>The query reads no table.</p>`;
   forceSimulation(tables)
-    .force("edges", forceLink<Table, Edge>(edges).distance(80))
-    .force("apart", forceManyBody().strength(-500))
+    .force("edges", forceLink<Table, Edge>(edges).distance(120))
+    .force("apart", forceManyBody().strength(-900))
     .force(
       "boxes",
       forceCollide<Table>((table) => widthOf(table) / 2 + 4),
@@ -82,5 +82,6 @@ export function drawJoinGraph(query: Logical): Markup {
     html`<path d="M${at(source).join(" ")}L${at(target).join(" ")}" stroke-width="3" stroke-dasharray="${isInner ? "none" : "6 4"}"><title>${labels.join("\n")}</title></path>`;
   const box = (table: Table): Markup =>
     html`<g transform="translate(${at(table).join(" ")})"><rect x="${-widthOf(table) / 2}" y="-12" width="${widthOf(table)}" height="24" rx="12"/><text y="4" class="operator">${table.alias}</text></g>`;
-  return html`<svg class="drawing" role="group" aria-label="The join graph" viewBox="${left} ${top} ${width} ${height}" style="max-width:${width}px">${edges.map(line)}${tables.map(box)}</svg>`;
+  return html`<svg class="drawing" role="group" aria-label="The join graph" viewBox="${left} ${top} ${width} ${height}" style="max-width:${width}px">${edges.map(line)}${tables.map(box)}</svg>
+    <ul class="code">${[...new Set(edges.flatMap(({ labels }) => labels))].map((label) => html`<li>${label}</li>`)}</ul>`;
 }

@@ -29,6 +29,7 @@ export interface Setup {
 export interface PlanRequest {
   readonly sql: string;
   readonly joinSpace: JoinSpace;
+  readonly pruning: boolean;
   readonly rulesOff: readonly string[];
   /** The rows that tables are to seem to have. */
   readonly sizes: readonly (readonly [table: string, rows: number])[];

@@ -18,6 +18,8 @@ test.each(queries)("the trace of $name changes nothing, and accounts for the pla
   );
   expect(search.trace.findLast(({ kind }) => kind === "winner")).toMatchObject({ group: memo.root, plan });
   expect(search.trace.filter(({ kind, atLeast, bound }) => kind === "pruned" && atLeast < bound)).toEqual([]);
+  for (const { orders = [], bound } of search.trace)
+    expect(orders.filter(({ atLeast }) => atLeast < 0.999_999 * bound)).toEqual([]);
   const { groups } = pictureOf(db.bind(sql), optimized);
   const winnersOf = ({ goals }) => goals.filter(({ contenders }) => contenders[0]?.isWinner).length;
   expect(groups.map(winnersOf)).toEqual(memo.groups.map(({ winners }) => winners.length));

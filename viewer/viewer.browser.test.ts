@@ -80,8 +80,12 @@ test("the keyboard steps through the trace, and goes from the plan to the memo",
   await tab("Plan").click();
   await page.locator("[data-group]", { hasText: "-join" }).first().press("Enter");
   await textOf("tr.winner").toMatch(/-join.*The winner.*Implement/);
-  await textOf("[aria-label=Memo]").toMatch(/Pruned: .* to beat/);
+  await textOf("[aria-label=Memo]").toMatch(/Never built: .* to beat/);
   await shoot("memo");
+  const expressions = async () => Number(/(\d+) expressions/.exec(await page.locator(".summary").textContent())[1]);
+  const pruned = await expressions();
+  await page.getByLabel("Pruning", { exact: true }).uncheck();
+  await expect.poll(expressions, { timeout: 30_000 }).toBeGreaterThan(2 * pruned);
 });
 
 test("a wrong rule is refuted, a mended one passes, and one that loops can be stopped", async () => {

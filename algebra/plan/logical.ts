@@ -184,6 +184,8 @@ export interface JoinOrders {
    * `limit` or more, counting only what they add to (or save of) the cost of the multi-join's inputs.
    */
   next(limit: number): { readonly join: Join; readonly floor: number } | undefined;
+  /** For the trace: the inputs of the joins that have not been handed out, with their floors. */
+  heldBack(): { readonly inputs: readonly Logical[]; readonly floor: number }[];
 }
 
 export type Logical =

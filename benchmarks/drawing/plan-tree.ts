@@ -15,14 +15,16 @@ export interface DrawnNode {
   readonly inputs: readonly DrawnNode[];
 }
 
-const BOX = { width: 168, height: 60, gapAcross: 10, gapDown: 22, characters: 28 };
+const BOX = { width: 168, height: 60, gapAcross: 10, gapDown: 22, characters: 25 };
 
 const clipped = (text: string): string =>
   [...text].length > BOX.characters ? `${[...text].slice(0, BOX.characters - 1).join("")}…` : text;
 
+export const formatRows = (rows: number): string => `${formatNumber(rows)} rows`.replace(/^1 rows/, "1 row");
+
 function box({ label, rows, trueRows, cost, isMarked, group }: DrawnNode, x: number, y: number): Markup {
   const [, operator, settings] = /^((?:partial )?\S+) ?(.*)$/s.exec(label) ?? [];
-  const count = `${formatNumber(rows)} rows${trueRows === undefined ? "" : `, really ${formatNumber(trueRows)}`}`;
+  const count = `${formatRows(rows)}${trueRows === undefined ? "" : `, really ${formatNumber(trueRows)}`}`;
   const button = group !== undefined && html` data-group="${group}" role="button" tabindex="0"`;
   return html`<g transform="translate(${x} ${y})" class="${isMarked && "marked"}"${button}><title>${label}</title>
     <rect x="${-BOX.width / 2}" width="${BOX.width}" height="${BOX.height}" rx="5"/>

@@ -10,6 +10,8 @@ interface OrderedSplit {
   readonly ownFloor: number;
 }
 
+const floorOf = ({ first, second, ownFloor }: OrderedSplit): number => first.floor + second.floor + ownFloor;
+
 export class LazyOrders {
   private readonly plans = new Map<RelationSet, Logical>();
   private readonly mayHoldBack: boolean;
@@ -46,7 +48,12 @@ export class LazyOrders {
       const join = this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
       return { join, floor: this.mayHoldBack ? ownFloor + first.floor + second.floor : -Infinity };
     };
-    return { size: this.floors.sizes.sizeOf(whole.set), anyTree: () => this.floors.sizes.treeOf(whole.set), next };
+    const heldBack: JoinOrders["heldBack"] = () =>
+      (unbuilt ?? this.orderedSplits(whole)).map((split) => ({
+        inputs: [this.planOf(split.first.set), this.planOf(split.second.set)],
+        floor: Math.max(whole.floor, floorOf(split)),
+      }));
+    return { size: this.floors.sizes.sizeOf(whole.set), anyTree: () => this.floors.sizes.treeOf(whole.set), next, heldBack };
   }
 
   /** The most promising last. */
@@ -61,7 +68,6 @@ export class LazyOrders {
       }
     }
     const isBest = ({ first, second }: OrderedSplit): number => Number(first.set === whole.best || second.set === whole.best);
-    const floorOf = ({ first, second, ownFloor }: OrderedSplit): number => first.floor + second.floor + ownFloor;
     return splits.sort((a, b) => isBest(a) - isBest(b) || floorOf(b) - floorOf(a));
   }
 }

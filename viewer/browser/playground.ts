@@ -97,7 +97,7 @@ function playground(setup: Setup, optimizer: WorkerClient, stop: HTMLElement): H
   const inputs = h(
     "section",
     { ariaLabel: "The query and the optimizer's settings" },
-    controls(setup.examples.length > 0 && labelled("Example", examples), settings.joinSpace),
+    controls(setup.examples.length > 0 && labelled("Example", examples), settings.joinSpace, settings.pruning),
     query.element,
     controls(
       button("Run", () => plan(true)),

@@ -4,13 +4,15 @@ import { h, labelled, options } from "./dom.js";
 
 export interface Settings {
   readonly joinSpace: HTMLElement;
+  readonly pruning: HTMLElement;
   readonly rules: HTMLElement;
   readonly sizes: HTMLElement;
-  read(): Pick<PlanRequest, "joinSpace" | "rulesOff" | "sizes">;
+  read(): Pick<PlanRequest, "joinSpace" | "pruning" | "rulesOff" | "sizes">;
 }
 
 export function settingsFor({ rules, tables, joinSpaces }: Setup, onchange: () => void): Settings {
   const space = h("select", { onchange }, ...options(joinSpaces.map((name) => [name, name])));
+  const prunes = h("input", { type: "checkbox", checked: true, onchange });
   const switches = rules.map((rule) => ({ ...rule, input: h("input", { type: "checkbox", checked: true }) }));
   const counts = tables.flatMap(({ name, rows }) =>
     rows ? [{ name, rows, input: h("input", { type: "number", min: "1", value: `${rows}`, oninput: onchange }) }] : [],
@@ -35,6 +37,7 @@ export function settingsFor({ rules, tables, joinSpaces }: Setup, onchange: () =
 
   return {
     joinSpace: labelled("Join space", space),
+    pruning: h("label", { title: "Without it, every join order is built and costed" }, prunes, "Pruning"),
     rules: h("div", { className: "rules" }, ...[...new Set(rules.map((rule) => rule.family))].map(family)),
     sizes: h(
       "div",
@@ -44,6 +47,7 @@ export function settingsFor({ rules, tables, joinSpaces }: Setup, onchange: () =
     ),
     read: () => ({
       joinSpace: joinSpaces[space.selectedIndex],
+      pruning: prunes.checked,
       rulesOff: switches.filter(({ input }) => !input.checked).map(({ name }) => name),
       sizes: counts.flatMap(({ name, rows, input: { valueAsNumber: wanted } }) =>
         wanted > 0 && wanted !== rows ? [[name, wanted] as const] : [],

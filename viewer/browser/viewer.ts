@@ -25,10 +25,7 @@ export class Viewer {
         "Rows flow upwards, and wider edges carry more. A join's probe side is on the left. Pick an operator to see its rivals.",
         this.plan,
       ),
-      "Join graph": captioned(
-        "After the rewrites. Dashed edges are not inner joins. Point at an edge for its predicates.",
-        this.joinGraph,
-      ),
+      "Join graph": captioned("After the rewrites. Dashed edges are not inner joins.", this.joinGraph),
       Memo: this.memo.element,
       Trace: this.trace.element,
       ...morePanels,

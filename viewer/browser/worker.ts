@@ -74,7 +74,7 @@ const methods: Methods = {
     };
   },
 
-  async plan({ sql, joinSpace, rulesOff, sizes, rule, run }) {
+  async plan({ sql, joinSpace, pruning, rulesOff, sizes, rule, run }) {
     const original = await (run ? withRows() : withoutRows());
     const scale = Object.fromEntries(
       sizes.map(([table, rows]) => [table, rows / Math.max(1, original.catalog.statistics(table)?.rows ?? 1)]),
@@ -85,7 +85,7 @@ const methods: Methods = {
       ...(rule === undefined ? [] : [ruleFrom(rule)]),
     ];
     const query = database.bind(sql);
-    const optimized = database.optimize(query, { joinSpace, rules, trace: true });
+    const optimized = database.optimize(query, { joinSpace, pruning, rules, trace: true });
     const actuals = new Map<PhysicalPlan, Actuals>();
     const relation = run ? execute(optimized.plan, database.data, actuals) : undefined;
     const shown = relation && toQueryResult({ ...relation, rows: relation.rows.slice(0, ROWS_SHOWN) });
