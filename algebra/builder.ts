@@ -1,7 +1,23 @@
 // What users build plans with, and what they can ask about one.
 
 import { ColumnSet } from "./column-set.js";
-import * as plans from "./plan/constructors.js";
+import {
+  aggregate,
+  aggregateCall,
+  apply,
+  distinct,
+  emptyLike,
+  extend,
+  filter,
+  join,
+  limit,
+  output,
+  project,
+  scan,
+  setOperation,
+  values,
+  withColumnsOf,
+} from "./plan/constructors.js";
 import { ascending, descending, satisfies } from "./plan/order.js";
 import { withInputs } from "./plan/rewrite.js";
 import { columnList, columnsOf, outerColumns, outputColumns, refersTo } from "./properties/columns.js";
@@ -11,7 +27,7 @@ import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./
 import { notNullColumns, rejectsNulls } from "./properties/nulls.js";
 import { isVolatile } from "./properties/volatility.js";
 import { substitute } from "./scalar/rewrite.js";
-import * as scalars from "./scalar/scalar.js";
+import { and, type Comparison, coalesce, is, isNot, type Literal, literal, not, or, type Scalar } from "./scalar/scalar.js";
 import { call, castTo, checkedComparison, unify } from "./scalar/typing.js";
 import { fromValue, type Value } from "./values/text-forms.js";
 import type { TypeName } from "./values/types.js";
@@ -22,40 +38,40 @@ function typeOf(value: Value): TypeName {
 }
 
 /** As in SQL, a string or NULL without a type takes that of what it is compared with. */
-function literal(value: Value, type: TypeName = typeOf(value)): scalars.Literal {
-  return scalars.literal(fromValue(value, type), type);
+function literalOf(value: Value, type: TypeName = typeOf(value)): Literal {
+  return literal(fromValue(value, type), type);
 }
 
 /** Constructors of plans and expressions. Those of expressions check types, and add casts as SQL would. */
 export const build = {
-  scan: plans.scan,
-  values: plans.values,
-  emptyLike: plans.emptyLike,
-  filter: plans.filter,
-  project: plans.project,
-  extend: plans.extend,
-  join: plans.join,
-  apply: plans.apply,
-  aggregate: plans.aggregate,
-  aggregateCall: plans.aggregateCall,
-  distinct: plans.distinct,
-  limit: plans.limit,
-  setOperation: plans.setOperation,
-  output: plans.output,
-  withColumnsOf: plans.withColumnsOf,
+  scan,
+  values,
+  emptyLike,
+  filter,
+  project,
+  extend,
+  join,
+  apply,
+  aggregate,
+  aggregateCall,
+  distinct,
+  limit,
+  setOperation,
+  output,
+  withColumnsOf,
   withInputs,
   ascending,
   descending,
   satisfies,
-  literal,
+  literal: literalOf,
   compare: checkedComparison,
-  equals: (left: scalars.Scalar, right: scalars.Scalar): scalars.Comparison => checkedComparison(left, "=", right),
-  and: scalars.and,
-  or: scalars.or,
-  not: scalars.not,
-  is: scalars.is,
-  isNot: scalars.isNot,
-  coalesce: (operands: readonly scalars.Scalar[]): scalars.Scalar => scalars.coalesce(unify(operands, "COALESCE")),
+  equals: (left: Scalar, right: Scalar): Comparison => checkedComparison(left, "=", right),
+  and,
+  or,
+  not,
+  is,
+  isNot,
+  coalesce: (operands: readonly Scalar[]): Scalar => coalesce(unify(operands, "COALESCE")),
   call,
   cast: castTo,
   substitute,

@@ -101,6 +101,16 @@ export function isUnsupported(error: unknown): error is CascadesError {
   return error instanceof CascadesError && (error.condition === "featureNotSupported" || error.condition === "undefinedFunction");
 }
 
+/** The action's result, or undefined if it fails with an error of ours. Foreign errors pass through. */
+export function unlessItFails<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof CascadesError) return undefined;
+    throw error;
+  }
+}
+
 /** Fills in what an error does not yet say about its place. Foreign errors pass through. */
 export function locate(error: unknown, place: Place): unknown {
   if (!(error instanceof CascadesError)) return error;

@@ -22,7 +22,7 @@ const MIN_ROWS = 10_000;
 const PRIOR_WEIGHT = 0.3;
 const SWEEPS = 300;
 
-export interface Observation {
+interface Observation {
   /** For each of the `TERMS`. */
   readonly work: readonly number[];
   readonly nanoseconds: number;

@@ -12,7 +12,7 @@ import type { Workload } from "./workload.js";
 const ESTIMATORS = [synopsisEstimator, histogramEstimator];
 const COUNT = /^\s*SELECT\s+count\(\*\)\s+(?=FROM\b)/i;
 
-export interface EstimationOptions extends PeerOptions {
+interface EstimationOptions extends PeerOptions {
   /** So many random joins with a result, in place of the workload's queries. */
   readonly random?: number;
   readonly seed?: number;

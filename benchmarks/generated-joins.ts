@@ -7,7 +7,7 @@ import { type GraphShape, joinGraphOf } from "../rules/index.js";
 /** In a `one-key star` all tables join on the same column, so that its equalities form a single class. */
 export type JoinShape = GraphShape | "snowflake" | "tree" | "one-key star" | "left-join star" | "left-join chain";
 
-export interface GeneratedJoin {
+interface GeneratedJoin {
   readonly database: Database;
   readonly sql: string;
   /** From the SQL text. */

@@ -7,6 +7,7 @@ export { compareEstimates, measureAnalysis, measurePlanQuality } from "./estimat
 export { defuseFormula, writeWhole } from "./files.js";
 export { measureGrowth } from "./growth.js";
 export { compareHashVariants } from "./hash-variants.js";
+export { offlinePage } from "./offline-page.js";
 export { compareOnEngine } from "./on-engine.js";
 export { comparePlanningSpeed, PEER_NAMES } from "./planning-speed.js";
 export { loadPlugin } from "./plugins.js";

@@ -15,7 +15,7 @@ const PEERS = { postgres: postgresPeer, duckdb: duckDbPeer, calcite: calcitePeer
 >;
 export const PEER_NAMES = Object.keys(PEERS) as (keyof typeof PEERS)[];
 
-export interface PlanningSpeedOptions extends PeerOptions {
+interface PlanningSpeedOptions extends PeerOptions {
   readonly peers: readonly (keyof typeof PEERS)[];
   readonly optimizer: OptimizerOptions;
 }

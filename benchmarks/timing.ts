@@ -1,6 +1,6 @@
 const FEWEST_SAMPLES = 3;
 
-export interface Timing {
+interface Timing {
   /** The median. */
   readonly milliseconds: number;
   /** Half the width of the mean's 95% confidence interval, as a share of the mean. */

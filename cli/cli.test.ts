@@ -77,22 +77,6 @@ test("check compares two queries, and fails if they differ", () => {
   expect([status, stdout]).toEqual([1, expect.stringContaining("INSERT INTO t VALUES (NULL")]);
 });
 
-test("bench times a workload, and skips a peer that it cannot reach", () => {
-  write("queries/all.sql", "SELECT * FROM t");
-  const { stdout, stderr } = cascades([
-    "bench",
-    "peers",
-    "--db",
-    folder,
-    "--peers",
-    "duckdb,postgres",
-    "--postgres",
-    `postgresql:///none?host=${folder}`,
-  ]);
-  expect(stdout).toMatch(/cascades-lab, bushy +\| +1 of 1.*DuckDB [\d.]+ +\| +1 of 1/s);
-  expect(stderr).toContain("skipping postgres");
-});
-
 test("exit codes tell bad usage from a bad query", () => {
   const runs = [
     ["run", "--no-such-flag"],

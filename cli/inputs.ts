@@ -63,7 +63,7 @@ export async function databaseAt(flags: DatabaseFlags, data = true): Promise<Dat
   }).finally(() => statusLine(""));
 }
 
-export interface Sql {
+interface Sql {
   readonly text: string;
   readonly file?: string;
 }

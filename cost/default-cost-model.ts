@@ -16,8 +16,8 @@ import { weightOf, weightOfAll, weightOfType } from "./expressions.js";
 
 /** A hash table of up to this many rows stays in the processor's cache. */
 export const CACHED_ROWS = 2 ** 16;
-/** What a hash table or a sort holds for each row, besides its values. */
-const BYTES_PER_ENTRY = 32;
+/** What a hash table, an index or a sort holds for each row, besides its values. */
+export const BYTES_PER_ENTRY = 32;
 /** Into how many files an operator splits its input, and how many it merges. */
 const FAN_OUT = 16;
 

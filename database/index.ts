@@ -14,5 +14,5 @@ export {
 export { optimize, withinStack } from "./optimize.js";
 export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
 export { planToJson } from "./saved-plans/save.js";
-export { decodeText, parseJson, warnOnConsole } from "./text.js";
+export { decodeText, warnOnConsole } from "./text.js";
 export type { WhatIf } from "./what-if.js";

@@ -70,7 +70,7 @@ export const FOUR_TABLES =
 /** No engine would choose more than one of these by itself. */
 export const JOIN_TREES = ["((small tiny) (huge large))", "(tiny (small (large huge)))", "(((tiny small) large) huge)"];
 
-export interface Tree {
+interface Tree {
   readonly table?: string;
   readonly inputs: readonly Tree[];
 }

@@ -6,7 +6,7 @@ import type { Rule } from "./rule.js";
 import type { Trace } from "./trace.js";
 
 /** The rule firing that made an expression. */
-export interface Origin {
+interface Origin {
   readonly rule: Rule;
   readonly source: Expression;
 }

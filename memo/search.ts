@@ -13,7 +13,7 @@ import { type Alternative, ordersHeldBack } from "./trace.js";
 type Task = Recursive<Winner | undefined>;
 
 /** The search for the cheapest plan of one group that meets one requirement. */
-export interface Goal {
+interface Goal {
   readonly group: Group;
   readonly required: Requirement;
   winner?: Winner;

@@ -1,9 +1,9 @@
 // The rows of a small database.
-import { CascadesError, type Datum, getOrAdd, type TableSchema } from "../algebra/index.js";
+import { type Datum, getOrAdd, type TableSchema, unlessItFails } from "../algebra/index.js";
 import { insertSql } from "../sql/index.js";
 import { ColumnTable, checkForeignKey, checkRows } from "../storage/index.js";
 
-export type Rows = readonly (readonly Datum[])[];
+type Rows = readonly (readonly Datum[])[];
 
 function toColumns({ columns }: TableSchema, rows: Rows): ColumnTable {
   return ColumnTable.of(
@@ -46,16 +46,12 @@ export class Dataset {
   }
 
   meetsConstraints(tables = this.tables): boolean {
-    try {
-      for (const table of tables) {
-        checkRows(table, this.data(table.name));
-        for (const key of table.foreignKeys ?? []) checkForeignKey(table, this.data(table.name), key, [this.data(key.table)]);
-      }
+    const check = (table: TableSchema): true => {
+      checkRows(table, this.data(table.name));
+      for (const key of table.foreignKeys ?? []) checkForeignKey(table, this.data(table.name), key, [this.data(key.table)]);
       return true;
-    } catch (error) {
-      if (error instanceof CascadesError) return false;
-      throw error;
-    }
+    };
+    return tables.every((table) => unlessItFails(() => check(table)));
   }
 
   /** Removes rows, one or two at a time, for as long as a test stays true. */

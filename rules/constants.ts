@@ -30,7 +30,7 @@ import { factorDisjunction, hasNullTest, simplify, withoutNullTests } from "./si
 const rule = normalizingRules("constants");
 const withExpressions = match.oneOf("filter", "project", "join", "apply", "domain-join", "aggregate");
 
-export const foldConstants = rule({
+const foldConstants = rule({
   name: "FoldConstants",
   identity: "1 + 2 = 3; p AND TRUE = p; NOT (a < b) = a >= b",
   condition: "An expression that raises an error is not folded, since CASE may guard it.",
@@ -38,7 +38,7 @@ export const foldConstants = rule({
   rewrite: (node) => mapScalars(node, simplify),
 });
 
-export const extractCommonFactors = rule({
+const extractCommonFactors = rule({
   name: "ExtractCommonFactors",
   identity: "(a AND b) OR (a AND c) = a AND (b OR c)",
   condition: "Always.",
@@ -46,7 +46,7 @@ export const extractCommonFactors = rule({
   rewrite: (node) => mapScalars(node, factorDisjunction),
 });
 
-export const removeNullTests = rule({
+const removeNullTests = rule({
   name: "RemoveNullTests",
   identity: "x IS NULL = FALSE; p IS NOT FALSE = p; a IS NOT DISTINCT FROM b = (a = b)",
   condition: "The operands cannot be NULL. This is what makes NOT IN a plain anti join.",
@@ -58,7 +58,7 @@ export const removeNullTests = rule({
   },
 });
 
-export const removeEmptyFilter = rule({
+const removeEmptyFilter = rule({
   name: "RemoveEmptyFilter",
   identity: "filter(R, TRUE) = R",
   condition: "Always.",
@@ -94,7 +94,7 @@ function cannotAllHold(predicates: readonly Scalar[]): boolean {
   });
 }
 
-export const detectContradiction = rule({
+const detectContradiction = rule({
   name: "DetectContradiction",
   identity: "filter(R, a < 1 AND a > 2) = no rows",
   condition: "A predicate is FALSE or NULL, or two of them leave a column no value.",
@@ -118,7 +118,7 @@ function withoutEmptyInputs(node: Logical): Logical | false {
   return !(node.op === "aggregate" && node.groupBy.length === 0) && emptyLike(node);
 }
 
-export const propagateEmptyInput = rule({
+const propagateEmptyInput = rule({
   name: "PropagateEmptyInput",
   identity: "R JOIN nothing = nothing; R LEFT JOIN nothing = R padded with NULLs",
   condition: "An aggregate without GROUP BY stays, since it makes a row out of none.",

@@ -19,7 +19,7 @@ const family = "distribution";
 const workersOf = ({ operators }: RuleContext): number => operators.workers ?? 1;
 const worthTrying = (_: Logical, context: RuleContext): boolean => workersOf(context) > 1;
 
-export const expandAverages = defineRule({
+const expandAverages = defineRule({
   name: "ExpandAverages",
   family,
   identity: "avg(x) = sum(x) / count(x)",
@@ -47,7 +47,7 @@ export const expandAverages = defineRule({
   },
 });
 
-export const implementPartialAggregate = defineRule({
+const implementPartialAggregate = defineRule({
   name: "ImplementPartialAggregate",
   family,
   identity: "aggregate = combine what each worker has aggregated of its own rows",
@@ -74,7 +74,7 @@ export const implementPartialAggregate = defineRule({
   },
 });
 
-export const implementPartialLimit = defineRule({
+const implementPartialLimit = defineRule({
   name: "ImplementPartialLimit",
   family,
   identity: "limit(R, n) = limit(gather(the first n rows of each worker), n)",

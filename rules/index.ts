@@ -20,13 +20,7 @@ import { hoistingRules } from "./subqueries/hoist.js";
 import { isolateVolatileCalls } from "./volatile.js";
 import { inlineWithQuery } from "./with-queries.js";
 
-export {
-  REORDERABLE_KINDS,
-  type ReorderableKind,
-  type Reordering,
-  type Validity,
-  validityOf,
-} from "./join-order/reordering-table.js";
+export { validityOf } from "./join-order/reordering-table.js";
 
 /** The order decides only which of two rules that match one node goes first, and which of two plans of equal cost wins. */
 export const defaultRules: readonly Rule[] = Object.freeze([

@@ -75,7 +75,7 @@ function rewriteJoins(plan: Logical, change: (join: Join) => Join): Logical {
   return rewritePlan(plan, (node) => (node.op === "join" && node.kind !== "full" ? change(node) : node));
 }
 
-export const inferFromEqualities = rule({
+const inferFromEqualities = rule({
   name: "InferFromEqualities",
   identity: "a = b AND a < 5 implies b < 5",
   condition: "The columns are equal without a cast, and no outer join has padded either since they were found equal.",
@@ -98,7 +98,7 @@ function restrictionOn(relation: Logical, disjunction: Scalar): Scalar[] {
   return concerns(disjunction) || branches.some((branch) => branch.length === 0) ? [] : [or(branches.map(and))];
 }
 
-export const inferFromDisjunctions = rule({
+const inferFromDisjunctions = rule({
   name: "InferFromDisjunctions",
   identity: "(p(R) AND q(S)) OR (p'(R) AND q'(S)) implies p(R) OR p'(R)",
   condition: "Every branch has a conjunct on that one table.",

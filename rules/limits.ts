@@ -30,7 +30,7 @@ function cutFor({ count = Infinity, offset }: Limit, input: Logical, order: Orde
   return rowsAtMost(input) <= count + offset ? input : limit(input, count + offset, order);
 }
 
-export const pushLimitThroughProject = rule({
+const pushLimitThroughProject = rule({
   name: "PushLimitThroughProject",
   identity: "limit(project(R)) = project(limit(R))",
   condition: "The limit's order uses no column that the projection computes.",
@@ -41,7 +41,7 @@ export const pushLimitThroughProject = rule({
   },
 });
 
-export const pushLimitIntoUnion = rule({
+const pushLimitIntoUnion = rule({
   name: "PushLimitIntoUnion",
   identity: "limit(R UNION ALL S, n) = limit(limit(R, n) UNION ALL limit(S, n), n)",
   condition: "The inner limits add the offset to their count, and skip nothing.",
@@ -60,7 +60,7 @@ export const pushLimitIntoUnion = rule({
   },
 });
 
-export const pushLimitIntoLeftJoin = rule({
+const pushLimitIntoLeftJoin = rule({
   name: "PushLimitIntoLeftJoin",
   identity: "limit(R LEFT JOIN S, n) = limit(limit(R, n) LEFT JOIN S, n)",
   condition: "The order uses only columns of R. An inner join would not do, as it may drop the rows that were kept.",

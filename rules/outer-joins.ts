@@ -59,7 +59,7 @@ function* strengthened(plan: Logical, predicates: readonly Scalar[], used: Colum
   return withInputs(node, inputs);
 }
 
-export const simplifyOuterJoinUnderFilter = rule({
+const simplifyOuterJoinUnderFilter = rule({
   name: "SimplifyOuterJoinUnderFilter",
   identity: "filter(R LEFT JOIN S, p) = filter(R JOIN S, p); FULL becomes LEFT or INNER likewise",
   condition: "p rejects NULLs of the padded side. `s.x = 1` does; `s.x IS NULL` and `s.x = 1 OR r.y = 2` do not.",
@@ -67,7 +67,7 @@ export const simplifyOuterJoinUnderFilter = rule({
   rewrite: (node) => withInputs(node, [strengthen(node.inputs[0], node.predicates)]),
 });
 
-export const simplifyOuterJoinUnderJoin = rule({
+const simplifyOuterJoinUnderJoin = rule({
   name: "SimplifyOuterJoinUnderJoin",
   identity: "(R LEFT JOIN S) JOIN T ON p = (R JOIN S) JOIN T ON p",
   condition: "p rejects NULLs of S, and the upper join drops that input's unmatched rows.",
@@ -79,7 +79,7 @@ export const simplifyOuterJoinUnderJoin = rule({
   },
 });
 
-export const convertLeftJoinToAnti = rule({
+const convertLeftJoinToAnti = rule({
   name: "ConvertLeftJoinToAnti",
   identity: "filter(R LEFT JOIN S, s.x IS NULL) = R ANTI JOIN S, padded with NULLs",
   condition: "s.x is never NULL in a matching row, because it is NOT NULL or ON rejects its NULLs.",
@@ -97,7 +97,7 @@ export const convertLeftJoinToAnti = rule({
   },
 });
 
-export const convertSingleJoinToLeft = rule({
+const convertSingleJoinToLeft = rule({
   name: "ConvertSingleJoinToLeft",
   identity: "R SINGLE JOIN S = R LEFT JOIN S",
   condition: "Keys show that no row of R has two matches, so there is no error to raise.",
@@ -110,7 +110,7 @@ function alwaysHasRow(plan: Logical): boolean {
   return plan.op === "values" ? plan.tuples.length > 0 : plan.op === "aggregate" && plan.groupBy.length === 0;
 }
 
-export const convertCertainLeftJoinToInner = rule({
+const convertCertainLeftJoinToInner = rule({
   name: "ConvertCertainLeftJoinToInner",
   identity: "R LEFT JOIN S ON TRUE = R JOIN S ON TRUE",
   condition: "S always has a row, as an aggregate without GROUP BY does.",

@@ -70,7 +70,7 @@ function withoutUnneeded(node: Logical, needed: ColumnSet): Logical {
   return { ...node, columns: kept(node.columns), inputColumns: node.inputColumns.map(kept) };
 }
 
-export const pruneColumns = rule({
+const pruneColumns = rule({
   name: "PruneColumns",
   identity: "an operator = the same operator without the columns that nothing above it uses",
   condition: "The columns of INTERSECT and EXCEPT stay, and so do grouping columns that the others do not determine.",
@@ -78,7 +78,7 @@ export const pruneColumns = rule({
   rewrite: (query) => rewriteByNeed(query, withoutUnneeded),
 });
 
-export const removeUnusedLeftJoin = rule({
+const removeUnusedLeftJoin = rule({
   name: "RemoveUnusedLeftJoin",
   identity: "R LEFT JOIN S = R",
   condition: "Nothing uses a column of S, and ON matches a key of S, so that no row of R is repeated.",
@@ -112,7 +112,7 @@ function followedForeignKey({ on }: Join, source: Logical, target: Logical): Col
   return isFollowed ? pairs.map(([column]) => column) : undefined;
 }
 
-export const removeForeignKeyJoin = rule({
+const removeForeignKeyJoin = rule({
   name: "RemoveForeignKeyJoin",
   identity: "R JOIN S ON r.fk = s.key = filter(R, r.fk IS NOT NULL)",
   condition: "r.fk REFERENCES s.key, S is not filtered, and nothing else uses a column of S.",
@@ -133,7 +133,7 @@ export const removeForeignKeyJoin = rule({
     }),
 });
 
-export const removeRedundantDistinct = rule({
+const removeRedundantDistinct = rule({
   name: "RemoveRedundantDistinct",
   identity: "DISTINCT(R) = R",
   condition: "The columns hold a key of R. A UNIQUE column that allows NULL is not one.",
@@ -142,7 +142,7 @@ export const removeRedundantDistinct = rule({
     aggregates.length === 0 && groupBy.length > 0 && isKey(ColumnSet.of(groupBy), input) && project(input, groupBy),
 });
 
-export const mergeProjects = rule({
+const mergeProjects = rule({
   name: "MergeProjects",
   identity: "project(project(R, b := e), c := f(b)) = project(R, c := f(e))",
   condition: "One of the two computes nothing, so no expression is evaluated twice.",

@@ -26,7 +26,7 @@ import { normalizingRules } from "./family.js";
 
 const rule = normalizingRules("pushdown");
 
-export const mergeFilters = rule({
+const mergeFilters = rule({
   name: "MergeFilters",
   identity: "filter(filter(R, p), q) = filter(R, p AND q)",
   condition: "Always.",
@@ -37,7 +37,7 @@ export const mergeFilters = rule({
 /** Through a stack of projections, a predicate could double at each. */
 const MAX_GROWN_SIZE = 40;
 
-export const pushFilterThroughProject = rule({
+const pushFilterThroughProject = rule({
   name: "PushFilterThroughProject",
   identity: "filter(project(R, c := e), p(c)) = project(filter(R, p(e)), c := e)",
   condition: "p(e) is small, or no larger than p(c).",
@@ -68,7 +68,7 @@ function* sink(plan: Logical, predicates: readonly Scalar[]): Recursive<Logical>
   return { ...plan, on: [...plan.on, ...here], inputs: [yield sink(left, toLeft), yield sink(right, toRight)] };
 }
 
-export const pushFilterIntoJoin = rule({
+const pushFilterIntoJoin = rule({
   name: "PushFilterIntoJoin",
   identity: "filter(R JOIN S ON q, p) = R JOIN S ON q AND p; filter(R LEFT JOIN S, p(R)) = filter(R, p) LEFT JOIN S",
   condition: "A predicate enters only a side that is never padded: `s.x IS NULL` above a left join is also true of the padding.",
@@ -82,7 +82,7 @@ export const pushFilterIntoJoin = rule({
   },
 });
 
-export const pushJoinConditionDown = rule({
+const pushJoinConditionDown = rule({
   name: "PushJoinConditionDown",
   identity: "R JOIN S ON p(R) AND q(S) = filter(R, p) JOIN filter(S, q)",
   condition:
@@ -121,7 +121,7 @@ function pushBelowGroups({ predicates }: Filter, node: Logical, keys: readonly C
   );
 }
 
-export const pushFilterThroughAggregate = rule({
+const pushFilterThroughAggregate = rule({
   name: "PushFilterThroughAggregate",
   identity: "filter(aggregate(R by g), p(g)) = aggregate(filter(R, p) by g)",
   condition: "There are grouping columns: without any, the aggregate makes a row even if the filter leaves none.",
@@ -129,7 +129,7 @@ export const pushFilterThroughAggregate = rule({
   rewrite: (node) => node.inputs[0].groupBy.length > 0 && pushBelowGroups(node, node.inputs[0], node.inputs[0].groupBy),
 });
 
-export const pushFilterThroughWindow = rule({
+const pushFilterThroughWindow = rule({
   name: "PushFilterThroughWindow",
   identity: "filter(window(R partition by g), p(g)) = window(filter(R, p) partition by g)",
   condition: "The predicate uses only partition columns, so it keeps or drops whole partitions.",
@@ -137,7 +137,7 @@ export const pushFilterThroughWindow = rule({
   rewrite: (node) => pushBelowGroups(node, node.inputs[0], node.inputs[0].partitionBy),
 });
 
-export const pushFilterThroughSetOperation = rule({
+const pushFilterThroughSetOperation = rule({
   name: "PushFilterThroughSetOperation",
   identity: "filter(R UNION S, p) = filter(R, p) UNION filter(S, p), and likewise for INTERSECT and EXCEPT",
   condition: "For INTERSECT and EXCEPT, the predicate cannot tell equal values, such as 1.0 and 1.00, apart.",

@@ -1,7 +1,6 @@
 // Rewrites of one expression that keep its value for every row, NULLs included.
 import {
   and,
-  CascadesError,
   type ColumnSet,
   compare,
   conjunctsOf,
@@ -21,6 +20,7 @@ import {
   scalarKey,
   TRUE,
   uniqueBy,
+  unlessItFails,
 } from "../algebra/index.js";
 
 const NEGATED = { "=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<" } as const;
@@ -38,12 +38,7 @@ const simplifyCompound = memoized((original: Scalar): Scalar => {
 /** An expression that fails is left as it is: it may sit in a CASE branch that no row takes. */
 function fold(scalar: Scalar): Scalar | undefined {
   if (scalar.kind === "subquery" || scalar.args.some((arg) => arg.kind !== "literal")) return undefined;
-  try {
-    return literal(evaluateConstant(scalar), scalar.type);
-  } catch (error) {
-    if (error instanceof CascadesError) return undefined;
-    throw error;
-  }
+  return unlessItFails(() => literal(evaluateConstant(scalar), scalar.type));
 }
 
 function simplifyRoot(scalar: Scalar): Scalar | undefined {

@@ -4,7 +4,7 @@ import { fail, unsupported } from "../algebra/index.js";
 
 type KindOf<N> = N extends unknown ? keyof N : never;
 export type NodeKind = KindOf<Node>;
-export type Body<K extends NodeKind> = Extract<Node, Record<K, unknown>>[K];
+type Body<K extends NodeKind> = Extract<Node, Record<K, unknown>>[K];
 
 export function bodyOf<K extends NodeKind>(node: Node | undefined, kind: K): Body<K> | undefined {
   return (node as Partial<Record<K, Body<K>>> | undefined)?.[kind];

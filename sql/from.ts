@@ -36,7 +36,7 @@ import {
   type Scope,
 } from "./scope.js";
 
-export interface FromItem extends Names {
+interface FromItem extends Names {
   readonly plan: Logical;
   /** The ORDER BY of a lone view or subquery. SQL does not promise to keep it, but PostgreSQL does. */
   readonly order?: Order;

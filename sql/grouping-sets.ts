@@ -59,7 +59,7 @@ export function bindGroupingCall(keys: readonly Scalar[], { select, clause, bind
   return column;
 }
 
-export interface GroupedBySets {
+interface GroupedBySets {
   readonly plan: Logical;
   /** By a key's id, the column that has it in the result, if that is another. */
   readonly padded: ReadonlyMap<number, Column>;

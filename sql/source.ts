@@ -24,7 +24,7 @@ function placeAfter(prefix: string): Place {
   return { line: lines.length, column: [...lines[lines.length - 1]].length + 1 };
 }
 
-export interface ParsedStatement {
+interface ParsedStatement {
   readonly node: Node;
   readonly location: number;
   /** With the comments before it. */

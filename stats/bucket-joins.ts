@@ -16,7 +16,7 @@ export function commonBuckets(
 }
 
 /** For one key of each bucket, the chance that a row from each of the columns has it. */
-export function chancesPerKey(columns: readonly BucketShares[]): Float64Array {
+function chancesPerKey(columns: readonly BucketShares[]): Float64Array {
   const { keys } = columns[0].domain;
   const chances = new Float64Array(keys.length).fill(1);
   for (const { shares } of columns)

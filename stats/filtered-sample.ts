@@ -1,6 +1,5 @@
 // What a table's synopsis says about the rows that pass a filter.
 import {
-  CascadesError,
   COMPARISONS,
   type Column,
   type Datum,
@@ -12,6 +11,7 @@ import {
   type Scalar,
   type Synopsis,
   sum,
+  unlessItFails,
   unsupported,
 } from "../algebra/index.js";
 
@@ -141,13 +141,8 @@ export class FilteredSample {
     };
     return (row) => {
       current = row;
-      try {
-        return evaluate(predicate, environment) === true;
-      } catch (error) {
-        // Whether the query raises this error is for its execution to find out.
-        if (error instanceof CascadesError) return false;
-        throw error;
-      }
+      // Whether the query raises an error is for its execution to find out.
+      return unlessItFails(() => evaluate(predicate, environment)) === true;
     };
   }
 }

@@ -1,4 +1,4 @@
-export { type Columns, ColumnTable } from "./column-table.js";
+export { ColumnTable } from "./column-table.js";
 export { checkForeignKey, checkRows } from "./constraints.js";
 export { readCsv } from "./csv/read.js";
 export { type CsvSettings, csvSettingsFormat, useSetting } from "./csv/settings.js";

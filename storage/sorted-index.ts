@@ -1,4 +1,4 @@
-import { compareData, type Datum, type Direction, type PresentDatum } from "../algebra/index.js";
+import { ASCENDING, compareData, type Datum, type PresentDatum } from "../algebra/index.js";
 import { sortedRows } from "./sorted-rows.js";
 
 type Vector = readonly Datum[];
@@ -10,8 +10,6 @@ export interface Ranges {
   readonly lower?: { readonly values: Vector; readonly inclusive: boolean };
   readonly upper?: { readonly values: Vector; readonly inclusive: boolean };
 }
-
-const ASCENDING: Direction = { descending: false, nullsFirst: false };
 
 /** The first position in a stretch whose key is NULL or above a value, or at it. */
 function firstAbove(keys: Vector, from: number, to: number, value: PresentDatum | undefined, orEqual: boolean): number {

@@ -19,7 +19,7 @@ function diffOf(before: Logical, after: Logical): string[] {
   return parts.flatMap(({ added, removed, value }) => value.map((line) => `${added ? "+" : removed ? "-" : " "} ${line}`));
 }
 
-export function goalName(group: number, required: Requirement): string {
+function goalName(group: number, required: Requirement): string {
   return `G${group} ${formatRequirement(required)}`.trim();
 }
 

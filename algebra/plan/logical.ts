@@ -68,7 +68,7 @@ export interface Mark {
   readonly test: Scalar;
 }
 
-export interface JoinCondition {
+interface JoinCondition {
   readonly kind: JoinKind;
   /** Two rows match if all of these are true. */
   readonly on: readonly Scalar[];

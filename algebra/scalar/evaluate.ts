@@ -7,7 +7,7 @@ import { type Conversion, findCast } from "../values/casts.js";
 import { compareData, type Datum, equalData, hashKey, notDistinctData, type PresentDatum } from "../values/datum.js";
 import type { Cast, Column, ComparisonOperator, Parameter, Scalar, Subquery } from "./scalar.js";
 
-export interface Environment {
+interface Environment {
   column(column: Column): Datum;
   subquery(subquery: Subquery): Datum;
 }

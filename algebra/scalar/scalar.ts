@@ -170,7 +170,7 @@ export function flattenConjuncts(predicates: readonly Scalar[]): readonly Scalar
   return predicates.some(({ kind }) => kind === "and" || kind === "literal") ? predicates.flatMap(conjunctsOf) : predicates;
 }
 
-export function disjunctsOf(predicate: Scalar): readonly Scalar[] {
+function disjunctsOf(predicate: Scalar): readonly Scalar[] {
   return predicate.kind === "or" ? predicate.args : isLiteral(predicate, false) ? [] : [predicate];
 }
 

@@ -37,6 +37,8 @@ export interface Direction {
   readonly nullsFirst: boolean;
 }
 
+export const ASCENDING: Direction = { descending: false, nullsFirst: false };
+
 export function compareInOrder(a: Datum, b: Datum, { descending, nullsFirst }: Direction): number {
   if (a === null || b === null) return (Number(a === null) - Number(b === null)) * (nullsFirst ? -1 : 1);
   return descending ? compareData(b, a) : compareData(a, b);

@@ -106,7 +106,7 @@ export function divide(a: Decimal, b: Decimal): Decimal {
 }
 
 /** PostgreSQL keeps at least 16 significant digits of a quotient, judging its size in base 10,000. */
-export function quotientScale(a: Decimal, b: Decimal): number {
+function quotientScale(a: Decimal, b: Decimal): number {
   const [dividend, divisor] = [leadingGroup(a), leadingGroup(b)];
   const weight = dividend.weight - divisor.weight - (dividend.digits <= divisor.digits ? 1 : 0);
   return Math.min(Math.max(16 - 4 * weight, a.scale, b.scale, 0), 1000);

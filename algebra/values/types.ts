@@ -1,6 +1,6 @@
 export const INTEGER_TYPES = ["smallint", "integer", "bigint"] as const;
 export const FLOAT_TYPES = ["real", "double precision"] as const;
-export const NUMBER_TYPES = [...INTEGER_TYPES, "numeric", ...FLOAT_TYPES] as const;
+const NUMBER_TYPES = [...INTEGER_TYPES, "numeric", ...FLOAT_TYPES] as const;
 export const TYPE_NAMES = [...NUMBER_TYPES, "text", "boolean", "date", "timestamp", "interval"] as const;
 
 /** `unknown` is the type of a quoted literal, a parameter or NULL until its context gives it one. */

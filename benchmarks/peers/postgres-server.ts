@@ -4,7 +4,7 @@ import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 
-export interface Server {
+interface Server {
   readonly connection: string;
   stop(): void;
 }

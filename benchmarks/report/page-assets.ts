@@ -1,6 +1,4 @@
-import { THEME } from "../drawing/theme.js";
-
-export const STYLE = `${THEME}
+export const STYLE = `
 main { max-width: 1240px; margin: auto; padding: 8px 16px 48px; }
 h1, h2, h3, li, dd, dt, summary { overflow-wrap: anywhere; }
 h1 { font-size: 24px; } h2 { font-size: 18px; margin: 24px 0 2px; } h3 { font-size: 15px; margin: 4px 0; }

@@ -1,9 +1,9 @@
 // report.html: one file, which loads nothing.
 
-import { createHash } from "node:crypto";
 import { foldTree } from "../../algebra/index.js";
-import { html, Markup } from "../drawing/html.js";
+import { html, type Markup } from "../drawing/html.js";
 import { type DrawnNode, drawPlan } from "../drawing/plan-tree.js";
+import { offlinePage } from "../offline-page.js";
 import { type Chart, chartsOf } from "./charts.js";
 import type { Measurement, PlanNode, QueryResult, Report } from "./format.js";
 import { SCRIPT, STYLE } from "./page-assets.js";
@@ -66,12 +66,7 @@ function comparison(query: QueryResult, at: number): Markup {
 }
 
 export function pageOf(report: Report): string {
-  const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${createHash("sha256").update(SCRIPT).digest("base64")}'`;
-  return html`<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${policy}"><link rel="icon" href="data:,">
-<title>${titleOf(report)}</title><style>${new Markup(STYLE)}</style></head>
-<body><main>
+  const body = html`<main>
 <h1>${titleOf(report)}</h1>
 <ul class="answer">${answerLines(report).map((line) => html`<li>${line}</li>`)}</ul>
 ${summaryTables(report).map(summarySection)}
@@ -81,6 +76,6 @@ ${queryTable(report)}
 <h2>Plans</h2><p class="note">Marked operators differ between a plan and the baseline's.</p>
 ${report.queries.map(comparison)}
 <h2>Setup</h2><dl>${provenanceOf(report).map(([name, value]) => html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
-</main><script>${new Markup(SCRIPT)}</script></body></html>
-`.text;
+</main>`;
+  return offlinePage({ title: titleOf(report), style: STYLE, body, script: { code: SCRIPT } });
 }

@@ -27,7 +27,7 @@ export interface Comparison {
 }
 
 /** One configuration against the baseline. Each ratio is over the queries for which both have the figure. */
-export interface Summary {
+interface Summary {
   readonly configuration: string;
   readonly cost?: Comparison;
   /** Of the queries in `cost`, those that were compared with true row counts. */

@@ -7,9 +7,9 @@ import type { Measurement, QueryResult, Report } from "./format.js";
 import { joinErrorsOf } from "./plans.js";
 import { type Comparison, costRatio, formatRatio, rowsVerdict, summarize } from "./summary.js";
 
-export type Cell = string | number | undefined;
+type Cell = string | number | undefined;
 
-export interface Field {
+interface Field {
   readonly title: string;
   /** Its name in the CSV. */
   readonly key: string;

@@ -19,7 +19,7 @@ export const MAX_DIGITS = 38;
 export const QUOTIENT_SCALE = 16;
 
 /** What is left to each such engine. */
-export interface Spelling {
+interface Spelling {
   readonly name: string;
   readonly types: Partial<Record<TypeName, string>>;
   quoteText(text: string): string;

@@ -1,12 +1,12 @@
 // Reads the schema and the planner's statistics of a live PostgreSQL database. It reads no table's rows.
-import { CascadesError, type ColumnSchema, fail, parseDatum, partition, type TableSchema } from "../../algebra/index.js";
+import { type ColumnSchema, fail, parseDatum, partition, type TableSchema, unlessItFails } from "../../algebra/index.js";
 import { emptyDatabase } from "../../database/index.js";
 import { createTableSql, quoteIdentifier } from "../../sql/index.js";
 import type { StatisticsFile } from "../../stats/index.js";
 
 export type RunSql = <Row>(sql: string, parameters?: unknown[]) => Promise<Row[]>;
 
-export interface ImportOptions {
+interface ImportOptions {
   /** By default, the first of the search path. */
   readonly schema?: string;
   /** False leaves out common values and histograms. */
@@ -63,19 +63,10 @@ const KEYS = `SELECT t.relname::text AS "table", CASE WHEN indisprimary THEN 'pr
   WHERE contype = 'f' AND convalidated
   ORDER BY 1, 2, 3`;
 
-function succeeds<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof CascadesError) return undefined;
-    throw error;
-  }
-}
-
 /** The binder knows which types there are, and by which names. */
 function columnFor({ name, type, not_null }: ColumnRow): ColumnSchema | undefined {
   const scratch = emptyDatabase();
-  return succeeds(() => {
+  return unlessItFails(() => {
     scratch.exec(`CREATE TABLE t (c ${type})`);
     const [column] = scratch.table("t").columns;
     return column.unsupportedType ? undefined : { ...column, name, notNull: not_null };
@@ -91,7 +82,7 @@ function statisticsFor(row: ColumnRow, { type }: ColumnSchema, values: boolean):
     nullFraction: row.null_frac,
     distinct: row.n_distinct < 0 ? Math.round(-row.n_distinct * row.rows) : row.n_distinct || undefined,
   };
-  const isReadable = (text: string): boolean => succeeds(() => parseDatum(text, type)) !== undefined;
+  const isReadable = (text: string): boolean => unlessItFails(() => parseDatum(text, type)) !== undefined;
   const mostCommon = row.common
     ?.map((value, at) => ({ value, fraction: row.frequencies?.[at] ?? 0 }))
     .filter(({ value }) => isReadable(value));

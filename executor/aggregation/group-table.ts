@@ -1,14 +1,15 @@
 import type { AggregateCall } from "../../algebra/index.js";
+import { BYTES_PER_ENTRY } from "../../cost/index.js";
 import { Batch, gather, rowsWhere, type Vector } from "../batch.js";
 import { hashKeys, type Keys } from "../hashing/hashes.js";
 import { ABSENT, KeyTable } from "../hashing/key-table.js";
 import { MAX_DEPTH, Partitions } from "../memory/partitions.js";
-import { BYTES_PER_ENTRY, bytesOf, type Workspace } from "../memory/workspace.js";
+import { bytesOf, type Workspace } from "../memory/workspace.js";
 import { Accumulator } from "./accumulator.js";
 
 const BYTES_PER_STATE = 48;
 
-export interface Groups {
+interface Groups {
   readonly length: number;
   readonly keys: readonly Vector[];
   readonly results: readonly Vector[];

@@ -1,7 +1,7 @@
 import { gatherRows, type Rows } from "../batch.js";
 
 /** Positions, grouped by a small number. Those with number n are `rows` from `starts[n]` up to `starts[n + 1]`. */
-export interface Grouped {
+interface Grouped {
   readonly rows: Rows;
   readonly starts: Int32Array;
 }

@@ -1,5 +1,5 @@
 // Both inputs arrive in ascending order of their keys, and are joined stretch by stretch.
-import { compareInOrder, type Direction, type PhysicalJoin } from "../../algebra/index.js";
+import { ASCENDING, compareInOrder, type PhysicalJoin } from "../../algebra/index.js";
 import type { Batch, Vector } from "../batch.js";
 import type { ExecutionContext, Input } from "../context.js";
 import { Cursor, nearestHorizon } from "../ordered/cursor.js";
@@ -7,8 +7,6 @@ import { blockJoin } from "./blocks.js";
 import type { Matcher } from "./candidates.js";
 import { keyVectors } from "./hash-matcher.js";
 import { EMITS, Joiner } from "./joiner.js";
-
-const ASCENDING: Direction = { descending: false, nullsFirst: false };
 
 function compareRows(a: readonly Vector[], aRow: number, b: readonly Vector[], bRow: number): number {
   for (let key = 0; key < a.length; key++) {

@@ -1,9 +1,11 @@
 // The ways in which operators keep rows: in blocks that fit the memory, in a file, or in both.
+
 import type { ColumnId } from "../../algebra/index.js";
+import { BYTES_PER_ENTRY } from "../../cost/index.js";
 import { Batch, type Vector } from "../batch.js";
 import type { Input } from "../context.js";
 import type { Extent } from "./temporary-file.js";
-import { BYTES_PER_ENTRY, bytesOf, type Workspace } from "./workspace.js";
+import { bytesOf, type Workspace } from "./workspace.js";
 
 export function bytesToHold(batch: Batch, ids: readonly ColumnId[]): number {
   return bytesOf(ids.map((id) => batch.column(id))) + batch.length * BYTES_PER_ENTRY;

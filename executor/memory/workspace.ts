@@ -6,9 +6,6 @@ import type { TemporaryFile } from "./temporary-file.js";
 // Loaded only where there is a disk, so that the rest runs in a browser.
 const disk = globalThis.process?.versions?.node ? await import("./temporary-file.js") : undefined;
 
-/** What a hash table, an index or a sort holds for each row, besides its values. */
-export const BYTES_PER_ENTRY = 32;
-
 /** As V8 stores the values, if it shares none. */
 export function bytesOf(vectors: readonly Vector[]): number {
   let bytes = 0;

@@ -4,7 +4,7 @@ import type { Lookahead } from "../memory/workspace.js";
 
 export type Key = readonly Datum[];
 
-export function compareKeys(a: Key, b: Key, order: readonly Direction[]): number {
+function compareKeys(a: Key, b: Key, order: readonly Direction[]): number {
   return order.reduce((sign, direction, at) => sign || compareInOrder(a[at], b[at], direction), 0);
 }
 

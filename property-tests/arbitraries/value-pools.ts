@@ -1,6 +1,5 @@
 // The values worth putting in each column: those that the queries compare it with, their neighbours, and edge cases.
 import {
-  CascadesError,
   type Column,
   type ColumnSchema,
   type Datum,
@@ -24,6 +23,7 @@ import {
   type TableSchema,
   type TypeName,
   uniqueBy,
+  unlessItFails,
 } from "../../algebra/index.js";
 
 export interface ValuePool {
@@ -74,13 +74,9 @@ function withSolutions(parts: readonly Scalar[]): Literal[] {
 }
 
 function convert({ value, type }: Literal, column: ColumnSchema): Datum {
-  try {
-    const converted = value === null ? undefined : findCast(type, { type: column.type })?.(value);
-    return converted === undefined ? null : fitColumn(converted, column);
-  } catch (error) {
-    if (error instanceof CascadesError) return null;
-    throw error;
-  }
+  const cast = findCast(type, { type: column.type });
+  if (value === null || !cast) return null;
+  return unlessItFails(() => fitColumn(cast(value), column)) ?? null;
 }
 
 /** Lists of columns and constants that meet in one comparison, or that pass their values to each other. */

@@ -104,7 +104,7 @@ function inEitherDirection(operator: IndexScan, { columns }: Index): Implementat
   });
 }
 
-export const implementOrderedScan = defineRule({
+const implementOrderedScan = defineRule({
   name: "ImplementOrderedScan",
   family,
   identity: "scan = read the whole of an index, forward or backward",
@@ -117,7 +117,7 @@ export const implementOrderedScan = defineRule({
     ),
 });
 
-export const implementRangeScan = defineRule({
+const implementRangeScan = defineRule({
   name: "ImplementRangeScan",
   family,
   identity: "filter(scan) = read one range of an index, and test the other conjuncts",

@@ -76,7 +76,7 @@ function hashVariants(build: Size, { operators }: RuleContext): Pick<HashJoin, "
   );
 }
 
-export const implementHashJoin = joinRule(
+const implementHashJoin = joinRule(
   {
     name: "ImplementHashJoin",
     identity: "join = build a hash table on one input, and probe it with the other; partition both if it outgrows the memory",
@@ -92,7 +92,7 @@ export const implementHashJoin = joinRule(
         })),
 );
 
-export const implementBlockHashJoin = joinRule(
+const implementBlockHashJoin = joinRule(
   {
     name: "ImplementBlockHashJoin",
     identity: "join = build a hash table on one block of an input at a time, and rescan the other for each",
@@ -106,7 +106,7 @@ export const implementBlockHashJoin = joinRule(
 
 const streamBoth = (share: number): number[] => [share, share];
 
-export const implementMergeJoin = joinRule(
+const implementMergeJoin = joinRule(
   {
     name: "ImplementMergeJoin",
     identity: "join = merge two inputs that are sorted by the join's keys",
@@ -139,7 +139,7 @@ export const implementMergeJoin = joinRule(
   },
 );
 
-export const implementBandJoin = joinRule(
+const implementBandJoin = joinRule(
   {
     name: "ImplementBandJoin",
     identity: "join = sort one input into a temporary index, and search it for a range for each row of the other",
@@ -161,7 +161,7 @@ export const implementBandJoin = joinRule(
   },
 );
 
-export const implementCrossJoin = joinRule(
+const implementCrossJoin = joinRule(
   {
     name: "ImplementCrossJoin",
     identity: "join = buffer one input, and pair each row of the other with all of it",
@@ -171,7 +171,7 @@ export const implementCrossJoin = joinRule(
     on.length === 0 && !condition.mark ? [{ operator: { op: "cross-join", ...condition }, inputs, inputShares }] : [],
 );
 
-export const implementNestedLoopJoin = joinRule(
+const implementNestedLoopJoin = joinRule(
   {
     name: "ImplementNestedLoopJoin",
     identity: "join = test every pair of rows, a block at a time",
@@ -183,7 +183,7 @@ export const implementNestedLoopJoin = joinRule(
   ],
 );
 
-export const implementApply = defineRule({
+const implementApply = defineRule({
   name: "ImplementApply",
   family,
   identity: "apply = run the right input once for each left row",
@@ -197,7 +197,7 @@ export const implementApply = defineRule({
   }),
 });
 
-export const implementDomainJoin = defineRule({
+const implementDomainJoin = defineRule({
   name: "ImplementDomainJoin",
   family,
   identity: "domain join = keep the left input, hand its distinct values to the right, and hash join the two",

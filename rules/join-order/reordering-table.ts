@@ -2,14 +2,10 @@
 import { type ColumnSet, type JoinKind, rejectsNulls, type Scalar } from "../../algebra/index.js";
 
 export const REORDERABLE_KINDS = ["inner", "left", "full", "semi", "anti"] as const satisfies readonly JoinKind[];
-export type ReorderableKind = (typeof REORDERABLE_KINDS)[number];
+type ReorderableKind = (typeof REORDERABLE_KINDS)[number];
 
 export function isReorderable(kind: JoinKind): kind is ReorderableKind {
   return kind !== "single" && kind !== "mark";
-}
-
-export function isCommutative(kind: JoinKind): boolean {
-  return kind === "inner" || kind === "full";
 }
 
 /**
@@ -17,10 +13,10 @@ export function isCommutative(kind: JoinKind): boolean {
  * - `left-asscom`:  (R a S) b T = (R b T) a S, where both use R.
  * - `right-asscom`: R a (S b T) = S b (R a T), where both use T.
  */
-export type Reordering = "assoc" | "left-asscom" | "right-asscom";
+type Reordering = "assoc" | "left-asscom" | "right-asscom";
 
 /** Whether a reordering holds; or whose predicates must reject NULLs of the input that both use, for it to hold. */
-export type Validity = "always" | "never" | "if a rejects" | "if b rejects" | "if both reject";
+type Validity = "always" | "never" | "if a rejects" | "if b rejects" | "if both reject";
 
 export function validityOf(reordering: Reordering, a: ReorderableKind, b: ReorderableKind): Validity {
   if (a === "full" && b === "full") return "if both reject";

@@ -39,7 +39,7 @@ function equalitiesBetween(left: Logical, right: Logical, classes: readonly Equa
   });
 }
 
-export const commuteJoin = defineRule({
+const commuteJoin = defineRule({
   name: "CommuteJoin",
   family,
   identity: "R JOIN S = S JOIN R",
@@ -48,7 +48,7 @@ export const commuteJoin = defineRule({
   rewrite: (node) => withInputs(node, node.inputs.toReversed()),
 });
 
-export const associateInnerJoins = defineRule({
+const associateInnerJoins = defineRule({
   name: "AssociateInnerJoins",
   family,
   identity: "(R JOIN S) JOIN T = R JOIN (S JOIN T), with each conjunct as low as it can go",
@@ -76,7 +76,7 @@ function isMixed(a: Join, b: Join): boolean {
 
 const BY_TABLE = "The reordering table allows it for these join kinds and predicates.";
 
-export const associateJoinsRight = defineRule({
+const associateJoinsRight = defineRule({
   name: "AssociateJoinsRight",
   family,
   identity: "(R a S) b T = R a (S b T)",
@@ -94,7 +94,7 @@ export const associateJoinsRight = defineRule({
   },
 });
 
-export const associateJoinsLeft = defineRule({
+const associateJoinsLeft = defineRule({
   name: "AssociateJoinsLeft",
   family,
   identity: "R a (S b T) = (R a S) b T",
@@ -112,7 +112,7 @@ export const associateJoinsLeft = defineRule({
   },
 });
 
-export const applyLeftAsscom = defineRule({
+const applyLeftAsscom = defineRule({
   name: "ApplyLeftAsscom",
   family,
   identity: "(R a S) b T = (R b T) a S",
@@ -130,7 +130,7 @@ export const applyLeftAsscom = defineRule({
   },
 });
 
-export const applyRightAsscom = defineRule({
+const applyRightAsscom = defineRule({
   name: "ApplyRightAsscom",
   family,
   identity: "R a (S b T) = S b (R a T)",

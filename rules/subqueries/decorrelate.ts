@@ -47,7 +47,7 @@ function isSafeAsJoinInput(plan: Logical, node: Apply): boolean {
   return !planCanFail(plan) || (correlation(node).isEmpty && node.on.every((predicate) => refersTo(predicate, node.inputs[1])));
 }
 
-export const convertApplyToJoin = rule({
+const convertApplyToJoin = rule({
   name: "ConvertApplyToJoin",
   identity: "R APPLY filter(S, p(R, S)) = R JOIN S ON p",
   condition: "Only filters use R, and they can move to the top of S. S cannot raise an error on the rows that this adds.",
@@ -60,7 +60,7 @@ export const convertApplyToJoin = rule({
   },
 });
 
-export const pullProjectAboveApply = rule({
+const pullProjectAboveApply = rule({
   name: "PullProjectAboveApply",
   identity: "R APPLY project(S, c := e) = project(R APPLY S, c := e)",
   condition: "Above a left apply, e must come out NULL for a row without a match, even if it is a constant.",
@@ -92,7 +92,7 @@ export const pullProjectAboveApply = rule({
 /** With fewer outer rows than this for each group, most groups would be computed in vain. */
 const MIN_ROWS_PER_GROUP = 0.1;
 
-export const decorrelateScalarAggregate = rule({
+const decorrelateScalarAggregate = rule({
   name: "DecorrelateScalarAggregate",
   identity: "R APPLY aggregate(filter(S, s.k = r.k)) = R LEFT JOIN aggregate(S by s.k) ON s.k = r.k",
   condition:
@@ -111,7 +111,7 @@ export const decorrelateScalarAggregate = rule({
   },
 });
 
-export const unnestWithDomain = rule({
+const unnestWithDomain = rule({
   name: "UnnestWithDomain",
   identity: "R APPLY S(r.a) = R JOIN (D APPLY S(d.a)) ON r.a IS NOT DISTINCT FROM d.a, where D is the set of R's values of a",
   condition:

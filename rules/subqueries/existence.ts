@@ -24,7 +24,7 @@ import { normalizingRules } from "../family.js";
 
 const rule = normalizingRules("existence");
 
-export const convertMarkJoinToSemi = rule({
+const convertMarkJoinToSemi = rule({
   name: "ConvertMarkJoinToSemi",
   identity:
     "filter(R MARK JOIN S, mark) = R SEMI JOIN S ON test; filter(R MARK JOIN S, NOT mark) = R ANTI JOIN S ON test IS NOT FALSE",
@@ -45,7 +45,7 @@ export const convertMarkJoinToSemi = rule({
   },
 });
 
-export const removeDistinctUnderExistence = rule({
+const removeDistinctUnderExistence = rule({
   name: "RemoveDistinctUnderExistence",
   identity: "R SEMI JOIN DISTINCT(S) = R SEMI JOIN S, and likewise for anti and mark joins",
   condition: "The condition cannot tell equal values apart.",
@@ -61,7 +61,7 @@ export const removeDistinctUnderExistence = rule({
   },
 });
 
-export const removeLimitUnderExistence = rule({
+const removeLimitUnderExistence = rule({
   name: "RemoveLimitUnderExistence",
   identity: "EXISTS (S LIMIT n) = EXISTS (S)",
   condition: "n is at least 1, there is no offset, and the condition uses no column of S.",
@@ -86,7 +86,7 @@ function equatedRightColumns({ on, inputs: [, right] }: Join): Column[] | undefi
   return columns.length > 0 && columns.every((column) => column !== undefined) ? columns : undefined;
 }
 
-export const convertSemiJoinToInner = defineRule({
+const convertSemiJoinToInner = defineRule({
   name: "ConvertSemiJoinToInner",
   family: "existence",
   identity: "R SEMI JOIN S ON r.a = s.b = R JOIN DISTINCT(s.b) ON r.a = s.b",

@@ -111,7 +111,7 @@ export function withFiltersAsCases(node: Logical, needsGuard: (argument: Scalar)
   return node.op === "window" && "argument" in node.call ? { ...node, call: restate(node.call) } : node;
 }
 
-export const hoistSubquery = rule({
+const hoistSubquery = rule({
   name: "HoistSubquery",
   identity: "filter(R, p(subquery)) = filter(R APPLY subquery, p(its column)), with a single or a mark apply",
   condition: "If the subquery can raise an error, the CASE conditions that guard it become the apply's guards.",
@@ -150,7 +150,7 @@ function splitFullJoin(node: JoinLike, columns: ColumnFactory): Logical {
   );
 }
 
-export const hoistSubqueryFromJoin = rule({
+const hoistSubqueryFromJoin = rule({
   name: "HoistSubqueryFromJoin",
   identity: "R JOIN S ON p(subquery) = R APPLY filter(S, p(subquery))",
   condition: "A subquery that uses just one side, and cannot fail, is computed on that side. A full join is split in two first.",
@@ -180,7 +180,7 @@ export function valuesAsUnion({ columns, tuples }: Values, factory: ColumnFactor
   return setOperation("union", rows, inputColumns, columns);
 }
 
-export const hoistSubqueryFromValues = rule({
+const hoistSubqueryFromValues = rule({
   name: "HoistSubqueryFromValues",
   identity: "VALUES (a), (b) = SELECT a UNION ALL SELECT b",
   condition: "A row holds a subquery.",

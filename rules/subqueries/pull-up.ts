@@ -24,7 +24,7 @@ import {
 } from "../../algebra/index.js";
 
 /** A plan that uses no outer column. Filtering it by the predicates gives the original's rows, perhaps with more columns. */
-export interface Pulled {
+interface Pulled {
   readonly plan: Logical;
   readonly predicates: readonly Scalar[];
 }

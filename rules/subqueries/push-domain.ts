@@ -31,7 +31,7 @@ import {
 import { valuesAsUnion } from "./hoist.js";
 
 /** The rows of a correlated plan for every value of the domain. `copies` say which value each row is for. */
-export interface Unnested {
+interface Unnested {
   readonly plan: Logical;
   readonly copies: readonly Column[];
 }

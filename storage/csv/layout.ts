@@ -8,7 +8,7 @@ import { type CsvSettings, useSetting } from "./settings.js";
 /** A title is no longer than this. */
 const MAX_TITLE_RECORDS = 30;
 
-export interface Layout {
+interface Layout {
   readonly header?: readonly string[];
   readonly width: number;
   readonly rows: readonly CsvRecord[];

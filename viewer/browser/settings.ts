@@ -2,7 +2,7 @@
 import type { PlanRequest, Setup } from "../protocol.js";
 import { h, labelled, options } from "./dom.js";
 
-export interface Settings {
+interface Settings {
   readonly joinSpace: HTMLElement;
   readonly pruning: HTMLElement;
   readonly rules: HTMLElement;
