@@ -24,6 +24,7 @@ import { findFailure } from "./find-failure.js";
 import { type Difference, differenceOf, outcomeOf } from "./outcome.js";
 import { type CheckResult, counterexampleOf, describeCounterexample, NOT_A_PROOF } from "./report.js";
 import { type Trial, trialsFor } from "./rule-trials.js";
+import { shrinkPlan } from "./shrink-plan.js";
 
 export interface RuleCheckOptions {
   readonly seed?: number;
@@ -105,7 +106,8 @@ export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheck
     // Required rules go first, and take the subqueries out of expressions before any other rule sees them.
     const offers =
       plans ?? arbitraryPlan(tables, { pattern: rule.pattern, subqueries: rule.required && rule.phase === "normalize" });
-    findFailure(offers, fails, { seed, runs: runs * OFFERS_PER_RUN, hasSeenEnough: () => counts.fired >= runs });
+    const wrongOn = findFailure(offers, fails, { seed, runs: runs * OFFERS_PER_RUN, hasSeenEnough: () => counts.fired >= runs });
+    if (wrongOn) shrinkPlan(wrongOn, fails);
   } catch (error) {
     if (!(error instanceof CascadesError)) throw error;
     return result(false, `${rule.name} is faulty (seed ${seed}): ${error.message}`);

@@ -78,3 +78,12 @@ test("an implementation rule is checked through the executor, for its rows and f
   expect(checkRule(ignoresOffset).counterexample.right).toContain("limit");
   expect(checkRule(claimsOrder).report).toContain("not in the order");
 });
+
+test.each([1, 2, 3, 4])("a counterexample's plan has only what the failure needs (seed %i)", (seed) => {
+  const rule = defineRule({
+    name: "DropFilter",
+    pattern: match.filter(match.join("left")),
+    rewrite: ({ inputs }) => inputs[0],
+  });
+  expect(checkRule(rule, { seed }).counterexample.left).toMatch(/^filter .*\n└─ join left\n +├─ .*\n +└─ .*$/);
+});
