@@ -8,10 +8,10 @@ type Bits = number;
 const SMALL_INTEGER_BITS = 30;
 
 export function singletons(count: number): RelationSet[] {
-  return Array.from(
-    { length: count },
-    (_, index) => (count <= SMALL_INTEGER_BITS ? 1 << index : 1n << BigInt(index)) as RelationSet,
-  );
+  const all: RelationSet[] = [];
+  for (let index = 0; index < count; index++)
+    all.push((count <= SMALL_INTEGER_BITS ? 1 << index : 1n << BigInt(index)) as RelationSet);
+  return all;
 }
 
 export function union(a: RelationSet, b: RelationSet): RelationSet {

@@ -174,6 +174,7 @@ function check(rule: Rule, match: Logical, result: Logical): void {
     const [before, after] = [match, result].map((plan) => columnList(plan).map(formatColumn).join(", "));
     throw ruleError(rule, `changed the output columns from (${before}) to (${after})`, match);
   }
+  if (outerColumns(result).isEmpty) return;
   const strays = outerColumns(result).minus(outerColumns(match));
   if (strays.isEmpty) return;
   const stray = nodesWithSubqueries(result)

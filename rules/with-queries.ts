@@ -8,6 +8,8 @@ import {
   nodesOf,
   outputColumns,
   project,
+  renameInScalar,
+  renaming,
   rewritePlan,
   type Scalar,
   sum,
@@ -48,7 +50,7 @@ function copyFor({ sources, columns }: WithScan, definition: Logical, factory: C
 function isCheaperInlined(
   node: With,
   uses: readonly Use[],
-  { costAlone, costModel, estimates, operators, columns }: RuleContext,
+  { costAlone, costModel, estimates, operators }: RuleContext,
 ): boolean {
   const [definition] = node.inputs;
   const [once, size] = [costAlone(definition), estimates.size(definition)];
@@ -57,7 +59,8 @@ function isCheaperInlined(
     costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
   let saved = once + costModel.cost(node, sizes) + sum(uses.map(reading));
   for (const { scan, predicates } of uses.toSorted((a, b) => a.predicates.length - b.predicates.length)) {
-    saved -= predicates.length === 0 ? once : costAlone(filter(copyFor(scan, definition, columns), predicates));
+    const restated = predicates.map((predicate) => renameInScalar(predicate, renaming(scan.columns, scan.sources)));
+    saved -= predicates.length === 0 ? once : costAlone(project(filter(definition, restated), scan.sources));
     if (saved < 0) return false;
   }
   return true;

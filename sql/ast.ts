@@ -45,8 +45,8 @@ export function inWords(camelCase: string): string {
 }
 
 export function locationOf(node: Node): number | undefined {
-  const [body] = Object.values(node) as { location?: number }[];
-  return body?.location;
+  for (const kind in node) return (node as Record<string, { location?: number }>)[kind].location;
+  return undefined;
 }
 
 export function names(nodes: readonly Node[] = []): string[] {

@@ -25,6 +25,8 @@ function countMentions(statement: SelectStmt): Map<string, number> {
   const parts: object[] = [statement];
   for (const part of parts) {
     if ("relname" in part) counts.set(String(part.relname), (counts.get(String(part.relname)) ?? 0) + 1);
+    // A column's name or a constant holds no table, and they are most of the tree.
+    if ("ColumnRef" in part || "A_Const" in part) continue;
     for (const value of Object.values(part)) if (typeof value === "object") parts.push(value);
   }
   return counts;

@@ -26,7 +26,10 @@ function chancesPerKey(columns: readonly BucketShares[]): Float64Array {
 
 export function chanceAllEqual(columns: readonly BucketShares[]): number {
   const { keys } = columns[0].domain;
-  return chancesPerKey(columns).reduce((total, chance, bucket) => total + chance * keys[bucket], 0);
+  const chances = chancesPerKey(columns);
+  let total = 0;
+  for (let bucket = 0; bucket < keys.length; bucket++) total += chances[bucket] * keys[bucket];
+  return total;
 }
 
 /** The share of one side's rows whose key occurs among so many rows of the other. */

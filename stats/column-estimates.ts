@@ -59,13 +59,17 @@ export class ColumnEstimates {
   /** By the id of a domain, the plan whose values fill it, since the domain's leaves do not know it. */
   readonly domainSources = new Map<number, Logical>();
   private readonly known = new Map<Logical, Map<number, Distribution>>();
-  private readonly samples = new Map<readonly Scalar[] | Scan, FilteredSample>();
+  private readonly samples: Map<readonly Scalar[] | Synopsis, FilteredSample>;
 
   constructor(
     private readonly catalog: Catalog,
     private readonly usesSynopses: boolean,
     private readonly estimates: RowEstimates,
-  ) {}
+    /** If the query is a part of another, the estimates for that one, whose samples it shares. */
+    whole?: ColumnEstimates,
+  ) {
+    this.samples = whole?.samples ?? new Map();
+  }
 
   tableRows({ table }: Scan): number {
     return Math.max(1, this.catalog.statistics(table.name)?.rows ?? GUESS.tableRows);
@@ -92,7 +96,7 @@ export class ColumnEstimates {
     const synopsis = this.synopsisOf(scan);
     const draw = (drawn: Synopsis): FilteredSample =>
       new FilteredSample(drawn, predicates, this.tableRows(scan), selectivityOfAll(predicates, this.of(scan)));
-    return synopsis && getOrAdd(this.samples, predicates.length > 0 ? predicates : scan, () => draw(synopsis));
+    return synopsis && getOrAdd(this.samples, predicates.length > 0 ? predicates : synopsis, () => draw(synopsis));
   }
 
   private bucketsOf(input: Logical, predicates: readonly Scalar[], { name }: Column): () => BucketShares | undefined {

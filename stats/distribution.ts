@@ -5,10 +5,10 @@ import {
   type ColumnStatistics,
   compareData,
   decimal,
-  equalData,
   type HashKey,
   hashKey,
   like,
+  memoized,
   type PresentDatum,
   type Scan,
   sum,
@@ -33,19 +33,29 @@ export const GUESS = { distinct: 200, inequality: 1 / 3, range: 0.005, pattern: 
 
 export const UNKNOWN: Distribution = { nullFraction: 0, distinct: GUESS.distinct };
 
-function commonFraction({ mostCommon = [] }: Distribution, test: (value: PresentDatum) => boolean = () => true): number {
-  return sum(mostCommon.map(({ value, fraction }) => (test(value) ? fraction : 0)));
+type CommonValues = NonNullable<Distribution["mostCommon"]>;
+const NO_VALUES: CommonValues = [];
+
+const indexed = memoized((values: CommonValues) => ({
+  fractions: new Map(values.map(({ value, fraction }) => [hashKey(value), fraction])),
+  total: sum(values.map(({ fraction }) => fraction)),
+}));
+
+function commonFraction({ mostCommon = NO_VALUES }: Distribution, test: (value: PresentDatum) => boolean): number {
+  let total = 0;
+  for (const { value, fraction } of mostCommon) if (test(value)) total += fraction;
+  return total;
 }
 
 /** The rows that are neither NULL nor among the most common values. */
-function restFraction(distribution: Distribution): number {
-  return Math.max(0, 1 - distribution.nullFraction - commonFraction(distribution));
+function restFraction({ nullFraction, mostCommon = NO_VALUES }: Distribution): number {
+  return Math.max(0, 1 - nullFraction - indexed(mostCommon).total);
 }
 
 export function fractionEqual(distribution: Distribution, value: PresentDatum): number {
-  const { mostCommon = [], distinct, min = value, max = value } = distribution;
-  const common = mostCommon.find((entry) => equalData(entry.value, value));
-  if (common) return common.fraction;
+  const { mostCommon = NO_VALUES, distinct, min = value, max = value } = distribution;
+  const common = indexed(mostCommon).fractions.get(hashKey(value));
+  if (common !== undefined) return common;
   if (compareData(value, min) < 0 || compareData(value, max) > 0) return 0;
   return restFraction(distribution) / Math.max(1, distinct - mostCommon.length);
 }
@@ -92,19 +102,38 @@ export function fractionLike(distribution: Distribution, pattern: string): numbe
 export function logChanceAllEqual(columns: readonly Distribution[]): number {
   const buckets = commonBuckets(columns);
   if (buckets) return Math.log(Math.max(chanceAllEqual(buckets), 1e-300));
-  const ordinary = columns.map((column) => {
-    const values = Math.max(1, column.distinct - (column.mostCommon?.length ?? 0));
-    return Math.log(Math.max(restFraction(column), 1e-9) / values);
-  });
+  const [first, ...others] = columns.map(frequenciesOf).sort((a, b) => b.fractions.size - a.fractions.size);
   // For each common value, how much likelier it is to be in all columns than an ordinary one is.
   const gains = new Map<HashKey, number>();
-  for (const [index, { mostCommon = [] }] of columns.entries()) {
-    for (const { value, fraction } of mostCommon) {
-      gains.set(hashKey(value), (gains.get(hashKey(value)) ?? 0) + Math.log(fraction) - ordinary[index]);
-    }
-  }
+  for (const { fractions, ordinary } of others)
+    for (const [key, fraction] of fractions) gains.set(key, (gains.get(key) ?? 0) + Math.log(fraction) - ordinary);
+  // The values that only the longest list has are taken together, so that list need not be gone through.
+  const alone = { count: first.fractions.size, fraction: first.total };
+  const terms = [...gains].map(([key, gain]) => {
+    const fraction = first.fractions.get(key);
+    if (fraction === undefined) return gain;
+    alone.count--;
+    alone.fraction -= fraction;
+    return gain + Math.log(fraction) - first.ordinary;
+  });
   const fewest = columns.reduce((least, { distinct }) => Math.min(least, distinct), Infinity);
-  const terms = [...gains.values(), Math.log(Math.max(0, fewest - gains.size))];
-  const largest = terms.reduce((a, b) => Math.max(a, b), 0);
-  return sum(ordinary) + largest + Math.log(sum(terms.map((term) => Math.exp(term - largest))));
+  if (alone.count > 0) terms.push(Math.log(Math.max(0, alone.fraction)) - first.ordinary);
+  terms.push(Math.log(Math.max(0, fewest - gains.size - alone.count)));
+  return others.reduce((log, { ordinary }) => log + ordinary, first.ordinary) + logOfSum(terms);
+}
+
+/** A column's common values, and the logarithm of the fraction that any other value has. */
+function frequenciesOf(column: Distribution): { fractions: ReadonlyMap<HashKey, number>; total: number; ordinary: number } {
+  const { fractions, total } = indexed(column.mostCommon ?? NO_VALUES);
+  return {
+    fractions,
+    total,
+    ordinary: Math.log(Math.max(restFraction(column), 1e-9) / Math.max(1, column.distinct - fractions.size)),
+  };
+}
+
+/** Adds numbers that are given by their logarithms, without overflow. */
+function logOfSum(logs: readonly number[]): number {
+  const largest = logs.reduce((a, b) => Math.max(a, b), 0);
+  return largest + Math.log(sum(logs.map((log) => Math.exp(log - largest))));
 }

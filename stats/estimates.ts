@@ -68,7 +68,7 @@ export class Estimates {
     /** If the query is a part of another, the estimates for that one. */
     private readonly whole?: Estimates,
   ) {
-    this.columns = new ColumnEstimates(catalog, estimator?.usesSynopses ?? true, this);
+    this.columns = new ColumnEstimates(catalog, estimator?.usesSynopses ?? true, this, whole?.columns);
   }
 
   /** Takes note that the query has been normalized. */

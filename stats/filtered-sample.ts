@@ -1,19 +1,7 @@
 // What a table's synopsis says about the rows that pass a filter.
-import {
-  COMPARISONS,
-  type Column,
-  type Datum,
-  evaluate,
-  getOrAdd,
-  type KeyBuckets,
-  type KeyDomain,
-  memoized,
-  type Scalar,
-  type Synopsis,
-  sum,
-  unlessItFails,
-  unsupported,
-} from "../algebra/index.js";
+
+import { getOrAdd, type KeyBuckets, type KeyDomain, memoized, type Scalar, type Synopsis, sum } from "../algebra/index.js";
+import { rowTest } from "./row-tests.js";
 
 /** How some rows are spread over the buckets of a key domain. */
 export interface BucketShares {
@@ -79,7 +67,7 @@ export class FilteredSample {
   ) {
     const { weights, buckets } = synopsis;
     const isWhole = weights.length >= tableRows;
-    const tests = predicates.map((predicate) => this.testFor(predicate));
+    const tests = predicates.map((predicate) => rowTest(predicate, synopsis));
     const stride = isWhole || buckets.size > 0 ? weights.length : ROWS_AT_A_TIME;
     let hits: readonly number[] = [];
     let tested = 0;
@@ -125,24 +113,5 @@ export class FilteredSample {
     estimateBand(nulls, nulls + 1, overall);
     for (let [end, rate] = [nulls, overall]; end > 0; end -= BAND) rate = estimateBand(Math.max(0, end - BAND), end, rate);
     return passing;
-  }
-
-  private testFor(predicate: Scalar): (row: number) => boolean {
-    const valuesOf = ({ name }: Column): readonly Datum[] => this.synopsis.values.get(name) ?? [];
-    const [left, right] = predicate.args;
-    if (predicate.kind === "compare" && left.kind === "column" && right.kind === "literal") {
-      const [values, holds, { value }] = [valuesOf(left), COMPARISONS[predicate.operator], right];
-      return (row) => holds(values[row], value) === true;
-    }
-    let current = 0;
-    const environment = {
-      column: (column: Column) => valuesOf(column)[current],
-      subquery: () => unsupported("a subquery on a sample"),
-    };
-    return (row) => {
-      current = row;
-      // Whether the query raises an error is for its execution to find out.
-      return unlessItFails(() => evaluate(predicate, environment)) === true;
-    };
   }
 }

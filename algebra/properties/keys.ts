@@ -38,18 +38,24 @@ function closure(columns: ColumnSet, dependencies: readonly Dependency[]): Colum
 
 /** `column = expression` makes the column depend on those of `varying` that the expression reads. */
 function dependenciesIn(predicates: readonly Scalar[], varying: ColumnSet): Dependency[] {
-  return predicates.flatMap((predicate) => {
-    if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) return [];
-    return [predicate.args, predicate.args.toReversed()]
-      .filter(([column]) => column.kind === "column" && varying.has(column))
-      .filter(([, value]) => !columnsOf(value).overlaps(varying) || dependsOnValueAlone(value))
-      .map(([column, value]) => ({ from: columnsOf(value).intersect(varying), to: columnsOf(column) }));
-  });
+  const dependencies: Dependency[] = [];
+  const add = (column: Scalar, value: Scalar): void => {
+    if (column.kind !== "column" || !varying.has(column)) return;
+    const from = columnsOf(value).intersect(varying);
+    if (from.isEmpty || dependsOnValueAlone(value)) dependencies.push({ from, to: columnsOf(column) });
+  };
+  for (const predicate of predicates) {
+    if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) continue;
+    add(predicate.args[0], predicate.args[1]);
+    add(predicate.args[1], predicate.args[0]);
+  }
+  return dependencies;
 }
 
 /** What holds among the rows of a plan that pass the predicates, all other columns being fixed. */
 function restricted(plan: Logical, predicates: readonly Scalar[]): Uniqueness {
   const { keys, laxKeys, dependencies } = uniqueness(plan);
+  if (predicates.length + laxKeys.length === 0) return uniqueness(plan);
   const notNull = laxKeys.length > 0 ? notNullColumns(plan).union(nullRejectedColumns(predicates)) : ColumnSet.empty;
   return {
     keys: [...keys, ...laxKeys.filter((key) => key.isSubsetOf(notNull))],
@@ -104,14 +110,15 @@ function ofJoin(node: JoinLike): Uniqueness {
     node.kind === "inner" ? node.on.filter((p) => !columnsOf(p).overlaps(outputColumns(rightPlan))) : [],
   );
   if (node.kind !== "inner" && node.kind !== "left") return left;
-  const leftRowsRepeat = !matchesAtMostOnce(rightPlan, node.on);
+  const matches = restricted(rightPlan, node.on);
+  const leftRowsRepeat = !hasKeyWithin(ColumnSet.empty, matches);
   // What holds in one run of a correlated input need not hold across runs, nor across an outer join's NULLs.
   const right = node.kind === "inner" && node.op === "join" ? restricted(rightPlan, []) : NOTHING;
   const rightRowsRepeat = right === NOTHING || !matchesAtMostOnce(leftPlan, node.on);
   const unrepeated = [...(leftRowsRepeat ? [] : [left]), ...(rightRowsRepeat ? [] : [right])];
-  const pairs = left.keys.flatMap((key) => restricted(rightPlan, node.on).keys.map((other) => key.union(other)));
+  const pairs = (): ColumnSet[] => left.keys.flatMap((key) => matches.keys.map((other) => key.union(other)));
   return {
-    keys: (unrepeated.length > 0 ? unrepeated.flatMap((side) => side.keys) : pairs).slice(0, MAX_KEYS),
+    keys: (unrepeated.length > 0 ? unrepeated.flatMap((side) => side.keys) : pairs()).slice(0, MAX_KEYS),
     laxKeys: unrepeated.flatMap((side) => side.laxKeys).slice(0, MAX_KEYS),
     dependencies: [
       ...demoted(leftPlan, left),
