@@ -32,6 +32,8 @@ import { distributionOf, selectivityOfAll } from "./selectivity.js";
 import type { SurvivingKeys } from "./surviving-keys.js";
 
 const CONSTANT: Distribution = { distinct: 1, nullFraction: 0 };
+/** By a table's statistics, since with no filter it is the same for every query. */
+const wholeSamples = new WeakMap<object, FilteredSample>();
 
 /** The plan that a group or a multi-join is estimated by. */
 export function standIn(plan: Logical): Logical | undefined {
@@ -59,7 +61,7 @@ export class ColumnEstimates {
   /** By the id of a domain, the plan whose values fill it, since the domain's leaves do not know it. */
   readonly domainSources = new Map<number, Logical>();
   private readonly known = new Map<Logical, Map<number, Distribution>>();
-  private readonly samples: Map<readonly Scalar[] | Synopsis, FilteredSample>;
+  private readonly samples: Map<readonly Scalar[], FilteredSample>;
 
   constructor(
     private readonly catalog: Catalog,
@@ -94,9 +96,11 @@ export class ColumnEstimates {
     if (scan.op !== "scan" || !columnsOfAll(predicates).isSubsetOf(ColumnSet.of(scan.columns))) return undefined;
     if (predicates.some(hasParameter)) return undefined;
     const synopsis = this.synopsisOf(scan);
-    const draw = (drawn: Synopsis): FilteredSample =>
-      new FilteredSample(drawn, predicates, this.tableRows(scan), selectivityOfAll(predicates, this.of(scan)));
-    return synopsis && getOrAdd(this.samples, predicates.length > 0 ? predicates : synopsis, () => draw(synopsis));
+    if (!synopsis) return undefined;
+    const draw = (): FilteredSample =>
+      new FilteredSample(synopsis, predicates, this.tableRows(scan), selectivityOfAll(predicates, this.of(scan)));
+    if (predicates.length > 0) return getOrAdd(this.samples, predicates, draw);
+    return getOrAdd(wholeSamples, this.catalog.statistics(scan.table.name) ?? synopsis, draw);
   }
 
   private bucketsOf(input: Logical, predicates: readonly Scalar[], { name }: Column): () => BucketShares | undefined {

@@ -57,6 +57,7 @@ export class FilteredSample {
   readonly hits: readonly number[];
   /** The share of the table that passes. */
   readonly selectivity: number;
+  private readonly shares = new Map<KeyBuckets, BucketShares>();
 
   constructor(
     readonly synopsis: Synopsis,
@@ -84,6 +85,10 @@ export class FilteredSample {
   }
 
   sharesOf(buckets: KeyBuckets): BucketShares {
+    return getOrAdd(this.shares, buckets, () => this.spreadOver(buckets));
+  }
+
+  private spreadOver(buckets: KeyBuckets): BucketShares {
     const { domain, rows, ofSample } = buckets;
     const counts = [...rows, Math.max(0, this.tableRows - sum(rows))];
     const passing = this.hits.length === ofSample.length ? counts : this.passingIn(buckets, counts);

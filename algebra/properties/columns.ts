@@ -31,14 +31,24 @@ export const columnList = derivedProperty<readonly Column[]>((node, inputs) =>
 );
 
 /** The columns that an expression reads, those that its subqueries take from outside included. */
-export const columnsOf = memoized((scalar: Scalar): ColumnSet => {
+export function columnsOf(scalar: Scalar): ColumnSet {
+  return scalar.kind === "literal" ? ColumnSet.empty : columnsRead(scalar);
+}
+
+const columnsRead = memoized((scalar: Scalar): ColumnSet => {
   if (scalar.kind === "column") return ColumnSet.of([scalar]);
   const operands = columnsOfAll(scalar.args);
   return scalar.kind === "subquery" ? operands.minus(outputColumns(scalar.plan)).union(outerColumns(scalar.plan)) : operands;
 });
 
 export function columnsOfAll(scalars: readonly Scalar[]): ColumnSet {
-  return ColumnSet.union(scalars.map(columnsOf));
+  // Most are bare columns, which need no set each.
+  const [bare, sets]: [Column[], ColumnSet[]] = [[], []];
+  for (const scalar of scalars) {
+    if (scalar.kind === "column") bare.push(scalar);
+    else if (scalar.kind !== "literal") sets.push(columnsRead(scalar));
+  }
+  return ColumnSet.of(bare).union(ColumnSet.union(sets));
 }
 
 /** The columns that a node itself reads. */
