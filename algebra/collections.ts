@@ -6,6 +6,13 @@ export function partition<T>(items: readonly T[], test: (item: T) => boolean): [
   return [passed, failed];
 }
 
+/** For code that runs for every node or join. V8 takes several times as long over the array method. */
+export function flatMap<T, U>(items: readonly T[], expand: (item: T, index: number) => readonly U[]): U[] {
+  const all: U[] = [];
+  for (let index = 0; index < items.length; index++) for (const part of expand(items[index], index)) all.push(part);
+  return all;
+}
+
 /** The first item of each key, in order. */
 export function uniqueBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {
   const seen = new Set<unknown>();

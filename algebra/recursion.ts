@@ -22,6 +22,19 @@ export function runRecursive<T>(root: Recursive<T>): T {
   }
 }
 
+/** A node whose first children have their values. */
+interface Frame<N, V> {
+  readonly node: N;
+  readonly children: readonly N[];
+  readonly values: V[];
+  done: number;
+  readonly parent: Frame<N, V> | undefined;
+}
+
+function frameFor<N, V>(node: N, children: readonly N[], parent: Frame<N, V> | undefined): Frame<N, V> {
+  return { node, children, values: new Array(children.length), done: 0, parent };
+}
+
 /** Computes a value for a tree from the values of its children, with no recursion. `known` keeps every result. */
 export function foldTree<N, V>(
   root: N,
@@ -31,21 +44,21 @@ export function foldTree<N, V>(
 ): V {
   const ready = known.get(root);
   if (ready !== undefined) return ready;
-  const pending = [root];
+  let frame = frameFor<N, V>(root, childrenOf(root), undefined);
   for (;;) {
-    const node = pending[pending.length - 1];
-    const children = childrenOf(node);
-    const values: V[] = [];
-    for (const child of children) {
+    const { node, children, values, parent } = frame;
+    if (frame.done < children.length) {
+      const child = children[frame.done];
       const value = known.get(child);
-      if (value === undefined) pending.push(child);
-      else values.push(value);
+      if (value === undefined) frame = frameFor(child, childrenOf(child), frame);
+      else values[frame.done++] = value;
+      continue;
     }
-    if (values.length < children.length) continue;
     const value = combine(node, values);
     known.set(node, value);
-    pending.pop();
-    if (pending.length === 0) return value;
+    if (!parent) return value;
+    parent.values[parent.done++] = value;
+    frame = parent;
   }
 }
 

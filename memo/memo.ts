@@ -121,7 +121,7 @@ export class Memo {
 
   /** Merging makes the users of two groups alike, which may show that their groups are equal too, and so on up. */
   private merge(a: Group, b: Group): void {
-    const equalPairs = [[a, b]];
+    const equalPairs = a.current === b.current ? [] : [[a, b]];
     while (equalPairs.length > 0) {
       const stale = equalPairs.splice(0).flatMap(([first, second]) => this.unite(first.current, second.current));
       for (const expression of stale) {
@@ -168,5 +168,5 @@ function overGroups(node: Logical, inputs: readonly Group[]): Logical {
 }
 
 function keyOf(node: Logical): string {
-  return `${node.inputs.map(operatorKey).join("")}${operatorKey(node)}`;
+  return node.inputs.reduce((key, input) => key + operatorKey(input), operatorKey(node));
 }

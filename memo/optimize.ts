@@ -4,6 +4,7 @@ import {
   type Catalog,
   factoryAfter,
   fail,
+  flatMap,
   formatOperator,
   getOrAdd,
   type Hint,
@@ -109,7 +110,7 @@ export class Optimizer {
           this.estimates,
         ).run()?.plan.cost ?? Infinity,
       shortcuts: (relation) =>
-        this.runner.rulesFor("implement", "join").flatMap((rule) => rule.shortcuts?.(relation, context) ?? []),
+        flatMap(this.runner.rulesFor("implement", "join"), (rule) => rule.shortcuts?.(relation, context) ?? []),
       joinFloorShare: (kind) => getOrAdd(shares, kind, () => joinFloorShare(kind, settings)),
       reportJoinSearch: (report) => this.joins.push(report),
     };

@@ -98,7 +98,7 @@ export class RuleRunner {
   }
 
   report(rule: Rule): RuleReport {
-    return getOrAdd(this.reportsByRule, rule, emptyReport);
+    return this.reportsByRule.get(rule) ?? getOrAdd(this.reportsByRule, rule, emptyReport);
   }
 
   rulesFor<Phase extends Rule["phase"]>(phase: Phase, op: Logical["op"]): readonly RuleOf<Phase>[] {

@@ -28,7 +28,7 @@ interface Use {
 }
 
 export function scansOf({ id, inputs: [, body] }: With): WithScan[] {
-  return nodesOf(body).flatMap((node) => (node.op === "with-scan" && node.id === id ? [node] : []));
+  return nodesOf(body).filter((node): node is WithScan => node.op === "with-scan" && node.id === id);
 }
 
 function usesOf(node: With): Use[] {

@@ -1,11 +1,11 @@
 import type { Node } from "libpg-query";
-import { fail } from "../algebra/index.js";
+import { fail, flatMap } from "../algebra/index.js";
 import { bodyOf, expect, names, unqualified } from "./ast.js";
 import { bindExpression } from "./expressions.js";
 import { type Field, resolveRelation, type Scope } from "./scope.js";
 
 export function bindSelectList(targets: readonly Node[] | undefined, scope: Scope): Field[] {
-  return (targets ?? []).flatMap((target) => {
+  return flatMap(targets ?? [], (target) => {
     const { name, val, location } = expect(target, "ResTarget");
     const path = bodyOf(val, "ColumnRef")?.fields ?? [];
     if (!path.some((part) => "A_Star" in part))

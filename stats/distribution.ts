@@ -102,7 +102,9 @@ export function fractionLike(distribution: Distribution, pattern: string): numbe
 export function logChanceAllEqual(columns: readonly Distribution[]): number {
   const buckets = commonBuckets(columns);
   if (buckets) return Math.log(Math.max(chanceAllEqual(buckets), 1e-300));
-  const [first, ...others] = columns.map(frequenciesOf).sort((a, b) => b.fractions.size - a.fractions.size);
+  const all = columns.map(frequenciesOf);
+  const first = all.reduce((longest, other) => (other.fractions.size > longest.fractions.size ? other : longest));
+  const others = all.filter((other) => other !== first);
   // For each common value, how much likelier it is to be in all columns than an ordinary one is.
   const gains = new Map<HashKey, number>();
   for (const { fractions, ordinary } of others)

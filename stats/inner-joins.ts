@@ -6,6 +6,7 @@ import {
   columnsOf,
   equalitiesIn,
   equatedColumns,
+  flatMap,
   getOrAdd,
   mergeClasses,
   type RelationSet,
@@ -90,10 +91,10 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
 
 /** For each table that takes part in two classes of bucketed keys, the logarithm of its correction for any subset. */
 function correlatedKeys(classes: readonly (readonly Member[])[]): ((subset: RelationSet) => number)[] {
-  const places = classes
-    .filter((members) => commonBuckets(members.map((member) => member.distribution)))
-    .flatMap((members) => members.map((own) => ({ own, others: members.filter(({ input }) => input !== own.input) })))
-    .filter(({ others }) => others.length > 0);
+  const bucketed = classes.filter((members) => commonBuckets(members.map((member) => member.distribution)));
+  const places = flatMap(bucketed, (members) =>
+    members.map((own) => ({ own, others: members.filter(({ input }) => input !== own.input) })),
+  ).filter(({ others }) => others.length > 0);
   type Place = (typeof places)[number];
   const linkOf = ({ own, others }: Place, joined: RelationSet): Link | undefined => {
     const [mine, ...partners] =
@@ -101,7 +102,7 @@ function correlatedKeys(classes: readonly (readonly Member[])[]): ((subset: Rela
       [];
     return partners.length > 0 ? { own: mine, partners } : undefined;
   };
-  return places.flatMap((a, at) =>
+  return flatMap(places, (a, at) =>
     places
       .slice(at + 1)
       .filter((b) => b.own.input === a.own.input)
@@ -132,7 +133,7 @@ function compositeKeys(classes: readonly (readonly Member[])[]): (Factor & { rea
     }
   }
   const keyed: RelationSet[] = [];
-  return [...joinedColumns].flatMap(([scan, joined]) => {
+  return flatMap([...joinedColumns], ([scan, joined]) => {
     const columnsIn = (key: readonly string[]) =>
       joined.filter(({ member }) => key.includes(member.distribution.origin?.column.name ?? ""));
     const key =

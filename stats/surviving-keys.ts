@@ -1,6 +1,14 @@
 // How many distinct values of a column are left after inner joins. A key survives if every column of its equality class
 // has it, in a row that survives that input's other joins.
-import { type Column, type EqualityClass, equalitiesIn, type KeyDomain, mergeClasses, type Scalar } from "../algebra/index.js";
+import {
+  type Column,
+  type EqualityClass,
+  equalitiesIn,
+  flatMap,
+  type KeyDomain,
+  mergeClasses,
+  type Scalar,
+} from "../algebra/index.js";
 import { commonBuckets } from "./bucket-joins.js";
 import type { JoinInput } from "./inner-joins.js";
 
@@ -24,7 +32,7 @@ interface Equated {
 }
 
 function describe(all: EqualityClass, inputs: readonly JoinInput[]): Equated {
-  const owned = all.flatMap((column) => {
+  const owned = flatMap(all, (column) => {
     const input = inputs.find(({ columns }) => columns.has(column));
     return input ? [{ input, spread: input.distributions(column) }] : [];
   });

@@ -54,7 +54,8 @@ function subqueryKey(scalar: Subquery): string {
 }
 
 const listKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).join();
-const setKey = (scalars: readonly Scalar[]): string => scalars.map(scalarKey).sort().join();
+const setKey = (scalars: readonly Scalar[]): string =>
+  scalars.length === 1 ? scalarKey(scalars[0]) : scalars.map(scalarKey).sort().join();
 const definitionKey = (column: Column, value: string): string => `${scalarKey(column)}=${value}`;
 
 /** What an aggregate computes, whichever column receives it. */
@@ -77,7 +78,7 @@ const serialNumber = memoized((_: object) => multiJoinsSeen++);
 function settingsKey(node: Logical): string {
   switch (node.op) {
     case "scan":
-      return `${JSON.stringify([node.table.name, node.alias])};${setKey(node.columns)};${node.rowId?.id}`;
+      return `${JSON.stringify([node.table.name, node.alias])};${listKey(node.columns)};${node.rowId?.id}`;
     case "fetch":
       return `${setKey(node.columns)};${node.rowId.id}`;
     case "values":

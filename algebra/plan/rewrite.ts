@@ -1,5 +1,5 @@
 // Reading and replacing the parts of a logical node, whatever its operator.
-import { mapSame } from "../collections.js";
+import { flatMap, mapSame } from "../collections.js";
 import { foldTree, nodesOf } from "../recursion.js";
 import { hasSubquery, rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
 import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
@@ -38,7 +38,7 @@ export function scalarsOf(node: Logical): readonly Scalar[] {
     case "domain-join":
       return node.mark ? [...node.on, node.mark.test] : node.on;
     case "aggregate":
-      return node.aggregates.flatMap(callScalars);
+      return flatMap(node.aggregates, callScalars);
     case "window":
       return "argument" in node.call ? callScalars(node.call) : node.call.args;
     default:
@@ -56,7 +56,7 @@ export function operandColumnsOf(node: Logical): readonly Column[] {
     case "window":
       return [...node.partitionBy, ...orderColumns(node.order)];
     case "set-operation":
-      return node.inputColumns.flat();
+      return flatMap(node.inputColumns, (columns) => columns);
     case "limit":
       return orderColumns(node.order);
     case "output":
@@ -113,7 +113,7 @@ export function mapScalars<T extends Logical>(node: T, change: (scalar: Scalar) 
 
 function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (column: Column) => Column): Logical {
   const conjuncts = (predicates: readonly Scalar[]): Scalar[] =>
-    predicates.flatMap((predicate) => conjunctsOf(scalar(predicate)));
+    flatMap(predicates, (predicate) => conjunctsOf(scalar(predicate)));
   const order = (keys: Order): Order => keys.map((key) => ({ ...key, column: column(key.column) }));
   const aggregated = (call: AggregateCall): AggregateCall => ({
     ...call,
@@ -209,7 +209,7 @@ export function nodesWithSubqueries(plan: Logical): Logical[] {
 
 /** A copy whose columns all have new ids, so that it can stand in one query beside the original. */
 export function copyPlan(plan: Logical, factory: ColumnFactory): { plan: Logical; names: Renaming } {
-  const columns = nodesWithSubqueries(plan).flatMap(definedColumnsOf);
+  const columns = flatMap(nodesWithSubqueries(plan), definedColumnsOf);
   const names = renaming(
     columns,
     columns.map((column) => factory.copy(column)),

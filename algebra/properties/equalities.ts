@@ -35,7 +35,13 @@ export function mergeClasses(classes: readonly EqualityClass[]): EqualityClass[]
       merged = larger;
     }
   }
-  return [...new Set(classOf.values())].map((members) => members.sort((a, b) => a.id - b.id));
+  return [...new Set(classOf.values())].map(inOrderOfIds);
+}
+
+/** Most classes are pairs, and `sort` is slow to start. */
+function inOrderOfIds(members: Column[]): Column[] {
+  if (members.length > 2) return members.sort((a, b) => a.id - b.id);
+  return members[0].id > members[members.length - 1].id ? members.reverse() : members;
 }
 
 export function equalitiesIn(predicates: readonly Scalar[]): EqualityClass[] {

@@ -1,5 +1,7 @@
 // Keys and functional dependencies. Here NULLs count as equal to each other, as they do in GROUP BY.
+
 import { uniqueKeysOf } from "../catalog.js";
+import { flatMap } from "../collections.js";
 import { ColumnSet } from "../column-set.js";
 import type { JoinLike, Logical, Scan } from "../plan/logical.js";
 import type { Scalar } from "../scalar/scalar.js";
@@ -118,8 +120,8 @@ function ofJoin(node: JoinLike): Uniqueness {
   const unrepeated = [...(leftRowsRepeat ? [] : [left]), ...(rightRowsRepeat ? [] : [right])];
   const pairs = (): ColumnSet[] => left.keys.flatMap((key) => matches.keys.map((other) => key.union(other)));
   return {
-    keys: (unrepeated.length > 0 ? unrepeated.flatMap((side) => side.keys) : pairs()).slice(0, MAX_KEYS),
-    laxKeys: unrepeated.flatMap((side) => side.laxKeys).slice(0, MAX_KEYS),
+    keys: (unrepeated.length > 0 ? flatMap(unrepeated, (side) => side.keys) : pairs()).slice(0, MAX_KEYS),
+    laxKeys: flatMap(unrepeated, (side) => side.laxKeys).slice(0, MAX_KEYS),
     dependencies: [
       ...demoted(leftPlan, left),
       ...demoted(rightPlan, right),
@@ -149,7 +151,7 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
     case "project": {
       const varying = outputColumns(node.inputs[0]);
       const computed = node.items.filter(({ column, value }) => !varying.has(column) && dependsOnValueAlone(value));
-      const dependencies = computed.flatMap(({ column, value }) => {
+      const dependencies = flatMap(computed, ({ column, value }) => {
         const [from, to] = [columnsOf(value).intersect(varying), columnsOf(column)];
         return value.kind === "column" && varying.has(value)
           ? [

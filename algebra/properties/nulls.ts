@@ -1,5 +1,7 @@
 // What is known about NULLs: which predicates they fail, and which columns never hold one.
+
 import { isNotNull } from "../catalog.js";
+import { flatMap } from "../collections.js";
 import { ColumnSet } from "../column-set.js";
 import { functionOf } from "../functions/table.js";
 import { subexpressionsOf } from "../scalar/rewrite.js";
@@ -66,7 +68,7 @@ export function nullRejectedColumns(predicates: readonly Scalar[]): ColumnSet {
     subexpressionsOf(predicate)
       .filter((part) => part.kind === "column")
       .filter((column) => rejectsNulls([predicate], ColumnSet.of([column])));
-  return ColumnSet.of(predicates.flatMap(rejectedBy));
+  return ColumnSet.of(flatMap(predicates, rejectedBy));
 }
 
 /** Whether an expression cannot be NULL, given columns that cannot. */

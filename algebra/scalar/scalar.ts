@@ -1,6 +1,6 @@
 // Scalar expressions. Every node keeps its operands in `args`, so one walk serves them all.
 
-import { getOrAdd } from "../collections.js";
+import { flatMap, getOrAdd } from "../collections.js";
 import type { ColumnId } from "../column-set.js";
 import { checkLimit } from "../limits.js";
 import type { Logical } from "../plan/logical.js";
@@ -167,7 +167,7 @@ export function conjunctsOf(predicate: Scalar): readonly Scalar[] {
 
 /** The same list, with no AND and no TRUE in it. */
 export function flattenConjuncts(predicates: readonly Scalar[]): readonly Scalar[] {
-  return predicates.some(({ kind }) => kind === "and" || kind === "literal") ? predicates.flatMap(conjunctsOf) : predicates;
+  return predicates.some(({ kind }) => kind === "and" || kind === "literal") ? flatMap(predicates, conjunctsOf) : predicates;
 }
 
 function disjunctsOf(predicate: Scalar): readonly Scalar[] {
@@ -180,7 +180,7 @@ export function and(predicates: readonly Scalar[]): Scalar {
 }
 
 export function or(predicates: readonly Scalar[]): Scalar {
-  const args = predicates.flatMap(disjunctsOf);
+  const args = flatMap(predicates, disjunctsOf);
   return args.length > 1 ? { kind: "or", type: "boolean", args } : (args[0] ?? FALSE);
 }
 

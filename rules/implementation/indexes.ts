@@ -4,6 +4,7 @@ import {
   type Column,
   descending,
   filter,
+  flatMap,
   type IndexScan,
   indexesOf,
   type JoinKey,
@@ -175,7 +176,7 @@ export const implementLookupJoin = defineRule({
     const [outer, inner] = node.inputs;
     const access = accessOf(inner);
     if (!access) return undefined;
-    return usableIndexes(access.scan).flatMap((index): Implementation[] => {
+    return flatMap(usableIndexes(access.scan), (index): Implementation[] => {
       const keys = keysFor(index, keyed(node).keys);
       if (keys.length === 0) return [];
       const lookup = oneLookup(
@@ -199,7 +200,7 @@ export const implementLookupJoin = defineRule({
   shortcuts(relation, context) {
     const access = accessOf(relation);
     if (!access) return [];
-    return usableIndexes(access.scan).flatMap((index) =>
+    return flatMap(usableIndexes(access.scan), (index) =>
       index.columns.map((_, last) => {
         const keys = index.columns.slice(0, last + 1);
         const { operator, size } = oneLookup(relation, access, index, keys, context);

@@ -4,6 +4,7 @@ import {
   canFail,
   columnsOf,
   extend,
+  flatMap,
   type HashJoin,
   type Join,
   type JoinKey,
@@ -59,7 +60,7 @@ function joinRule(
     family,
     joinFloorShare: 1,
     pattern: match.join(),
-    implement: (node, context) => orientations(node, context).flatMap((oriented) => implement(oriented, context)),
+    implement: (node, context) => flatMap(orientations(node, context), (oriented) => implement(oriented, context)),
   });
 }
 
@@ -68,7 +69,7 @@ function hashVariants(build: Size, { operators }: RuleContext): Pick<HashJoin, "
   const choices = (setting: boolean | undefined, size: number): (number | undefined)[] =>
     setting ? [size] : setting === undefined && build.rows > CACHED_ROWS ? [undefined, size] : [undefined];
   const bitsToFitCache = Math.min(12, Math.max(1, 3 + Math.ceil(Math.log2(build.rows / CACHED_ROWS))));
-  return choices(operators.radix, operators.radixBits ?? bitsToFitCache).flatMap((radixBits) =>
+  return flatMap(choices(operators.radix, operators.radixBits ?? bitsToFitCache), (radixBits) =>
     choices(operators.bloom, operators.bloomBitsPerKey ?? DEFAULT_BLOOM_BITS_PER_KEY).map((bloomBitsPerKey) => ({
       radixBits,
       bloomBitsPerKey,

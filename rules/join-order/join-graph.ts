@@ -6,6 +6,7 @@ import {
   type EqualityClass,
   equals,
   equatedColumns,
+  flatMap,
   type Hint,
   hasAtMostOneRow,
   type Join,
@@ -83,7 +84,7 @@ export class JoinGraph {
 
   /** Files an inner join's conjuncts as predicates, except the equalities that may form classes, which it returns. */
   private takeConjuncts({ plan, inputs, padded }: WrittenJoin): EqualityClass[] {
-    return plan.on.flatMap((scalar) => {
+    return flatMap(plan.on, (scalar) => {
       const used = this.tree.ownersOf(columnsOf(scalar));
       const pair = equatedColumns(scalar);
       // An equality that is tested after an outer join's padding says nothing about the rows before it.
@@ -149,7 +150,7 @@ export class JoinGraph {
 
   /** The conjuncts of all inner joins. */
   get innerPredicates(): Scalar[] {
-    return this.tree.joins.flatMap(({ plan }) => (plan.kind === "inner" ? plan.on : []));
+    return flatMap(this.tree.joins, ({ plan }) => (plan.kind === "inner" ? plan.on : []));
   }
 
   /** The relations that some join may compare with a column, and the column's own. */
