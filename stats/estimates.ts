@@ -8,6 +8,7 @@ import {
   determinedColumns,
   fail,
   foldTree,
+  getOrAdd,
   isJoinLike,
   isKey,
   type JoinLike,
@@ -58,6 +59,7 @@ function flattened(root: Logical): { inputs: Logical[]; predicates: Scalar[] } {
 
 export class Estimates {
   private readonly knownRows = new Map<Logical, number>();
+  private readonly paddedShares = new Map<Logical, Map<Logical, number>>();
   private readonly definitions = new Map<number, Logical>();
   private readonly columns: ColumnEstimates;
 
@@ -77,6 +79,7 @@ export class Estimates {
     if (this.definitions.size === 0) return;
     this.definitions.clear();
     this.knownRows.clear();
+    this.paddedShares.clear();
   }
 
   definitionOf(scan: WithScan): Logical | undefined {
@@ -175,7 +178,11 @@ export class Estimates {
     const [left, right] = join.inputs;
     if (join.kind !== "full" && (input === left || (join.kind !== "left" && join.kind !== "single"))) return 0;
     const preserved = input === left ? right : left;
-    return Math.min(1, (this.rows(preserved) - this.matched(preserved, input, join.on)) / this.rows(join));
+    // It rests on the padding of the joins below, so in a chain of them it would take exponential time if it were not kept.
+    const shares = getOrAdd(this.paddedShares, join, () => new Map());
+    return getOrAdd(shares, input, () =>
+      Math.min(1, (this.rows(preserved) - this.matched(preserved, input, join.on)) / this.rows(join)),
+    );
   }
 
   /** How many of a table's rows agree with a given one on these columns. */
