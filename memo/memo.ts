@@ -1,9 +1,12 @@
 // The memo: every plan found so far, stored as groups of equivalent expressions whose inputs are groups.
 
 import { foldTree, type GroupReference, type Logical, type MultiJoin, operatorKey, withInputs } from "../algebra/index.js";
+import { checkHeap } from "../storage/index.js";
 import type { Candidate } from "./explorer.js";
 import type { Rule } from "./rule.js";
 import type { Trace } from "./trace.js";
+
+const EXPRESSIONS_BETWEEN_HEAP_CHECKS = 128;
 
 /** The rule firing that made an expression. */
 interface Origin {
@@ -103,6 +106,8 @@ export class Memo {
     const known = this.interned.get(key);
     if (known) return known.group;
     const group = target ?? this.newGroup(plan);
+    if (this.expressionsAdded % EXPRESSIONS_BETWEEN_HEAP_CHECKS === EXPRESSIONS_BETWEEN_HEAP_CHECKS - 1)
+      checkHeap('use joinSpace "auto", set a budget');
     const expression = new Expression(this.expressionsAdded++, node, group, origin);
     expression.key = key;
     this.interned.set(key, expression);

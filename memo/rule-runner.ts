@@ -42,6 +42,7 @@ const PASSED_ON: readonly Condition[] = [
   "programLimitExceeded",
   "invalidParameterValue",
   "queryCanceled",
+  "outOfMemory",
 ];
 
 export function ruleError(rule: Rule, fault: string, match: Logical, cause?: unknown): CascadesError {

@@ -149,6 +149,10 @@ describe("large joins", () => {
     [chain(90), "linearized DP"],
     [chain(60).replaceAll("JOIN", "LEFT JOIN").replace("t0.a", "t59.a"), "linearized DP"],
     [star(1000, "INNER"), "greedy with DP"],
+    [
+      `SELECT b FROM t WHERE ${Array.from({ length: 13 }, (_, i) => `b IN (SELECT b FROM t WHERE b > ${-i - 1})`).join(" AND ")}`,
+      "bushy, in part",
+    ],
   ])("auto steps down by the work that a graph needs (%#)", (sql, strategy) => {
     const { plan, search } = db.optimize(sql);
     expect([search.joins[0].strategy, search.stopReason]).toEqual([strategy, "complete"]);

@@ -1,4 +1,4 @@
-// V8 ends the process when its heap is full, so whatever grows with the data asks here first.
+// V8 ends the process when its heap is full, so whatever grows with the input asks here first.
 import { fail } from "../algebra/index.js";
 
 const v8 = globalThis.process?.versions?.node ? await import("node:v8") : undefined;
@@ -10,7 +10,7 @@ const CALLS_BETWEEN_CHECKS = 8;
 let calls = 0;
 
 /** Call it for every few thousand rows. */
-export function checkHeap(): void {
+export function checkHeap(advice = "set memoryBytes, ask for fewer rows"): void {
   if (!v8 || calls++ % CALLS_BETWEEN_CHECKS !== 0) return;
   const limit = v8.getHeapStatistics().heap_size_limit - YOUNG_BYTES;
   const used = v8
@@ -19,6 +19,6 @@ export function checkHeap(): void {
   if (used > MAX_SHARE * limit)
     fail(
       "outOfMemory",
-      `the heap of ${Math.round(limit / 2 ** 20)} MB is nearly full; set memoryBytes, ask for fewer rows, or raise NODE_OPTIONS=--max-old-space-size`,
+      `the heap of ${Math.round(limit / 2 ** 20)} MB is nearly full; ${advice}, or raise NODE_OPTIONS=--max-old-space-size`,
     );
 }

@@ -15,9 +15,9 @@ export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern"
     if (!isReorderableJoin(plan)) return withInputs(plan, inputs);
     const graph = new JoinGraph(plan, context.crossProducts, context.hints);
     const sizes = new SubJoinSizes(graph, inputs, context.estimates);
-    const floors = strategy(graph, sizes, context);
-    context.reportJoinSearch({ relations: inputs.length, strategy: floors.space.name });
-    return new LazyOrders(graph, floors).planOf(graph.all);
+    const orders = new LazyOrders(graph, strategy(graph, sizes, context), context);
+    context.reportJoinSearch(orders.report);
+    return orders.planOf(graph.all);
   }
 
   return defineRule({

@@ -1,5 +1,7 @@
 // Offers a space's joins to the memo, one group at a time and only as they are asked for.
+
 import { getOrAdd, type JoinOrders, type Logical, type RelationSet, sets } from "../../algebra/index.js";
+import type { RuleContext } from "../../memo/index.js";
 import type { Floors, SubJoin } from "./floors.js";
 import type { JoinGraph } from "./join-graph.js";
 import { allowsOrder } from "./spaces.js";
@@ -10,16 +12,24 @@ interface OrderedSplit {
   readonly ownFloor: number;
 }
 
+const isBest = ({ first, second }: OrderedSplit, { best }: SubJoin): boolean => first.set === best || second.set === best;
 const floorOf = ({ first, second, ownFloor }: OrderedSplit): number => first.floor + second.floor + ownFloor;
 
+/** Under `auto`, the work that the memo may put into one graph's joins. It takes this much only where floors say little. */
+const AUTO_MEMO_WORK = 3_000_000;
+
 export class LazyOrders {
+  readonly report: { readonly relations: number; strategy: string };
   private readonly plans = new Map<RelationSet, Logical>();
   private readonly mayHoldBack: boolean;
+  private workAtFirstOffer?: number;
 
   constructor(
     private readonly graph: JoinGraph,
     private readonly floors: Floors,
+    private readonly context: RuleContext,
   ) {
+    this.report = { relations: graph.tree.relations.length, strategy: floors.space.name };
     this.mayHoldBack = floors.areBounds;
   }
 
@@ -44,6 +54,7 @@ export class LazyOrders {
         this.floors.inputsMayBeat(first, second, bound - ownFloor),
       );
       if (index < 0) return undefined;
+      if (bound < Infinity && !isBest(unbuilt[index], whole) && this.hasHadEnough()) return undefined;
       const [{ first, second, ownFloor }] = unbuilt.splice(index, 1);
       const join = this.graph.join(first.set, second.set, this.planOf(first.set), this.planOf(second.set));
       return { join, floor: this.mayHoldBack ? ownFloor + first.floor + second.floor : -Infinity };
@@ -54,6 +65,17 @@ export class LazyOrders {
         floor: Math.max(whole.floor, floorOf(split)),
       }));
     return { size: this.floors.sizes.sizeOf(whole.set), anyTree: () => this.floors.sizes.treeOf(whole.set), next, heldBack };
+  }
+
+  /** From then on, a group that has a bound gets only the split with the least floor. */
+  private hasHadEnough(): boolean {
+    const { joinSpace, budget, operators } = this.context;
+    this.workAtFirstOffer ??= budget.work;
+    // With several workers, the space was chosen so that all of it could be built.
+    if (joinSpace !== "auto" || (operators.workers ?? 1) > 1 || budget.work - this.workAtFirstOffer <= AUTO_MEMO_WORK)
+      return false;
+    this.report.strategy = `${this.floors.space.name}, in part`;
+    return true;
   }
 
   /** The most promising last. */
@@ -67,7 +89,6 @@ export class LazyOrders {
           splits.push({ first, second, ownFloor: floors.ownFloor(first, second, whole) });
       }
     }
-    const isBest = ({ first, second }: OrderedSplit): number => Number(first.set === whole.best || second.set === whole.best);
-    return splits.sort((a, b) => isBest(a) - isBest(b) || floorOf(b) - floorOf(a));
+    return splits.sort((a, b) => Number(isBest(a, whole)) - Number(isBest(b, whole)) || floorOf(b) - floorOf(a));
   }
 }
