@@ -69,11 +69,9 @@ export class LazyOrders {
 
   /** From then on, a group that has a bound gets only the split with the least floor. */
   private hasHadEnough(): boolean {
-    const { joinSpace, budget, operators } = this.context;
+    const { joinSpace, budget } = this.context;
     this.workAtFirstOffer ??= budget.work;
-    // With several workers, the space was chosen so that all of it could be built.
-    if (joinSpace !== "auto" || (operators.workers ?? 1) > 1 || budget.work - this.workAtFirstOffer <= AUTO_MEMO_WORK)
-      return false;
+    if (joinSpace !== "auto" || budget.work - this.workAtFirstOffer <= AUTO_MEMO_WORK) return false;
     this.report.strategy = `${this.floors.space.name}, in part`;
     return true;
   }
