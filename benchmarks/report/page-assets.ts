@@ -18,8 +18,8 @@ figure { margin: 0; } figure svg { min-width: 520px; } figcaption { display: fle
 button.save { white-space: nowrap; cursor: pointer; }
 details { border-bottom: 1px solid var(--line); padding: 3px 0; } summary { cursor: pointer; }
 pre { max-height: 14em; overflow: auto; padding: 8px; background: var(--panel); font-size: 12px; }
-.plans { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); gap: 16px; }
-.plans section { min-width: 0; }
+.plans { display: flex; flex-wrap: wrap; gap: 16px; }
+.plans section { flex: 1 1 min-content; min-width: min(100%, 300px); }
 dd { margin: 0 0 6px; }
 `;
 
