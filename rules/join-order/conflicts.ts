@@ -28,30 +28,31 @@ function usedPart(join: WrittenJoin, side: WrittenNode): RelationSet {
 }
 
 function conflictRules(upper: WrittenJoin): ConflictRule[] {
-  return upper.inputs.flatMap((input, side) =>
-    nodesOf(input)
-      .filter(isWrittenJoin)
-      .flatMap((lower) => {
-        const [left, right] = lower.inputs;
-        const [leftColumns, rightColumns] = lower.plan.inputs.map(outputColumns);
-        // Whether the upper join can be done with just one side of the lower.
-        const [leftAlone, rightAlone] =
-          side === 0
-            ? [
-                canReorder("left-asscom", lower.plan, upper.plan, leftColumns),
-                canReorder("assoc", lower.plan, upper.plan, rightColumns),
-              ]
-            : [
-                canReorder("assoc", upper.plan, lower.plan, leftColumns),
-                canReorder("right-asscom", upper.plan, lower.plan, rightColumns),
-              ];
-        const tie = (trigger: WrittenNode, other: WrittenNode): ConflictRule => ({
-          trigger: trigger.relations,
-          needs: lower.plan.kind === "inner" ? other.relations : usedPart(lower, other),
-        });
-        return [...(leftAlone ? [] : [tie(left, right)]), ...(rightAlone ? [] : [tie(right, left)])];
-      }),
-  );
+  const rules: ConflictRule[] = [];
+  for (const [side, input] of upper.inputs.entries()) {
+    for (const lower of nodesOf(input).filter(isWrittenJoin)) {
+      const [left, right] = lower.inputs;
+      const [leftColumns, rightColumns] = [outputColumns(left.plan), outputColumns(right.plan)];
+      // Whether the upper join can be done with just one side of the lower.
+      const [leftAlone, rightAlone] =
+        side === 0
+          ? [
+              canReorder("left-asscom", lower.plan, upper.plan, leftColumns),
+              canReorder("assoc", lower.plan, upper.plan, rightColumns),
+            ]
+          : [
+              canReorder("assoc", upper.plan, lower.plan, leftColumns),
+              canReorder("right-asscom", upper.plan, lower.plan, rightColumns),
+            ];
+      if (!leftAlone) rules.push(tie(lower, left, right));
+      if (!rightAlone) rules.push(tie(lower, right, left));
+    }
+  }
+  return rules;
+}
+
+function tie(lower: WrittenJoin, trigger: WrittenNode, other: WrittenNode): ConflictRule {
+  return { trigger: trigger.relations, needs: lower.plan.kind === "inner" ? other.relations : usedPart(lower, other) };
 }
 
 export function describeNonInner(join: WrittenJoin): NonInnerJoin {

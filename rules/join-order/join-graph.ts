@@ -52,6 +52,8 @@ export class JoinGraph {
   /** The edges that are enough by themselves. The others stand for predicates over three or more relations. */
   private readonly simpleEdges: Neighbourhoods;
   readonly nonInner: readonly NonInnerJoin[];
+  /** For each relation, the non-inner joins that need it. */
+  private readonly nonInnerAt: readonly NonInnerJoin[][];
   private readonly predicates: Predicate[] = [];
   private readonly classes: readonly EqualColumns[];
   /** Sets that hints want joined before any of their members meets an outsider, the smallest first. */
@@ -62,6 +64,8 @@ export class JoinGraph {
     this.tree = tree;
     this.all = tree.root.relations;
     this.nonInner = tree.joins.filter(({ plan }) => plan.kind !== "inner").map(describeNonInner);
+    this.nonInnerAt = tree.relations.map(() => []);
+    for (const due of this.nonInner) for (const index of sets.members(due.both)) this.nonInnerAt[index].push(due);
     const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
     this.classes = mergeClasses(equalities).map((columns) => ({
       columns,
@@ -167,13 +171,19 @@ export class JoinGraph {
 
   /** The non-inner join that is due when two sets come together, if one is. */
   nonInnerBetween(a: RelationSet, b: RelationSet): NonInnerJoin | undefined {
-    return this.nonInner.find(({ both }) => firstMeets(both, a, b));
+    return this.nonInnerNear(a, b).find(({ both }) => firstMeets(both, a, b));
+  }
+
+  /** Those that may be due. A thousand are too many to go through for each split, and most splits take off one relation. */
+  private nonInnerNear(a: RelationSet, b: RelationSet): readonly NonInnerJoin[] {
+    const single = sets.isSingleton(b) ? b : sets.isSingleton(a) ? a : undefined;
+    return single === undefined ? this.nonInner : this.nonInnerAt[sets.lowestIndex(single)];
   }
 
   /** Whether joining two sets, in one order or the other, keeps the query's meaning and is no needless cross product. */
   canJoin(a: RelationSet, b: RelationSet): boolean {
     if (this.hinted.some((set) => breaksUp(set, a, b))) return false;
-    const [due, another] = this.nonInner.filter(({ both }) => firstMeets(both, a, b));
+    const [due, another] = this.nonInnerNear(a, b).filter(({ both }) => firstMeets(both, a, b));
     const innerIsDue =
       this.predicates.some(({ relations }) => firstMeets(relations, a, b)) ||
       this.classes.some(({ relations }) => sets.overlaps(relations, a) && sets.overlaps(relations, b));
