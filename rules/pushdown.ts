@@ -2,6 +2,7 @@
 import {
   type Column,
   ColumnSet,
+  canFail,
   columnsOf,
   definitionsIn,
   dependsOnValueAlone,
@@ -140,10 +141,13 @@ const pushFilterThroughWindow = rule({
 const pushFilterThroughSetOperation = rule({
   name: "PushFilterThroughSetOperation",
   identity: "filter(R UNION S, p) = filter(R, p) UNION filter(S, p), and likewise for INTERSECT and EXCEPT",
-  condition: "For INTERSECT and EXCEPT, the predicate cannot tell equal values, such as 1.0 and 1.00, apart.",
+  condition: "For INTERSECT and EXCEPT, the predicate can neither fail nor tell equal values, such as 1.0 and 1.00, apart.",
   pattern: match.filter(match.setOperation()),
   rewrite({ predicates, inputs: [operation] }) {
-    const [pushed, kept] = partition(predicates, (predicate) => operation.kind === "union" || dependsOnValueAlone(predicate));
+    const [pushed, kept] = partition(
+      predicates,
+      (predicate) => operation.kind === "union" || (dependsOnValueAlone(predicate) && !canFail(predicate)),
+    );
     const inputs = operation.inputs.map((input, index) => {
       const names = renaming(operation.columns, operation.inputColumns[index]);
       return filter(

@@ -13,7 +13,6 @@ import {
   literal,
   type Scalar,
   typed,
-  unsupported,
 } from "../algebra/index.js";
 
 /** Aggregates the rows that meet the condition, and returns the result's column. */
@@ -24,14 +23,6 @@ const SYNONYMS = new Map([
   ["variance", "var_samp"],
   ["stddev", "stddev_samp"],
 ]);
-
-/** Each value gets the separator in front, and the first loses it again. */
-function joinedTexts([value, separator]: readonly Scalar[], make: AggregateMaker): Scalar {
-  if (separator.kind !== "literal" || separator.value === null) unsupported("string_agg with a separator that is not a constant");
-  if (typed(value).type !== "text") fail("undefinedFunction", `string_agg does not take (${value.type}, text)`);
-  const start = call("+", [call("length", [separator]), literal(1, "integer")]);
-  return call("substr", [make("concat_sorted", call("||", [separator, value])), start]);
-}
 
 /** From exact sums, so that no digits cancel. */
 function association(name: string, args: readonly Scalar[], make: AggregateMaker): Scalar {
@@ -51,9 +42,9 @@ function association(name: string, args: readonly Scalar[], make: AggregateMaker
 /** Undefined if the name is no aggregate's. */
 export function spellAggregate(written: string, args: readonly Scalar[], make: AggregateMaker): Scalar | undefined {
   const name = SYNONYMS.get(written) ?? written;
-  const arity = isAggregateName(name) ? 1 : /^(string_agg|corr|covar_pop|covar_samp)$/.test(name) ? 2 : undefined;
+  const arity = isAggregateName(name) ? 1 : /^(corr|covar_pop|covar_samp)$/.test(name) ? 2 : undefined;
   if (arity === undefined) return undefined;
   if (args.length !== arity) fail("undefinedFunction", `${written} takes ${arity === 1 ? "one argument" : "two arguments"}`);
   if (isAggregateName(name)) return make(name, typed(args[0]));
-  return name === "string_agg" ? joinedTexts(args, make) : association(name, args, make);
+  return association(name, args, make);
 }

@@ -1,4 +1,5 @@
 // Calls of functions and aggregates.
+
 import type { FuncCall } from "libpg-query";
 import {
   type AggregateCall,
@@ -7,12 +8,12 @@ import {
   and,
   ColumnSet,
   call,
+  castTo,
   columnsOfAll,
   fail,
   getOrAdd,
   literal,
   type Scalar,
-  scalarKey,
   TRUE,
   typed,
   unsupported,
@@ -20,21 +21,24 @@ import {
 import { type AggregateMaker, spellAggregate } from "./aggregates.js";
 import { unqualified } from "./ast.js";
 import { bindExpression, bindList, bindPredicate } from "./expressions.js";
+import { joinedTexts, percentile } from "./ordered-aggregates.js";
 import { bindSortItems } from "./ordering.js";
 import { enclosingScopes, type Scope } from "./scope.js";
-import type { SelectState } from "./select-state.js";
+import type { Numbering, SelectState } from "./select-state.js";
+import { typeNamed } from "./type-names.js";
 import { bindWindow, isWindowFunction } from "./windows.js";
 
 export function bindCall(node: FuncCall, scope: Scope): Scalar {
   const name = unqualified(node.funcname);
-  if (node.agg_within_group) unsupported("WITHIN GROUP");
+  if (!node.agg_within_group !== !isPercentile(name))
+    unsupported(node.agg_within_group ? `WITHIN GROUP for ${name}` : `${name} without WITHIN GROUP`);
   if (node.func_variadic) unsupported("VARIADIC");
   if (node.over) return bindWindow(name, node, node.over, scope);
   if (isWindowFunction(name)) fail("wrongObjectType", `window function ${name} needs an OVER clause`);
   const args = argumentsOf(name, node, scope);
   const aggregated = bindAggregate(name, args, node, scope, (bound) => addAggregate(bound, scope));
   if (aggregated) return aggregated;
-  const bound = name === "now" && args.length === 0 ? literal(scope.binder.now, "timestamp") : call(name, args);
+  const bound = bindScalarCall(name, args, scope);
   return node.agg_star || node.agg_distinct || node.agg_filter || node.agg_order
     ? fail("wrongObjectType", `${name} is not an aggregate`)
     : bound;
@@ -52,25 +56,32 @@ export function bindAggregate(
   scope: Scope,
   add: (call: AggregateCall) => Scalar,
 ): Scalar | undefined {
+  const { factory } = scope.binder;
+  const order = bindSortItems(node.agg_order, (key) => typed(bindExpression(key, scope)));
+  const passes = node.agg_filter && bindPredicate(node.agg_filter, scope, "FILTER");
   const make: AggregateMaker = (known, argument, condition) => {
-    const order = bindSortItems(node.agg_order, (key) => typed(bindExpression(key, scope)));
-    // Of our aggregates, only string_agg has an order, which is that of its values.
-    if (
-      name === "string_agg" &&
-      order.some(({ value, descending }) => descending || scalarKey(value) !== scalarKey(typed(args[0])))
-    )
-      unsupported("string_agg in any order but that of its values");
     if (node.agg_distinct && condition) unsupported(`DISTINCT in ${name}`);
-    const tests = [node.agg_filter && bindPredicate(node.agg_filter, scope, "FILTER"), condition].filter(
-      (test) => test !== undefined,
-    );
+    const tests = [passes, condition].filter((test) => test !== undefined);
     return add({
-      ...aggregateCall(known, argument, scope.binder.factory),
+      ...aggregateCall(known, argument, factory),
       distinct: node.agg_distinct,
       filter: tests.length > 0 ? and(tests) : undefined,
     });
   };
-  return spellAggregate(name, args, make);
+  const number = (numbering: Numbering): Scalar => {
+    if (node.agg_distinct || node.over) unsupported(`DISTINCT or OVER with this order in ${name}`);
+    const select = ownerOf(columnsOfAll([...args, ...order.map(({ value }) => value)]), scope);
+    if (select !== scope.select) unsupported(`an ordered ${name} of an outer query's columns`);
+    select.numberings.push(numbering);
+    return numbering.call.column;
+  };
+  const rows = { order, passes, factory, make, number };
+  if (isPercentile(name)) return percentile(name, args, rows);
+  return name === "string_agg" ? joinedTexts(args, rows) : spellAggregate(name, args, make);
+}
+
+function isPercentile(name: string): boolean {
+  return name === "percentile_cont" || name === "percentile_disc";
 }
 
 function aggregateColumns({ aggregates, groupings }: SelectState): ColumnSet {
@@ -78,8 +89,7 @@ function aggregateColumns({ aggregates, groupings }: SelectState): ColumnSet {
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads, which may be an outer one. */
-function addAggregate(bound: AggregateCall, scope: Scope): Scalar {
-  const reads = columnsOfAll([bound.argument, bound.filter ?? TRUE]);
+function ownerOf(reads: ColumnSet, scope: Scope): SelectState {
   const supplies = ({ relations, fields, select }: Scope): boolean =>
     (select !== undefined && reads.overlaps(aggregateColumns(select))) ||
     [...relations, { fields }].some((names) => names.fields.some(({ value }) => value.kind === "column" && reads.has(value)));
@@ -88,5 +98,19 @@ function addAggregate(bound: AggregateCall, scope: Scope): Scalar {
   if (reads.overlaps(aggregateColumns(select))) fail("groupingError", "aggregate function calls cannot be nested");
   if (select.windows.some((window) => reads.has(window.call.column)))
     fail("groupingError", "an aggregate cannot hold a window function");
-  return getOrAdd(select.aggregates, aggregateKey(bound), () => bound).column;
+  return select;
+}
+
+function addAggregate(bound: AggregateCall, scope: Scope): Scalar {
+  const { aggregates } = ownerOf(columnsOfAll([bound.argument, bound.filter ?? TRUE]), scope);
+  return getOrAdd(aggregates, aggregateKey(bound), () => bound).column;
+}
+
+/** Some calls are spelled out here, since they read the clock or are casts. */
+function bindScalarCall(name: string, args: readonly Scalar[], { binder }: Scope): Scalar {
+  const now = literal(binder.now, "timestamp");
+  if (name === "now" && args.length === 0) return now;
+  if (name === "age" && args.length === 1) return call(name, [castTo(now, { type: "date" }), args[0]]);
+  const type = args.length === 1 ? typeNamed(name) : undefined;
+  return type ? castTo(args[0], { type }) : call(name, args);
 }

@@ -33,10 +33,22 @@ export class ComputedColumns {
   add(value: Scalar, name = "key"): Column {
     const isInputColumn = value.kind === "column" && outputColumns(this.input).has(value);
     const make = (): Projection => ({
-      column: isInputColumn ? value : paddedTo(paddedLengthOf(value), this.factory.create(name, value.type)),
+      column: isInputColumn ? value : this.newColumn(value, name),
       value,
     });
     return getOrAdd(this.byKey, scalarKey(value), make).column;
+  }
+
+  /** A column that no other call gets. A query above may group by one of two equal results, and not by the other. */
+  addApart(value: Scalar, name: string): Column {
+    if (!this.find(value)) return this.add(value, name);
+    const column = this.newColumn(value, name);
+    this.byKey.set(`again ${column.id}`, { column, value });
+    return column;
+  }
+
+  private newColumn(value: Scalar, name: string): Column {
+    return paddedTo(paddedLengthOf(value), this.factory.create(name, value.type));
   }
 
   order(items: readonly SortItem[]): Order {

@@ -112,7 +112,7 @@ function bindConstant({ ival, fval, sval, boolval, isnull }: A_Const): Scalar {
   if (sval) return literal(sval.sval ?? "", "unknown");
   if (boolval) return literal(boolval.boolval ?? false, "boolean");
   const digits = (fval?.fval ?? unsupported("a bit string")).replaceAll("_", "");
-  const whole = /^-?\d+$/.test(digits) ? int.toInt(BigInt(digits)) : undefined;
+  const whole = /^(-?\d+|0[xob][\da-f]+)$/i.test(digits) ? int.toInt(BigInt(digits)) : undefined;
   if (whole === undefined || whole < -(2 ** 63) || whole >= 2 ** 63) return literal(parseDatum(digits, "numeric"), "numeric");
   return literal(whole, whole === -(2 ** 31) ? "integer" : "bigint");
 }

@@ -24,6 +24,8 @@ export interface Grouping {
   readonly plan: Logical;
   /** Restates an expression over the input's rows as one over the plan's rows. */
   lift(scalar: Scalar): Scalar;
+  /** The same for a result column or a sort key. Only there can a constant be a grouping key. */
+  liftWhole(scalar: Scalar): Scalar;
 }
 
 export function groupRows(input: Logical, written: GroupingSets, scope: Scope, select: SelectState): Grouping {
@@ -37,8 +39,9 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
 
   // Grouping by a table's primary key makes all its columns usable.
   for (const { primaryKey, fields } of scope.relations) {
-    if (primaryKey?.every((column) => inEverySet.has(column)))
-      for (const set of sets) set.push(...fields.map(({ value }) => computed.add(value)));
+    if (!primaryKey?.every((column) => inEverySet.has(column))) continue;
+    const implied = fields.filter(({ value }) => !computed.find(value)).map(({ value }) => computed.add(value));
+    for (const set of sets) set.push(...implied);
   }
   const { plan, padded } = groupBySets(
     extend(input, computed.items),
@@ -48,7 +51,7 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
     groupings,
     factory,
   );
-  const ungrouped = columnList(input).filter((column) => !computed.find(column));
+  const others = columnList(input).filter((column) => !computed.find(column));
   const useKeys = (scalar: Scalar): Scalar => {
     const key = scalar.kind !== "literal" && computed.find(scalar);
     if (key) return padded.get(key.id) ?? key;
@@ -57,16 +60,17 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
       ? { ...lifted, plan: rewritePlan(lifted.plan, (node) => mapScalars(node, useKeys)) }
       : lifted;
   };
-  return {
-    plan,
-    lift(scalar) {
-      // A constant is a key only if it is the whole of an expression.
-      const lifted = padded.get(computed.find(scalar)?.id ?? -1) ?? useKeys(scalar);
-      const stray = ungrouped.find((column) => columnsOf(lifted).has(column));
-      if (!stray) return lifted;
-      return scope.binder.source.at(select.mentions.get(stray.id), () =>
-        fail("groupingError", `column "${formatColumn(stray)}" must appear in GROUP BY or be used in an aggregate`),
-      );
-    },
+  const lift = (scalar: Scalar): Scalar => {
+    const lifted = useKeys(scalar);
+    const stray = others.find((column) => columnsOf(lifted).has(column));
+    if (!stray) return lifted;
+    return scope.binder.source.at(select.mentions.get(stray.id), () =>
+      fail("groupingError", `column "${formatColumn(stray)}" must appear in GROUP BY or be used in an aggregate`),
+    );
   };
+  return { plan, lift, liftWhole: (scalar) => padded.get(computed.find(scalar)?.id ?? -1) ?? lift(scalar) };
+}
+
+export function ungroupedRows(plan: Logical): Grouping {
+  return { plan, lift: (scalar) => scalar, liftWhole: (scalar) => scalar };
 }

@@ -104,7 +104,8 @@ export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope)
     case "AEXPR_OP_ALL": {
       const [value, list] = [bindRow(lexpr, scope), bindArrayItems(rexpr, scope).map((item) => [item])];
       const isAny = kind === "AEXPR_OP_ANY";
-      if (operator === (isAny ? "=" : "<>")) return negateIf(!isAny, bindIn(value, list));
+      // An IN list takes the type of a `real` that it is compared with, and an array keeps its own.
+      if (operator === (isAny ? "=" : "<>") && value[0].type !== "real") return negateIf(!isAny, bindIn(value, list));
       for (const operand of value) repeated(operand, "ANY or ALL");
       return (isAny ? or : and)(list.map((item) => asPredicate(applyOperator(value, operator, item), "ANY or ALL")));
     }

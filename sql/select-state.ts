@@ -10,11 +10,18 @@ export interface WindowUse extends Pick<Window, "call" | "frame"> {
   readonly order: readonly SortItem[];
 }
 
+export interface Numbering extends Omit<WindowUse, "partitionBy"> {
+  /** Whether it starts anew in each group. */
+  readonly perGroup: boolean;
+}
+
 /** What the expressions of one SELECT ask its plan to compute beforehand. */
 export interface SelectState {
   /** By `aggregateKey`, so that a repeated aggregate is computed once. */
   readonly aggregates: Map<string, AggregateCall>;
   readonly windows: WindowUse[];
+  /** For aggregates that take their rows in an order. */
+  readonly numberings: Numbering[];
   /** The calls of `grouping()`, and the columns that stand for them. */
   readonly groupings: { readonly column: Column; readonly keys: readonly Scalar[] }[];
   readonly namedWindows: readonly WindowDef[];

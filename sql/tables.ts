@@ -12,6 +12,7 @@ import {
   fail,
   filter,
   type IndexSchema,
+  isNumber,
   isUnsupported,
   parseDatum,
   type Scalar,
@@ -87,6 +88,7 @@ export function alterTable(table: TableSchema, command: AlterTableCmd, scope: Sc
 export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
   const { source } = scope.binder;
   if (node.inhRelations) unsupported("a table that inherits or is a partition");
+  if (node.oncommit && !/NOOP|PRESERVE/.test(node.oncommit)) unsupported("ON COMMIT DELETE ROWS or DROP");
   const elements = node.tableElts ?? [];
   checkLimit("columns in a table", elements.filter((element) => "ColumnDef" in element).length);
   const definitions = elements.filter((element) => !("Constraint" in element)).map((element) => expect(element, "ColumnDef"));
@@ -166,10 +168,11 @@ function constrained(table: TableSchema, constraint: Constraint, scope: Scope): 
   }
 }
 
-function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs }: Constraint, scope: Scope): ForeignKey {
+function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs, fk_matchtype }: Constraint, scope: Scope): ForeignKey {
   const name = relationName(present(pktable), scope.binder.schema);
   const target = name === table.name ? table : findTable(scope.binder.schema, name);
   const columns = names(fk_attrs);
+  if (fk_matchtype === "f" && columns.length > 1) unsupported("MATCH FULL");
   const referencedColumns = pk_attrs ? names(pk_attrs) : (target.primaryKey ?? []);
   const isReferenced = (key: readonly string[]): boolean =>
     key.length === columns.length && key.every((column) => referencedColumns.includes(column));
@@ -180,6 +183,7 @@ function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs }: Con
     const [from, to] = [findColumn(table, column), findColumn(target, referencedColumns[index])];
     if (!commonType(from.type, to.type))
       fail("datatypeMismatch", `column "${column}" of type ${from.type} cannot reference one of type ${to.type}`);
+    if (from.type !== to.type && !isNumber(from.type)) unsupported(`a foreign key from ${from.type} to ${to.type}`);
   });
   return { columns, table: name, referencedColumns };
 }

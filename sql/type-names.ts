@@ -19,6 +19,10 @@ const TYPES = new Map<string, TypeName>([
   ["interval", "interval"],
 ]);
 
+export function typeNamed(name: string): TypeName | undefined {
+  return TYPES.get(name);
+}
+
 const SPELLINGS = ["integer", "varchar", "decimal", ...TYPES.values()];
 const OTHER_POSTGRESQL_TYPES =
   /^(time|timetz|timestamptz|bytea|jsonb?|uuid|xml|money|inet|cidr|bit|varbit|oid|name|tsvector|point|macaddr)$/;

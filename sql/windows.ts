@@ -1,20 +1,25 @@
 // OVER: a window's partitions, order and frame, and the functions that need one.
 import type { FuncCall, Node, WindowDef } from "libpg-query";
 import {
+  aggregateKey,
   type ColumnFactory,
   castTo,
+  columnsOfAll,
   compareData,
   decimal,
   evaluateConstant,
   type Frame,
   fail,
+  formatFrame,
   isInteger,
   isNumber,
   literal,
+  memoized,
   paddedLengthOf,
   paddedTo,
   resolveFunction,
   type Scalar,
+  scalarKey,
   type TypeName,
   typed,
   unify,
@@ -28,7 +33,7 @@ import { argumentsOf, bindAggregate } from "./calls.js";
 import { bindExpression, bindList } from "./expressions.js";
 import { bindSortItems } from "./ordering.js";
 import type { Scope } from "./scope.js";
-import type { SortItem } from "./select-state.js";
+import type { SortItem, WindowUse } from "./select-state.js";
 
 /** The parser's flags. Those of a frame's end are twice those of its start. */
 const FRAME = { isWritten: 0x1, rows: 0x4, groups: 0x8, current: 0x200, preceding: 0x800, following: 0x2000, excludes: 0x38000 };
@@ -112,19 +117,33 @@ function windowCall(name: WindowCall["name"], written: readonly Scalar[], factor
   }
 }
 
+/** The same for two calls that compute the same. */
+const keyOf = memoized(({ call, partitionBy, order, frame }: WindowUse): string =>
+  JSON.stringify([
+    "argument" in call ? aggregateKey(call) : [call.name, call.args.map(scalarKey)],
+    partitionBy.map(scalarKey),
+    order.map(({ value, descending, nullsFirst }) => [scalarKey(value), descending, nullsFirst]),
+    formatFrame(frame),
+  ]),
+);
+
 export function bindWindow(name: string, node: FuncCall, over: WindowDef, scope: Scope): Scalar {
   const { select, clause, binder } = scope;
   if (!select || clause === "HAVING") return fail("windowingError", `window functions are not allowed in ${clause}`);
   const window = resolveWindow(over, over.name ?? over.refname, select.namedWindows);
-  const known = select.windows.length;
   const partitionBy = bindList(window.partitionClause, scope).map(typed);
   const order = bindSortItems(window.orderClause, (key) => typed(bindExpression(key, scope)));
   const [frame, args] = [bindFrame(window, order, scope), argumentsOf(name, node, scope)];
-  if (select.windows.length > known) fail("windowingError", "window function calls cannot be nested");
+  const reads = columnsOfAll([...args, ...partitionBy, ...order.map(({ value }) => value)]);
+  if (select.windows.some(({ call }) => reads.has(call.column))) fail("windowingError", "window function calls cannot be nested");
   if (node.agg_distinct || node.agg_order) unsupported("DISTINCT or ORDER BY in a window function's arguments");
   if (name === "string_agg") unsupported("string_agg as a window function");
-  const add = (call: Window["call"]): Scalar =>
-    select.windows[select.windows.push({ call, partitionBy, order, frame }) - 1].call.column;
+  const add = (call: Window["call"]): Scalar => {
+    const use = { call, partitionBy, order, frame };
+    const known = select.windows.find((other) => keyOf(other) === keyOf(use));
+    if (!known) select.windows.push(use);
+    return (known ?? use).call.column;
+  };
   if (isWindowFunction(name))
     return node.agg_filter ? unsupported(`FILTER on ${name}`) : add(windowCall(name, args, binder.factory));
   const aggregated = bindAggregate(name, args, node, scope, add);

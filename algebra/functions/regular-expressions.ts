@@ -9,6 +9,8 @@ const ESCAPES = new Map([
   ["\\Z", "\\z"],
   ["\\b", "\\x08"],
   ["\\B", "\\\\"],
+  ["\\s", "[[:space:]]"],
+  ["\\S", "[^[:space:]]"],
 ]);
 const TOKEN = /\\.|\[\^?\]?(?:\[:\w+:\]|\\.|[^\]])*\]|\(\?<?[=!]|./gsu;
 
@@ -37,18 +39,35 @@ function matcherFor(text: string, pattern: string, flags: string): ReturnType<RE
   return compile((flags.replaceAll("g", "").at(-1) ?? "c") + pattern).matcher(text);
 }
 
+/** Where lazy parts meet greedy ones, PostgreSQL and this engine agree on whether a text matches, but not on where. */
+const mixesPreferences = compiledOnce((pattern): boolean => {
+  const tokens = pattern.match(TOKEN) ?? [];
+  const quantifiers =
+    tokens
+      .map((token) => (token.length === 1 ? token : "x"))
+      .join("")
+      .match(/(?<!\()(?:[*+?]|\{\d*,\d*\})\??|\|/g) ?? [];
+  const isLazy = (quantifier: string): boolean => quantifier.length > 1 && quantifier.endsWith("?");
+  return quantifiers.some(isLazy) && !quantifiers.every(isLazy);
+});
+
+function locatorFor(text: string, pattern: string, flags: string): ReturnType<RE2JS["matcher"]> {
+  if (mixesPreferences(pattern)) unsupported("taking text from a regular expression with both lazy and greedy parts");
+  return matcherFor(text, pattern, flags);
+}
+
 export function matches(text: string, pattern: string, flags = ""): boolean {
   return matcherFor(text, pattern, flags).find();
 }
 
 /** What the first group matches, or with no group the whole pattern. */
 export function firstMatch(text: string, pattern: string): string | null {
-  const matcher = matcherFor(text, pattern, "");
+  const matcher = locatorFor(text, pattern, "");
   return matcher.find() ? matcher.group(Math.min(1, matcher.groupCount())) : null;
 }
 
 export function replaceMatches(text: string, pattern: string, replacement: string, flags = ""): string {
-  const matcher = matcherFor(text, pattern, flags);
+  const matcher = locatorFor(text, pattern, flags);
   const expand = (_: string, code: string): string =>
     code === "\\" ? code : ((Number(code) > matcher.groupCount() ? "" : matcher.group(Number(code) || 0)) ?? "");
   let [result, done] = ["", 0];

@@ -51,7 +51,7 @@ const registered = new Map<string, readonly ScalarFunction[]>();
 const OTHER_POSTGRESQL_FUNCTIONS = new Set(
   `md5 sha256 encode decode format quote_ident quote_literal to_hex to_date to_timestamp to_number regexp_match regexp_matches
    regexp_count regexp_substr regexp_instr regexp_split_to_array regexp_split_to_table string_to_array array_to_string array_length
-   unnest generate_series array_agg json_agg jsonb_agg json_build_object jsonb_build_object percentile_cont percentile_disc mode
+   unnest generate_series array_agg json_agg jsonb_agg json_build_object jsonb_build_object mode
    regr_slope regr_intercept regr_r2 regr_count bit_and bit_or any_value width_bucket lcm factorial scale cot sinh cosh tanh setseed
    make_interval make_timestamp justify_days justify_hours justify_interval date_bin isfinite timezone overlaps clock_timestamp
    nextval currval gen_random_uuid pg_typeof version num_nulls num_nonnulls`.split(/\s+/),

@@ -38,7 +38,7 @@ export function roundTimestamp(timestamp: Int, digits: number): Int {
 /** As in PostgreSQL's `timestamp without time zone`, a zone in the text is ignored. */
 export function parseTimestamp(text: string): Int | undefined {
   if (/^[+-]?infinity$/i.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
-  const match = ISO_8601.exec(text);
+  const match = ISO_8601.exec(text.replace(/^(\d{4})(\d\d)(\d\d)\b/, "$1-$2-$3"));
   if (!match) return undefined;
   const [year, month, day, hour, minute, second] = match.slice(1, 7).map((field) => Number(field ?? 0));
   const date = dateOf(match[7] ? 1 - year : year, month, day);
@@ -47,6 +47,13 @@ export function parseTimestamp(text: string): Int | undefined {
   if (!isDay || minute > 59 || second > 60 || micros > MICROS_PER_DAY)
     fail("datetimeFieldOverflow", `date/time field value out of range: "${text}"`);
   return int.add(dateToTimestamp(date), micros);
+}
+
+/** A time of day is ignored, even one that rounds up to midnight. */
+export function parseDate(text: string): number | undefined {
+  const timestamp =
+    parseTimestamp(text) === undefined ? undefined : parseTimestamp(text.replace(/[ T]+\d\d?:.*?(?=( BC)?$)/i, ""));
+  return timestamp === undefined ? undefined : timestampToDate(timestamp);
 }
 
 /** Here year 0 is 1 BC. A month or a day past its range carries over. */

@@ -102,7 +102,13 @@ const PART = /\s*(?:([+-]?)(\d+):([0-5]?\d)(?::([0-5]?\d(?:\.\d*)?))?|([+-]?(?:\
 
 export function parse(written: string): Interval | undefined {
   const lowered = written.toLowerCase();
-  const text = (lowered.startsWith("p") ? fromIso(lowered) : lowered).replace(/^@|\bago$/g, "").trim();
+  const text = (lowered.startsWith("p") ? fromIso(lowered) : lowered)
+    .replace(/^@|\bago$/g, "")
+    .replace(/([+-]) +(?=\d)/g, "$1")
+    .replace(/^([+-]?)(\d+)-(\d|1[01])(?= |$)/, "$1$2 years $1$3 months")
+    // Two fields with a fraction are minutes and seconds.
+    .replace(/(?<![\d:])(\d+:\d+\.)/, "0:$1")
+    .trim();
   let total = text === "" ? undefined : of(0, 0, 0);
   for (PART.lastIndex = 0; total && PART.lastIndex < text.length; ) {
     const [matched, sign, hours, minutes, seconds = 0, amount, word] = PART.exec(text) ?? [];

@@ -1,6 +1,6 @@
 // Values as PostgreSQL reads and prints them, and as the API hands them out.
 import { fail, unsupported } from "../errors.js";
-import { dateToTimestamp, formatTimestamp, parseTimestamp, timestampToDate } from "./datetime.js";
+import { dateToTimestamp, formatTimestamp, parseDate, parseTimestamp } from "./datetime.js";
 import type { Datum, PresentDatum } from "./datum.js";
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
@@ -78,10 +78,8 @@ function tryParse(text: string, type: Exclude<TypeName, "text" | "unknown">): Pr
     case "real":
     case "double precision":
       return parseFloatText(text, type);
-    case "date": {
-      const timestamp = parseTimestamp(text);
-      return timestamp === undefined ? undefined : timestampToDate(timestamp);
-    }
+    case "date":
+      return parseDate(text);
     case "timestamp":
       return parseTimestamp(text);
     case "interval":
