@@ -1,6 +1,8 @@
 // Facts about immutable objects, kept on the objects themselves. A WeakMap would do the same, but plans make so many
 // short-lived nodes that its upkeep would be a large part of planning.
 
+import { getOrAdd } from "./collections.js";
+
 let slotsTaken = 0;
 
 class ReturnsItsArgument {
@@ -15,9 +17,13 @@ class Facts extends ReturnsItsArgument {
   #slots = new Array<unknown>(slotsTaken);
 
   static of(object: object): unknown[] {
-    return #slots in object ? object.#slots : new Facts(object).#slots;
+    if (#slots in object) return object.#slots;
+    return Object.isExtensible(object) ? new Facts(object).#slots : getOrAdd(slotsOfFrozen, object, () => []);
   }
 }
+
+/** Not every engine lets a frozen object take a private field. */
+const slotsOfFrozen = new WeakMap<object, unknown[]>();
 
 /** Works like a WeakMap. Each takes a slot on every object, so make them once, when a module loads. */
 export class Attached<K extends object, V> {

@@ -18,6 +18,7 @@ import {
   values,
   withColumnsOf,
 } from "./plan/constructors.js";
+import { checkedJoinKind, type Join, type JoinKind, type Logical, type Mark } from "./plan/logical.js";
 import { ascending, descending, satisfies } from "./plan/order.js";
 import { withInputs } from "./plan/rewrite.js";
 import { columnList, columnsOf, outerColumns, outputColumns, refersTo } from "./properties/columns.js";
@@ -27,7 +28,19 @@ import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./
 import { notNullColumns, rejectsNulls } from "./properties/nulls.js";
 import { isVolatile } from "./properties/volatility.js";
 import { substitute } from "./scalar/rewrite.js";
-import { and, type Comparison, coalesce, is, isNot, type Literal, literal, not, or, type Scalar } from "./scalar/scalar.js";
+import {
+  and,
+  type Column,
+  type Comparison,
+  coalesce,
+  is,
+  isNot,
+  type Literal,
+  literal,
+  not,
+  or,
+  type Scalar,
+} from "./scalar/scalar.js";
 import { call, castTo, checkedComparison, unify } from "./scalar/typing.js";
 import { fromValue, type Value } from "./values/text-forms.js";
 import type { TypeName } from "./values/types.js";
@@ -50,7 +63,8 @@ export const build = {
   filter,
   project,
   extend,
-  join,
+  join: (kind: JoinKind, left: Logical, right: Logical, on: readonly Scalar[], mark?: Mark): Join =>
+    join(checkedJoinKind(kind), left, right, on, mark),
   apply,
   aggregate,
   aggregateCall,
@@ -78,6 +92,9 @@ export const build = {
   columnSet: ColumnSet.of,
 };
 
+type Columns = ColumnSet | readonly Column[];
+const asSet = (columns: Columns): ColumnSet => (columns instanceof ColumnSet ? columns : ColumnSet.of(columns));
+
 /** Derived properties. They hold for any plan, a memo group included, and are computed once. */
 export const derive = {
   columnList,
@@ -85,13 +102,13 @@ export const derive = {
   outerColumns,
   notNullColumns,
   equalityClasses,
-  determinedColumns,
-  isKey,
+  determinedColumns: (columns: Columns, plan: Logical): ColumnSet => determinedColumns(asSet(columns), plan),
+  isKey: (columns: Columns, plan: Logical): boolean => isKey(asSet(columns), plan),
   hasAtMostOneRow,
   matchesAtMostOnce,
   columnsOf,
   refersTo,
-  rejectsNulls,
+  rejectsNulls: (predicates: readonly Scalar[], columns: Columns): boolean => rejectsNulls(predicates, asSet(columns)),
   canFail,
   isVolatile,
 };

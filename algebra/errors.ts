@@ -111,6 +111,12 @@ export function unlessItFails<T>(action: () => T): T | undefined {
   }
 }
 
+/** For what a user's cost model, estimator or operator has thrown. Errors of ours pass through. */
+export function blamedOn(culprit: string, error: unknown): CascadesError {
+  if (error instanceof CascadesError) return error;
+  return Object.assign(new CascadesError("invalidRule", `${culprit} threw "${messageOf(error)}"`), { cause: error });
+}
+
 /** Fills in what an error does not yet say about its place. Foreign errors pass through. */
 export function locate(error: unknown, place: Place): unknown {
   if (!(error instanceof CascadesError)) return error;

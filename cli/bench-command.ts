@@ -1,7 +1,7 @@
 // `cascades bench`: a workload under several configurations, and a report.
 
 import { mkdir } from "node:fs/promises";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { didYouMean, fail } from "../algebra/index.js";
 import {
@@ -118,7 +118,7 @@ async function bench(flags: BenchFlags): Promise<void> {
       await compareOnEngine(flags.engine, workload, engineOptions, await optionsFrom(flags, workload.database), console.error),
     );
   }
-  // Whatever is wrong with these should show before the run, and the report may be about to replace the baseline.
+  // Whatever is wrong with these should show before the run.
   const options = await optionsOf(flags);
   const earlier = flags.baseline === undefined ? undefined : await readReport(flags.baseline);
   await mkdir(flags.out, { recursive: true });
@@ -132,21 +132,25 @@ async function bench(flags: BenchFlags): Promise<void> {
     signal: interruption.signal,
     onProgress: bar.update,
   }).finally(bar.stop);
-  await writeReport(report, flags.out);
+  const thresholds = { cost: flags.threshold, planning: flags.planningThreshold };
+  const verdict = earlier && !report.interrupted ? compareWithBaseline(report, earlier, thresholds) : undefined;
+  // Otherwise the next run would pass against this one.
+  const keepsBaseline =
+    verdict?.regressions.length !== 0 && earlier && resolve(flags.baseline ?? "") === resolve(flags.out, "report.json");
+  const out = keepsBaseline ? join(flags.out, "failed") : flags.out;
+  await writeReport(report, out);
   console.log(answerLines(report).join("\n"));
-  console.error(`wrote ${join(flags.out, "report.html")}, and .md, .json and .csv`);
+  console.error(`wrote ${join(out, "report.html")}, and .md, .json and .csv`);
+  const { compared, regressions = [] } = verdict ?? {};
+  if (verdict)
+    console.log(
+      [`Against the baseline: ${regressions.length} regressions in ${compared} measurements.`, ...regressions].join("\n"),
+    );
+  const errors = report.queries.flatMap(({ measurements }) => measurements.map(({ error }) => error));
+  const allFailed = errors.length > 0 && errors.every(Boolean);
+  if (allFailed) console.error(`every measurement failed, the first with ${errors[0]}`);
   if (report.interrupted) process.exitCode = EXIT.interrupted;
-  else if (queriesWithDifferentRows(report).length > 0) process.exitCode = EXIT.failedCheck;
-  if (!earlier || report.interrupted) return;
-
-  const { compared, regressions } = compareWithBaseline(report, earlier, {
-    cost: flags.threshold,
-    planning: flags.planningThreshold,
-  });
-  console.log(
-    [`Against the baseline: ${regressions.length} regressions in ${compared} measurements.`, ...regressions].join("\n"),
-  );
-  if (regressions.length > 0) process.exitCode = EXIT.failedCheck;
+  else if (allFailed || regressions.length + queriesWithDifferentRows(report).length > 0) process.exitCode = EXIT.failedCheck;
 }
 
 export function addBenchCommand(program: Command): void {

@@ -29,6 +29,7 @@ import { recost } from "./recost.js";
 import { planFromJson } from "./saved-plans/load.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
 import type { Store } from "./store.js";
+import { parseJson } from "./text.js";
 import { edited, type WhatIf } from "./what-if.js";
 
 /** SQL text, or a logical plan. */
@@ -114,6 +115,7 @@ export class Database {
 
   /** It takes the values of any parameters that had none when the plan was made. */
   execute(plan: PhysicalPlan, parameters?: readonly Value[]): QueryResult {
+    if (typeof plan?.cost !== "number") fail("invalidParameterValue", "execute takes the `plan` of what optimize returns");
     return withinStack(() => toQueryResult(execute(parameters ? withParameters(plan, parameters) : plan, this.data)));
   }
 
@@ -142,9 +144,9 @@ export class Database {
     ].join("\n\n");
   }
 
-  /** Reads what `planToJson` wrote, once parsed, and checks it against this database's tables. */
+  /** Reads what `planToJson` wrote, parsed or not, and checks it against this database's tables. */
   loadPlan(json: unknown): PhysicalPlan {
-    return withinStack(() => planFromJson(json, (name) => this.table(name)));
+    return withinStack(() => planFromJson(typeof json === "string" ? parseJson(json) : json, (name) => this.table(name)));
   }
 
   /** @internal */

@@ -76,7 +76,10 @@ async function loadData(files: readonly string[], hasSchema: boolean, store: Sto
   for (const [done, file] of files.entries()) {
     const { tables } = store.schema;
     const stem = parse(file).name;
-    const name = tables.has(stem) ? stem : sqlName(stem);
+    const name =
+      [stem, sqlName(stem)].find((spelling) => tables.has(spelling)) ??
+      [...tables.keys()].find((known) => sqlName(known) === sqlName(stem)) ??
+      sqlName(stem);
     const table = hasSchema ? tables.get(name) : undefined;
     if (!DATA_FILE.test(file)) onWarning(`${file}: skipped, as it is not a CSV, TSV or Parquet file`);
     else if (hasSchema && !table)
@@ -118,6 +121,8 @@ export async function loadPath(path: string, database: Database, store: Store, s
   const files = entries.includes("data")
     ? (await listFolder(join(path, "data"))).map((entry) => join(path, "data", entry))
     : entries.filter((entry) => DATA_FILE.test(entry) || OTHER_DATA_FILE.test(entry)).map((entry) => join(path, entry));
+  for (const stray of entries.includes("data") ? entries.filter((entry) => DATA_FILE.test(entry)) : [])
+    onWarning(`${join(path, stray)}: skipped, as the folder has its tables in data/`);
   await loadData(files, hasSchema, store, settings);
   if (!entries.includes("statistics.json")) return;
   await withFile(join(path, "statistics.json"), onWarning, (bytes, warn) => store.describe(parseJson(decodeText(bytes, warn))));

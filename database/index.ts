@@ -1,6 +1,7 @@
 export type { AnalyzeOptions, Database, ExplainOptions, Query } from "./database.js";
 export { countingEstimator, exactEstimator } from "./exact-estimator.js";
 export { formatExpression, formatMemo, formatNumber, formatPlan, formatRequirement, qError } from "./explain.js";
+export { withFrozenMatches } from "./frozen-matches.js";
 export {
   databaseFromFiles,
   databaseOf,

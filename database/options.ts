@@ -4,6 +4,7 @@ import { defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
 import { parseHints } from "../sql/index.js";
+import { guarded } from "./frozen-matches.js";
 
 export interface OptimizerOptions extends Partial<Omit<Settings, "hints">> {
   /** Such as `Leading(a b c) HashJoin(a b)`. They take the place of any in the query's comments. */
@@ -54,8 +55,9 @@ export function settingsFrom(options: OptimizerOptions = {}): Settings {
   const { rules = defaultRules, costModel = defaultCostModel, ...rest } = validate(format, options, "options");
   const stray = Object.keys(options).find((key) => !Object.hasOwn(shape, key));
   if (stray !== undefined) fail("invalidParameterValue", `there is no option "${stray}"${didYouMean(stray, Object.keys(shape))}`);
-  if (rules !== defaultRules) checkRules(rules);
-  return { ...rest, rules, costModel };
+  if (rules === defaultRules) return { ...rest, rules, costModel };
+  checkRules(rules);
+  return { ...rest, rules: guarded(rules), costModel };
 }
 
 function checkRules(rules: readonly Rule[]): void {

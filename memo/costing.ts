@@ -1,6 +1,7 @@
 // Turns steps into costed plans. The search for the best plan and the space of all plans both go through here.
 
 import {
+  blamedOn,
   concretePlan,
   fail,
   getOrAdd,
@@ -114,9 +115,16 @@ export class Costing {
 
   private costOf(operator: PhysicalOperator, output: Size, inputs: OperatorSizes["inputs"], share: number): number {
     const { costModel, operators } = this.context;
-    const cost = costModel.cost(operator, { output, inputs, share, memoryBytes: operators.memoryBytes });
-    return cost >= 0
-      ? cost
-      : fail("invalidParameterValue", `cost model "${costModel.name}" returned ${cost} for a ${operator.op}`);
+    try {
+      const cost = costModel.cost(operator, { output, inputs, share, memoryBytes: operators.memoryBytes });
+      return cost >= 0 ? cost : fail("invalidParameterValue", `${this.pricerOf(operator)} returned ${cost} for a ${operator.op}`);
+    } catch (error) {
+      throw blamedOn(this.pricerOf(operator), error);
+    }
+  }
+
+  private pricerOf(operator: PhysicalOperator): string {
+    const model = `cost model "${this.context.costModel.name}"`;
+    return operator.op === "custom" ? `operator "${operator.name}" or ${model}` : model;
   }
 }

@@ -1,4 +1,5 @@
 import type { JoinKind, Logical, Operator, SetOperation } from "../algebra/index.js";
+import { checkedJoinKind } from "../algebra/index.js";
 
 type Op = Operator["op"];
 type Kind = JoinKind | SetOperation["kind"];
@@ -35,7 +36,11 @@ function binary<O extends Op>(...ops: O[]) {
     kinds?: JoinKind | readonly JoinKind[],
     left?: Pattern<Left>,
     right?: Pattern<Right>,
-  ): Over<O, readonly [Left, Right]> => ({ ops, kinds: kinds && [kinds].flat(), inputs: [left ?? ANY, right ?? ANY] });
+  ): Over<O, readonly [Left, Right]> => ({
+    ops,
+    kinds: kinds && [kinds].flat().map(checkedJoinKind),
+    inputs: [left ?? ANY, right ?? ANY],
+  });
 }
 
 /** Builds patterns, such as `match.filter(match.join("left"))`. An input or kind that is left out matches all. */

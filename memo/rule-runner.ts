@@ -2,7 +2,10 @@
 
 import {
   CascadesError,
+  type Column,
+  ColumnSet,
   type Condition,
+  type CustomOperator,
   columnList,
   formatColumn,
   formatLogical,
@@ -159,22 +162,33 @@ function rewriteAndCheck(rule: RewriteRule, match: Logical, context: RuleContext
 
 function implementAndCheck(rule: ImplementationRule, match: Logical, context: RuleContext): readonly Implementation[] {
   const results = asList(rule.implement(match, context));
-  for (const result of results)
+  for (const result of results) {
     if (typeof result?.operator?.op !== "string") throw ruleError(rule, "returned no physical operator", match);
+    if (result.operator.op === "custom") checkCustom(rule, match, result.operator);
+  }
   return results;
 }
 
-function asList<T>(result: T | readonly T[] | undefined | false): readonly T[] {
+function checkCustom(rule: Rule, match: Logical, operator: CustomOperator): void {
+  const missing = (["ownCost", "execute"] as const).find((method) => typeof operator[method] !== "function");
+  if (missing) throw ruleError(rule, `returned an operator without ${missing}`, match);
+  const columns = Array.isArray(operator.columns) ? operator.columns : [];
+  if (!ColumnSet.of(columns).equals(outputColumns(match))) throw changedColumns(rule, match, columns);
+}
+
+function changedColumns(rule: Rule, match: Logical, columns: readonly Column[]): CascadesError {
+  const [before, after] = [columnList(match), columns].map((list) => list.map(formatColumn).join(", "));
+  return ruleError(rule, `changed the output columns from (${before}) to (${after})`, match);
+}
+
+function asList<T>(result: T | readonly T[] | undefined | null | false): readonly T[] {
   return Array.isArray(result) ? result : result ? [result as T] : NOTHING;
 }
 
 function check(rule: Rule, match: Logical, result: Logical): void {
   if (typeof result?.op !== "string" || !Array.isArray(result.inputs))
     throw ruleError(rule, "returned something other than a plan", match);
-  if (!outputColumns(result).equals(outputColumns(match))) {
-    const [before, after] = [match, result].map((plan) => columnList(plan).map(formatColumn).join(", "));
-    throw ruleError(rule, `changed the output columns from (${before}) to (${after})`, match);
-  }
+  if (!outputColumns(result).equals(outputColumns(match))) throw changedColumns(rule, match, columnList(result));
   if (outerColumns(result).isEmpty) return;
   const strays = outerColumns(result).minus(outerColumns(match));
   if (strays.isEmpty) return;

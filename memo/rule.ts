@@ -96,7 +96,7 @@ interface Common<Match extends Logical> {
   readonly joinFloorShare?: number;
 }
 
-type Some<T> = T | readonly T[] | undefined | false;
+type Some<T> = T | readonly T[] | undefined | null | false;
 
 export interface RewriteRule<Match extends Logical = Logical> extends Common<Match> {
   /**

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { build, nodesOf } from "../algebra/index.js";
+import { build, columnList, nodesOf } from "../algebra/index.js";
 import { cOut, defaultCostModel } from "../cost/index.js";
 import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
 import { defaultRules, defineJoinEnumerator, withoutRules } from "../rules/index.js";
@@ -134,6 +134,46 @@ test("options are checked", () => {
   expect(() => db.optimize(FILTER, { estimator: { name: "odd", rows: () => Number.NaN } })).toThrow(
     /estimator "odd" returned NaN/,
   );
+});
+
+const broken = () => {
+  throw new Error("oops");
+};
+const withOperator = (parts) =>
+  withRule({
+    pattern: match.filter(),
+    implement: (node) => ({
+      operator: { op: "custom", name: "mine", columns: columnList(node), ownCost: () => 0, execute: ([rows]) => rows, ...parts },
+    }),
+  });
+
+test.each([
+  [withRule({ pattern: match.filter(), rewrite: (node) => node.predicates.pop() && node }), /rule "Mine" threw/],
+  [withOperator({ columns: [] }), /rule "Mine" changed the output columns/],
+  [withOperator({ ownCost: undefined }), /rule "Mine" returned an operator without ownCost/],
+  [withOperator({ ownCost: broken }), /operator "mine" .*threw "oops"/],
+  [withOperator({ execute: broken }), /operator "mine" threw "oops"/],
+  [withOperator({ execute: () => [{}] }), /operator "mine" yielded a row that is not a Map/],
+  [{ costModel: { name: "odd", cost: broken } }, /^cost model "odd" threw "oops"/],
+  [{ estimator: { name: "odd", rows: broken } }, /^estimator "odd" threw "oops"/],
+])("a faulty extension is named (%#)", (options, message) => {
+  expect(() => db.query(FILTER, options)).toThrow(
+    expect.objectContaining({ code: "38000", message: expect.stringMatching(message) }),
+  );
+});
+
+test("a kind of join that does not exist is refused", () => {
+  expect(() => match.join("right")).toThrow(/left join with its inputs swapped/);
+});
+
+test("where an enumerator's splits make no valid tree of outer joins, the built-in search takes over", () => {
+  const linear = defineJoinEnumerator({ name: "Linear", splits: (relations) => relations.map((relation) => [relation]) });
+  const sql = "SELECT 1 FROM t a JOIN t b USING (b) FULL JOIN (t c JOIN t d ON c.b = d.b) ON a.b = c.b";
+  expect(db.optimize(sql, { rules: [...defaultRules, linear] }).search.joins).toEqual([{ relations: 4, strategy: "bushy" }]);
+});
+
+test("a key still picks one row of a small table that is scaled up", () => {
+  expect(db.whatIf({ scale: { t: 1000 } }).optimize("SELECT * FROM t WHERE b = 2").plan.rows).toBeCloseTo(1);
 });
 
 describe("large joins", () => {

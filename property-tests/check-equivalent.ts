@@ -96,7 +96,7 @@ export function checkEquivalent(check: EquivalenceCheck): CheckResult {
     oneSidedError?.shrunk((dataset) => !!differenceOn(dataset));
   const difference = found && differenceOn(found);
   if (!difference) {
-    const report = `The queries agree on ${trials} random databases, on ${withRows} of which they return rows (seed ${seed}). ${NOT_A_PROOF}`;
+    const report = `The queries agree on ${trials} random databases, on ${withRows} of which they return rows (seed ${seed}). ${withRows > 0 ? NOT_A_PROOF : "Without rows, that says next to nothing."}`;
     return { passed: true, seed, trials, report };
   }
   const ddl = schema ?? tables.map(createTableSql).join("\n");

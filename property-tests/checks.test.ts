@@ -87,3 +87,32 @@ test.each([1, 2, 3, 4])("a counterexample's plan has only what the failure needs
   });
   expect(checkRule(rule, { seed }).counterexample.left).toMatch(/^filter .*\n└─ join left\n +├─ .*\n +└─ .*$/);
 });
+
+test.each([
+  [
+    "leaves open what the original does not",
+    match.limit(match.join("inner")),
+    (limit) => {
+      const [left, right] = limit.inputs[0].inputs;
+      return (
+        !limit.order.length &&
+        build.withInputs(limit, [build.withInputs(limit.inputs[0], [build.limit(left, limit.count + limit.offset), right])])
+      );
+    },
+    /is wrong/,
+  ],
+  ["drops the query's order", match.output(), ({ inputs, columns }) => build.output(inputs[0], columns), /not in the order/],
+  ["edits its match", match.filter(), (filter) => filter.predicates.pop() && { ...filter }, /rule "Mine" threw/],
+])("a rule that %s is refuted", (_, pattern, rewrite, report) => {
+  expect(checkRule(defineRule({ name: "Mine", pattern, rewrite })).report).toMatch(report);
+});
+
+test.each([
+  ["n > 1", "n >= 1.1"],
+  ["lower(s) = 'x'", "s = 'x'"],
+  ["trim(s) = ''", "s = ''"],
+  ["length(s) > 3", "length(s) > 4"],
+])("data tells %s from %s", (...conditions) => {
+  const [left, right] = conditions.map((condition) => `SELECT * FROM t WHERE ${condition}`);
+  expect(checkEquivalent({ schema: "CREATE TABLE t (s text, n numeric(10, 2))", left, right }).passed).toBe(false);
+});

@@ -14,8 +14,8 @@ import {
   type PhysicalPlan,
   rewritePlan,
 } from "../algebra/index.js";
-import { formatPlan, optimize, settingsFrom } from "../database/index.js";
-import { execute, type Relation } from "../executor/index.js";
+import { formatPlan, optimize, settingsFrom, withFrozenMatches } from "../database/index.js";
+import { execute, interpret, type Relation } from "../executor/index.js";
 import {
   type Implementation,
   type ImplementationRule,
@@ -26,7 +26,7 @@ import {
 } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
 import type { Dataset } from "./dataset.js";
-import { attempt, type Outcome, outcomeOf } from "./outcome.js";
+import { attempt, type Outcome } from "./outcome.js";
 
 export interface Trial {
   readonly before: Logical;
@@ -43,23 +43,28 @@ const FORMS_OF_A_MULTI_JOIN = 4;
 const WORKERS = 3;
 
 export function trialsFor(rule: Rule, plan: Logical): Trial[] {
-  if (rule.phase !== "implement") return rewriteTrials(rule, plan);
+  if (rule.phase !== "implement") return rewriteTrials(withFrozenMatches(rule), plan);
   const alone = implementationTrials(rule, plan, 1);
   return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS);
 }
 
+/** Rows that are out of order count as an error. */
+function expectingOrder(order: Order, outcome: Outcome): Outcome {
+  if (outcome.error !== undefined) return outcome;
+  const { columns, rows } = outcome.relation;
+  const positions = order.map((key) => columns.findIndex(({ id }) => id === key.column.id));
+  if (positions.includes(-1)) return outcome;
+  const isEarly = (row: Relation["rows"][number], index: number): boolean =>
+    index > 0 && positions.reduce((sign, at, key) => sign || compareInOrder(row[at], rows[index - 1][at], order[key]), 0) < 0;
+  return rows.some(isEarly) ? { error: "the rows are not in the order that was promised" } : outcome;
+}
+
 function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): Trial {
-  const inOrder = (relation: Relation): Outcome => {
-    const positions = order.map((key) => relation.columns.findIndex(({ id }) => id === key.column.id));
-    const isEarly = (row: Relation["rows"][number], index: number): boolean =>
-      index > 0 &&
-      positions.reduce((sign, at, key) => sign || compareInOrder(row[at], relation.rows[index - 1][at], order[key]), 0) < 0;
-    return relation.rows.some(isEarly) ? { error: "the rows are not in the order that the operator promised" } : { relation };
-  };
-  const after = (dataset: Dataset): Outcome => {
-    const outcome = attempt(() => execute(plan, dataset.data));
-    return outcome.error === undefined ? inOrder(outcome.relation) : outcome;
-  };
+  const after = (dataset: Dataset): Outcome =>
+    expectingOrder(
+      order,
+      attempt(() => execute(plan, dataset.data)),
+    );
   return { before, after, describeAfter: () => formatPlan(plan) };
 }
 
@@ -74,7 +79,13 @@ function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
     }
     const rewritten = target === plan ? result : rewritePlan(plan, (node) => (node === target ? result : node));
     const after = plan.op === "output" ? rewritten : output(rewritten, columnList(plan));
-    return [{ before: plan, after: (dataset) => outcomeOf(after, dataset), describeAfter: () => formatLogical(rewritten) }];
+    // However the result breaks its ties, the original must allow for it. So it gets no excuse for them.
+    const run = (dataset: Dataset): Outcome =>
+      expectingOrder(
+        plan.op === "output" ? plan.order : [],
+        attempt(() => interpret(after, dataset.data)),
+      );
+    return [{ before: plan, after: run, describeAfter: () => formatLogical(rewritten) }];
   });
 }
 

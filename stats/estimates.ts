@@ -1,6 +1,7 @@
 // Estimates for the plans of one query: how many rows, and how wide.
 
 import {
+  blamedOn,
   type Catalog,
   type Column,
   ColumnSet,
@@ -118,16 +119,20 @@ export class Estimates {
     if (node.op === "group") return this.rows(node.definition);
     if (node.op === "multi-join") return node.orders.size.rows;
     const usual = (): number => clampRows(this.usualRows(node));
-    const rows = this.estimator?.rows?.(node, {
-      query: this.query,
-      catalog: this.catalog,
-      rows: (plan) => this.rows(plan),
-      usual,
-    });
+    const rows = this.askEstimator(node, usual);
     if (rows === undefined) return usual();
     return rows >= 0
       ? clampRows(rows)
       : fail("invalidParameterValue", `estimator "${this.estimator?.name}" returned ${rows} for a ${node.op}`);
+  }
+
+  private askEstimator(node: Operator, usual: () => number): number | undefined {
+    const { estimator, query, catalog } = this;
+    try {
+      return estimator?.rows?.(node, { query, catalog, rows: (plan) => this.rows(plan), usual });
+    } catch (error) {
+      throw blamedOn(`estimator "${estimator?.name}"`, error);
+    }
   }
 
   private usualRows(node: Operator): number {

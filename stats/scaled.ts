@@ -12,9 +12,11 @@ export function scaledStatistics(original: TableStatistics, factor: number): Tab
     rows,
     column(name) {
       const column = original.column(name);
-      return column?.distinct === undefined
-        ? column
-        : { ...column, distinct: grows(name) ? column.distinct * factor : Math.min(column.distinct, rows) };
+      if (column?.distinct === undefined) return column;
+      if (!grows(name)) return { ...column, distinct: Math.min(column.distinct, rows) };
+      // A small table lists all its keys as common values, and each is a smaller share of a larger one.
+      const mostCommon = column.mostCommon?.map(({ value, fraction }) => ({ value, fraction: fraction / Math.max(1, factor) }));
+      return { ...column, distinct: column.distinct * factor, mostCommon };
     },
     synopsis() {
       const unscaled = original.synopsis?.();

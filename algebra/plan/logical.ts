@@ -1,6 +1,7 @@
 // The logical algebra: what to compute. Nodes are immutable, and refer to columns by id, never by position.
 
 import type { TableSchema } from "../catalog.js";
+import { fail } from "../errors.js";
 import type { AggregateName } from "../functions/aggregates.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Hint } from "./hints.js";
@@ -61,6 +62,17 @@ export interface Project extends Unary<"project"> {
  * A right join is a left join with its inputs exchanged.
  */
 export type JoinKind = "inner" | "left" | "full" | "semi" | "anti" | "single" | "mark";
+
+const JOIN_KINDS: readonly JoinKind[] = ["inner", "left", "full", "semi", "anti", "single", "mark"];
+
+/** For a kind that a user has written. */
+export function checkedJoinKind(kind: JoinKind): JoinKind {
+  if (JOIN_KINDS.includes(kind)) return kind;
+  return fail(
+    "invalidParameterValue",
+    `a join's kind is one of ${JOIN_KINDS.join(", ")}; a right join is a left join with its inputs swapped`,
+  );
+}
 
 /** The column is the three-valued OR of `test` over the matching right rows. */
 export interface Mark {

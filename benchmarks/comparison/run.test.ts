@@ -104,11 +104,13 @@ test("the command takes a config file, uses threads and known cardinalities, and
     stdout: expect.stringContaining("its least cOut is 1.00× that of a"),
   });
   const earlier = join(db, "first", "report.json");
+  const written = readFileSync(earlier, "utf8");
   expect(named(await readReport(earlier), FORMULA).measurements[0].leastCOut).toBe(4);
   expect(bench(...flags, "--baseline", earlier, "--without", "ImplementHashJoin,ImplementMergeJoin")).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/under a costs .* as much as before/),
   });
+  expect(readFileSync(earlier, "utf8")).toBe(written);
   expect(bench("--compare", "joinspace=bushy").stderr).toContain('did you mean "joinSpace"');
   expect(bench("--compare", "without=none,pushdwn", "--out", db).stderr).toContain('did you mean "pushdown"');
 });

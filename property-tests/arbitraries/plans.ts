@@ -156,8 +156,10 @@ class PlanMaker {
           count: choices.pick([1, 2, 1, 2, 0]),
           offset: choices.pick([0, 0, 1]),
         };
-      case "output":
-        return output(input, choices.oneIn(2) ? own : this.someOf(own, 1));
+      case "output": {
+        const columns = choices.oneIn(2) ? own : this.someOf(own, 1);
+        return output(input, columns, choices.oneIn(3) ? this.order(columns) : []);
+      }
     }
   }
 

@@ -34,6 +34,8 @@ export interface ValuePool {
   readonly rare: readonly Datum[];
 }
 
+const MAX_TEXT_LENGTH = 300;
+
 const texts = (list: string): Literal[] => list.split(" ").map((text) => literal(text, "unknown"));
 const NUMBERS = { likely: texts("1 2 0 3"), rare: texts("-1 -0 1.0 1.00 0.5 1.5 -2 10 9007199254740992 9007199254740993") };
 const DATES = { likely: texts("2020-01-01 2020-01-02 2021-03-01"), rare: texts("2020-02-29 2020-01-01T12:00 1999-12-31") };
@@ -71,6 +73,24 @@ function withSolutions(parts: readonly Scalar[]): Literal[] {
     ...constants,
     ...[a + b, b - a, a * b, b / a].filter(Number.isSafeInteger).map((value) => literal(value + 0, "bigint")),
   ];
+}
+
+/** Values that only just miss a constant: by the column's last digit, by case or spaces, or by length. */
+function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
+  const { value } = constant;
+  if (column.type === "text") {
+    const isLength = typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= MAX_TEXT_LENGTH;
+    const variants =
+      typeof value === "string"
+        ? [value.toUpperCase(), value.toLowerCase(), `${value} `, ` ${value}`]
+        : isLength
+          ? ["x".repeat(value)]
+          : [];
+    return variants.map((text) => literal(text, "text"));
+  }
+  const exact = isNumber(column.type) ? convert(constant, { name: "", type: "numeric" }) : null;
+  if (typeof exact !== "object" || exact === null) return [];
+  return [1, -1].map((units) => literal(decimal.add(exact, { units, scale: column.scale ?? exact.scale + 2 }), "numeric"));
 }
 
 function convert({ value, type }: Literal, column: ColumnSchema): Datum {
@@ -135,7 +155,11 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
       const constants = ownMeetings.flatMap(withSolutions).flatMap(withNeighbours);
       const { likely, rare } = isNumber(column.type) ? NUMBERS : (OTHERS[column.type] ?? NUMBERS);
       const distinct = uniqueBy([...likely, ...constants], ({ value, type }) => value !== null && formatDatum(value, type));
-      return { kin, likely: distinct.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
+      return {
+        kin,
+        likely: distinct.map((value) => convert(value, column)),
+        rare: [...rare, ...constants.flatMap((constant) => nearMisses(constant, column))].map((value) => convert(value, column)),
+      };
     }),
   );
 }

@@ -1,9 +1,11 @@
 // Lets users choose which splits of a join are searched. Validity, costing and the memo stay as they are.
+
 import { fail, type Logical, type RelationSet, sets } from "../../algebra/index.js";
 import type { RewriteRule } from "../../memo/index.js";
 import { joinOrderRule } from "./enumerate-joins.js";
 import { Floors } from "./floors.js";
 import { validated } from "./spaces.js";
+import { Strategies } from "./strategy.js";
 
 /** Relations are known by their positions in `relations`. */
 export interface JoinGraphView {
@@ -18,7 +20,7 @@ export interface JoinEnumerator {
   readonly name: string;
   /**
    * Ways to split two or more relations in two, each given by one of its sides. The search tries both orders of each,
-   * and passes over any split that would change the query's meaning.
+   * and passes over any split that would change the query's meaning. If that leaves no tree, the built-in search takes over.
    */
   splits(relations: readonly number[], graph: JoinGraphView): Iterable<readonly number[]>;
 }
@@ -46,7 +48,9 @@ export function defineJoinEnumerator(enumerator: JoinEnumerator): RewriteRule {
       return [...new Set(sides.map((side) => (sets.overlaps(side, sets.lowest(set)) ? side : sets.minus(set, side))))];
     };
     const space = validated(graph, { name, shape: "bushy", splits });
-    if (space.splits(graph.all).length === 0) fail("internalError", "its splits make no valid tree");
-    return new Floors(graph, space, sizes, context);
+    if (space.splits(graph.all).length > 0) return new Floors(graph, space, sizes, context);
+    return graph.needsChecks
+      ? new Strategies(graph, sizes, context).choose()
+      : fail("internalError", "its splits make no valid tree");
   });
 }

@@ -77,7 +77,12 @@ export class ColumnReader {
 
   /** The other columns may show it. Failing that, a point is a point, unless semicolons hint at a European spreadsheet. */
   private decimalSeparatorFor(column: RawColumn, row: number): string {
-    const settled = [...this.readings].filter(([{ type }, { size }]) => isNumber(type) && size === 1);
+    // 100.200.300 may be a code, so in a file of commas it is no sign that they are also decimal separators.
+    const isSign = ({ fields }: RawColumn, readings: Readings): boolean =>
+      this.delimiter === ";" || !readings.has(",") || fields.some((field) => field?.includes(","));
+    const settled = [...this.readings].filter(
+      ([other, readings]) => isNumber(other.type) && readings.size === 1 && isSign(other, readings),
+    );
     const shown = new Set(settled.flatMap(([, readings]) => [...readings.keys()]));
     if (shown.size > 0) return shown.size === 1 ? [...shown][0] : "";
     return this.delimiter !== ";" && column.fields[row]?.includes(".") && !column.fields.some((field) => field?.includes(","))

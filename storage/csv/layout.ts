@@ -85,7 +85,10 @@ export function layoutOf(
 ): Layout {
   const opening = records.slice(0, 1000).filter((record) => !isBlank(record));
   const headerRecord: CsvRecord | undefined = opening[findHeader(opening, table, settings, warn)];
-  if (headerRecord && headerRecord !== opening[0]) warn(`skipped what stands above the header on line ${headerRecord.line}`);
+  if (headerRecord && headerRecord !== opening[0])
+    warn(
+      `skipped what stands above the header on line ${headerRecord.line}; if that is wrong, ${useSetting("skipLines", "COUNT")} or the delimiter`,
+    );
   const body = records.slice(headerRecord ? records.indexOf(headerRecord) + 1 : 0);
   // A trailing delimiter, or a spreadsheet's unused columns, make fields that nothing names or fills.
   const widest = (): number => body.reduce((most, record) => Math.max(most, filledWidth(record)), 0);
@@ -107,7 +110,7 @@ export function layoutOf(
     if (fields.length < width || (fields.length > width && filledWidth(record) > width))
       fail(
         "badFileFormat",
-        `the row has ${fields.length} fields, but ${headerRecord ? "the header has" : "others have"} ${width}; mend it, or ${useSetting("delimiter", "CHARACTER")}`,
+        `the row has ${fields.length} fields, but ${headerRecord ? "the header has" : "others have"} ${width}; mend it, or ${record === rows[0] && fields.length > width ? useSetting("skipLines", "COUNT") : useSetting("delimiter", "CHARACTER")}`,
         { line },
       );
   }

@@ -163,3 +163,9 @@ test("a damaged file is read, or refused with an error of ours", () => {
   );
   fc.assert(property, effort(1500));
 });
+
+test("a code that looks like a grouped number is pointed out, and does not settle other columns", () => {
+  const { rows, warnings } = read("sku,price\n100.200.300,1.250\n100.200.301,2.500\n");
+  expect(rows.map(([, price]) => price)).toEqual(["1.250", "2.500"]);
+  expect(warnings).toEqual([expect.stringMatching(/"100.200.300" in column "sku", line 2, is read as 100200300/)]);
+});

@@ -17,6 +17,9 @@ const TYPES_BY_KIND = {
   text: "text",
 } as const;
 
+/** An address, a phone number or a list can look like a whole number with its thousands grouped. */
+const COULD_BE_CODE = /^\s*\d{3}([ .,]\d{3}){2,}\s*$/;
+
 /** Without a table, the columns and their types come from the file. */
 export function readCsv(text: string, table: TableSchema | undefined, given: CsvSettings, warn: Warn): ReadTable {
   if (text.includes("\0"))
@@ -44,6 +47,11 @@ export function readCsv(text: string, table: TableSchema | undefined, given: Csv
     if (odd !== undefined)
       warn(`column "${column.name}" is read as text only because of "${column.fields[odd]}" on line ${rows[odd].line}`);
     const texts = reader.spelled(column);
+    const code = !table && column.type === "numeric" ? column.fields.findIndex((field) => COULD_BE_CODE.test(field ?? "")) : -1;
+    if (code >= 0)
+      warn(
+        `"${column.fields[code]}" in column "${column.name}", line ${rows[code].line}, is read as ${texts[code]}; to keep it as text, declare it in schema.sql`,
+      );
     columns.push(
       table?.columns[at] ?? { name: column.name, ...(column.type === "numeric" ? exactTypeOf(texts) : { type: column.type }) },
     );

@@ -1,0 +1,31 @@
+// A rule that edited its match in place would change the memo behind the search's back, so users' rules get theirs frozen.
+import { getOrAdd, type Logical } from "../algebra/index.js";
+import type { Rule, RuleContext } from "../memo/index.js";
+import { defaultRules, textbookRules } from "../rules/index.js";
+
+/** What these hold is no part of the match. */
+const LINKS = new Set(["definition", "orders", "table"]);
+
+function frozen(match: Logical): Logical {
+  const parts: object[] = [match];
+  for (const part of parts) {
+    if (Object.isFrozen(part)) continue;
+    for (const [key, value] of Object.entries(Object.freeze(part)))
+      if (typeof value === "object" && value !== null && !LINKS.has(key)) parts.push(value);
+  }
+  return match;
+}
+
+/** Freezing takes time, and the built-in rules are spared it. Their checks show that they do not need it. */
+const wrapped = new WeakMap<Rule, Rule>([...defaultRules, ...textbookRules].map((rule) => [rule, rule]));
+
+export function withFrozenMatches<R extends Rule>(rule: R): R;
+export function withFrozenMatches(rule: Rule): Rule {
+  return rule.phase === "implement"
+    ? { ...rule, implement: (match: Logical, context: RuleContext) => rule.implement(frozen(match), context) }
+    : { ...rule, rewrite: (match: Logical, context: RuleContext) => rule.rewrite(frozen(match), context) };
+}
+
+export function guarded(rules: readonly Rule[]): Rule[] {
+  return rules.map((rule) => getOrAdd(wrapped, rule, withFrozenMatches));
+}
