@@ -7,6 +7,7 @@ import { emptyDatabase } from "../database/index.js";
 import { effort } from "../property-tests/sample-databases.js";
 
 const postgres = new PGlite();
+await postgres.exec("SET timezone = 'UTC'");
 afterAll(() => postgres.close());
 const db = emptyDatabase();
 
@@ -42,12 +43,22 @@ const FIELD = among(
 );
 const REGEX = among("a ^a.*b$ (a|ab)(c|bab)? [[:upper:]] a*? \\yb \\w+ (b)|c é [^a] x{1,2} ( b*");
 const FLAGS = among("|i|c", "|");
+const WRITTEN_DATE = among("2020-02-29|2021/2/29|1999.12.31 23:59:58|2020-1-5 7:08|2020-13-01|2020|x|2020-01-01 12:00:00.5", "|");
+const DATE_TEMPLATE = among("YYYY-MM-DD|YYYY/MM/DD HH24:MI:SS|YYYY-MM-DD HH12:MI:SS.MS|yyyy mm", "|");
+const NUMBER_TEMPLATE = among("999 9 000 FM999 990.99 999.99 FM999.99 FM990.00 FM9,999,990.09 9G999D9 0,000 FM990.0%");
 /** By function and position, the arguments that are not just any value of their type. */
 const SPECIAL = {
   extract: [FIELD],
   date_part: [FIELD],
   date_trunc: [FIELD],
-  to_char: [undefined, among('YYYY-MM-DD"T"HH24:MI:SS.US|Day, FMDD Month YY|DY mon DDD IW Q HH12 am MS|FMMonth|', "|")],
+  to_char: [
+    undefined,
+    among('YYYY-MM-DD"T"HH24:MI:SS.US|Day, FMDD Month YY|DY mon DDD IYYY-IW-ID WW D Q HH12 am MS|FMMonth|', "|"),
+  ],
+  to_date: [WRITTEN_DATE, DATE_TEMPLATE],
+  to_timestamp: [WRITTEN_DATE, DATE_TEMPLATE],
+  regexp_count: [undefined, REGEX],
+  regexp_substr: [undefined, REGEX],
   "~": [undefined, REGEX],
   "~*": [undefined, REGEX],
   regexp_like: [undefined, REGEX, FLAGS],
@@ -66,6 +77,12 @@ function callOf(name, args) {
   return `${/^(least|greatest|nullif)$/.test(name) ? name : `"${name}"`}(${args.join(", ")})`;
 }
 
+function valuesFor(name, parameters, at) {
+  if (name === "substring" && at === 1 && parameters[at] === "text") return REGEX;
+  if (name === "to_char" && at === 1 && parameters[0] !== "timestamp") return NUMBER_TEMPLATE;
+  return (parameters[at] !== "double precision" && SPECIAL[name]?.[at]) || VALUES[parameters[at]];
+}
+
 const overloads = [...BUILT_IN_FUNCTIONS].flatMap(([name, all]) => all.map((overload) => ({ name, ...overload })));
 
 test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !volatile))(
@@ -73,7 +90,7 @@ test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !vola
   async ({ name, parameters, result }) => {
     const args = parameters.map((type, at) =>
       fc
-        .option((name === "substring" && at === 1 && type === "text" ? REGEX : SPECIAL[name]?.[at]) ?? VALUES[type], { freq: 12 })
+        .option(valuesFor(name, parameters, at), { freq: 12 })
         .map((value) => `${value === null ? "NULL" : `'${value}'`}::${type}`),
     );
     let compared = 0;
@@ -83,10 +100,12 @@ test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !vola
         name,
         spelled.map((arg) => arg.replace(/::text$/, '::text COLLATE "C"')),
       );
-      const expected = await postgres.query(`SELECT (${collated})::text AS value`).then(
-        ({ rows }) => rows[0].value,
-        () => "an error",
-      );
+      const expected = await postgres
+        .query(`SELECT (${collated})${name === "to_timestamp" ? "::timestamp" : ""}::text AS value`)
+        .then(
+          ({ rows }) => rows[0].value,
+          () => "an error",
+        );
       let actual = "an error";
       try {
         [[actual]] = db.interpret(`SELECT (${call})::text`).rows;

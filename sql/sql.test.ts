@@ -58,6 +58,8 @@ test.each([
   "SELECT date(timestamp '2020-01-01 12:00')::text, float8(1), age(current_date)::text, 0xFFFFFFFFFF, 0.1::real = ANY (ARRAY[0.1, 2]), E'\\x0b' ~ '\\s'",
   "SELECT interval '1 month - 1 day'::text, interval '-1-2 3 days'::text, interval '1:2.5'::text, date '2020-01-01 24:00'::text, date '20200229'::text",
   "SELECT * FROM (SELECT id - 1 AS n FROM book EXCEPT SELECT 0) s WHERE 2 / n = 1",
+  "SELECT regr_count(x, length(code)), round(regr_slope(x, length(code))::numeric, 9), round(regr_intercept(x, length(code))::numeric, 9), round(regr_r2(x, length(code))::numeric, 9), regr_r2(1, x), regr_slope(x, 1) FROM tag",
+  "SELECT to_date('05 Dec 00', 'DD Mon YY')::text, to_date('20200229', 'YYYYMMDD')::text, to_date('March 3, 1971', 'Month DD, YYYY')::text, extract(hour FROM to_timestamp('2020 1:05 PM', 'YYYY HH:MI AM'))::text",
 ])("answers as PostgreSQL does: %s", async (sql) => {
   const expected = await postgres.query(sql, [], { rowMode: "array" });
   for (const result of [db.query(sql), db.interpret(sql)]) {
@@ -128,7 +130,7 @@ test.each([
   ["SELECT 'aa' ~ '(a)\\1'", "\\1"],
   ["SELECT 'a' SIMILAR TO 'a'", "SIMILAR TO"],
   ["SELECT md5('a')", "md5"],
-  ["SELECT to_char(1, '9')", "to_char"],
+  ["SELECT to_char(1, 'RN')", "template"],
   ["SELECT ARRAY[1]", "ARRAY"],
   ["SELECT now()::timestamptz", "timestamptz"],
   ["SELECT * FROM book FOR UPDATE", "FOR UPDATE"],

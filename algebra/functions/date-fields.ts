@@ -1,6 +1,7 @@
-// The parts of timestamps and intervals, for EXTRACT, date_trunc and to_char.
+// The parts of timestamps and intervals, for EXTRACT and date_trunc.
+
 import { unsupported } from "../errors.js";
-import { lower, upper } from "../values/characters.js";
+import { lower } from "../values/characters.js";
 import {
   type CalendarFields,
   calendarFields,
@@ -15,12 +16,12 @@ import type { Decimal } from "../values/decimal.js";
 import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
 import type { Interval } from "../values/interval.js";
+import * as interval from "../values/interval.js";
 
 const CLOCK_UNITS = new Map(
   Object.entries({ day: MICROS_PER_DAY, hour: 3.6e9, minute: 6e7, second: 1e6, millisecond: 1000, microsecond: 1 }),
 );
-const MONTHS = "January February March April May June July August September October November December".split(" ");
-const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
+const MONTHS_IN = new Map(Object.entries({ month: 1, quarter: 3, year: 12, decade: 120, century: 1200 }));
 
 const singular = (field: string): string => lower(field).replace(/s$/, "");
 const whole = (units: Int): Decimal => ({ units: int.add(units, 0), scale: 0 });
@@ -110,52 +111,10 @@ function startOf(field: string, timestamp: Int): Int {
   return dateToTimestamp(dateOf(...(starts.get(field) ?? unsupported(`truncating to "${field}"`))));
 }
 
-const PATTERN =
-  /"([^"]*)"|(FM)?(YYYY|YY|MONTH|MON|MM|DAY|DY|DDD|DD|HH24|HH12|HH|MI|SS(?!S)|MS|US|AM|PM|IW|Q)|((?!T[MZH])T|[^a-z"])|./gis;
-
-/** `to_char`, with the common patterns. */
-export function formatted(timestamp: Int, template: string): string | null {
-  if (template === "" || isInfinite(timestamp)) return null;
-  const fields = calendarFields(timestamp);
-  const { month, hour, microseconds } = fields;
-  const year = Math.abs(withoutYearZero(fields.year));
-  const hour12: [number, number] = [hour % 12 || 12, 2];
-  const half: [string, number] = [hour < 12 ? "AM" : "PM", 2];
-  const parts: Record<string, [value: Int | string, width: number]> = {
-    ...{
-      YYYY: [year, 4],
-      YY: [year % 100, 2],
-      Q: [Math.ceil(month / 3), 1],
-      MM: [month, 2],
-      IW: [timestampField("week", timestamp).units, 2],
-    },
-    ...{ MONTH: [MONTHS[month - 1], 9], MON: [MONTHS[month - 1].slice(0, 3), 3] },
-    ...{
-      DAY: [DAYS[fields.dayOfWeek], 9],
-      DY: [DAYS[fields.dayOfWeek].slice(0, 3), 3],
-      DDD: [dayOfYear(fields), 3],
-      DD: [fields.day, 2],
-    },
-    ...{
-      HH24: [hour, 2],
-      HH12: hour12,
-      HH: hour12,
-      AM: half,
-      PM: half,
-      MI: [fields.minute, 2],
-      SS: [Math.floor(microseconds / 1e6), 2],
-    },
-    ...{
-      MS: [`${Math.floor(microseconds / 1000) % 1000}`.padStart(3, "0"), 3],
-      US: [`${microseconds % 1e6}`.padStart(6, "0"), 6],
-    },
-  };
-  return template.replace(PATTERN, (token, quoted?: string, isTight?: string, pattern?: string, other?: string) => {
-    if (!pattern) return quoted ?? other ?? unsupported(`"${token}" in the template of to_char`);
-    const [value, width] = parts[upper(pattern)];
-    if (typeof value !== "string") return `${value}`.padStart(isTight ? 0 : width, "0");
-    return (pattern === upper(pattern) ? upper(value) : pattern === lower(pattern) ? lower(value) : value).padEnd(
-      isTight ? 0 : width,
-    );
-  });
+export function truncatedInterval(name: string, { months, days, micros }: Interval): Interval {
+  const field = singular(name);
+  const unit = CLOCK_UNITS.get(field);
+  if (unit) return interval.of(months, days, field === "day" ? 0 : int.subtract(micros, int.remainder(micros, unit)));
+  const size = MONTHS_IN.get(field) ?? unsupported(`truncating an interval to "${field}"`);
+  return interval.of(months - (months % size), 0, 0);
 }

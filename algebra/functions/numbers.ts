@@ -9,6 +9,7 @@ import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
 import { FLOAT_TYPES, INTEGER_TYPES, type TypeName } from "../values/types.js";
 import { type Definitions, define, REFUSES, type ScalarFunction, type Traits } from "./definition.js";
+import { formattedNumber } from "./number-templates.js";
 
 const DOUBLE = "double precision";
 
@@ -72,6 +73,40 @@ function floatPower(base: number, exponent: number): number {
 }
 
 const gcd = (a: Int, b: Int): Int => (b === 0 ? int.abs(a) : gcd(b, int.remainder(a, b)));
+
+function bitwise(run: (a: bigint, b: bigint) => bigint): ScalarFunction[] {
+  return INTEGER_TYPES.map((type) => define([type, type], type, (a: Int, b: Int) => int.toInt(run(BigInt(a), BigInt(b)))));
+}
+
+const noBuckets = (): never =>
+  fail("invalidParameterValue", "width_bucket takes a positive count, and finite bounds that differ");
+
+/** 0 is for what lies before the first bucket, and one more than the count for what lies after the last. */
+function bucketOf(value: Decimal, from: Decimal, to: Decimal, count: number): Int {
+  const direction = Math.sign(decimal.compare(to, from));
+  if (count <= 0 || direction === 0) noBuckets();
+  if (direction * decimal.compare(value, from) < 0) return 0;
+  if (direction * decimal.compare(value, to) >= 0) return int.checkRange(count + 1, "integer");
+  return (
+    1 +
+    decimal.toNumber(
+      wholeQuotient(decimal.multiply(decimal.subtract(value, from), decimal.fromInt(count)), decimal.subtract(to, from)),
+    )
+  );
+}
+
+function floatBucketOf(value: number, from: number, to: number, count: number): Int {
+  if (count <= 0 || from === to || !Number.isFinite(from) || !Number.isFinite(to)) noBuckets();
+  if (Number.isNaN(value)) return floatBucketOf(Infinity, from, to, count);
+  if (from < to ? value < from : value > from) return 0;
+  if (from < to ? value >= to : value <= to) return int.checkRange(count + 1, "integer");
+  return Math.min(count, 1 + Math.floor(count * ((value - from) / (to - from))));
+}
+
+function wholeQuotient(a: Decimal, b: Decimal): Decimal {
+  return decimal.round(decimal.divide(decimal.subtract(a, decimal.remainder(a, b)), b), 0);
+}
+
 const same = <T>(value: T): T => value;
 const ceiling = onFractions((value) => decimal.negate(decimal.floor(decimal.negate(value))), Math.ceil);
 const remainder = dividing(arithmetic(2, int.remainder, decimal.remainder));
@@ -95,14 +130,33 @@ export const NUMBER_FUNCTIONS: Definitions = {
   "%": remainder,
   "^": power,
   mod: remainder,
-  div: dividing([
-    define(["numeric", "numeric"], "numeric", (a: Decimal, b: Decimal) =>
-      decimal.round(decimal.divide(decimal.subtract(a, decimal.remainder(a, b)), b), 0),
-    ),
-  ]),
+  div: dividing([define(["numeric", "numeric"], "numeric", wholeQuotient)]),
   gcd: (["integer", "bigint"] as const).map((type) =>
     define([type, type], type, (a: Int, b: Int) => int.checkRange(gcd(a, b), type)),
   ),
+  lcm: (["integer", "bigint"] as const).map((type) =>
+    define([type, type], type, (a: Int, b: Int) =>
+      a === 0 ? 0 : int.checkRange(int.abs(int.multiply(int.divide(a, gcd(a, b)), b)), type),
+    ),
+  ),
+  "&": bitwise((a, b) => a & b),
+  "|": bitwise((a, b) => a | b),
+  "#": bitwise((a, b) => a ^ b),
+  width_bucket: [
+    define(["numeric", "numeric", "numeric", "integer"], "integer", bucketOf, REFUSES),
+    define([DOUBLE, DOUBLE, DOUBLE, "integer"], "integer", floatBucketOf, REFUSES),
+  ],
+  to_char: [
+    define(["numeric", "text"], "text", formattedNumber, REFUSES),
+    ...INTEGER_TYPES.map((type) =>
+      define(
+        [type, "text"],
+        "text",
+        (value: Int, template: string) => formattedNumber(decimal.fromInt(value), template),
+        REFUSES,
+      ),
+    ),
+  ],
   abs: arithmetic(1, int.abs, (value) => (value.units < 0 ? decimal.negate(value) : value), Math.abs),
   sign: onFractions(
     ({ units }) => decimal.fromInt(Math.sign(Number(units))),
@@ -131,6 +185,14 @@ export const NUMBER_FUNCTIONS: Definitions = {
   degrees: [onFloat((value) => value / (Math.PI / 180))],
   radians: [onFloat((value) => value * (Math.PI / 180))],
   ...Object.fromEntries(trigonometry),
+  cot: [
+    define(
+      [DOUBLE],
+      DOUBLE,
+      withinDomain((value) => 1 / Math.tan(value)),
+      REFUSES,
+    ),
+  ],
   atan2: [define([DOUBLE, DOUBLE], DOUBLE, Math.atan2)],
   random: [define([], DOUBLE, Math.random, { volatile: true })],
 };

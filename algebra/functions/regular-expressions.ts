@@ -60,6 +60,18 @@ export function matches(text: string, pattern: string, flags = ""): boolean {
   return matcherFor(text, pattern, flags).find();
 }
 
+export function wholeMatch(text: string, pattern: string): string | null {
+  const matcher = locatorFor(text, pattern, "");
+  return matcher.find() ? matcher.group(0) : null;
+}
+
+export function countMatches(text: string, pattern: string): number {
+  const matcher = locatorFor(text, pattern, "");
+  let count = 0;
+  while (matcher.find()) count++;
+  return count;
+}
+
 /** What the first group matches, or with no group the whole pattern. */
 export function firstMatch(text: string, pattern: string): string | null {
   const matcher = locatorFor(text, pattern, "");

@@ -4,7 +4,7 @@ import type { Datum } from "../values/datum.js";
 import type { TypeName } from "../values/types.js";
 import { type Definitions, define, REFUSES, type ScalarFunction, type Traits } from "./definition.js";
 import { like, withStandardEscape } from "./like.js";
-import { firstMatch, matches, replaceMatches } from "./regular-expressions.js";
+import { countMatches, firstMatch, matches, replaceMatches, wholeMatch } from "./regular-expressions.js";
 
 const MAX_LENGTH = 2 ** 28;
 const texts = (count: number): TypeName[] => Array(count).fill("text");
@@ -93,6 +93,8 @@ export const STRING_FUNCTIONS: Definitions = {
   "~": matching(matches, REFUSES),
   "~*": matching((text, pattern) => matches(text, pattern, "i"), REFUSES),
   regexp_like: [2, 3].map((count) => define(texts(count), "boolean", matches, REFUSES)),
+  regexp_count: [define(texts(2), "integer", countMatches, REFUSES)],
+  regexp_substr: [define(texts(2), "text", wholeMatch, { refuses: true, yieldsNull: true })],
   regexp_replace: [3, 4].map((count) => define(texts(count), "text", replaceMatches, REFUSES)),
   starts_with: [define(texts(2), "boolean", (text: string, start: string) => text.startsWith(start))],
   upper: [define(["text"], "text", upper)],

@@ -49,12 +49,11 @@ const registered = new Map<string, readonly ScalarFunction[]>();
 
 /** Well-known ones that the table lacks, so that their callers are not told of a typing mistake. */
 const OTHER_POSTGRESQL_FUNCTIONS = new Set(
-  `md5 sha256 encode decode format quote_ident quote_literal to_hex to_date to_timestamp to_number regexp_match regexp_matches
-   regexp_count regexp_substr regexp_instr regexp_split_to_array regexp_split_to_table string_to_array array_to_string array_length
-   unnest generate_series array_agg json_agg jsonb_agg json_build_object jsonb_build_object mode
-   regr_slope regr_intercept regr_r2 regr_count bit_and bit_or any_value width_bucket lcm factorial scale cot sinh cosh tanh setseed
-   make_interval make_timestamp justify_days justify_hours justify_interval date_bin isfinite timezone overlaps clock_timestamp
-   nextval currval gen_random_uuid pg_typeof version num_nulls num_nonnulls`.split(/\s+/),
+  `md5 sha256 encode decode format quote_ident quote_literal to_hex to_number regexp_match regexp_matches regexp_instr
+   regexp_split_to_array regexp_split_to_table string_to_array array_to_string array_length unnest generate_series
+   array_agg json_agg jsonb_agg json_build_object jsonb_build_object mode bit_and bit_or any_value factorial scale sinh
+   cosh tanh setseed make_interval justify_days justify_hours justify_interval timezone overlaps clock_timestamp nextval
+   currval gen_random_uuid pg_typeof version num_nulls num_nonnulls`.split(/\s+/),
 );
 
 export function resolveFunction(name: string, types: readonly TypeName[]): ScalarFunction {
@@ -66,7 +65,7 @@ export function resolveFunction(name: string, types: readonly TypeName[]): Scala
       "undefinedFunction",
       `function ${name} does not exist or is not supported${didYouMean(name, [...builtIn.keys(), ...registered.keys()])}`,
     );
-  if (name === "to_char" && types[0] !== "timestamp" && types[0] !== "date") unsupported(`to_char of ${types[0]}`);
+  if (name === "to_char" && /^(real|double|interval)/.test(types[0])) unsupported(`to_char of ${types[0]}`);
   return chooseOverload(overloads, types) ?? fail("undefinedFunction", `${name} does not take (${types.join(", ")})`);
 }
 

@@ -12,7 +12,7 @@ export interface Interval extends Decimal {
   readonly micros: Int;
 }
 
-function of(months: number, days: number, micros: Int): Interval {
+export function of(months: number, days: number, micros: Int): Interval {
   if (!(Math.abs(months) < 2 ** 31 && Math.abs(days) < 2 ** 31 && int.abs(micros) < 2 ** 63))
     fail("datetimeFieldOverflow", "interval out of range");
   // Adding zero turns JavaScript's -0 into 0.

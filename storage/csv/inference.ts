@@ -26,6 +26,10 @@ export function kindOf(texts: readonly string[]): "boolean" | "number" | "float"
   return dates.some((text) => text.includes(":")) ? "timestamp" : "date";
 }
 
+export function looksLikeDates(texts: readonly string[]): boolean {
+  return texts.length > 0 && texts.every((text) => /^\d\d?([-/.])(\d\d?|[a-z]{3})\1(\d\d|\d{4})$/i.test(text));
+}
+
 export function presentTexts(fields: readonly Field[], nullText?: string): string[] {
   const texts = fields.map((field) => field?.replace(QUOTED, "").trim() ?? "");
   return texts.filter((text) => text !== "" && text !== nullText && !NULL_WORD.test(text));

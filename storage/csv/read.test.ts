@@ -169,3 +169,11 @@ test("a code that looks like a grouped number is pointed out, and does not settl
   expect(rows.map(([, price]) => price)).toEqual(["1.250", "2.500"]);
   expect(warnings).toEqual([expect.stringMatching(/"100.200.300" in column "sku", line 2, is read as 100200300/)]);
 });
+
+test.each(["1/13/24\n2/1/24", "13/02/2024\n02/13/2024"])("dates that stay text are pointed out: %j", (dates) => {
+  expect(read(`day\n${dates}\n`).warnings).toContainEqual(expect.stringContaining("four digits of a year"));
+});
+
+test("delimiters inside quotes do not decide the file's", () => {
+  expect(read('"a","b"\r\n"x","x\r"\r\n"x;\r;","x\n;a"', WORDS).rows[1]).toEqual(["x;\r;", "x\n;a"]);
+});

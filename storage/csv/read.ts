@@ -3,7 +3,7 @@ import { type ColumnSchema, fail, type TableSchema } from "../../algebra/index.j
 import { ColumnTable } from "../column-table.js";
 import { columnNamesFor, matchHeader, type ReadTable, type Warn } from "../header.js";
 import { ColumnReader, type RawColumn } from "./columns.js";
-import { exactTypeOf, kindOf, oddRowOut, presentTexts } from "./inference.js";
+import { exactTypeOf, kindOf, looksLikeDates, oddRowOut, presentTexts } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
 import { findDelimiter, recordsOf } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";
@@ -46,6 +46,8 @@ export function readCsv(text: string, table: TableSchema | undefined, given: Csv
     const odd = !table && column.type === "text" ? oddRowOut(column.fields, settings.nullText) : undefined;
     if (odd !== undefined)
       warn(`column "${column.name}" is read as text only because of "${column.fields[odd]}" on line ${rows[odd].line}`);
+    if (!table && column.type === "text" && looksLikeDates(presentTexts(column.fields, settings.nullText)))
+      warn(`column "${column.name}" is read as text, since dates need four digits of a year and one order of day and month`);
     const texts = reader.spelled(column);
     const code = !table && column.type === "numeric" ? column.fields.findIndex((field) => COULD_BE_CODE.test(field ?? "")) : -1;
     if (code >= 0)

@@ -1,6 +1,6 @@
 // Splits a file into records of fields.
 import { CsvError, type Options, parse } from "csv-parse/sync";
-import { fail } from "../../algebra/index.js";
+import { fail, sum } from "../../algebra/index.js";
 import { checkHeap } from "../heap.js";
 import { type CsvSettings, useSetting } from "./settings.js";
 
@@ -33,13 +33,13 @@ export function usualWidth(records: readonly (readonly unknown[])[]): { width: n
   return { width, count };
 }
 
-function sampleOf(text: string, delimiter: string, from_line: number): string[][] {
+function sampleOf(text: string, delimiter: string, from_line: number, relax_quotes = true): string[][] {
   return parse(text.slice(0, 200_000), {
     ...COMMON,
     delimiter,
     from_line,
     to: SAMPLE_RECORDS,
-    relax_quotes: true,
+    relax_quotes,
     skip_empty_lines: true,
     skip_records_with_error: true,
   });
@@ -48,8 +48,9 @@ function sampleOf(text: string, delimiter: string, from_line: number): string[][
 /** The one under which most records have the same number of fields, two or more. */
 export function findDelimiter(text: string, { skipLines = 0 }: CsvSettings): string | undefined {
   const scores = DELIMITERS.map((delimiter) => {
-    const split = sampleOf(text, delimiter, skipLines + 1).filter(({ length }) => length > 1);
-    return { delimiter, count: usualWidth(split).count };
+    const countIn = (sample: string[][]): number => usualWidth(sample.filter(({ length }) => length > 1)).count;
+    // A record whose quotes are in order counts twice.
+    return { delimiter, count: sum([true, false].map((isLax) => countIn(sampleOf(text, delimiter, skipLines + 1, isLax)))) };
   });
   const [best] = scores.sort((a, b) => b.count - a.count);
   return best.count > 0 ? best.delimiter : undefined;
