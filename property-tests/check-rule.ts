@@ -62,7 +62,9 @@ function withoutShortCuts(plan: Logical): Logical {
 
 /** An error may go unseen, since an empty input of a join spares the other from running, and EXISTS stops at one row. */
 function hasLatentError(plan: Logical, dataset: Dataset): boolean {
-  const parts = [plan, ...nodesOf(plan).flatMap((node) => (node.op === "join" ? node.inputs : []))];
+  // The condition of any other apply holds guards, which a rule has to respect.
+  const joins = nodesOf(plan).filter((node) => node.op === "join" || (node.op === "apply" && node.kind === "inner"));
+  const parts = [plan, ...joins.flatMap(({ inputs }): readonly Logical[] => inputs)];
   return parts.some((part) => outerColumns(part).isEmpty && outcomeOf(withoutShortCuts(part), dataset).error !== undefined);
 }
 
