@@ -177,6 +177,11 @@ test.each([
   ["SELECT CASE WHEN b <> 0 THEN (SELECT 2 / b) END FROM r", ["0", "1", "1", "2", "null"]],
   ["SELECT sum((SELECT 2 / b)) FILTER (WHERE b <> 0) FROM r", ["4"]],
   ["SELECT CASE WHEN b = 9 THEN (SELECT c FROM s) END FROM r WHERE b = 0", ["null"]],
+  ["SELECT id FROM parent LEFT JOIN s ON (SELECT e FROM t) = c AND id = 9", ["1", "2"]],
+  [
+    "SELECT id FROM parent LEFT JOIN LATERAL (SELECT 1 / (id - id) AS x) l ON (SELECT v FROM parent WHERE id = 1) = 9",
+    ["1", "2"],
+  ],
   ["SELECT (SELECT count(*) || f::text FROM s WHERE c < f + 1) FROM t", ["31.0", "31.00", "42"]],
   ["SELECT b FROM r LEFT JOIN s ON (c, b) IN (SELECT e, e FROM t WHERE e = d ORDER BY e LIMIT 1) WHERE c = 1", ["1"]],
 ])("unnesting keeps the meaning of %s", (sql, rows) => expect(bagOf(db.query(sql))).toEqual(rows));

@@ -86,7 +86,13 @@ function isFirstUse({ plan }: Subquery, factory: ColumnFactory): boolean {
 }
 
 /** Computes the first subquery of one of a node's expressions as a new column of one of its inputs. */
-function hoist(node: Logical, scalar: Scalar, side: number, columns: ColumnFactory): Logical {
+function hoist(
+  node: Logical,
+  scalar: Scalar,
+  side: number,
+  columns: ColumnFactory,
+  testedFirst: readonly Scalar[] = [],
+): Logical {
   const occurrence = firstSubquery(scalar);
   if (!occurrence) return node;
   const { subquery } = occurrence;
@@ -95,7 +101,7 @@ function hoist(node: Logical, scalar: Scalar, side: number, columns: ColumnFacto
     : copyPlan(subquery.plan, columns);
   const operand = renameInScalar(subquery.args[0] ?? TRUE, names);
   const mark = subquery.mode === "scalar" ? undefined : { column: columns.create(subquery.mode, "boolean"), test: operand };
-  const guards = canFail(subquery) ? occurrence.guards : [];
+  const guards = canFail(subquery) ? [...testedFirst, ...occurrence.guards] : [];
   const input = apply(mark ? "mark" : "single", node.inputs[side], plan, guards, mark);
   const replaced = mapScalars(node, (other) => (other === scalar ? occurrence.replace(mark?.column ?? operand) : other));
   return withColumnsOf(node, withInputs(replaced, (node.inputs as readonly Logical[]).with(side, input)));
@@ -162,9 +168,15 @@ const hoistSubqueryFromJoin = rule({
     if (!subquery) return undefined;
     if (node.kind === "inner") return filter({ ...node, on }, costly);
     const [left, right] = node.inputs;
+    const isGuard = (predicate: Scalar): boolean => !refersTo(predicate, right);
+    const [guards, conditions] = partition(node.on, (predicate) => isGuard(predicate) && !hasSubquery(predicate));
+    // An apply's right input must not run before all its guards have been tested.
+    const costlyGuard = node.op === "apply" && costly.find(isGuard);
+    if (costlyGuard) return hoist(node, costlyGuard, 0, columns, guards);
     const side = !refersTo(subquery, left) ? 1 : !refersTo(subquery, right) ? 0 : undefined;
     if (side !== undefined && !canFail(subquery)) return hoist(node, costly[0], side, columns);
-    return node.kind === "full" ? splitFullJoin(node, columns) : apply(node.kind, left, filter(right, node.on), [], node.mark);
+    if (node.kind === "full") return splitFullJoin(node, columns);
+    return apply(node.kind, left, filter(right, conditions), guards, node.mark);
   },
 });
 
