@@ -17,7 +17,7 @@ export class ColumnSet implements Iterable<ColumnId> {
     if (columns.length === 0) return ColumnSet.empty;
     let start = wordOf(columns[0].id);
     for (const { id } of columns) start = Math.min(start, wordOf(id));
-    const words: number[] = [];
+    const words = [0];
     for (const { id } of columns) addBits(words, wordOf(id) - start, 1 << id);
     return new ColumnSet(start, words);
   }
@@ -31,7 +31,7 @@ export class ColumnSet implements Iterable<ColumnId> {
     let start = -1;
     for (const set of sets) if (!set.isEmpty && (start < 0 || set.start < start)) start = set.start;
     if (start < 0) return ColumnSet.empty;
-    const words: number[] = [];
+    const words = [0];
     for (const set of sets) for (let at = 0; at < set.words.length; at++) addBits(words, set.start + at - start, set.words[at]);
     return new ColumnSet(start, words);
   }

@@ -26,6 +26,10 @@ export function rowTest(predicate: Scalar, synopsis: Synopsis): (row: number) =>
     const [values, holds, { value }] = [valuesOf(left), COMPARISONS[predicate.operator], right];
     return (row) => holds(values[row], value) === true;
   }
+  if (predicate.kind === "compare" && left.kind === "column" && right.kind === "column") {
+    const [values, holds, others] = [valuesOf(left), COMPARISONS[predicate.operator], valuesOf(right)];
+    return (row) => holds(values[row], others[row]) === true;
+  }
   const isListed = predicate.kind === "in" && constantListTest(predicate);
   if (isListed && left.kind === "column") {
     const values = valuesOf(left);

@@ -5,7 +5,7 @@ import { fail } from "../errors.js";
 import { functionOf } from "../functions/table.js";
 import { type Conversion, findCast } from "../values/casts.js";
 import { compareData, type Datum, equalData, hashKey, notDistinctData, type PresentDatum } from "../values/datum.js";
-import type { Cast, Column, ComparisonOperator, Parameter, Scalar, Subquery } from "./scalar.js";
+import type { Cast, Column, ComparisonOperator, Literal, Parameter, Scalar, Subquery } from "./scalar.js";
 
 interface Environment {
   column(column: Column): Datum;
@@ -55,16 +55,17 @@ export function missingParameter({ number }: Parameter): never {
 }
 
 export function evaluate(scalar: Scalar, environment: Environment): Datum {
+  if (scalar.kind === "column") return environment.column(scalar);
+  return scalar.kind === "literal" ? scalar.value : evaluateOperation(scalar, environment);
+}
+
+function evaluateOperation(scalar: Exclude<Scalar, Column | Literal>, environment: Environment): Datum {
   const datumOf = (operand: Scalar): Datum => evaluate(operand, environment);
   switch (scalar.kind) {
-    case "column":
-      return environment.column(scalar);
     case "subquery":
       return environment.subquery(scalar);
     case "parameter":
       return missingParameter(scalar);
-    case "literal":
-      return scalar.value;
     case "compare":
       return COMPARISONS[scalar.operator](datumOf(scalar.args[0]), datumOf(scalar.args[1]));
     case "call": {
