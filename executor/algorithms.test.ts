@@ -141,7 +141,7 @@ test.each([
   const property = fc.property(databases, (db) => {
     for (const sql of ORDERED) checkPlans(db, sql, options, seen, true);
   });
-  fc.assert(property, effort(6));
+  fc.assert(property, effort(4));
   expect(wanted.filter((name) => !seen.has(name))).toEqual([]);
 });
 

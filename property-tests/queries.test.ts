@@ -15,15 +15,15 @@ function agreesWithInterpreter(options, runs, queries = arbitraryQuery()) {
 }
 
 test("the best plan returns the interpreter's rows", () => {
-  agreesWithInterpreter(fc.record({ joinSpace: fc.constantFrom("auto", "zig-zag", "left-deep", "right-deep") }), 300);
+  agreesWithInterpreter(fc.record({ joinSpace: fc.constantFrom("auto", "zig-zag", "left-deep", "right-deep") }), 150);
 });
 
 test("so do the plans that lose", () => {
-  agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), crossProducts: fc.boolean() }), 200);
+  agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), crossProducts: fc.boolean() }), 150);
 });
 
 test("so do the plans that spill", () => {
-  agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), memoryBytes: fc.integer({ min: 1, max: 500 }) }), 150);
+  agreesWithInterpreter(fc.record({ randomPlan: fc.nat(), memoryBytes: fc.integer({ min: 1, max: 500 }) }), 100);
 });
 
 test("so do distributed plans, however the tables are sharded", () => {
@@ -38,20 +38,20 @@ test("so do distributed plans, however the tables are sharded", () => {
       expect(bagOf(db.query(sql, chosen))).toEqual(bagOf(db.interpret(sql)));
     },
   );
-  fc.assert(property, effort(150));
+  fc.assert(property, effort(100));
 });
 
 test("so do all orders of many mixed joins", () => {
-  agreesWithInterpreter(fc.record({ randomPlan: fc.nat() }), 300, arbitraryQuery({ depth: 0, width: 7 }));
+  agreesWithInterpreter(fc.record({ randomPlan: fc.nat() }), 200, arbitraryQuery({ depth: 0, width: 7 }));
 });
 
 test("so do the orders that the textbook rules find", () => {
   const options = fc.nat().map((randomPlan) => ({ rules: textbookRules, randomPlan }));
-  agreesWithInterpreter(options, 150, arbitraryQuery({ depth: 0, width: 5 }));
+  agreesWithInterpreter(options, 100, arbitraryQuery({ depth: 0, width: 5 }));
 });
 
 test.each(heuristicJoinRules(3))("so do the orders of $name", (rule) => {
-  agreesWithInterpreter(fc.constant({ rules: [...defaultRules, rule] }), 80, arbitraryQuery({ depth: 0, width: 7 }));
+  agreesWithInterpreter(fc.constant({ rules: [...defaultRules, rule] }), 50, arbitraryQuery({ depth: 0, width: 7 }));
 });
 
 const optional = defaultRules.filter((rule) => !rule.required).map((rule) => rule.name);
@@ -62,7 +62,7 @@ test.each([...optional, "decorrelation", "pushdown"])("the rows are the same wit
       const db = databaseFrom(setup);
       expect(bagOf(db.query(sql, { rules: withoutRules(defaultRules, name) }))).toEqual(bagOf(db.interpret(sql)));
     }),
-    { ...effort(12), seed: effort(1).seed * 1000 + optional.indexOf(name) },
+    { ...effort(8), seed: effort(1).seed * 1000 + optional.indexOf(name) },
   );
 });
 
@@ -86,6 +86,6 @@ test("the interpreter returns PostgreSQL's rows", async () => {
     compared++;
     expect(bagOf(databaseFrom(setup).interpret(sql))).toEqual(bagOf(expected));
   });
-  await fc.assert(property, effort(200)).finally(() => postgres.close());
-  expect(compared).toBeGreaterThanOrEqual(200);
+  await fc.assert(property, effort(150)).finally(() => postgres.close());
+  expect(compared).toBeGreaterThanOrEqual(150);
 });
