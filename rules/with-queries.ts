@@ -2,8 +2,10 @@
 import {
   type ColumnFactory,
   columnsOf,
+  columnsOfAll,
   copyPlan,
   filter,
+  getOrAdd,
   type Logical,
   nodesOf,
   outputColumns,
@@ -58,9 +60,13 @@ function isCheaperInlined(
   const reading = ({ scan, predicates }: Use): number =>
     costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
   let saved = once + costModel.cost(node, sizes) + sum(uses.map(reading));
+  const copyCosts = new Map<string, number>();
   for (const { scan, predicates } of uses.toSorted((a, b) => a.predicates.length - b.predicates.length)) {
     const restated = predicates.map((predicate) => renameInScalar(predicate, renaming(scan.columns, scan.sources)));
-    saved -= predicates.length === 0 ? once : costAlone(project(filter(definition, restated), scan.sources));
+    const copy = project(filter(definition, restated), scan.sources);
+    // Costing a copy is a search of its own, so one does for all that filter the same columns about as much.
+    const likeness = `${[...columnsOfAll(restated)]} ${Math.round(Math.log2(estimates.rows(copy)))}`;
+    saved -= predicates.length === 0 ? once : getOrAdd(copyCosts, likeness, () => costAlone(copy));
     if (saved < 0) return false;
   }
   return true;
