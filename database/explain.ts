@@ -39,7 +39,9 @@ export function formatMeasuredPlan(
   const label = (node: PhysicalPlan): string => {
     const measured = actuals ? `; ${formatActuals(node.rows * (node.share ?? 1), actuals.get(node))}` : "";
     const read = node.share === undefined ? "" : ` read=${formatNumber(node.rows * node.share)}`;
-    return `${formatOperator(node)}  [${node.placement ? `${node.placement} ` : ""}rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}${measured}]${remark?.(node) ?? ""}`;
+    const placement = node.placement ? `${node.placement} ` : "";
+    const estimates = `rows=${formatNumber(node.rows)}${read} cost=${formatNumber(node.cost)}`;
+    return `${formatOperator(node)}  [${placement}${estimates}${measured}]${remark?.(node) ?? ""}`;
   };
   return formatTree(plan, (node) => node.inputs, label);
 }

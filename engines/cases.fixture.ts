@@ -50,7 +50,8 @@ export const QUERIES = [
   "SELECT note FROM large JOIN small ON large.v = small.k ORDER BY large.k DESC LIMIT 2",
   "SELECT count(*), max(a) FROM r WHERE false",
   "SELECT a, grouping(a), round(stddev(n), 6), concat(min(t), a), left(max(t), 1), strpos(max(t), 'a') FROM r GROUP BY ROLLUP (a)",
-  "SELECT b, lag(n, 1, 0.125) OVER w, ntile(2) OVER w, first_value(t) OVER (w ROWS 1 PRECEDING), sum(a) OVER (ORDER BY a RANGE 5 PRECEDING) FROM r WINDOW w AS (ORDER BY b)",
+  `SELECT b, lag(n, 1, 0.125) OVER w, ntile(2) OVER w, first_value(t) OVER (w ROWS 1 PRECEDING),
+    sum(a) OVER (ORDER BY a RANGE 5 PRECEDING) FROM r WINDOW w AS (ORDER BY b)`,
   "WITH w AS MATERIALIZED (SELECT c, count(*) AS n FROM u GROUP BY c) SELECT x.c, y.c, date_trunc('month', s) FROM w x JOIN w y ON x.n < y.n, r WHERE a = 7",
   `SELECT ${ODD}, ${ODD} = 'x\n    y \${user.name}' AS "a""\`b" FROM ${ODD}`,
 ];

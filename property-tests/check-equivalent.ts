@@ -96,7 +96,8 @@ export function checkEquivalent(check: EquivalenceCheck): CheckResult {
     oneSidedError?.shrunk((dataset) => !!differenceOn(dataset));
   const difference = found && differenceOn(found);
   if (!difference) {
-    const report = `The queries agree on ${trials} random databases, on ${withRows} of which they return rows (seed ${seed}). ${withRows > 0 ? NOT_A_PROOF : "Without rows, that says next to nothing."}`;
+    const caveat = withRows > 0 ? NOT_A_PROOF : "Without rows, that says next to nothing.";
+    const report = `The queries agree on ${trials} random databases, on ${withRows} of which they return rows (seed ${seed}). ${caveat}`;
     return { passed: true, seed, trials, report };
   }
   const ddl = schema ?? tables.map(createTableSql).join("\n");

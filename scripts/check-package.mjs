@@ -15,7 +15,8 @@ import { checkRule } from "cascades-lab/testing";
 const db = await openDatabase("items.csv");
 const plan: PhysicalPlan = db.optimize("SELECT sum(n) FROM items").plan;
 const missing = await openEngine("duckdb", db).catch((error: Error) => error.message);
-console.log(db.execute(plan).rows[0][0], checkRule(defaultRules[1], { runs: 5 }).passed, exportPlan("postgres", db, plan).sql.length > 0, typeof runBenchmark, missing);
+console.log(db.execute(plan).rows[0][0], checkRule(defaultRules[1], { runs: 5 }).passed,
+  exportPlan("postgres", db, plan).sql.length > 0, typeof runBenchmark, missing);
 `;
 
 const scratch = mkdtempSync(join(tmpdir(), "cascades-package-"));

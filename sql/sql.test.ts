@@ -5,7 +5,8 @@ import { databaseFrom } from "../property-tests/sample-databases.js";
 const SETUP = `
   CREATE TABLE book (id integer PRIMARY KEY, title varchar(9) NOT NULL, price numeric(5, 2) CHECK (price > 0), shelf integer DEFAULT 7);
   CREATE TABLE loan (id integer REFERENCES book, day date);
-  CREATE TABLE tag (code char(4), span interval, x float8); INSERT INTO tag VALUES ('ab', '1 day', 1.5), ('ab  ', '24:00', 4), ('b', '1 mon', -2), (NULL, NULL, 4);
+  CREATE TABLE tag (code char(4), span interval, x float8);
+  INSERT INTO tag VALUES ('ab', '1 day', 1.5), ('ab  ', '24:00', 4), ('b', '1 mon', -2), (NULL, NULL, 4);
   CREATE VIEW cheap (name) AS SELECT title FROM book WHERE price < 5;
   INSERT INTO book (id, title, price) VALUES (1, 'Emma', 4.999), (2, 'Ülysses', 3), (3, 'Kim', NULL);
   INSERT INTO loan VALUES (1, '2020-02-29'), (1, NULL), (NULL, '1999-12-31');`;
@@ -32,34 +33,42 @@ test.each([
   "SELECT (SELECT max(book.id)) FROM book",
   "SELECT EXISTS (SELECT 1 / 0 FROM book)",
   "SELECT id FROM book WHERE (SELECT count(*) FROM loan WHERE loan.id = book.id) BETWEEN 1 AND 2 OR (id, 3) = (SELECT max(id), count(*) FROM book)",
-  "SELECT code, code = 'ab ', code IN ('b ', 'c'), code LIKE 'ab', length(code), code || '|', concat(code, true, 1.0), code::text, 'x'::char(2) FROM tag ORDER BY 1",
+  `SELECT code, code = 'ab ', code IN ('b ', 'c'), code LIKE 'ab', length(code),
+    code || '|', concat(code, true, 1.0), code::text, 'x'::char(2) FROM tag ORDER BY 1`,
   "SELECT max(code), count(DISTINCT span), sum(span)::text, avg(span)::text, string_agg(code, ', ' ORDER BY code), every(x > 0) FROM tag",
-  "SELECT stddev(id)::text, var_pop(price)::text, stddev_pop(shelf)::text, variance(id) FILTER (WHERE id = 1), round(corr(id, price)::numeric, 9), covar_samp(id, price) FROM book",
+  `SELECT stddev(id)::text, var_pop(price)::text, stddev_pop(shelf)::text,
+    variance(id) FILTER (WHERE id = 1), round(corr(id, price)::numeric, 9), covar_samp(id, price) FROM book`,
   "SELECT round(stddev(x)::numeric, 9), var_pop(DISTINCT x)::real FROM tag",
-  "SELECT (date '1998-12-01' - interval '90' day)::text, '2020-01-01 00:00:00.56'::timestamp(1)::text, current_date > date '2020-01-01', 'a_' LIKE 'a!_' ESCAPE '!', 'a' !~ 'b'",
+  `SELECT (date '1998-12-01' - interval '90' day)::text, '2020-01-01 00:00:00.56'::timestamp(1)::text,
+    current_date > date '2020-01-01', 'a_' LIKE 'a!_' ESCAPE '!', 'a' !~ 'b'`,
   "SELECT id, day::text, grouping(id, day), count(*), count(day) FROM loan GROUP BY CUBE (id, day) ORDER BY 3, 1, 2",
   "SELECT id, count(*), sum(1) FROM loan WHERE id > 5 GROUP BY GROUPING SETS ((), id, ())",
   "SELECT 'all' AS label, id + 1, sum(id) FROM book GROUP BY DISTINCT ROLLUP (label, id + 1), ROLLUP (label) HAVING grouping(id + 1) = 1 ORDER BY 1",
-  "SELECT x, percent_rank() OVER w, cume_dist() OVER w, nth_value(x, 2) OVER w, sum(x) OVER (w RANGE BETWEEN 3.5 PRECEDING AND 1 PRECEDING) FROM tag WINDOW w AS (ORDER BY x DESC) ORDER BY 1",
+  `SELECT x, percent_rank() OVER w, cume_dist() OVER w, nth_value(x, 2) OVER w,
+    sum(x) OVER (w RANGE BETWEEN 3.5 PRECEDING AND 1 PRECEDING) FROM tag WINDOW w AS (ORDER BY x DESC) ORDER BY 1`,
   "SELECT count(*) OVER w, stddev(id) OVER w FROM loan WINDOW w AS (ORDER BY day RANGE BETWEEN '21 years' PRECEDING AND CURRENT ROW) ORDER BY day",
   "WITH r AS (SELECT random() AS x FROM book) SELECT count(*) FROM r a JOIN r b USING (x)",
   "SELECT id, shelf, title, grouping(shelf) FROM book GROUP BY id, ROLLUP (shelf) ORDER BY 1, 2",
   "SELECT a, b, count(*) FROM (SELECT id a, id b FROM book) s GROUP BY ROLLUP (a, b) ORDER BY 1, 2",
   "SELECT 1 k, id, lag(id) OVER (ORDER BY id), sum(1) OVER () FROM book GROUP BY id, ROLLUP (1) HAVING grouping(1) = 1 ORDER BY id",
-  "SELECT id, row_number() OVER (), lag(id) OVER (), last_value(id) OVER (), rank() OVER (), sum(id) OVER (), sum(id) OVER (ROWS 1 PRECEDING) FROM (SELECT * FROM book ORDER BY id DESC) s",
+  `SELECT id, row_number() OVER (), lag(id) OVER (), last_value(id) OVER (), rank() OVER (),
+    sum(id) OVER (), sum(id) OVER (ROWS 1 PRECEDING) FROM (SELECT * FROM book ORDER BY id DESC) s`,
   "SELECT DISTINCT ON (shelf) id FROM (SELECT * FROM book ORDER BY shelf, id DESC) s",
   "SELECT DISTINCT id, count(*) OVER (PARTITION BY id) FROM loan ORDER BY count(*) OVER (PARTITION BY id)",
   "SELECT count(*) FROM (SELECT DISTINCT random() FROM book ORDER BY random()) s",
   "SELECT string_agg(title || '#0000000000000000001#_', '#' ORDER BY price DESC), string_agg(title, '' ORDER BY id % 2, id) FILTER (WHERE id > 1) FROM book",
   "SELECT shelf, string_agg(title, ', ' ORDER BY id DESC) FROM book GROUP BY ROLLUP (shelf) ORDER BY 1",
-  "SELECT percentile_cont(0.25) WITHIN GROUP (ORDER BY x), percentile_cont(0.3) WITHIN GROUP (ORDER BY x DESC) FILTER (WHERE code IS NOT NULL), percentile_disc(0) WITHIN GROUP (ORDER BY x) FROM tag",
+  `SELECT percentile_cont(0.25) WITHIN GROUP (ORDER BY x), percentile_cont(0.3) WITHIN GROUP (ORDER BY x DESC) FILTER (WHERE code IS NOT NULL),
+    percentile_disc(0) WITHIN GROUP (ORDER BY x) FROM tag`,
   "SELECT id % 2, percentile_cont(0.5) WITHIN GROUP (ORDER BY price), percentile_disc(0.5) WITHIN GROUP (ORDER BY title DESC) FROM book GROUP BY 1 ORDER BY 1",
   "SELECT percentile_cont(1) WITHIN GROUP (ORDER BY id), percentile_disc(1) WITHIN GROUP (ORDER BY id) FROM book WHERE id > 3",
   "SELECT date(timestamp '2020-01-01 12:00')::text, float8(1), age(current_date)::text, 0xFFFFFFFFFF, 0.1::real = ANY (ARRAY[0.1, 2]), E'\\x0b' ~ '\\s'",
   "SELECT interval '1 month - 1 day'::text, interval '-1-2 3 days'::text, interval '1:2.5'::text, date '2020-01-01 24:00'::text, date '20200229'::text",
   "SELECT * FROM (SELECT id - 1 AS n FROM book EXCEPT SELECT 0) s WHERE 2 / n = 1",
-  "SELECT regr_count(x, length(code)), round(regr_slope(x, length(code))::numeric, 9), round(regr_intercept(x, length(code))::numeric, 9), round(regr_r2(x, length(code))::numeric, 9), regr_r2(1, x), regr_slope(x, 1) FROM tag",
-  "SELECT to_date('05 Dec 00', 'DD Mon YY')::text, to_date('20200229', 'YYYYMMDD')::text, to_date('March 3, 1971', 'Month DD, YYYY')::text, extract(hour FROM to_timestamp('2020 1:05 PM', 'YYYY HH:MI AM'))::text",
+  `SELECT regr_count(x, length(code)), round(regr_slope(x, length(code))::numeric, 9), round(regr_intercept(x, length(code))::numeric, 9),
+    round(regr_r2(x, length(code))::numeric, 9), regr_r2(1, x), regr_slope(x, 1) FROM tag`,
+  `SELECT to_date('05 Dec 00', 'DD Mon YY')::text, to_date('20200229', 'YYYYMMDD')::text,
+    to_date('March 3, 1971', 'Month DD, YYYY')::text, extract(hour FROM to_timestamp('2020 1:05 PM', 'YYYY HH:MI AM'))::text`,
 ])("answers as PostgreSQL does: %s", async (sql) => {
   const expected = await postgres.query(sql, [], { rowMode: "array" });
   for (const result of [db.query(sql), db.interpret(sql)]) {

@@ -79,9 +79,13 @@ export function drawJoinGraph(query: Logical): Markup {
   const [left, top] = [Math.min(...xs), Math.min(...ys) - 16];
   const [width, height] = [Math.max(...xs) - left, Math.max(...ys) + 16 - top];
   const line = ({ source, target, labels, isInner }: Edge): Markup =>
-    html`<path d="M${at(source).join(" ")}L${at(target).join(" ")}" stroke-width="3" stroke-dasharray="${isInner ? "none" : "6 4"}"><title>${labels.join("\n")}</title></path>`;
+    html`<path d="M${at(source).join(" ")}L${at(target).join(" ")}" stroke-width="3" stroke-dasharray="${isInner ? "none" : "6 4"}">
+      <title>${labels.join("\n")}</title></path>`;
   const box = (table: Table): Markup =>
-    html`<g transform="translate(${at(table).join(" ")})"><rect x="${-widthOf(table) / 2}" y="-12" width="${widthOf(table)}" height="24" rx="12"/><text y="4" class="operator">${table.alias}</text></g>`;
-  return html`<svg class="drawing" role="group" aria-label="The join graph" viewBox="${left} ${top} ${width} ${height}" style="max-width:${width}px">${edges.map(line)}${tables.map(box)}</svg>
+    html`<g transform="translate(${at(table).join(" ")})">
+      <rect x="${-widthOf(table) / 2}" y="-12" width="${widthOf(table)}" height="24" rx="12"/>
+      <text y="4" class="operator">${table.alias}</text></g>`;
+  return html`<svg class="drawing" role="group" aria-label="The join graph" viewBox="${left} ${top} ${width} ${height}" style="max-width:${width}px">
+    ${edges.map(line)}${tables.map(box)}</svg>
     <ul class="code">${[...new Set(edges.flatMap(({ labels }) => labels))].map((label) => html`<li>${label}</li>`)}</ul>`;
 }

@@ -61,7 +61,8 @@ export function formatFrame(frame: Frame | undefined, spell: (distance: Literal)
     if (typeof at !== "number") return `${spell(at.distance)} ${at.following ? "FOLLOWING" : "PRECEDING"}`;
     return at === 0 ? "CURRENT ROW" : `${Math.abs(at)} ${at > 0 ? "FOLLOWING" : "PRECEDING"}`;
   };
-  return frame
-    ? `${frame.unit.toUpperCase()} BETWEEN ${frame.start === undefined ? "UNBOUNDED PRECEDING" : bound(frame.start)} AND ${frame.end === undefined ? "UNBOUNDED FOLLOWING" : bound(frame.end)}`
-    : "";
+  if (!frame) return "";
+  const start = frame.start === undefined ? "UNBOUNDED PRECEDING" : bound(frame.start);
+  const end = frame.end === undefined ? "UNBOUNDED FOLLOWING" : bound(frame.end);
+  return `${frame.unit.toUpperCase()} BETWEEN ${start} AND ${end}`;
 }

@@ -50,6 +50,7 @@ export function drawPlan(plan: DrawnNode): Markup {
     return html`<path d="M${source.x} ${top}C${source.x} ${middle} ${target.x} ${middle} ${target.x} ${target.y}" stroke-width="${weight.toFixed(1)}"/>`;
   });
   // It shrinks to fit, but only as far as it stays legible.
-  return html`<svg class="drawing" role="group" aria-label="The plan" viewBox="${left} -2 ${width} ${height}" style="max-width:${width}px;min-width:${Math.round(0.7 * width)}px">
+  return html`<svg class="drawing" role="group" aria-label="The plan" viewBox="${left} -2 ${width} ${height}"
+    style="max-width:${width}px;min-width:${Math.round(0.7 * width)}px">
     ${edges}${nodes.map(({ data, x, y }) => box(data, x, y))}</svg>`;
 }

@@ -96,7 +96,8 @@ export function queriesWithDifferentRows({ queries }: Report): QueryResult[] {
 }
 
 export function formatRatio(ratio: number): string {
-  return `${ratio >= 1e6 || ratio < 1e-3 ? ratio.toExponential(1) : ratio.toLocaleString("en-US", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 })}×`;
+  if (ratio >= 1e6 || ratio < 1e-3) return `${ratio.toExponential(1)}×`;
+  return `${ratio.toLocaleString("en-US", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 })}×`;
 }
 
 /** The findings as sentences. */

@@ -92,13 +92,17 @@ export function summaryTables(report: Report): TextTable[] {
   const tables = [
     {
       title: `Cost against ${baseline}`,
-      note: `The chosen plans, re-costed under the ${report.yardstick} cost model. ${counted} of ${all} pairs of plans have true row counts; any others have the baseline's estimates. Costs within 1% tie.`,
+      note:
+        `The chosen plans, re-costed under the ${report.yardstick} cost model. ${counted} of ${all} pairs of plans have true row counts; ` +
+        "any others have the baseline's estimates. Costs within 1% tie.",
       header,
       rows: summaries.map(({ configuration, cost }) => [configuration, ...tally(cost)]),
     },
     {
       title: "Least cOut with true row counts",
-      note: "Each configuration plans again, knowing every sub-join's true size and minimizing their sum. This is what its search space loses, whatever the estimates.",
+      note:
+        "Each configuration plans again, knowing every sub-join's true size and minimizing their sum. " +
+        "This is what its search space loses, whatever the estimates.",
       header,
       rows: summaries
         .filter(({ leastCOut }) => leastCOut)
@@ -120,7 +124,8 @@ export function summaryTables(report: Report): TextTable[] {
 }
 
 export function titleOf({ queries, configurations }: Report): string {
-  return `${[...new Set(queries.map(({ workload }) => workload))].join(" and ") || "No workload"}: ${queries.length} queries, ${configurations.length} configurations`;
+  const workloads = [...new Set(queries.map(({ workload }) => workload))].join(" and ");
+  return `${workloads || "No workload"}: ${queries.length} queries, ${configurations.length} configurations`;
 }
 
 /** What it takes to repeat the run. */

@@ -106,6 +106,7 @@ class JoinWriter {
     const isRightJoin = isMirrored && keyword === "LEFT";
     const [first, second] = isRightJoin ? physical : [left, right];
     const condition = this.terms.all(this.on).join(" AND ") || "TRUE";
+    const lateral = node.op === "apply" && right.from.startsWith("(") ? "LATERAL " : "";
     return {
       with: left.with,
       hint:
@@ -114,7 +115,7 @@ class JoinWriter {
           chosen,
           physical.map(({ alias = "" }) => alias),
         ),
-      from: `${first.from}\n${isRightJoin ? "RIGHT" : keyword} JOIN ${node.op === "apply" && right.from.startsWith("(") ? "LATERAL " : ""}${second.from} ON ${condition}`,
+      from: `${first.from}\n${isRightJoin ? "RIGHT" : keyword} JOIN ${lateral}${second.from} ON ${condition}`,
       where: [],
       names: new Map([...left.names, ...right.names]),
     };

@@ -11,7 +11,8 @@ test("a live database's schema and statistics plan its queries, with no rows cop
     CREATE TABLE "Odd ""Name""" (id serial PRIMARY KEY, kind varchar(5) NOT NULL, doc jsonb, price numeric(6, 2), day date, UNIQUE (kind, id));
     CREATE TABLE child (parent integer REFERENCES "Odd ""Name""", n integer); CREATE INDEX ON child (n) INCLUDE (parent);
     CREATE UNIQUE INDEX ON child (parent) WHERE n < 0;
-    INSERT INTO "Odd ""Name""" (kind, price, day) SELECT CASE WHEN i % 10 = 0 THEN 'a,"b' ELSE 'c' END, i, DATE '2020-01-01' + i FROM generate_series(1, 1000) i;
+    INSERT INTO "Odd ""Name""" (kind, price, day)
+      SELECT CASE WHEN i % 10 = 0 THEN 'a,"b' ELSE 'c' END, i, DATE '2020-01-01' + i FROM generate_series(1, 1000) i;
     INSERT INTO child SELECT 1 + i % 50, i FROM generate_series(1, 300) i;
     ANALYZE; CREATE TABLE fresh (x integer); SET DateStyle = German`);
   const [statements, warnings] = [[], []];

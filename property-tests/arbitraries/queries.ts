@@ -41,12 +41,14 @@ class QueryWriter {
       ? `${this.select(outer, depth - 1, 2)} ${operator} ${this.select(outer, depth - 1, 2)}`
       : this.select(outer, depth, width);
     if (!choices.oneIn(7)) return body;
-    return `${body} ORDER BY ${choices.pick(["1, 2, 3", "2 DESC, 3, 1", "3 NULLS FIRST, 1, 2"])} LIMIT ${choices.pick([1, 2, 3])} OFFSET ${choices.pick([0, 0, 1])}`;
+    const order = choices.pick(["1, 2, 3", "2 DESC, 3, 1", "3 NULLS FIRST, 1, 2"]);
+    return `${body} ORDER BY ${order} LIMIT ${choices.pick([1, 2, 3])} OFFSET ${choices.pick([0, 0, 1])}`;
   }
 
   private withQuery(outer: readonly string[], depth: number, width: number): string {
     const name = `w${this.aliases++}`;
-    const definition = `${name} AS ${this.choices.pick(["", "", "MATERIALIZED ", "NOT MATERIALIZED "])}(${this.query(this.choices.oneIn(4) ? outer : [], depth - 1)})`;
+    const materialized = this.choices.pick(["", "", "MATERIALIZED ", "NOT MATERIALIZED "]);
+    const definition = `${name} AS ${materialized}(${this.query(this.choices.oneIn(4) ? outer : [], depth - 1)})`;
     this.withNames.push(name);
     const body = this.select(outer, depth - 1, width + 1);
     this.withNames.pop();

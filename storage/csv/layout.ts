@@ -107,12 +107,11 @@ export function layoutOf(
     warn(`skipped blank rows, the first on line ${dropped.line}; to read them as NULLs, ${useSetting("keepBlankRows", "true")}`);
   for (const record of rows) {
     const { fields, line } = record;
-    if (fields.length < width || (fields.length > width && filledWidth(record) > width))
-      fail(
-        "badFileFormat",
-        `the row has ${fields.length} fields, but ${headerRecord ? "the header has" : "others have"} ${width}; mend it, or ${record === rows[0] && fields.length > width ? useSetting("skipLines", "COUNT") : useSetting("delimiter", "CHARACTER")}`,
-        { line },
-      );
+    if (fields.length === width || (fields.length > width && filledWidth(record) <= width)) continue;
+    const expected = `${headerRecord ? "the header has" : "others have"} ${width}`;
+    const remedy =
+      record === rows[0] && fields.length > width ? useSetting("skipLines", "COUNT") : useSetting("delimiter", "CHARACTER");
+    fail("badFileFormat", `the row has ${fields.length} fields, but ${expected}; mend it, or ${remedy}`, { line });
   }
   return { header: headerRecord && namesIn(headerRecord).slice(0, width), width, rows };
 }
