@@ -15,7 +15,7 @@ function agreesWithInterpreter(options, runs, queries = arbitraryQuery()) {
 }
 
 test("the best plan returns the interpreter's rows", () => {
-  agreesWithInterpreter(fc.record({ joinSpace: fc.constantFrom("auto", "zig-zag", "left-deep", "right-deep") }), 150);
+  agreesWithInterpreter(fc.record({ joinSpace: fc.constantFrom("auto", "zig-zag", "left-deep", "right-deep") }), 300);
 });
 
 test("so do the plans that lose", () => {
@@ -86,6 +86,6 @@ test("the interpreter returns PostgreSQL's rows", async () => {
     compared++;
     expect(bagOf(databaseFrom(setup).interpret(sql))).toEqual(bagOf(expected));
   });
-  await fc.assert(property, effort(150)).finally(() => postgres.close());
-  expect(compared).toBeGreaterThanOrEqual(150);
+  await fc.assert(property, effort(200)).finally(() => postgres.close());
+  expect(compared).toBeGreaterThanOrEqual(200);
 });
