@@ -17,6 +17,7 @@ export class ColumnSet implements Iterable<ColumnId> {
     if (columns.length === 0) return ColumnSet.empty;
     let start = wordOf(columns[0].id);
     for (const { id } of columns) start = Math.min(start, wordOf(id));
+    // Most sets fit in one word, and pushing to an empty array would reserve room for many.
     const words = [0];
     for (const { id } of columns) addBits(words, wordOf(id) - start, 1 << id);
     return new ColumnSet(start, words);

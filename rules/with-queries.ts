@@ -61,12 +61,15 @@ function isCheaperInlined(
     costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
   let saved = once + costModel.cost(node, sizes) + sum(uses.map(reading));
   const copyCosts = new Map<string, number>();
-  for (const { scan, predicates } of uses.toSorted((a, b) => a.predicates.length - b.predicates.length)) {
+  const filteredCopy = ({ scan, predicates }: Use): number => {
     const restated = predicates.map((predicate) => renameInScalar(predicate, renaming(scan.columns, scan.sources)));
     const copy = project(filter(definition, restated), scan.sources);
     // Costing a copy is a search of its own, so one does for all that filter the same columns about as much.
     const likeness = `${[...columnsOfAll(restated)]} ${Math.round(Math.log2(estimates.rows(copy)))}`;
-    saved -= predicates.length === 0 ? once : getOrAdd(copyCosts, likeness, () => costAlone(copy));
+    return getOrAdd(copyCosts, likeness, () => costAlone(copy));
+  };
+  for (const use of uses.toSorted((a, b) => a.predicates.length - b.predicates.length)) {
+    saved -= use.predicates.length === 0 ? once : filteredCopy(use);
     if (saved < 0) return false;
   }
   return true;

@@ -59,6 +59,7 @@ export function evaluate(scalar: Scalar, environment: Environment): Datum {
   return scalar.kind === "literal" ? scalar.value : evaluateOperation(scalar, environment);
 }
 
+/** Apart from `evaluate`, so that a leaf does not pay for the closure. */
 function evaluateOperation(scalar: Exclude<Scalar, Column | Literal>, environment: Environment): Datum {
   const datumOf = (operand: Scalar): Datum => evaluate(operand, environment);
   switch (scalar.kind) {
