@@ -1,4 +1,4 @@
-import { type ColumnId, ColumnSet, type Datum } from "../algebra/index.js";
+import { type ColumnId, ColumnSet, type Datum, getOrAdd } from "../algebra/index.js";
 
 export type Vector = readonly Datum[];
 
@@ -42,9 +42,12 @@ export function otherRows(rows: Rows, length: number): Rows {
   return rowsWhere(length, (row) => !isGiven[row]);
 }
 
+/** Where some values are to be found: at these rows of this vector. */
+type Location = readonly [vector: Vector, rows: Rows];
+
 /**
  * Some rows, column by column. A column is worked out when first read, and only for the rows that are asked for. So
- * a value is copied once, however many filters and joins lie between its table and the operator that needs it.
+ * a value is copied once, however many filters, joins and sorts lie between its table and the operator that needs it.
  */
 export class Batch {
   private readonly vectors = new Map<ColumnId, Vector>();
@@ -52,7 +55,7 @@ export class Batch {
   constructor(
     readonly length: number,
     private readonly load: (id: ColumnId) => Vector,
-    private readonly loadSome?: (id: ColumnId, rows: Rows) => Vector,
+    private readonly trace?: (id: ColumnId, rows: Rows) => Location,
   ) {}
 
   static of(columns: readonly { readonly id: ColumnId }[], vectors: readonly Vector[], length: number): Batch {
@@ -63,35 +66,39 @@ export class Batch {
     const parts = [...batches];
     if (parts.length === 1) return parts[0];
     const length = parts.reduce((total, part) => total + part.length, 0);
-    return new Batch(length, (id) => {
-      const whole = new Array<Datum>(length);
-      let at = 0;
-      for (const part of parts) {
-        const vector = part.column(id);
-        for (let row = 0; row < vector.length; row++) whole[at++] = vector[row];
-      }
-      return whole;
-    });
+    const locations = new Map<ColumnId, Location>();
+    const locateAll = (id: ColumnId): Location =>
+      joinLocations(
+        parts.map((part) => part.locate(id, rowsBetween(0, part.length))),
+        length,
+      );
+    return new Batch(
+      length,
+      (id) =>
+        joinVectors(
+          parts.map((part) => part.column(id)),
+          length,
+        ),
+      (id, some) => {
+        const [vector, rows] = getOrAdd(locations, id, locateAll);
+        return [vector, gatherRows(rows, some)];
+      },
+    );
   }
 
   column(id: ColumnId): Vector {
-    let vector = this.vectors.get(id);
-    if (!vector) {
-      vector = this.load(id);
-      this.vectors.set(id, vector);
-    }
-    return vector;
+    return getOrAdd(this.vectors, id, this.load);
   }
 
-  private columnAt(id: ColumnId, rows: Rows): Vector {
-    return this.loadSome && !this.vectors.has(id) ? this.loadSome(id, rows) : gather(this.column(id), rows);
+  private locate(id: ColumnId, rows: Rows): Location {
+    return this.trace && !this.vectors.has(id) ? this.trace(id, rows) : [this.column(id), rows];
   }
 
   pick(rows: Rows): Batch {
     return new Batch(
       rows.length,
-      (id) => this.columnAt(id, rows),
-      (id, some) => this.columnAt(id, gatherRows(rows, some)),
+      (id) => gather(...this.locate(id, rows)),
+      (id, some) => this.locate(id, gatherRows(rows, some)),
     );
   }
 
@@ -100,8 +107,8 @@ export class Batch {
     if (length === this.length) return this;
     return new Batch(
       length,
-      (id) => (this.loadSome ? this.columnAt(id, rowsBetween(start, start + length)) : this.column(id).slice(start, end)),
-      (id, some) => this.columnAt(id, shifted(some, start)),
+      (id) => (this.trace ? gather(...this.locate(id, rowsBetween(start, start + length))) : this.column(id).slice(start, end)),
+      (id, some) => this.locate(id, shifted(some, start)),
     );
   }
 
@@ -111,7 +118,7 @@ export class Batch {
     return new Batch(
       this.length,
       (id) => ownerOf(id).column(id),
-      (id, some) => ownerOf(id).columnAt(id, some),
+      (id, some) => ownerOf(id).locate(id, some),
     );
   }
 
@@ -136,6 +143,33 @@ export class Batch {
   *split(size: number): Generator<Batch> {
     for (let start = 0; start < this.length; start += size) yield this.slice(start, start + size);
   }
+}
+
+function joinVectors(vectors: readonly Vector[], length: number): Vector {
+  const whole = new Array<Datum>(length);
+  let at = 0;
+  for (const vector of vectors) for (let row = 0; row < vector.length; row++) whole[at++] = vector[row];
+  return whole;
+}
+
+/** Parts that stem from one vector, such as a table's column, need only their positions copied. */
+function joinLocations(parts: readonly Location[], length: number): Location {
+  const source = parts[0]?.[0] ?? [];
+  if (parts.some(([vector]) => vector !== source))
+    return [
+      joinVectors(
+        parts.map((part) => gather(...part)),
+        length,
+      ),
+      rowsBetween(0, length),
+    ];
+  const whole = new Int32Array(length);
+  let at = 0;
+  for (const [, rows] of parts) {
+    whole.set(rows, at);
+    at += rows.length;
+  }
+  return [source, whole];
 }
 
 function shifted(rows: Rows, offset: number): Rows {

@@ -34,7 +34,7 @@ export function wholeTable({ table, columns, rowId }: Access, { tables }: Execut
   const positions = new Batch(
     data.length,
     () => [...rowsBetween(0, data.length)],
-    (_, rows) => Array.from(rows, (row) => (row === NO_ROW ? null : row)),
+    (_, rows) => [Array.from(rows, (row) => (row === NO_ROW ? null : row)), rowsBetween(0, rows.length)],
   );
   return stored.beside(positions, ColumnSet.of([rowId]));
 }
