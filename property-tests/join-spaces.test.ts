@@ -64,6 +64,15 @@ test("the textbook rules reach the same best cost as the join graph", () => {
   forJoins(40, (cost) => expectSameCost(cost({ rules: textbookRules }), cost({ joinSpace: "bushy" })));
 });
 
+test("the textbook rules do not put off an equality that the query only implies", () => {
+  const db = databaseFrom("CREATE TABLE t (a integer, b integer); INSERT INTO t VALUES (1, 1), (1, 2), (1, 3)");
+  const sql = "SELECT * FROM t r JOIN t s ON r.b < s.b JOIN t u ON r.a = u.a AND s.a = u.a";
+  const plans = [...db.optimize(sql, { rules: withoutRules(textbookRules, "ImplementMergeJoin") }).memo.plans()];
+  const joins = plans.flatMap(nodesOf).filter(({ op }) => op === "hash-join" || op === "band-join");
+  expect(joins.length).toBeGreaterThan(0);
+  expect(joins.filter(({ op, residual }) => op === "band-join" && residual.length === 0)).toEqual([]);
+});
+
 describe("the memo's size", () => {
   function memoOf({ size, edges }, options) {
     const all = Array.from({ length: size }, (_, table) => table);

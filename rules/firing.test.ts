@@ -124,6 +124,7 @@ const CASES = {
   ExpandAverages: ["SELECT avg(b), avg(DISTINCT b), avg(b::real) FROM r", "SELECT sum(b) FROM r"],
   ImplementPartialAggregate: [COUNTS, "SELECT count(DISTINCT b) FROM r"],
   ImplementPartialLimit: ["SELECT b FROM r ORDER BY b LIMIT 2 OFFSET 1", "SELECT b FROM r ORDER BY b OFFSET 2"],
+  StateImpliedEqualities: [`${FROM_RS} JOIN t ON b = e AND d = e`, `${LEFT_RS} JOIN t ON b = e AND coalesce(d, 1) = e`],
   CommuteJoin: [FROM_RS, LEFT_RS],
   AssociateInnerJoins: [`${FROM_RS} JOIN t ON d = e`, `${LEFT_RS} JOIN t ON b = e`],
   AssociateJoinsRight: [`${LEFT_RS} LEFT JOIN t ON d = e`, `${LEFT_RS} LEFT JOIN t ON coalesce(d, 1) = e`],
@@ -141,7 +142,8 @@ const CASES = {
 function fires(name, sql) {
   const rules = defaultRules.some((rule) => rule.name === name) ? defaultRules : textbookRules;
   const workers = rules.find((rule) => rule.name === name).family === "distribution" ? 3 : 1;
-  const { plan, search } = db.optimize(sql, { rules, memoryBytes: 1000, workers });
+  // With pruning, a rule that cannot win is not even asked.
+  const { plan, search } = db.optimize(sql, { rules, memoryBytes: 1000, workers, pruning: false });
   expect(bagOf(db.execute(plan))).toEqual(bagOf(db.interpret(sql)));
   return search.rules.some((rule) => rule.name === name && rule.produced > 0);
 }

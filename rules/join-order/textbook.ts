@@ -2,6 +2,8 @@
 // of tree shapes. But each rule can be checked by eye, so it is the oracle for the join graph's enumeration.
 import {
   type Column,
+  ColumnSet,
+  columnsOf,
   type EqualityClass,
   equalitiesIn,
   equalityClasses,
@@ -18,6 +20,7 @@ import {
   withInputs,
 } from "../../algebra/index.js";
 import { defineRule, match } from "../../memo/index.js";
+import { normalizingRules } from "../family.js";
 import { canReorder, REORDERABLE_KINDS as KINDS } from "./reordering-table.js";
 
 const family = "textbook-join-order";
@@ -38,6 +41,29 @@ function equalitiesBetween(left: Logical, right: Logical, classes: readonly Equa
     return [...lefts.map((column) => equals(column, rights[0])), ...rights.slice(1).map((column) => equals(lefts[0], column))];
   });
 }
+
+/** The same plan, if each of its inner joins already equates all that the classes let it. */
+function withEqualities(plan: Logical, classes: readonly EqualityClass[]): Logical {
+  if (plan.op !== "join" || plan.kind !== "inner") return plan;
+  const [left, right] = plan.inputs.map((input) => withEqualities(input, classes));
+  const node = withInputs(plan, [left, right]);
+  const isKnown = (equality: Scalar): boolean =>
+    equalityClasses(node).some((members) => columnsOf(equality).isSubsetOf(ColumnSet.of(members)));
+  const unstated = equalitiesBetween(left, right, classes).filter((equality) => !isKnown(equality));
+  return unstated.length === 0 ? node : { ...node, on: [...node.on, ...unstated] };
+}
+
+// Without it, the joins as they were written would be the only ones to put off an equality.
+const stateImpliedEqualities = normalizingRules(family)({
+  name: "StateImpliedEqualities",
+  identity: "(R JOIN S) JOIN T ON r = t AND s = t implies r = s, in the lower join",
+  condition: "Only inner joins lie between the two.",
+  pattern: match.join("inner"),
+  rewrite(node) {
+    const stated = withEqualities(node, equalityClasses(node));
+    return stated !== node && stated;
+  },
+});
 
 const commuteJoin = defineRule({
   name: "CommuteJoin",
@@ -149,6 +175,7 @@ const applyRightAsscom = defineRule({
 });
 
 export const textbookJoinRules = [
+  stateImpliedEqualities,
   commuteJoin,
   associateInnerJoins,
   associateJoinsRight,
