@@ -1,105 +1,68 @@
-// Fits the default cost model's constants to the executor on this machine.
-import { fail, type PhysicalPlan, type Size, sum } from "../algebra/index.js";
+// Fits the default cost model's constants to the executor on this machine. It times whole plans, because the executor
+// copies a value only when it is used: one operator's time includes work that those below it have caused.
+import { fail, nodesOf, type PhysicalPlan, type Size } from "../algebra/index.js";
 import { type CalibrationFile, DEFAULT_CONSTANTS, TERMS, workOf } from "../cost/index.js";
-import type { OptimizerOptions } from "../database/index.js";
-import type { Actuals } from "../executor/index.js";
+import type { Database, OptimizerOptions } from "../database/index.js";
+import { fitConstants, nanosecondsPerUnit, type Observation } from "./fit-constants.js";
 import type { Progress } from "./result-table.js";
-import { measuredRun, samplePlans } from "./sampled-plans.js";
-import { percentile } from "./timing.js";
+import { fastestRuns, type Run, samplePlans } from "./sampled-plans.js";
 import type { Workload } from "./workload.js";
 
-/** Besides the usual plans, those that exercise the constants for spilling and for the hash join's variants. */
-const SETTINGS: readonly [OptimizerOptions, number][] = [
-  [{}, 6],
-  [{ memoryBytes: 1_000_000 }, 1],
-  [{ radix: true }, 1],
-  [{ bloom: true }, 1],
-];
-const MAX_COST_RATIO = 8;
-/** With fewer rows, an operator's time is mostly noise and fixed overhead. */
-const MIN_ROWS = 10_000;
-/** How many observations the present value of a constant is worth. It keeps those in place that no plan exercises. */
-const PRIOR_WEIGHT = 0.3;
-const SWEEPS = 300;
+/** The best plans under these exercise the constants for spilling and for the hash join's variants. */
+const VARIANTS: readonly OptimizerOptions[] = [{ memoryBytes: 1_000_000 }, { radix: true }, { bloom: true }];
+const ROUNDS = 3;
+/** Other draws than those by which `bench costs` judges the result. */
+const SERIES = 1;
+/** A shorter run is mostly noise and fixed overhead. */
+const MIN_MILLISECONDS = 5;
 
-interface Observation {
-  /** For each of the `TERMS`. */
-  readonly work: readonly number[];
-  readonly nanoseconds: number;
-}
-
-/** Each operator's own time, beside the work that it would be charged for if its estimates were its true rows. */
-function observationsOf(actuals: ReadonlyMap<PhysicalPlan, Actuals>, memoryBytes?: number): Observation[] {
-  const sizeOf = (node: PhysicalPlan): Size => ({ rows: Math.max(1, actuals.get(node)?.rows ?? 0), width: node.width });
-  return [...actuals].flatMap(([node, { runs, milliseconds, counters }]) => {
-    const own = milliseconds - sum(node.inputs.map((input) => actuals.get(input)?.milliseconds ?? 0));
-    const isSmall = [node, ...node.inputs].every((part) => sizeOf(part).rows < MIN_ROWS);
-    if (runs !== 1 || isSmall || own <= 0 || node.op === "custom" || node.op === "apply") return [];
-    const measured =
-      node.op === "index-scan"
-        ? { ...node, rangeRows: counters.fetched ?? 0 }
-        : node.op === "band-join"
-          ? { ...node, pairs: counters.pairs ?? 0 }
-          : node;
-    const work = workOf(measured, { output: sizeOf(node), inputs: node.inputs.map(sizeOf), memoryBytes });
-    const inner = node.op === "lookup-join" ? node.inputs[1] : undefined;
-    if (inner?.op !== "index-scan") return [{ work, nanoseconds: own * 1e6 }];
-    // A lookup's time is its join's.
-    const lookups = Math.max(1, actuals.get(inner)?.runs ?? 0);
-    const each = workOf({ ...inner, rangeRows: (counters.pairs ?? 0) / lookups }, { output: sizeOf(inner), inputs: [] });
-    return [{ work: work.map((amount, term) => amount + lookups * each[term]), nanoseconds: own * 1e6 }];
-  });
-}
-
-/**
- * Nanoseconds for each term, by least squares on the logarithms of the times, so that an error counts by its factor.
- * The steps multiply, and so no constant turns negative.
- */
-export function fitConstants(observations: readonly Observation[], start: readonly number[]): number[] {
-  const predict = (constants: readonly number[], { work }: Observation): number =>
-    sum(work.map((amount, term) => amount * constants[term]));
-  const usable = observations.filter((observation) => predict(start, observation) > 0);
-  const scale = percentile(
-    usable.map((observation) => observation.nanoseconds / predict(start, observation)),
-    0.5,
+/** For each of the `TERMS`, the work that a plan would be charged for if its estimates were its true rows. */
+export function trueWork({ plan, actuals }: Run): number[] {
+  const memoryBytes = plan.op === "output" ? plan.memoryBytes : undefined;
+  const perRun = (node: PhysicalPlan, amount = 0): number => amount / Math.max(1, actuals.get(node)?.runs ?? 0);
+  const sizeOf = (node: PhysicalPlan): Size => ({ rows: perRun(node, actuals.get(node)?.rows || 1), width: node.width });
+  // The rows that a lookup fetches are counted by its join, as pairs.
+  const lookedUp = new Map(
+    nodesOf(plan).flatMap((node) => (node.op === "lookup-join" ? [[node.inputs[1], actuals.get(node)?.counters.pairs]] : [])),
   );
-  const prior = start.map((constant) => constant * scale);
-  const constants = [...prior];
-  for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    for (const term of constants.keys()) {
-      let [slope, curvature] = [PRIOR_WEIGHT * Math.log(prior[term] / constants[term]), PRIOR_WEIGHT];
-      for (const observation of usable.filter(({ work }) => work[term] > 0)) {
-        const predicted = predict(constants, observation);
-        const share = (observation.work[term] * constants[term]) / predicted;
-        slope += share * Math.log(observation.nanoseconds / predicted);
-        curvature += share;
-      }
-      constants[term] *= Math.exp(slope / curvature);
-    }
+  const total = TERMS.map(() => 0);
+  for (const [node, { runs, counters }] of actuals) {
+    const measured = {
+      ...node,
+      rangeRows: perRun(node, lookedUp.get(node) ?? counters.fetched),
+      pairs: perRun(node, counters.pairs),
+    };
+    const work = workOf(measured, { output: sizeOf(node), inputs: node.inputs.map(sizeOf), memoryBytes });
+    for (const term of work.keys()) total[term] += runs * work[term];
   }
-  return constants;
+  return total;
+}
+
+function observe(database: Database, sql: string): Observation[] {
+  const plans = [...samplePlans(database, sql, {}, SERIES), ...VARIANTS.map((options) => database.optimize(sql, options).plan)];
+  return fastestRuns(database, plans, ROUNDS)
+    .filter(({ milliseconds }) => milliseconds >= MIN_MILLISECONDS)
+    .map((run) => ({ work: trueWork(run), nanoseconds: run.milliseconds * 1e6 }));
 }
 
 export function calibrate({ name, database, queries }: Workload, progress: Progress): CalibrationFile {
-  const observations = queries.flatMap((query) => {
+  const observations = queries.map((query) => {
     progress(`running plans of ${query.name}`);
-    return SETTINGS.flatMap(([options, count]) =>
-      samplePlans(database, query.sql, options, count, MAX_COST_RATIO).flatMap((plan) =>
-        observationsOf(measuredRun(database, plan), options.memoryBytes),
-      ),
-    );
+    return observe(database, query.sql);
   });
-  if (observations.length < TERMS.length)
+  if (observations.flat().length < TERMS.length)
     fail("invalidParameterValue", `the queries of ${name} run too briefly to calibrate by; use more data`);
   const fitted = fitConstants(
     observations,
     TERMS.map((term) => DEFAULT_CONSTANTS[term]),
   );
-  const unit = fitted[TERMS.indexOf("probe")];
+  const constants = fitted.map((constant) => constant / fitted[TERMS.indexOf("probe")]);
+  // Time hardly tells which side of a small join to build on, but the smaller is the safer, and takes less memory.
+  constants[TERMS.indexOf("insert")] = Math.max(1, constants[TERMS.indexOf("insert")]);
   const rounded = (value: number): number => Number(value.toPrecision(2));
   return {
     version: 1,
-    constants: Object.fromEntries(TERMS.map((term, at) => [term, rounded(fitted[at] / unit)])),
-    nanosecondsPerUnit: rounded(unit),
+    constants: Object.fromEntries(TERMS.map((term, at) => [term, rounded(constants[at])])),
+    nanosecondsPerUnit: rounded(nanosecondsPerUnit(observations.flat(), constants)),
   };
 }

@@ -10,30 +10,41 @@ import type { Workload } from "./workload.js";
 const MAX_COST_RATIO = 30;
 const MAX_DRAWS = 5000;
 const PLANS_PER_QUERY = 12;
+const ROUNDS = 5;
 
-/** The best plan, and then uniform draws. */
-export function samplePlans(
-  database: Database,
-  sql: string,
-  options: OptimizerOptions,
-  count: number,
-  maxRatio: number,
-): PhysicalPlan[] {
+/** The best plan, and then uniform draws. Each series has seeds of its own. */
+export function samplePlans(database: Database, sql: string, options: OptimizerOptions, series = 0): PhysicalPlan[] {
   const { plan: best, memo } = database.optimize(sql, options);
   const space = memo.plans();
   let plans = [best];
-  for (let seed = 0; seed < MAX_DRAWS && plans.length < count; seed++) {
-    const plan = space.sample(seed);
-    if (plan.cost <= maxRatio * best.cost) plans = uniqueBy([...plans, plan], ({ cost }) => cost);
+  for (let seed = 0; seed < MAX_DRAWS && plans.length < PLANS_PER_QUERY; seed++) {
+    const plan = space.sample(series * MAX_DRAWS + seed);
+    if (plan.cost <= MAX_COST_RATIO * best.cost) plans = uniqueBy([...plans, plan], ({ cost }) => cost);
   }
   return plans;
 }
 
-/** The faster of two runs. The first may have had to build an index. */
-export function measuredRun(database: Database, plan: PhysicalPlan): Map<PhysicalPlan, Actuals> {
-  const runs = [new Map<PhysicalPlan, Actuals>(), new Map<PhysicalPlan, Actuals>()];
-  for (const actuals of runs) execute(plan, database.data, actuals);
-  return runs.sort((a, b) => (a.get(plan)?.milliseconds ?? 0) - (b.get(plan)?.milliseconds ?? 0))[0];
+export interface Run {
+  readonly plan: PhysicalPlan;
+  readonly milliseconds: number;
+  readonly actuals: ReadonlyMap<PhysicalPlan, Actuals>;
+}
+
+/**
+ * Each plan's fastest run. The plans take turns, so that a slow spell of the machine, or the first round's building of
+ * indexes, does not fall on every run of one plan.
+ */
+export function fastestRuns(database: Database, plans: readonly PhysicalPlan[], rounds: number): Run[] {
+  const fastest: Run[] = [];
+  for (let round = 0; round < rounds; round++) {
+    for (const [at, plan] of plans.entries()) {
+      const actuals = new Map<PhysicalPlan, Actuals>();
+      execute(plan, database.data, actuals);
+      const milliseconds = actuals.get(plan)?.milliseconds ?? 0;
+      if (round === 0 || milliseconds < fastest[at].milliseconds) fastest[at] = { plan, milliseconds, actuals };
+    }
+  }
+  return fastest;
 }
 
 /** Spearman's, for values without ties. */
@@ -52,9 +63,9 @@ export function measureCostCorrelation(
     .filter(({ sql }) => aliasesOf(database.bind(sql)).length > 1)
     .flatMap((query) => {
       progress(`running plans of ${query.name}`);
-      const plans = samplePlans(database, query.sql, options, PLANS_PER_QUERY, MAX_COST_RATIO);
+      const plans = samplePlans(database, query.sql, options);
       if (plans.length < 4) return [];
-      const times = plans.map((plan) => measuredRun(database, plan).get(plan)?.milliseconds ?? 0);
+      const times = fastestRuns(database, plans, ROUNDS).map(({ milliseconds }) => milliseconds);
       return [
         [
           query.name,

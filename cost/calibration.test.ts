@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
 import { nodesOf, runsOf, seededRandom, sizesOf, sum } from "../algebra/index.js";
-import { fitConstants } from "../benchmarks/calibration.js";
+import { trueWork } from "../benchmarks/calibration.js";
+import { fitConstants } from "../benchmarks/fit-constants.js";
 import { demoWorkload } from "../benchmarks/index.js";
-import { rankCorrelation } from "../benchmarks/sampled-plans.js";
-import { calibratedCostModel, defaultCostModel } from "./index.js";
+import { fastestRuns, rankCorrelation } from "../benchmarks/sampled-plans.js";
+import { databaseFrom } from "../property-tests/sample-databases.js";
+import { calibratedCostModel, defaultCostModel, TERMS } from "./index.js";
 
 const { database, queries } = demoWorkload();
 
@@ -20,15 +22,24 @@ test("a node's terms add up to its own cost", () => {
   );
 });
 
-test("the fit finds the constants behind noisy times, and keeps those that nothing exercises in proportion", () => {
+test("the fit finds the ratio behind noisy times, however slow each query is, and keeps a constant that nothing exercises", () => {
   const random = seededRandom(1);
-  const observations = Array.from({ length: 200 }, () => {
-    const work = [1000 ** random(), 1000 ** random(), 0];
-    return { work, nanoseconds: (5 * work[0] + 40 * work[1]) * 1.5 ** (random() - random()) };
-  });
-  const [first, second, idle] = fitConstants(observations, [1, 1, 1]);
-  expect([Math.round(first), Math.round(second / 10)]).toEqual([5, 4]);
-  expect(idle > first && idle < second).toBe(true);
+  const observations = [1, 30, 900].map((slowness) =>
+    Array.from({ length: 100 }, () => {
+      const work = [slowness ** 0.2 * 1000 ** random(), 1000 ** random(), 0];
+      return { work, nanoseconds: slowness * (5 * work[0] + 40 * work[1]) * 1.5 ** (random() - random()) };
+    }),
+  );
+  const [first, second, idle] = fitConstants(observations, [1, 1, 3]);
+  expect([Math.round(second / first), idle]).toEqual([8, 3]);
+});
+
+test("a run's work is counted from its true rows, over all of its lookups", () => {
+  const db = databaseFrom(`CREATE TABLE r (k integer); CREATE TABLE s (k integer); CREATE INDEX ON s (k);
+    INSERT INTO r VALUES (1), (1), (7); INSERT INTO s VALUES (1), (1), (1), (1), (2), (3), (4)`);
+  const { plan } = db.optimize("/*+ Leading((r s)) LookupJoin(r s) */ SELECT * FROM r JOIN s USING (k)");
+  const work = trueWork(fastestRuns(db, [plan], 1)[0]);
+  expect(["probe", "seek", "fetch", "pair", "emit"].map((term) => work[TERMS.indexOf(term)])).toEqual([3, 9, 8, 8, 8]);
 });
 
 test("a calibration file is validated, and changes the costs", () => {

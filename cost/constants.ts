@@ -1,41 +1,40 @@
-/**
- * What each kind of work costs, in units of one probe of a hash table. They are from `cascades calibrate`, except for
- * `radix` and `bloom`, which follow the larger joins of `cascades bench hash`.
- */
+/** What each kind of work costs, in units of one probe of a hash table. docs/estimates.md says how they were fitted. */
 export const DEFAULT_CONSTANTS = {
   /** A row that a scan hands on. Its values are copied only when they are used. */
-  read: 0.0027,
+  read: 0.0043,
   /** A row read by its position. */
-  fetch: 0.06,
+  fetch: 0.11,
   /** A step of a binary search in an index. */
-  seek: 0.21,
+  seek: 0.25,
   /** An expression on one row. */
-  expression: 0.21,
+  expression: 0.42,
   /** A row that looks for its matches or its group. */
   probe: 1,
   /** A row of a join's build side. */
-  insert: 1.3,
+  insert: 1.1,
   /** A row that a join yields. */
-  emit: 0.4,
+  emit: 0.62,
   /** A row that a merge join passes. */
-  merge: 0.41,
-  /** A pair of rows that nested loops test. */
-  pair: 0.18,
+  merge: 0.54,
+  /** A pair of rows that a join puts to its predicates. */
+  pair: 0.52,
   /** A comparison in a sort. */
-  comparison: 0.11,
+  comparison: 0.19,
   /** A new group. */
-  group: 0.99,
+  group: 1.3,
   /** An aggregate on one row. */
-  aggregate: 0.33,
+  aggregate: 0.42,
   /** An access to a large table or hash table that misses the cache. */
-  cacheMiss: 0.36,
+  cacheMiss: 1.7,
   /** A row that is radix partitioned. */
-  radix: 0.5,
+  radix: 1.9,
   /** A row that is added to a Bloom filter, or tested by one. */
-  bloom: 0.15,
-  heldByte: 0.00078,
+  bloom: 0.5,
+  /** A byte of a large hash join's build side, whose values are read back out of order. */
+  scatteredByte: 0.016,
+  heldByte: 0.0011,
   /** A byte that is written to a temporary file and read back. */
-  spilledByte: 0.4,
+  spilledByte: 0.65,
   /** A byte that a worker receives. It is not calibrated: it stands for a link of about 200 MB a second. */
   networkByte: 0.05,
 };

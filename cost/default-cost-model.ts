@@ -2,7 +2,9 @@
 
 import {
   type Aggregate,
+  columnsOfAll,
   type HashJoin,
+  type IndexScan,
   type OperatorSizes,
   type Order,
   type PhysicalJoin,
@@ -54,23 +56,53 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     return blocks > 1 ? (blocks * bytesOf(probe) * per.spilledByte) / 2 + (blocks - 1) * floor.first(probe) : 0;
   }
 
-  function hashJoin({ radixBits, bloomBitsPerKey, inBlocks }: Partial<HashJoin>, sizes: OperatorSizes): number {
+  /** For a build side that outgrows the cache, and is visited so many times. It stays in it if it is split in enough parts. */
+  function cacheMisses(build: Size, visits: number, parts = 1): number {
+    return visits * missRate(build.rows / parts) * per.cacheMiss + bytesOf(build) * missRate(build.rows) * per.scatteredByte;
+  }
+
+  /** An algorithm proposes pairs of rows, and the residual predicates are tested on each, whether it passes or not. */
+  const testing = ({ residual }: PhysicalJoin, pairs: number): number =>
+    pairs * (per.pair + weightOfAll(residual) * per.expression);
+
+  /** If the keys are the whole condition, each pair is a row of the result, and is paid for there. */
+  function testingMatches(join: PhysicalJoin, { output, share = 1 }: OperatorSizes): number {
+    return join.residual.length === 0 ? 0 : testing(join, join.pairs === undefined ? output.rows : join.pairs * share);
+  }
+
+  function hashJoin(join: Omit<HashJoin, "op">, sizes: OperatorSizes): number {
+    const { radixBits, bloomBitsPerKey, inBlocks } = join;
     const [probe, build] = sizes.inputs;
     const lookups = bloomBitsPerKey ? Math.min(probe.rows, sizes.output.rows + probe.rows * 0.62 ** bloomBitsPerKey) : probe.rows;
-    const misses = missRate(build.rows / 2 ** (radixBits ?? 0));
     const spills = spillPasses(build, sizes.memoryBytes) * (bytesOf(probe) + bytesOf(build)) * per.spilledByte;
     return (
       leastJoin(sizes) +
-      (lookups + build.rows) * (misses * per.cacheMiss + (radixBits ? per.radix : 0)) +
+      testingMatches(join, sizes) +
+      cacheMisses(build, lookups + build.rows, 2 ** (radixBits ?? 0)) +
+      (radixBits ? (lookups + build.rows) * per.radix : 0) +
       (bloomBitsPerKey ? (probe.rows + build.rows) * per.bloom : 0) +
       (inBlocks ? rescans(sizes) : spills)
     );
   }
 
-  /** At least one row a side is assumed: if a smaller estimate is wrong, nested loops pay for it quadratically. */
-  function nestedLoopJoin(sizes: OperatorSizes): number {
+  /**
+   * If a small estimate is wrong, nested loops pay for it quadratically. So they are charged all that a hash join is,
+   * and for at least one row a side.
+   */
+  function nestedLoopJoin(join: PhysicalJoin, sizes: OperatorSizes): number {
     const [outer, inner] = sizes.inputs;
-    return leastJoin(sizes) + Math.max(outer.rows, 1) * Math.max(inner.rows, 1) * per.pair + rescans(sizes);
+    const pairs = Math.max(outer.rows, 1) * Math.max(inner.rows, 1);
+    return leastJoin(sizes) + cacheMisses(inner, outer.rows + inner.rows) + testing(join, pairs) + rescans(sizes);
+  }
+
+  /**
+   * A lookup pays here for pairing each row that it finds, where the floors can see it. They could not see the weight of
+   * its join's residual predicates, and would rule out far fewer orders if that were charged.
+   */
+  function indexScan({ range, predicates, tableRows, rangeRows }: IndexScan, { share = 1 }: OperatorSizes): number {
+    const pairing = columnsOfAll(range.equal).isEmpty ? 0 : per.pair;
+    const perRow = per.fetch + missRate(tableRows) * per.cacheMiss + weightOfAll(predicates) * per.expression + pairing;
+    return Math.log2(tableRows + 1) * per.seek + rangeRows * share * perRow;
   }
 
   function sort(order: Order, input: Size, kept: Size, memoryBytes?: number): number {
@@ -94,10 +126,6 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     return evaluated * per.expression + sum(aggregates.map(({ distinct }) => per.aggregate + (distinct ? per.group : 0)));
   }
 
-  /** The pairs that fail are not known, so only those that pass are charged. */
-  const testing = ({ residual }: PhysicalJoin, { output }: OperatorSizes): number =>
-    output.rows * weightOfAll(residual) * per.expression;
-
   function cost(operator: PhysicalOperator, sizes: OperatorSizes): number {
     const { output, inputs, memoryBytes } = sizes;
     const [first, second] = inputs;
@@ -109,11 +137,8 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "append":
       case "limit":
         return output.rows * per.read;
-      case "index-scan": {
-        const perRow =
-          per.fetch + missRate(operator.tableRows) * per.cacheMiss + weightOfAll(operator.predicates) * per.expression;
-        return Math.log2(operator.tableRows + 1) * per.seek + operator.rangeRows * (sizes.share ?? 1) * perRow;
-      }
+      case "index-scan":
+        return indexScan(operator, sizes);
       case "fetch":
         return output.rows * per.fetch;
       case "filter":
@@ -121,22 +146,22 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "project":
         return first.rows * sum(operator.items.map(({ value }) => weightOf(value))) * per.expression;
       case "hash-join":
-        return hashJoin(operator, sizes) + testing(operator, sizes);
+        return hashJoin(operator, sizes);
       case "merge-join":
-        return leastJoin(sizes) + (first.rows + second.rows) * per.merge + testing(operator, sizes);
+        return leastJoin(sizes) + (first.rows + second.rows) * per.merge + testingMatches(operator, sizes);
       case "lookup-join":
-        return floor.first(first) + floor.output(output) + testing(operator, sizes);
+        return floor.first(first) + floor.output(output);
       case "band-join": {
         const searches = (first.rows + second.rows) * Math.log2(second.rows + 1) * per.comparison;
-        return leastJoin(sizes) + searches + operator.pairs * (sizes.share ?? 1) * per.pair + rescans(sizes);
+        return leastJoin(sizes) + searches + testing(operator, operator.pairs * (sizes.share ?? 1)) + rescans(sizes);
       }
       case "cross-join":
         return leastJoin(sizes) + rescans(sizes);
       case "nested-loop-join":
       case "apply":
-        return nestedLoopJoin(sizes);
+        return nestedLoopJoin(operator, sizes);
       case "domain-join":
-        return grouping(first, first, memoryBytes) + (operator.keys.length > 0 ? hashJoin({}, sizes) : nestedLoopJoin(sizes));
+        return grouping(first, first, memoryBytes) + (operator.keys.length > 0 ? hashJoin : nestedLoopJoin)(operator, sizes);
       case "hash-aggregate":
         return (operator.groupBy.length > 0 ? grouping(first, output, memoryBytes) : 0) + first.rows * aggregating(operator);
       case "stream-aggregate":

@@ -5,11 +5,13 @@ import {
   foldTree,
   indexPredicates,
   join,
+  keyPredicate,
   Meanings,
   nodesOf,
   type PhysicalPlan,
   rangePredicates,
   runsOf,
+  type Scalar,
   sizesOf,
   type TableSchema,
 } from "../algebra/index.js";
@@ -30,6 +32,8 @@ export function recost(
     const rows = estimates.rows(meanings.of(node));
     return node.partial ? Math.min(rows * workers, rowsOf(node.inputs[0])) : rows;
   };
+  const pairsOf = ({ inputs: [first, second] }: PhysicalPlan, on: readonly Scalar[]): number =>
+    estimates.rows(join("inner", meanings.of(first), meanings.of(second), on));
   const lookups = new Set<PhysicalPlan>();
   const shares = new Map<PhysicalPlan, number>();
   for (const node of nodesOf(root)) {
@@ -48,9 +52,10 @@ export function recost(
     const sized = { ...node, share: shares.get(node), rows: lookups.has(node) ? node.rows : rowsOf(node) };
     if (sized.op === "index-scan" && !lookups.has(node))
       return { ...sized, rangeRows: estimates.rows(filter(meanings.scanOf(sized), indexPredicates(sized))) };
-    if (sized.op !== "band-join") return sized;
-    const [outer, inner] = node.inputs.map((input) => meanings.of(input));
-    return { ...sized, pairs: estimates.rows(join("inner", outer, inner, rangePredicates([sized.indexed], sized.range))) };
+    if (sized.op === "band-join") return { ...sized, pairs: pairsOf(node, rangePredicates([sized.indexed], sized.range)) };
+    if ((sized.op === "hash-join" || sized.op === "merge-join") && sized.residual.length > 0)
+      return { ...sized, pairs: pairsOf(node, sized.keys.map(keyPredicate)) };
+    return sized;
   }
 
   return foldTree<PhysicalPlan, PhysicalPlan>(

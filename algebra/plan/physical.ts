@@ -25,6 +25,8 @@ export interface PhysicalJoin {
   readonly keys: readonly JoinKey[];
   readonly residual: readonly Scalar[];
   readonly mark?: logical.Mark;
+  /** Estimated pairs of rows that agree on the keys. A hash or merge join has it if it has residual predicates. */
+  readonly pairs?: number;
 }
 
 /** The same join, for inputs that have changed places. */

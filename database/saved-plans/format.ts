@@ -93,6 +93,7 @@ const join = {
   keys: z.array(z.object({ left: scalar, right: scalar, nullMatches: z.enum(["nothing", "null", "everything"]) })),
   residual: scalars,
   mark: z.object({ column, test: scalar }).optional(),
+  pairs: amount.optional(),
 };
 const estimates = {
   rows: amount,

@@ -9,6 +9,7 @@ import {
   type Join,
   type JoinKey,
   join,
+  keyPredicate,
   type Logical,
   mirrorJoin,
   type Order,
@@ -64,6 +65,12 @@ function joinRule(
   });
 }
 
+/** With the number of pairs that its keys leave for the residual predicates to test. */
+function withPairs(condition: PhysicalJoin, [first, second]: Oriented["inputs"], { estimates }: RuleContext): PhysicalJoin {
+  if (condition.residual.length === 0) return condition;
+  return { ...condition, pairs: estimates.rows(join("inner", first, second, condition.keys.map(keyPredicate))) };
+}
+
 /** The plain hash join, and its variants where they might pay or are asked for. */
 function hashVariants(build: Size, { operators }: RuleContext): Pick<HashJoin, "radixBits" | "bloomBitsPerKey">[] {
   const choices = (setting: boolean | undefined, size: number): (number | undefined)[] =>
@@ -83,14 +90,15 @@ const implementHashJoin = joinRule(
     identity: "join = build a hash table on one input, and probe it with the other; partition both if it outgrows the memory",
     condition: "The condition has an equality between the inputs.",
   },
-  ({ condition, inputs, inputShares }, context) =>
-    condition.keys.length === 0
-      ? []
-      : hashVariants(context.estimates.size(inputs[1]), context).map((variant) => ({
-          operator: { op: "hash-join", ...condition, ...variant },
-          inputs,
-          inputShares,
-        })),
+  ({ condition, inputs, inputShares }, context) => {
+    if (condition.keys.length === 0) return [];
+    const sized = withPairs(condition, inputs, context);
+    return hashVariants(context.estimates.size(inputs[1]), context).map((variant) => ({
+      operator: { op: "hash-join", ...sized, ...variant },
+      inputs,
+      inputShares,
+    }));
+  },
 );
 
 const implementBlockHashJoin = joinRule(
@@ -99,10 +107,14 @@ const implementBlockHashJoin = joinRule(
     identity: "join = build a hash table on one block of an input at a time, and rescan the other for each",
     condition: "The condition has an equality between the inputs, and the build side exceeds `memoryBytes`.",
   },
-  ({ condition, inputs }, { estimates, operators: { memoryBytes } }) =>
-    memoryBytes !== undefined && condition.keys.length > 0 && memoryLoads(estimates.size(inputs[1]), memoryBytes) > 1
-      ? [{ operator: { op: "hash-join", ...condition, inBlocks: true }, inputs }]
-      : [],
+  ({ condition, inputs }, context) => {
+    const { memoryBytes } = context.operators;
+    return memoryBytes !== undefined &&
+      condition.keys.length > 0 &&
+      memoryLoads(context.estimates.size(inputs[1]), memoryBytes) > 1
+      ? [{ operator: { op: "hash-join", ...withPairs(condition, inputs, context), inBlocks: true }, inputs }]
+      : [];
+  },
 );
 
 const streamBoth = (share: number): number[] => [share, share];
@@ -113,14 +125,14 @@ const implementMergeJoin = joinRule(
     identity: "join = merge two inputs that are sorted by the join's keys",
     condition: "The condition has an equality between the inputs. The result keeps the order of a side that is never padded.",
   },
-  ({ condition: whole, inputs }, { columns }) => {
+  ({ condition: whole, inputs }, context) => {
     const isOrdered = (key: JoinKey): boolean => key.nullMatches !== "everything" && !canFail(key.left) && !canFail(key.right);
     const condition = whole.keys.every(isOrdered) ? whole : withKeys(whole, whole.keys.filter(isOrdered));
     if (condition.keys.length === 0) return [];
     // Only a column can be sorted by, so a key that is an expression is computed below the sort.
     const sides = (["left", "right"] as const).map((side, at) => {
       const columnFor = (value: Scalar): Column =>
-        value.kind === "column" ? value : columns.createOnce(inputs[at], scalarKey(value), "key", value.type);
+        value.kind === "column" ? value : context.columns.createOnce(inputs[at], scalarKey(value), "key", value.type);
       const items = condition.keys.map((key) => ({ column: columnFor(key[side]), value: key[side] }));
       return { input: extend(inputs[at], items), order: items.map(({ column }) => ascending(column)) };
     });
@@ -130,7 +142,7 @@ const implementMergeJoin = joinRule(
     const delivered = kind === "inner" ? [left, right] : kind === "full" || kind.startsWith("right") ? [] : [left];
     return [
       {
-        operator: { op: "merge-join", ...condition, keys },
+        operator: { op: "merge-join", ...withPairs(condition, inputs, context), keys },
         inputs: sides.map(({ input }) => input),
         inputOrders: (required) =>
           required.length === 0 || delivered.some((order) => satisfies(order, required)) ? [left, right] : undefined,
