@@ -56,7 +56,7 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     return blocks > 1 ? (blocks * bytesOf(probe) * per.spilledByte) / 2 + (blocks - 1) * floor.first(probe) : 0;
   }
 
-  /** For a build side that outgrows the cache, and is visited so many times. It stays in it if it is split in enough parts. */
+  /** For a build side that outgrows the cache. Splitting it into parts helps the visits to its table, but not its values. */
   function cacheMisses(build: Size, visits: number, parts = 1): number {
     return visits * missRate(build.rows / parts) * per.cacheMiss + bytesOf(build) * missRate(build.rows) * per.scatteredByte;
   }
