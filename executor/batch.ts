@@ -1,4 +1,4 @@
-import { type ColumnId, ColumnSet, type Datum, getOrAdd } from "../algebra/index.js";
+import { type ColumnId, ColumnSet, type Datum, getOrAdd, sum } from "../algebra/index.js";
 
 export type Vector = readonly Datum[];
 
@@ -65,20 +65,12 @@ export class Batch {
   static concat(batches: Iterable<Batch>): Batch {
     const parts = [...batches];
     if (parts.length === 1) return parts[0];
-    const length = parts.reduce((total, part) => total + part.length, 0);
     const locations = new Map<ColumnId, Location>();
     const locateAll = (id: ColumnId): Location =>
-      joinLocations(
-        parts.map((part) => part.locate(id, rowsBetween(0, part.length))),
-        length,
-      );
+      joinLocations(parts.map((part) => part.locate(id, rowsBetween(0, part.length))));
     return new Batch(
-      length,
-      (id) =>
-        joinVectors(
-          parts.map((part) => part.column(id)),
-          length,
-        ),
+      totalLength(parts),
+      (id) => joinVectors(parts.map((part) => part.column(id))),
       (id, some) => {
         const [vector, rows] = getOrAdd(locations, id, locateAll);
         return [vector, gatherRows(rows, some)];
@@ -145,31 +137,33 @@ export class Batch {
   }
 }
 
-function joinVectors(vectors: readonly Vector[], length: number): Vector {
-  const whole = new Array<Datum>(length);
+function totalLength(parts: readonly { readonly length: number }[]): number {
+  return sum(parts.map(({ length }) => length));
+}
+
+function joinVectors(vectors: readonly Vector[]): Vector {
+  const whole = new Array<Datum>(totalLength(vectors));
   let at = 0;
   for (const vector of vectors) for (let row = 0; row < vector.length; row++) whole[at++] = vector[row];
   return whole;
 }
 
-/** Parts that stem from one vector, such as a table's column, need only their positions copied. */
-function joinLocations(parts: readonly Location[], length: number): Location {
-  const source = parts[0]?.[0] ?? [];
-  if (parts.some(([vector]) => vector !== source))
-    return [
-      joinVectors(
-        parts.map((part) => gather(...part)),
-        length,
-      ),
-      rowsBetween(0, length),
-    ];
-  const whole = new Int32Array(length);
+function joinRows(parts: readonly Rows[]): Rows {
+  const whole = new Int32Array(totalLength(parts));
   let at = 0;
-  for (const [, rows] of parts) {
+  for (const rows of parts) {
     whole.set(rows, at);
     at += rows.length;
   }
-  return [source, whole];
+  return whole;
+}
+
+/** Parts that stem from one vector, such as a table's column, need only their positions copied. */
+function joinLocations(parts: readonly Location[]): Location {
+  const source = parts[0]?.[0] ?? [];
+  if (parts.every(([vector]) => vector === source)) return [source, joinRows(parts.map(([, rows]) => rows))];
+  const values = joinVectors(parts.map((part) => gather(...part)));
+  return [values, rowsBetween(0, values.length)];
 }
 
 function shifted(rows: Rows, offset: number): Rows {
