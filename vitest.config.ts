@@ -1,9 +1,17 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 const BUILT = ["node_modules", "dist"];
+const OTHER_PROJECTS = "**/*.{browser,engines,long}.test.ts";
+
+/** The unit tests that run as many random cases as FUZZ_SCALE says. */
+const PROPERTY_SUITES = readdirSync(source("."), { withFileTypes: true })
+  .filter((entry) => entry.isDirectory() && !BUILT.includes(entry.name) && !entry.name.startsWith("."))
+  .flatMap(({ name }) => readdirSync(source(name), { recursive: true, encoding: "utf8" }).map((file) => `${name}/${file}`))
+  .filter((file) => /\/[^./]+\.test\.ts$/.test(file) && readFileSync(source(file), "utf8").includes("effort("));
 
 export default defineConfig({
   // The examples import the package by its name, as users do.
@@ -19,9 +27,21 @@ export default defineConfig({
     testTimeout: 120_000,
     isolate: false,
     maxWorkers: "100%",
-    // `npm test` runs the first. The others need Chromium, or PostgreSQL, Java and Python.
+    // `npm test` runs the first. The others take long, or need Chromium, or PostgreSQL, Java and Python.
     projects: [
-      { extends: true, test: { name: "unit", include: ["**/*.test.ts"], exclude: [...BUILT, "**/*.{browser,engines}.test.ts"] } },
+      {
+        extends: true,
+        test: {
+          name: "unit",
+          include: ["**/*.test.ts"],
+          exclude: [...BUILT, OTHER_PROJECTS],
+          env: { FUZZ_SCALE: process.env.FUZZ_SCALE ?? "0.25" },
+        },
+      },
+      {
+        extends: true,
+        test: { name: "long", include: ["**/*.long.test.ts", ...PROPERTY_SUITES], exclude: BUILT, testTimeout: 600_000 },
+      },
       { extends: true, test: { name: "browser", include: ["**/*.browser.test.ts"], exclude: BUILT } },
       {
         extends: true,

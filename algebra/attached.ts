@@ -47,3 +47,12 @@ export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) 
     return slots[slot] as V;
   };
 }
+
+/** Like `memoized`, for objects that are asked about a few times in a row and then dropped. */
+export function rememberingLast<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  let last: { key: K; value: V } | undefined;
+  return (key) => {
+    if (last?.key !== key) last = { key, value: compute(key) };
+    return last.value;
+  };
+}

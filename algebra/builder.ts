@@ -18,12 +18,14 @@ import {
   values,
   withColumnsOf,
 } from "./plan/constructors.js";
+import { copyOf } from "./plan/copies.js";
 import { checkedJoinKind, type Join, type JoinKind, type Logical, type Mark } from "./plan/logical.js";
 import { ascending, descending, satisfies } from "./plan/order.js";
 import { withInputs } from "./plan/rewrite.js";
 import { columnList, columnsOf, outerColumns, outputColumns, refersTo } from "./properties/columns.js";
 import { equalityClasses } from "./properties/equalities.js";
 import { canFail } from "./properties/failure.js";
+import { joinGraph } from "./properties/inner-joins.js";
 import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./properties/keys.js";
 import { notNullColumns, rejectsNulls } from "./properties/nulls.js";
 import { isVolatile } from "./properties/volatility.js";
@@ -74,6 +76,7 @@ export const build = {
   output,
   withColumnsOf,
   withInputs,
+  copy: copyOf,
   ascending,
   descending,
   satisfies,
@@ -102,6 +105,7 @@ export const derive = {
   outerColumns,
   notNullColumns,
   equalityClasses,
+  joinGraph,
   determinedColumns: (columns: Columns, plan: Logical): ColumnSet => determinedColumns(asSet(columns), plan),
   isKey: (columns: Columns, plan: Logical): boolean => isKey(asSet(columns), plan),
   hasAtMostOneRow,

@@ -108,4 +108,6 @@ export interface TableStatistics {
 /** All that the optimizer knows about the data. A table's shape travels in the scans that read it. */
 export interface Catalog {
   statistics(table: string): TableStatistics | undefined;
+  /** For rules that bring in a table which the query does not read. */
+  schemaOf?(table: string): TableSchema | undefined;
 }

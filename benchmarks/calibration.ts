@@ -61,7 +61,7 @@ export function calibrate({ name, database, queries }: Workload, progress: Progr
   constants[TERMS.indexOf("insert")] = Math.max(1, constants[TERMS.indexOf("insert")]);
   const rounded = (value: number): number => Number(value.toPrecision(2));
   return {
-    version: 1,
+    version: 2,
     constants: Object.fromEntries(TERMS.map((term, at) => [term, rounded(constants[at])])),
     nanosecondsPerUnit: rounded(nanosecondsPerUnit(observations.flat(), constants)),
   };

@@ -1,6 +1,7 @@
 // The time from SQL text to a plan, or to the rows, beside other systems.
 import { fail, messageOf, sum } from "../algebra/index.js";
 import type { Database, OptimizerOptions } from "../database/index.js";
+import { idleExtensions } from "./idle-extensions.js";
 import { calcitePeer } from "./peers/calcite.js";
 import { duckDbPeer } from "./peers/duckdb.js";
 import type { Peer, PeerOptions, Planner } from "./peers/peer.js";
@@ -18,24 +19,28 @@ export const PEER_NAMES = Object.keys(PEERS) as (keyof typeof PEERS)[];
 interface PlanningSpeedOptions extends PeerOptions {
   readonly peers: readonly (keyof typeof PEERS)[];
   readonly optimizer: OptimizerOptions;
+  /** Whether to time each of the idle extensions as well. */
+  readonly idleExtensions?: boolean;
+}
+
+/** A planner's time for each query that it could plan. */
+interface Timed {
+  readonly name: string;
+  readonly times: (number | undefined)[];
 }
 
 /** Query by query, each planner in turn, so that a change in the machine's speed touches them all alike. */
-async function timeInTurns(
-  planners: readonly Planner[],
-  queries: readonly NamedQuery[],
-  progress: Progress,
-): Promise<(number | undefined)[][]> {
-  const times = planners.map((): (number | undefined)[] => []);
+async function timeInTurns(planners: readonly Planner[], queries: readonly NamedQuery[], progress: Progress): Promise<Timed[]> {
+  const timed = planners.map(({ name }): Timed => ({ name, times: [] }));
   progress(`timing ${planners.map(({ name }) => name).join("; ")}`);
   for (const { name, sql } of queries) {
     for (const [index, planner] of planners.entries()) {
-      times[index].push(
+      timed[index].times.push(
         await planner.time(sql).catch((error) => void progress(`${planner.name} cannot plan ${name}: ${messageOf(error)}`)),
       );
     }
   }
-  return times;
+  return timed;
 }
 
 /** Ratios are taken over the queries that both sides planned. */
@@ -57,13 +62,28 @@ function summary(
   ];
 }
 
+/** A row for each extension: its total, and that over the total of each other planner. */
+function extensionTable(extended: readonly Timed[], others: readonly Timed[]): ResultTable {
+  const peak = Math.round(process.resourceUsage().maxRSS / 1024);
+  return {
+    title: `With one extension that changes nothing (this process took ${peak} MB at its peak)`,
+    header: ["extension", "total ms", ...others.map(({ name }) => `total / ${name}`)],
+    rows: extended.map(({ name, times }) => [
+      name,
+      sum(times.map((time) => time ?? 0)),
+      ...others.map((other) => summary(name, other.times, times)[4]),
+    ]),
+  };
+}
+
 export async function comparePlanningSpeed(
   workload: Workload,
   options: PlanningSpeedOptions,
   progress: Progress,
-): Promise<ResultTable> {
+): Promise<ResultTable[]> {
   const { database, queries } = workload;
-  const plan = (sql: string): unknown => database[options.execute ? "query" : "optimize"](sql, options.optimizer);
+  const plan = (sql: string, extension?: OptimizerOptions): unknown =>
+    database[options.execute ? "query" : "optimize"](sql, { ...options.optimizer, ...extension });
   // Only what binds as one query is sent to a peer, so a stray statement in a file cannot run there.
   const plannable = queries.filter(({ name, sql }) => {
     try {
@@ -77,6 +97,9 @@ export async function comparePlanningSpeed(
     name: `cascades-lab, ${options.optimizer.joinSpace ?? "auto"}`,
     time: (sql) => medianMilliseconds(() => plan(sql)),
   };
+  const extended = Object.entries(options.idleExtensions ? idleExtensions(options.optimizer) : {}).map(
+    ([name, extension]): Planner => ({ name, time: (sql) => medianMilliseconds(() => plan(sql, extension)) }),
+  );
   const peers: Peer[] = [];
   try {
     for (const name of options.peers) {
@@ -87,13 +110,14 @@ export async function comparePlanningSpeed(
     }
     warmUp(() => plannable.map(({ sql }) => plan(sql)));
     const planners = [own, ...peers.flatMap((peer) => peer.planners)];
-    const times = await timeInTurns(planners, plannable, progress);
-    const header = ["system", "queries", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"];
-    return {
+    const timed = await timeInTurns([...planners, ...extended], plannable, progress);
+    const systems = timed.slice(0, planners.length);
+    const table = {
       title: `${options.execute ? "Running" : "Planning"} ${workload.name}`,
-      header,
-      rows: planners.map(({ name }, index) => summary(name, times[index], times[0])),
+      header: ["system", "queries", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"],
+      rows: systems.map(({ name, times }) => summary(name, times, timed[0].times)),
     };
+    return extended.length > 0 ? [table, extensionTable(timed.slice(planners.length), systems)] : [table];
   } finally {
     await Promise.all(peers.map((peer) => peer.close()));
   }

@@ -53,12 +53,23 @@ export function addMeasureCommands(bench: Command): void {
     .option("--peers <names>", "the systems to compare with", peerList, PEER_NAMES)
     .option(...POSTGRES_FLAG)
     .option("--execute", "time whole queries, planning included")
+    .option("--idle-extensions", "also time a rule, a cost model and an estimator that change nothing")
     .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
-    .action(async (flags: OptimizerFlags & { peers: PeerName[]; postgres?: string; seconds?: number; execute?: boolean }) => {
-      const workload = await workloadAt(flags);
-      const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags }, workload.database);
-      print(await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error));
-    });
+    .action(
+      async (
+        flags: OptimizerFlags & {
+          peers: PeerName[];
+          postgres?: string;
+          seconds?: number;
+          execute?: boolean;
+          idleExtensions?: boolean;
+        },
+      ) => {
+        const workload = await workloadAt(flags);
+        const optimizer = await optionsFrom({ joinSpace: "bushy", ...flags }, workload.database);
+        for (const table of await comparePlanningSpeed(workload, { ...flags, optimizer }, console.error)) print(table);
+      },
+    );
 
   bench
     .command("scale")

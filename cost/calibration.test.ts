@@ -48,7 +48,7 @@ test("a calibration file is validated, and changes the costs", () => {
   expect(costOf({ read: 3 })).toBe(60_000);
   expect(() => costOf({ read: -1 })).toThrow(/invalid calibration: constants.read/);
   expect(() => costOf({ raed: 1 })).toThrow(/invalid calibration.*raed/);
-  expect(() => calibratedCostModel({ version: 2, constants: {} })).toThrow(/reads version 1/);
+  expect(() => calibratedCostModel({ version: 3, constants: {} })).toThrow(/reads versions 1 and 2/);
 });
 
 test("rank correlation", () => {

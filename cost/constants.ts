@@ -15,7 +15,7 @@ export const DEFAULT_CONSTANTS = {
   /** A row that a join yields. */
   emit: 0.62,
   /** A row that a merge join passes. */
-  merge: 0.54,
+  merge: 1.59,
   /** A pair of rows that a join puts to its predicates. */
   pair: 0.52,
   /** A comparison in a sort. */

@@ -15,6 +15,7 @@ import {
 import { type CostConstants, DEFAULT_CONSTANTS, TERMS } from "./constants.js";
 import type { CostModel, JoinFloor } from "./cost-model.js";
 import { weightOf, weightOfAll, weightOfType } from "./expressions.js";
+import { MAX_RADIX_BITS } from "./join-floor.js";
 
 /** A hash table of up to this many rows stays in the processor's cache. */
 export const CACHED_ROWS = 2 ** 16;
@@ -41,19 +42,16 @@ function spillPasses(held: Size, memoryBytes?: number): number {
 
 /** Every cost is linear in the constants. */
 export function costModelWith(per: CostConstants, name = "default"): Required<CostModel> {
-  // No join is cheaper than a hash join that fits in the cache. The others win by the sorts and scans that they spare.
-  const floor: JoinFloor = {
-    first: (probe) => probe.rows * per.probe,
-    second: (build) => build.rows * per.insert + bytesOf(build) * per.heldByte,
-    output: ({ rows }) => rows * per.emit,
-  };
-  const leastJoin = ({ inputs: [first, second], output }: OperatorSizes): number =>
-    floor.first(first) + floor.second(second) + floor.output(output);
+  const holding = (size: Size): number => bytesOf(size) * per.heldByte;
+
+  /** What a hash join does if all goes well: it fits in the cache, and its keys are its whole condition. */
+  const hashing = ({ inputs: [probe, build], output }: OperatorSizes): number =>
+    probe.rows * per.probe + build.rows * per.insert + holding(build) + output.rows * per.emit;
 
   /** Each block of the build side after the first has the probe side read back from a file. */
   function rescans({ inputs: [probe, build], memoryBytes }: OperatorSizes): number {
     const blocks = Math.ceil(memoryLoads(build, memoryBytes));
-    return blocks > 1 ? (blocks * bytesOf(probe) * per.spilledByte) / 2 + (blocks - 1) * floor.first(probe) : 0;
+    return blocks > 1 ? (blocks * bytesOf(probe) * per.spilledByte) / 2 + (blocks - 1) * probe.rows * per.probe : 0;
   }
 
   /** For a build side that outgrows the cache. Splitting it into parts helps the visits to its table, but not its values. */
@@ -76,7 +74,7 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     const lookups = bloomBitsPerKey ? Math.min(probe.rows, sizes.output.rows + probe.rows * 0.62 ** bloomBitsPerKey) : probe.rows;
     const spills = spillPasses(build, sizes.memoryBytes) * (bytesOf(probe) + bytesOf(build)) * per.spilledByte;
     return (
-      leastJoin(sizes) +
+      hashing(sizes) +
       testingMatches(join, sizes) +
       cacheMisses(build, lookups + build.rows, 2 ** (radixBits ?? 0)) +
       (radixBits ? (lookups + build.rows) * per.radix : 0) +
@@ -92,13 +90,10 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
   function nestedLoopJoin(join: PhysicalJoin, sizes: OperatorSizes): number {
     const [outer, inner] = sizes.inputs;
     const pairs = Math.max(outer.rows, 1) * Math.max(inner.rows, 1);
-    return leastJoin(sizes) + cacheMisses(inner, outer.rows + inner.rows) + testing(join, pairs) + rescans(sizes);
+    return hashing(sizes) + cacheMisses(inner, outer.rows + inner.rows) + testing(join, pairs) + rescans(sizes);
   }
 
-  /**
-   * A lookup pays here for pairing each row that it finds, where the floors can see it. They could not see the weight of
-   * its join's residual predicates, and would rule out far fewer orders if that were charged.
-   */
+  /** A search for a join's keys pairs each row that it finds with the row that sought it, and only then filters. */
   function indexScan({ range, predicates, tableRows, rangeRows }: IndexScan, { share = 1 }: OperatorSizes): number {
     const pairing = columnsOfAll(range.equal).isEmpty ? 0 : per.pair;
     const perRow = per.fetch + missRate(tableRows) * per.cacheMiss + weightOfAll(predicates) * per.expression + pairing;
@@ -109,14 +104,14 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     const comparisons = input.rows + kept.rows * Math.log2(kept.rows + 1) * (1 + Math.log(input.rows / kept.rows));
     return (
       comparisons * sum(order.slice(0, 2).map(({ column }) => weightOfType(column.type))) * per.comparison +
-      bytesOf(kept) * per.heldByte +
+      holding(kept) +
       spillPasses(kept, memoryBytes) * bytesOf(input) * per.spilledByte
     );
   }
 
   function grouping(input: Size, groups: Size, memoryBytes?: number): number {
     const spills = spillPasses(groups, memoryBytes) * input.rows * groups.width * per.spilledByte;
-    return input.rows * per.probe + groups.rows * per.group + bytesOf(groups) * per.heldByte + spills;
+    return input.rows * per.probe + groups.rows * per.group + holding(groups) + spills;
   }
 
   /** For one row. */
@@ -148,15 +143,17 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "hash-join":
         return hashJoin(operator, sizes);
       case "merge-join":
-        return leastJoin(sizes) + (first.rows + second.rows) * per.merge + testingMatches(operator, sizes);
+        return (first.rows + second.rows) * per.merge + testingMatches(operator, sizes) + output.rows * per.emit;
       case "lookup-join":
-        return floor.first(first) + floor.output(output);
+        // The second input is one search of the index.
+        return first.rows * (per.probe + second.rows * weightOfAll(operator.residual) * per.expression) + output.rows * per.emit;
       case "band-join": {
         const searches = (first.rows + second.rows) * Math.log2(second.rows + 1) * per.comparison;
-        return leastJoin(sizes) + searches + testing(operator, operator.pairs * (sizes.share ?? 1)) + rescans(sizes);
+        const pairs = operator.pairs * (sizes.share ?? 1);
+        return holding(second) + searches + testing(operator, pairs) + output.rows * per.emit + rescans(sizes);
       }
       case "cross-join":
-        return leastJoin(sizes) + rescans(sizes);
+        return holding(second) + output.rows * per.emit + rescans(sizes);
       case "nested-loop-join":
       case "apply":
         return nestedLoopJoin(operator, sizes);
@@ -197,7 +194,18 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       ? {}
       : Object.fromEntries(workOf(operator, sizes).map((amount, at) => [TERMS[at], amount * per[TERMS[at]]]));
 
-  return { name, cost, terms, joinFloor: floor };
+  // The search could infer this from `cost`. Spelling it out saves a little time.
+  const joinFloor: JoinFloor = {
+    first: ({ rows }) => rows * Math.min(per.probe, per.merge),
+    second(size) {
+      const table = size.rows * per.insert + holding(size);
+      const partitioned = table + cacheMisses(size, size.rows, 2 ** MAX_RADIX_BITS) + size.rows * per.radix;
+      return Math.min(table + cacheMisses(size, size.rows), partitioned, size.rows * per.merge);
+    },
+    output: ({ rows }) => rows * per.emit,
+  };
+
+  return { name, cost, terms, joinFloor };
 }
 
 const UNIT_MODELS = TERMS.map((unit) =>

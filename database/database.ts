@@ -139,6 +139,7 @@ export class Database {
         ? [formatHintedCost(search.hints, plan, this.optimize(query, { ...options, hints: "" }).plan)]
         : []),
       ...stop,
+      ...(search.omissions.length > 0 ? [search.omissions.join("\n")] : []),
       ...(showSearch ? [formatSearch(search)] : []),
       ...(showMemo ? [formatMemo(memo)] : []),
     ].join("\n\n");

@@ -6,13 +6,28 @@ import { defaultRules, textbookRules } from "../rules/index.js";
 /** What these hold is no part of the match. */
 const LINKS = new Set(["definition", "orders", "table"]);
 
+const isThawed = (value: unknown): value is object => typeof value === "object" && value !== null && !Object.isFrozen(value);
+
+function freezeAll(parts: object[]): void {
+  for (const part of parts)
+    for (const [key, value] of Object.entries(Object.freeze(part))) if (isThawed(value) && !LINKS.has(key)) parts.push(value);
+}
+
+/** What is frozen is so all the way down. */
+function freeze(part: object): void {
+  if (!Object.isFrozen(part)) freezeAll([part]);
+}
+
 function frozen(match: Logical): Logical {
-  const parts: object[] = [match];
-  for (const part of parts) {
-    if (Object.isFrozen(part)) continue;
-    for (const [key, value] of Object.entries(Object.freeze(part)))
-      if (typeof value === "object" && value !== null && !LINKS.has(key)) parts.push(value);
+  // A rule may be shown millions of joins, which are put together from the same few parts.
+  if (match.op === "join" && !match.mark) {
+    match.inputs.forEach(freeze);
+    match.on.forEach(freeze);
+    Object.freeze(match.inputs);
+    Object.freeze(match.on);
+    return Object.freeze(match);
   }
+  freeze(match);
   return match;
 }
 

@@ -1,5 +1,6 @@
 import { type Catalog, fail, type Logical, withParameters } from "../algebra/index.js";
 import { type Optimized, runOptimizer } from "../memo/index.js";
+import { defaultRules } from "../rules/index.js";
 import { type OptimizerOptions, settingsFrom } from "./options.js";
 
 /** Joins, AND, OR and UNION may be of any length, but other nesting is limited by the call stack. */
@@ -18,6 +19,6 @@ export function withinStack<T>(action: () => T): T {
 export function optimize(plan: Logical, catalog: Catalog, options?: OptimizerOptions): Optimized {
   const settings = settingsFrom(options);
   return withinStack(() =>
-    runOptimizer(options?.parameters ? withParameters(plan, options.parameters) : plan, catalog, settings),
+    runOptimizer(options?.parameters ? withParameters(plan, options.parameters) : plan, catalog, settings, defaultRules),
   );
 }

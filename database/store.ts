@@ -44,6 +44,10 @@ export class Store implements Catalog {
     return this.givenStatistics.get(name) ?? this.collected.get(name);
   }
 
+  schemaOf(name: string): TableSchema | undefined {
+    return this.schema.tables.get(name);
+  }
+
   /** They hold until rows are inserted. */
   setStatistics(name: string, statistics: TableStatistics): void {
     this.givenStatistics.set(name, statistics);

@@ -7,8 +7,6 @@ const scarceMemory: CostModel = {
     const bytesHashed = operator.op === "hash-join" ? sizes.inputs[1].rows * sizes.inputs[1].width : 0;
     return defaultCostModel.cost(operator, sizes) + 10 * bytesHashed;
   },
-  // Nothing has become cheaper, so the default model's floor still holds, and keeps the search fast.
-  joinFloor: defaultCostModel.joinFloor,
 };
 
 const db = await openDatabase();

@@ -1,5 +1,5 @@
 // Runs a user's operator, which works a row at a time.
-import { blamedOn, type ColumnSet, fail, formatColumn, type PlanOf, type Row } from "../algebra/index.js";
+import { blamedOn, type ColumnSet, type Datum, fail, formatColumn, type PlanOf, type Row } from "../algebra/index.js";
 import { Batch } from "./batch.js";
 import { producedColumns } from "./columns.js";
 
@@ -9,24 +9,31 @@ function* asRows(batches: Iterable<Batch>, columns: ColumnSet): Generator<Row> {
     for (let row = 0; row < batch.length; row++) yield new Map(ids.map((id) => [id, batch.column(id)[row]]));
 }
 
-function rowsOf(plan: PlanOf<"custom">, inputs: readonly Iterable<Batch>[]): Row[] {
+function* rowsOf(plan: PlanOf<"custom">, inputs: readonly Iterable<Batch>[]): Generator<Row> {
   try {
-    return [...plan.execute(inputs.map((input, index) => asRows(input, producedColumns(plan.inputs[index]))))];
+    yield* plan.execute(inputs.map((input, index) => asRows(input, producedColumns(plan.inputs[index]))));
   } catch (error) {
     throw blamedOn(`operator "${plan.name}"`, error);
   }
 }
 
-export function* runCustom(plan: PlanOf<"custom">, inputs: readonly Iterable<Batch>[]): Generator<Batch> {
-  const rows = rowsOf(plan, inputs);
-  if (!rows.every((row) => row instanceof Map))
-    fail("invalidRule", `operator "${plan.name}" yielded a row that is not a Map from column ids`);
-  const vectors = plan.columns.map((column) =>
-    rows.map((row) =>
-      row.has(column.id)
-        ? (row.get(column.id) ?? null)
-        : fail("undefinedColumn", `operator "${plan.name}" yielded a row without ${formatColumn(column)}`),
-    ),
-  );
-  yield Batch.of(plan.columns, vectors, rows.length);
+function append(row: Row, vectors: readonly Datum[][], { name, columns }: PlanOf<"custom">): void {
+  if (!(row instanceof Map)) fail("invalidRule", `operator "${name}" yielded a row that is not a Map from column ids`);
+  for (const [at, column] of columns.entries()) {
+    if (!row.has(column.id)) fail("undefinedColumn", `operator "${name}" yielded a row without ${formatColumn(column)}`);
+    vectors[at].push(row.get(column.id) ?? null);
+  }
+}
+
+/** Batches start at one row and double, so that a limit above stops the operator soon after it has its rows. */
+export function* runCustom(plan: PlanOf<"custom">, inputs: readonly Iterable<Batch>[], batchRows: number): Generator<Batch> {
+  const emptyVectors = (): Datum[][] => plan.columns.map(() => []);
+  let [vectors, length, capacity] = [emptyVectors(), 0, 1];
+  for (const row of rowsOf(plan, inputs)) {
+    append(row, vectors, plan);
+    if (++length < capacity) continue;
+    yield Batch.of(plan.columns, vectors, length);
+    [vectors, length, capacity] = [emptyVectors(), 0, Math.min(2 * capacity, batchRows)];
+  }
+  if (length > 0) yield Batch.of(plan.columns, vectors, length);
 }

@@ -179,6 +179,7 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
       return runCustom(
         plan,
         inputs.map(({ batches }) => batches),
+        context.workspace.pool.batchRows,
       );
   }
 }

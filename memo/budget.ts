@@ -4,8 +4,45 @@ export interface BudgetLimits {
   readonly milliseconds?: number;
 }
 
-/** What it takes to fire a rule or to cost an operator. */
-export const WORK_PER_TASK = 50;
+/** What things cost of a budget. */
+export const WORK = {
+  /** Firing a rule, or costing an operator. */
+  task: 50,
+  showingAJoin: 10,
+  normalizingAResult: 2500,
+} as const;
+
+/** How far a search goes when the caller has set no budget. Where one of these bites, the report has an omission. */
+const ALLOWANCES = {
+  /** A named space is searched in full, or refused if its splits alone would not fit in memory. */
+  named: {
+    spaceWork: 100_000_000,
+    joinsBuilt: Infinity,
+    surveyWork: Infinity,
+    resultsNormalized: Infinity,
+    rewriteWork: Infinity,
+  },
+  /**
+   * `spaceWork` and `joinsBuilt` are for each join graph, and the others for the query. `rewriteWork` is for all that
+   * follows the first result of a rule that is not `asIs`.
+   */
+  auto: { spaceWork: 1_500_000, joinsBuilt: 20_000, surveyWork: 200_000, resultsNormalized: 250, rewriteWork: 10_000_000 },
+  /** For `costAlone`, which a rough plan will do for. */
+  trial: { spaceWork: 5000, joinsBuilt: 20_000, surveyWork: 5000, resultsNormalized: 5, rewriteWork: 100_000 },
+} as const;
+
+/** A graph with outer, semi or anti joins may build that many times fewer, since rules make more of each. */
+export const MIXED_JOIN_WEIGHT = 4;
+
+export type Allowances = Record<keyof typeof ALLOWANCES.auto, number>;
+
+export function allowancesFor(joinSpace: string, isTrial: boolean): Allowances {
+  return ALLOWANCES[isTrial ? "trial" : joinSpace === "auto" ? "auto" : "named"];
+}
+
+/** Floors bound whole results only, so for first rows every join order has to be built. Larger joins get no credit. */
+export const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
+
 const WORK_BETWEEN_CLOCK_READINGS = 1000;
 
 export class Budget {
@@ -14,14 +51,26 @@ export class Budget {
   exhausted?: "work" | "time";
   private readonly deadline: number;
   private nextClockReading = 0;
+  private maxWork: number;
 
   constructor(readonly limits: BudgetLimits = {}) {
     this.deadline = performance.now() + (limits.milliseconds ?? Infinity);
+    this.maxWork = limits.work ?? Infinity;
+  }
+
+  /** @internal Whether it was `allow`, and no limit of the caller's, that has exhausted it. */
+  get isOutOfAllowance(): boolean {
+    return this.exhausted === "work" && this.limits.work === undefined;
+  }
+
+  /** @internal Where the caller has set no limit on work, allows so much more at most. */
+  allow(work: number): void {
+    if (this.limits.work === undefined) this.maxWork = Math.min(this.maxWork, this.work + work);
   }
 
   spend(work: number): void {
     this.work += work;
-    if (this.work > (this.limits.work ?? Infinity)) this.exhausted ??= "work";
+    if (this.work > this.maxWork) this.exhausted ??= "work";
     if (this.work < this.nextClockReading || this.deadline === Infinity) return;
     this.nextClockReading = this.work + WORK_BETWEEN_CLOCK_READINGS;
     if (performance.now() > this.deadline) this.exhausted ??= "time";

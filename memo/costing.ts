@@ -4,7 +4,6 @@ import {
   blamedOn,
   concretePlan,
   fail,
-  getOrAdd,
   type OperatorSizes,
   type PhysicalOperator,
   type PhysicalPlan,
@@ -28,10 +27,6 @@ function scaled(size: Size, share: number): Size {
 }
 
 export class Costing {
-  private readonly sizes = new Map<Group, Size>();
-
-  private readonly estimateSize = ({ reference }: Group): Size => this.context.estimates.size(reference);
-
   readonly workers: number;
 
   constructor(private readonly context: RuleContext) {
@@ -39,7 +34,9 @@ export class Costing {
   }
 
   size(group: Group): Size {
-    return getOrAdd(this.sizes, group.current, this.estimateSize);
+    const { current } = group;
+    current.size ??= this.context.estimates.size(current.reference);
+    return current.size;
   }
 
   /** All of a step's cost but that of its input groups. */
@@ -48,7 +45,7 @@ export class Costing {
     const share = step.share * this.partOf(step.placement);
     const inputs = between ? [this.sizeOfStage(between[between.length - 1])] : this.inputSizes(step);
     if (leaf) inputs.push(leaf.size);
-    let cost = this.costOf(operator, scaled(this.size(group), share), inputs, share);
+    let cost = this.costOf(operator, scaled(this.size(group), share), inputs, share, step.candidate?.isCustomJoin);
     if (leaf) cost += this.leafCost(leaf) * leaf.runs * share;
     return between ? cost + sum(this.stageCosts(step, between)) : cost;
   }
@@ -70,7 +67,8 @@ export class Costing {
       ...(placement && { placement }),
       ...operator,
     };
-    return { plan: plan.op === "custom" ? { ...plan, meaning: concretePlan(group.reference) } : plan, step, inputs };
+    if (plan.op !== "custom") return { plan, step, inputs };
+    return { plan: { ...plan, meaning: concretePlan(group.reference), isJoin: step.candidate?.isCustomJoin }, step, inputs };
   }
 
   /** What falls to one worker. */
@@ -113,10 +111,17 @@ export class Costing {
     return this.costOf(operator, size, [], 1);
   }
 
-  private costOf(operator: PhysicalOperator, output: Size, inputs: OperatorSizes["inputs"], share: number): number {
+  private costOf(
+    operator: PhysicalOperator,
+    output: Size,
+    inputs: OperatorSizes["inputs"],
+    share: number,
+    isJoin?: boolean,
+  ): number {
     const { costModel, operators } = this.context;
     try {
-      const cost = costModel.cost(operator, { output, inputs, share, memoryBytes: operators.memoryBytes });
+      const sizes = { output, inputs, share, memoryBytes: operators.memoryBytes };
+      const cost = costModel.cost(operator, isJoin ? { ...sizes, isJoin } : sizes);
       return cost >= 0 ? cost : fail("invalidParameterValue", `${this.pricerOf(operator)} returned ${cost} for a ${operator.op}`);
     } catch (error) {
       throw blamedOn(this.pricerOf(operator), error);

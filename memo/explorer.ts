@@ -1,11 +1,24 @@
 // Fires rules in the memo. A group is explored only when something needs to see its expressions.
 
-import { getOrAdd, type Logical, type Order, type Recursive, runRecursive, withInputs } from "../algebra/index.js";
-import { WORK_PER_TASK } from "./budget.js";
+import {
+  getOrAdd,
+  hasSubquery,
+  isJoinLike,
+  type Logical,
+  nodesOf,
+  type Order,
+  type Recursive,
+  runRecursive,
+  scalarsOf,
+  withInputs,
+} from "../algebra/index.js";
+import { WORK } from "./budget.js";
 import { obeysHints } from "./hints.js";
 import type { Expression, Group, Memo } from "./memo.js";
-import { matchesRoot, type Pattern } from "./pattern.js";
-import type { Implementation, ImplementationRule, RewriteRule, Rule } from "./rule.js";
+import { Origin } from "./origin.js";
+import { looksAtInputs, matchesRoot, type Pattern } from "./pattern.js";
+import type { ResultNormalizer } from "./results.js";
+import { type Implementation, type ImplementationRule, type RewriteRule, type Rule, runsItsInputs } from "./rule.js";
 import { type RuleRunner, ruleError } from "./rule-runner.js";
 
 /** An implementation, with its inputs in the memo. */
@@ -14,13 +27,13 @@ export interface Candidate {
   readonly groups: readonly Group[];
   readonly rule: ImplementationRule;
   readonly expression: Expression;
+  /** Whether it is a user's operator that does the work of a join. */
+  readonly isCustomJoin: boolean;
 }
 
 /** The exploration rules that led to a candidate's expression, and then its own rule. */
 export function rulesBehind({ rule, expression }: Candidate): Rule[] {
-  const rules: Rule[] = [rule];
-  for (let { origin } = expression; origin; origin = origin.source.origin) rules.unshift(origin.rule);
-  return rules;
+  return [...(expression.origin?.rules ?? []), rule];
 }
 
 /** A plan that fits a pattern, put together from expressions. Its key tells which ones. */
@@ -34,13 +47,12 @@ interface Progress {
   readonly fired: Map<Rule, Set<string>>;
 }
 
+const NONE: readonly never[] = [];
 const MAX_GENERATION = 100;
 const SUSPICIOUS_GENERATION = 8;
 const MAX_EXPRESSIONS_PER_RULE = 200_000;
 
 export class Explorer {
-  /** After merges the search makes another pass, in which rules see the bindings that are new. */
-  pass = 0;
   /** The rules that were stopped for growing the memo without end, each with a description of that. */
   readonly runaways = new Map<Rule, string>();
   private readonly progress = new Map<Expression, Progress>();
@@ -50,14 +62,21 @@ export class Explorer {
   constructor(
     private readonly memo: Memo,
     private readonly runner: RuleRunner,
+    private readonly results: ResultNormalizer,
     private readonly isOvergrown: (node: Logical) => boolean,
   ) {}
 
   /** Adds what the exploration rules make of an expression to its group. */
   explore(expression: Expression): void {
-    const { node } = expression;
-    if (this.runner.rulesFor("explore", node.op).some(({ pattern }) => matchesRoot(pattern, node)))
+    if (this.runner.rulesFor("explore", expression.node.op).some((rule) => isShown(expression, rule)))
       runRecursive(this.exploreExpression(expression));
+  }
+
+  /** For an expression that more rules may see than before. */
+  exploreAgain(expression: Expression): void {
+    const progress = this.progress.get(expression);
+    if (progress) progress.exploredInPass = -1;
+    this.explore(expression);
   }
 
   /** Builds all of a group's expressions. */
@@ -74,23 +93,33 @@ export class Explorer {
   /** What one rule makes of an expression. It is not asked until then, so the search can do without. */
   candidates(expression: Expression, rule: ImplementationRule): readonly Candidate[] {
     const isDeep = looksAtInputs(rule.pattern);
+    // Nearly all joins lose at once, and keeping their candidates would take longer than making them again for the few.
+    if (expression.isEnumerated && !isDeep && runsItsInputs(rule))
+      return this.applies(rule, expression) ? this.addCandidates([], expression, rule, expression.node) : NONE;
+    const { pass } = this.memo;
+    expression.implementations ??= [];
     let known = expression.implementations.find((entry) => entry.rule === rule);
-    if (known && (!isDeep || known.pass === this.pass)) return known.candidates;
+    if (known && (!isDeep || known.pass === pass)) return known.candidates;
     if (!known) {
-      known = { rule, pass: this.pass, candidates: [] };
+      known = { rule, pass, candidates: [] };
       expression.implementations.push(known);
     }
-    known.pass = this.pass;
+    known.pass = pass;
     if (!this.applies(rule, expression)) return known.candidates;
     if (isDeep) runRecursive(this.exploreInputs(expression, rule.pattern));
-    for (const plan of isDeep ? this.newMatches(rule, expression) : [expression.node]) {
-      for (const implementation of this.runner.implement(rule, plan)) {
-        const groups = (implementation.inputs ?? plan.inputs).map(this.groupOf);
-        const candidate = { implementation, groups, rule, expression };
-        if (obeysHints(candidate, this.runner.context.hints)) known.candidates.push(candidate);
-      }
-    }
+    for (const plan of isDeep ? this.newMatches(rule, expression) : [expression.node])
+      this.addCandidates(known.candidates, expression, rule, plan);
     return known.candidates;
+  }
+
+  private addCandidates(candidates: Candidate[], expression: Expression, rule: ImplementationRule, match: Logical): Candidate[] {
+    for (const implementation of this.runner.implement(rule, match)) {
+      const inputs: readonly Logical[] = implementation.inputs ?? match.inputs;
+      const isCustomJoin = implementation.operator.op === "custom" && takesInJoin(match, inputs);
+      const candidate = { implementation, groups: inputs.map(this.groupOf), rule, expression, isCustomJoin };
+      if (obeysHints(candidate, this.runner.context.hints)) candidates.push(candidate);
+    }
+    return candidates;
   }
 
   allCandidates(expression: Expression, order: Order): Candidate[] {
@@ -109,26 +138,21 @@ export class Explorer {
   }
 
   private *exploreGroup(group: Group): Recursive<void> {
-    if (this.groupPasses.get(group) === this.pass) return;
-    this.groupPasses.set(group, this.pass);
+    if (this.groupPasses.get(group) === this.memo.pass) return;
+    this.groupPasses.set(group, this.memo.pass);
     const { budget } = this.runner.context;
-    for (const { orders } of group.multiJoins) {
-      while (!budget.exhausted || group.current.expressions.length === 0) {
-        const join = orders.next(Infinity)?.join;
-        if (!join) break;
-        budget.spend(WORK_PER_TASK);
-        this.memo.add(join, group);
-      }
-    }
+    for (const source of group.multiJoins)
+      while ((!budget.exhausted || group.current.expressions.length === 0) && this.memo.addNextJoin(source, group, Infinity))
+        budget.spend(WORK.task);
     for (const expression of group.current.expressions) yield this.exploreExpression(expression);
   }
 
   private *exploreExpression(expression: Expression): Recursive<void> {
     const progress = this.progressOf(expression);
-    if (progress.exploredInPass === this.pass) return;
-    progress.exploredInPass = this.pass;
+    if (progress.exploredInPass === this.memo.pass) return;
+    progress.exploredInPass = this.memo.pass;
     for (const rule of this.runner.rulesFor("explore", expression.node.op)) {
-      if (this.isStopped(rule) || !this.applies(rule, expression)) continue;
+      if (this.isStopped(rule) || !isShown(expression, rule) || !this.runner.worthTrying(rule, expression.node)) continue;
       yield this.exploreInputs(expression, rule.pattern);
       for (const plan of this.newMatches(rule, expression)) if (!this.isStopped(rule)) this.fire(rule, plan, expression);
     }
@@ -152,22 +176,39 @@ export class Explorer {
 
   private fire(rule: RewriteRule, plan: Logical, source: Expression): void {
     const report = this.runner.report(rule);
-    this.runner.context.budget.spend(WORK_PER_TASK);
+    const origin = new Origin(rule, source);
+    this.runner.context.budget.spend(WORK.task);
     for (const result of this.runner.rewrite(rule, plan)) {
       const before = this.memo.expressionsAdded;
-      this.memo.trace?.add({ kind: "rewrite", rule: rule.name, before: plan, after: result, group: source.group.id });
-      this.memo.add(result, source.group, { rule, source });
+      this.addResult(result, plan, rule, origin);
       report.produced += this.memo.expressionsAdded - before;
       const isEndless =
-        source.generation >= MAX_GENERATION ||
+        origin.generation > MAX_GENERATION ||
         report.produced > MAX_EXPRESSIONS_PER_RULE ||
-        (source.generation > SUSPICIOUS_GENERATION && this.isOvergrown(result));
+        (origin.generation > SUSPICIOUS_GENERATION && this.isOvergrown(result));
       if (isEndless && this.memo.expressionsAdded > before) {
         let first = source;
         while (first.origin) first = first.origin.source;
         this.runaways.set(rule, ruleError(rule, `was stopped after adding ${report.produced} expressions`, first.node).message);
       }
     }
+  }
+
+  /** A result is added as it is, since normalizing may undo it, and then in normal form. */
+  private addResult(result: Logical, match: Logical, rule: RewriteRule, origin: Origin): void {
+    const { memo } = this;
+    const { source } = origin;
+    const add = (plan: Logical, from: Origin): void => {
+      memo.trace?.add({ kind: "rewrite", rule: rule.name, before: match, after: plan, group: source.group.id });
+      memo.add(plan, source.group, from);
+    };
+    const before = memo.expressionsAdded;
+    // Only normalizing turns a subquery into something that can run.
+    const mustNormalize = nodesOf(result).some((node) => scalarsOf(node).some(hasSubquery));
+    if (!mustNormalize) add(result, origin);
+    const isNews = memo.expressionsAdded > before && origin.generation <= SUSPICIOUS_GENERATION;
+    const normal = mustNormalize || (isNews && !rule.asIs) ? this.results.normalFormOf(result, rule, source) : undefined;
+    if (normal) add(normal.plan, normal.origin);
   }
 
   /** A rule fires once for each binding. */
@@ -178,14 +219,17 @@ export class Explorer {
       .map(({ plan }) => plan);
   }
 
-  private bindings(pattern: Pattern, { node, id }: Expression): Binding[] {
+  /** None goes round a cycle, such as a filter that is equal to its own input: rules would unroll that for ever. */
+  private bindings(pattern: Pattern, { node, id, group }: Expression, above: readonly Group[] = []): Binding[] {
+    const path = [...above, group];
+    if (node.inputs.some((input) => path.includes(this.groupOf(input)))) return [];
     let bindings: Binding[] = [{ plan: node, key: `${id}` }];
     for (const [index, inputPattern] of pattern.inputs.entries()) {
       if (!inputPattern.ops) continue;
       const choices = this.memo
         .groupOf(node.inputs[index])
         .expressions.filter((input) => matchesRoot(inputPattern, input.node))
-        .flatMap((input) => this.bindings(inputPattern, input));
+        .flatMap((input) => this.bindings(inputPattern, input, path));
       bindings = bindings.flatMap(({ plan, key }) =>
         choices.map((choice) => ({
           plan: withInputs(plan, (plan.inputs as readonly Logical[]).with(index, choice.plan)),
@@ -199,6 +243,12 @@ export class Explorer {
 
 const isForOrderOnly = (rule: ImplementationRule): boolean => rule.forOrderOnly === true;
 
-function looksAtInputs(pattern: Pattern): boolean {
-  return pattern.inputs.some((input) => input.ops);
+/** Whether an exploration rule may see an expression. It never sees its own results again in other join orders. */
+function isShown({ node, isEnumerated, awaitsSurvey, origin }: Expression, rule: Rule): boolean {
+  return matchesRoot(rule.pattern, node) && !(awaitsSurvey && !runsItsInputs(rule)) && !(isEnumerated && origin?.involves(rule));
+}
+
+/** Whether a match has a join that is not left to an implementation's inputs. */
+function takesInJoin(match: Logical, inputs: readonly Logical[]): boolean {
+  return !inputs.includes(match) && (isJoinLike(match) || match.inputs.some((input) => takesInJoin(input, inputs)));
 }

@@ -1,8 +1,12 @@
-export { type Optimized, Optimizer, runOptimizer, type SearchReport, type Settings } from "./optimize.js";
+export { allowancesFor } from "./budget.js";
+export { type JoinTrees, setsOf } from "./joins/join-trees.js";
+export { runOptimizer } from "./optimize.js";
+export { type Optimized, Optimizer, type SearchReport } from "./optimizer.js";
 export { match, matchesTree, type Pattern } from "./pattern.js";
 export type { PlanSpace } from "./plan-space.js";
 export { type Requirement, requirementKey } from "./requirement.js";
 export * from "./rule.js";
 export type { RuleReport } from "./rule-runner.js";
+export type { Settings } from "./settings.js";
 export type { Alternative, TraceEvent } from "./trace.js";
 export type { GroupView, MemoView } from "./view.js";

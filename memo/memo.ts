@@ -1,26 +1,38 @@
 // The memo: every plan found so far, stored as groups of equivalent expressions whose inputs are groups.
 
-import { foldTree, type GroupReference, type Logical, type MultiJoin, operatorKey, withInputs } from "../algebra/index.js";
+import {
+  foldTree,
+  type GroupReference,
+  type Join,
+  type JoinOrders,
+  type Logical,
+  type Size,
+  withInputs,
+} from "../algebra/index.js";
 import { checkHeap } from "../storage/index.js";
 import type { Candidate } from "./explorer.js";
+import { ExpressionTable } from "./expression-table.js";
+import type { Origin } from "./origin.js";
 import type { Rule } from "./rule.js";
 import type { Trace } from "./trace.js";
 
 const EXPRESSIONS_BETWEEN_HEAP_CHECKS = 128;
 
-/** The rule firing that made an expression. */
-interface Origin {
-  readonly rule: Rule;
-  readonly source: Expression;
+/** A multi-join in a group: a source of join expressions that belong there, but are not built yet. */
+interface JoinSource {
+  readonly relations: number;
+  readonly orders: JoinOrders;
+  readonly origin: Origin | undefined;
 }
 
 /** One operator over groups. */
 export class Expression {
-  /** How many rule firings lie between the query and this. */
-  readonly generation: number;
-  key = "";
+  /** Whether it is a join from a multi-join. */
+  isEnumerated = false;
+  /** Until the survey comes to such a join, it is kept from the exploration rules that promise nothing. */
+  awaitsSurvey = false;
   /** What each implementation rule has made of it, as of which pass of the search. */
-  readonly implementations: { readonly rule: Rule; pass: number; readonly candidates: Candidate[] }[] = [];
+  implementations?: { readonly rule: Rule; pass: number; readonly candidates: Candidate[] }[];
 
   constructor(
     readonly id: number,
@@ -28,9 +40,7 @@ export class Expression {
     public node: Logical,
     private readonly home: Group,
     readonly origin?: Origin,
-  ) {
-    this.generation = origin ? origin.source.generation + 1 : 0;
-  }
+  ) {}
 
   get group(): Group {
     return this.home.current;
@@ -40,11 +50,12 @@ export class Expression {
 export class Group {
   readonly reference: GroupReference;
   expressions: Expression[] = [];
-  /** Sources of join expressions that belong here but are not built yet. */
-  multiJoins: MultiJoin[] = [];
+  multiJoins: JoinSource[] = [];
   /** The expressions that have this group as an input. */
   users: Expression[] = [];
   mergedInto?: Group;
+  /** Its estimate, once it has been costed. */
+  size?: Size;
 
   constructor(
     readonly id: number,
@@ -65,9 +76,11 @@ export class Group {
 export class Memo {
   /** Counts merges. Whatever was concluded about the memo before one may be incomplete after it. */
   merges = 0;
+  /** The search then makes another pass, in which bounds are found afresh and rules see the bindings that are new. */
+  pass = 0;
   expressionsAdded = 0;
   private readonly allGroups: Group[] = [];
-  private readonly interned = new Map<string, Expression>();
+  private readonly interned = new ExpressionTable<Expression>();
   private readonly groupOfPlan = new Map<Logical, Group>();
 
   constructor(readonly trace?: Trace) {}
@@ -93,28 +106,46 @@ export class Memo {
     this.merge(group, this.groupOfPlan.get(plan) ?? this.place(plan, inputs, origin, group.current));
   }
 
+  /** Adds one more join of a group's multi-join, unless all that are left cost at least the limit. */
+  addNextJoin({ orders, origin }: JoinSource, group: Group, limit: number): boolean {
+    const offer = orders.next(limit);
+    if (offer) this.addJoin(offer.join, group, origin);
+    return offer !== undefined;
+  }
+
+  /** Like `add`, for a join from one of the group's multi-joins. */
+  addJoin(join: Join, group: Group, origin?: Origin): Expression {
+    const inputs = [this.groupOf(join.inputs[0], origin), this.groupOf(join.inputs[1], origin)];
+    const node = overGroups(join, inputs);
+    const known = this.interned.find(node);
+    if (known) this.merge(group, known.group);
+    if (known) return known;
+    const expression = this.newExpression(node, inputs, group.current, origin);
+    expression.isEnumerated = expression.awaitsSurvey = true;
+    return expression;
+  }
+
   private place(plan: Logical, inputs: readonly Group[], origin?: Origin, target?: Group): Group {
     if (plan.op === "group") return this.groupOf(plan);
     if (plan.op === "multi-join") {
       const group = target ?? this.newGroup(plan);
-      group.multiJoins.push(plan);
+      group.multiJoins.push({ relations: plan.inputs.length, orders: plan.orders, origin });
       this.groupOfPlan.set(plan, group);
       return group;
     }
     const node = overGroups(plan, inputs);
-    const key = keyOf(node);
-    const known = this.interned.get(key);
-    if (known) return known.group;
-    const group = target ?? this.newGroup(plan);
+    return (this.interned.find(node) ?? this.newExpression(node, inputs, target ?? this.newGroup(plan), origin)).group;
+  }
+
+  private newExpression(node: Logical, inputs: readonly Group[], group: Group, origin?: Origin): Expression {
     if (this.expressionsAdded % EXPRESSIONS_BETWEEN_HEAP_CHECKS === EXPRESSIONS_BETWEEN_HEAP_CHECKS - 1)
       checkHeap('use joinSpace "auto", set a budget');
     const expression = new Expression(this.expressionsAdded++, node, group, origin);
-    expression.key = key;
-    this.interned.set(key, expression);
+    this.interned.add(expression);
     group.expressions.push(expression);
     this.trace?.add({ kind: "expression", group: group.id, node });
     for (const input of inputs) input.current.users.push(expression);
-    return group;
+    return expression;
   }
 
   private newGroup(definition: Logical): Group {
@@ -151,16 +182,14 @@ export class Memo {
 
   /** Points an expression at its inputs' current groups. If that makes it a duplicate, drops it and returns its twin. */
   private rekey(expression: Expression): Expression | undefined {
-    if (this.interned.get(expression.key) !== expression) return undefined;
-    this.interned.delete(expression.key);
+    if (!this.interned.delete(expression)) return undefined;
     expression.node = overGroups(
       expression.node,
       expression.node.inputs.map((input) => this.groupOf(input)),
     );
-    expression.key = keyOf(expression.node);
-    const twin = this.interned.get(expression.key);
+    const twin = this.interned.find(expression.node);
     if (twin) expression.group.expressions = expression.group.expressions.filter((other) => other !== expression);
-    else this.interned.set(expression.key, expression);
+    else this.interned.add(expression);
     return twin;
   }
 }
@@ -170,8 +199,4 @@ function overGroups(node: Logical, inputs: readonly Group[]): Logical {
     node,
     inputs.map((input) => input.current.reference),
   );
-}
-
-function keyOf(node: Logical): string {
-  return node.inputs.reduce((key, input) => key + operatorKey(input), operatorKey(node));
 }

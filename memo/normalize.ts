@@ -10,14 +10,24 @@ const MAX_CHAIN = 1000;
 const CHAIN_PER_NODE = 10;
 const SUSPICIOUS_CHAIN = 8;
 
-/** Rewrites a plan from the leaves up, until no rule of the phase applies anywhere. */
-export function normalize(plan: Logical, phase: "normalize" | "prepare", runner: RuleRunner, trace?: Trace): Logical {
-  return runRecursive(new Normalizer(plan, phase, runner, trace).visit(plan, 0));
+type Phase = "normalize" | "prepare";
+
+export class Normalizer {
+  /** The rules that have rewritten something. */
+  readonly fired = new Set<Rule>();
+
+  constructor(
+    private readonly runner: RuleRunner,
+    private readonly trace?: Trace,
+  ) {}
+
+  /** Rewrites a plan from the leaves up, until no rule of the phase applies anywhere. `finished` has the parts that need nothing. */
+  run(plan: Logical, phase: Phase, finished = new Set<Logical>()): Logical {
+    return runRecursive(new Pass(plan, phase, finished, this.runner, this.fired, this.trace).visit(plan, 0));
+  }
 }
 
-class Normalizer {
-  private readonly finished = new Set<Logical>();
-  private readonly spent = new Set<Rule>();
+class Pass {
   /** For the trace: the nodes above the one at hand, and which of their inputs leads to it. */
   private readonly path: { readonly node: Logical; readonly index: number }[] = [];
   private readonly maxChain: number;
@@ -25,8 +35,10 @@ class Normalizer {
 
   constructor(
     plan: Logical,
-    private readonly phase: "normalize" | "prepare",
+    private readonly phase: Phase,
+    private readonly finished: Set<Logical>,
     private readonly runner: RuleRunner,
+    private readonly fired: Set<Rule>,
     private readonly trace?: Trace,
   ) {
     this.maxChain = MAX_CHAIN + CHAIN_PER_NODE * nodesOf(plan).length;
@@ -61,15 +73,14 @@ class Normalizer {
   private rewriteOnce(node: Logical, chain: number, chainHere: number): Logical {
     const { runner } = this;
     for (const rule of runner.rulesFor(this.phase, node.op)) {
-      if (!matchesTree(rule.pattern, node) || this.spent.has(rule) || !runner.worthTrying(rule, node)) continue;
+      if (!matchesTree(rule.pattern, node) || (rule.once && runner.report(rule).produced > 0) || !runner.worthTrying(rule, node))
+        continue;
       const result = runner.rewrite(rule, node).at(0);
       if (!result) continue;
       if (chain > this.maxChain || (chainHere > SUSPICIOUS_CHAIN && this.isOvergrown(result)))
         throw ruleError(rule, "never stops, alone or by undoing another rule; try it in the explore phase", node);
-      if (rule.once) this.spent.add(rule);
-      const report = runner.report(rule);
-      report.produced++;
-      report.inWinner = true;
+      this.fired.add(rule);
+      runner.report(rule).produced++;
       this.trace?.add({ kind: "rewrite", rule: rule.name, before: this.wholeWith(node), after: this.wholeWith(result) });
       return result;
     }

@@ -78,3 +78,9 @@ export function matchesTree(pattern: Pattern, node: Logical): boolean {
     if (!matchesTree(pattern.inputs[index], node.inputs[index])) return false;
   return true;
 }
+
+/** Whether a pattern spells out more than its root. */
+export function looksAtInputs({ inputs }: Pattern): boolean {
+  for (const input of inputs) if (input.ops) return true;
+  return false;
+}

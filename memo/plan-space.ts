@@ -36,7 +36,7 @@ export class MemoPlanSpace implements PlanSpace {
       this.known = new Map();
       this.root = runRecursive(this.choices(root.current, ANYTHING));
       if (memo.merges === merges) return;
-      explorer.pass++;
+      memo.pass++;
     }
   }
 

@@ -21,7 +21,7 @@ function isSameDistribution(a: Distribution, b: Distribution): boolean {
 
 /** Whether a plan for the first would do for the second too, and so cannot be cheaper than the second's best. */
 export function asksAtLeast(a: Requirement, b: Requirement): boolean {
-  return a.share === b.share && satisfies(a.order, b.order) && isSameDistribution(a.distribution, b.distribution);
+  return a === b || (a.share === b.share && satisfies(a.order, b.order) && isSameDistribution(a.distribution, b.distribution));
 }
 
 export function isSameRequirement(a: Requirement, b: Requirement): boolean {

@@ -19,7 +19,9 @@ import {
   outputColumns,
   scalarsOf,
   subexpressionsOf,
+  withDistinctColumns,
 } from "../algebra/index.js";
+import { millisecondsOnStatistics } from "../stats/index.js";
 import type { Pattern } from "./pattern.js";
 import type { Implementation, ImplementationRule, RewriteRule, Rule, RuleContext } from "./rule.js";
 
@@ -29,6 +31,7 @@ export interface RuleReport {
   matches: number;
   /** The rewrites, new memo expressions or physical operators that came of that. */
   produced: number;
+  /** Without the time that statistics took to collect when it asked for them. */
   milliseconds: number;
   /** Whether the chosen plan owes something to it. */
   inWinner: boolean;
@@ -85,6 +88,8 @@ function emptyReport({ name }: Rule): RuleReport {
 }
 
 export class RuleRunner {
+  /** The rules that have returned anything. */
+  readonly productive = new Set<Rule>();
   private readonly index: RuleIndex;
   private readonly reportsByRule = new Map<Rule, RuleReport>();
 
@@ -99,6 +104,11 @@ export class RuleRunner {
   /** For the rules that matched something. */
   get reports(): RuleReport[] {
     return [...this.reportsByRule.values()];
+  }
+
+  /** The rules that may match a join in the memo. */
+  get joinRules(): Rule[] {
+    return [...this.rulesFor("explore", "join"), ...this.rulesFor("implement", "join")];
   }
 
   report(rule: Rule): RuleReport {
@@ -128,16 +138,22 @@ export class RuleRunner {
     return results;
   }
 
-  private call<R extends Rule, T>(rule: R, match: Logical, action: (rule: R, match: Logical, context: RuleContext) => T): T {
+  private call<R extends Rule, T>(
+    rule: R,
+    match: Logical,
+    action: (rule: R, match: Logical, context: RuleContext) => readonly T[],
+  ): readonly T[] {
     const report = this.report(rule);
-    const started = performance.now();
+    const started = performance.now() - millisecondsOnStatistics();
     try {
-      return action(rule, match, this.context);
+      const results = action(rule, match, this.context);
+      if (results.length > 0 && report.produced === 0) this.productive.add(rule);
+      return results;
     } catch (error) {
       throw blame(rule, match, error);
     } finally {
       report.matches++;
-      report.milliseconds += performance.now() - started;
+      report.milliseconds += performance.now() - millisecondsOnStatistics() - started;
     }
   }
 }
@@ -157,7 +173,14 @@ function rewriteAndCheck(rule: RewriteRule, match: Logical, context: RuleContext
   if (!returned || returned === match) return NOTHING;
   const results = asList(returned).filter((result) => result !== match);
   for (const result of results) check(rule, match, result);
-  return results;
+  const refuse = (column: Column): never => {
+    throw ruleError(
+      rule,
+      `has ${formatColumn(column)} in two inputs of one operator; give one of them fresh ids with build.copy`,
+      match,
+    );
+  };
+  return results.map((result) => withDistinctColumns(result, context.columns, refuse));
 }
 
 function implementAndCheck(rule: ImplementationRule, match: Logical, context: RuleContext): readonly Implementation[] {

@@ -11,11 +11,13 @@ import {
   type Order,
   type PhysicalOperator,
   type Size,
+  type TableSchema,
   validate,
 } from "../algebra/index.js";
 import type { CostModel } from "../cost/index.js";
 import type { Estimates } from "../stats/index.js";
 import type { Budget } from "./budget.js";
+import type { JoinTrees } from "./joins/join-trees.js";
 import type { Pattern } from "./pattern.js";
 
 export const JOIN_SPACES = ["auto", "bushy", "zig-zag", "left-deep", "right-deep"] as const;
@@ -41,11 +43,11 @@ export interface OperatorSettings {
   readonly bloomBitsPerKey?: number;
 }
 
-/** A way for a join to get at its second input's rows without running that input. */
+/** A way for a join to get at its second input's rows without running that input, as a search of an index does. */
 export interface Shortcut {
   /** The join must equate each of these with something from its first input. */
   readonly keys: readonly Column[];
-  /** For each row of the first input, counting at least one, on top of the floor's parts for that input and the result. */
+  /** The least that it costs for each row of the first input. */
   readonly costPerRow: number;
 }
 
@@ -60,6 +62,8 @@ export interface RuleContext {
   readonly budget: Budget;
   readonly operators: OperatorSettings;
   readonly hints: readonly Hint[];
+  /** The schema of a table of the database, whether the query reads it or not. */
+  table(name: string): TableSchema | undefined;
   /** The cost of the cheapest plan, found by the memo search. It is for rules that run before that search. */
   cost(plan: Logical): number;
   /** The cost that a plan would have as a query of its own, after all rewriting. */
@@ -68,9 +72,14 @@ export interface RuleContext {
   readonly isTrial: boolean;
   /** The `shortcuts` of all rules. */
   shortcuts(relation: Logical): readonly Shortcut[];
-  /** The least `joinFloorShare` of the rules that match such a join, for one worker; undefined if none of these joins may be skipped. */
+  /** @deprecated The least `joinFloorShare` of the rules that match such a join, for one worker, if they all have one. */
   joinFloorShare(kind: JoinKind): number | undefined;
+  /** Adds an entry to `search.joins`. */
   reportJoinSearch(report: JoinSearchReport): void;
+  /** @internal Whether the options have the search build every join of its space. */
+  readonly buildsAllJoins: boolean;
+  /** @internal The plan that stands for all the trees. */
+  multiJoin(trees: JoinTrees): Logical;
 }
 
 interface Common<Match extends Logical> {
@@ -91,7 +100,7 @@ interface Common<Match extends Logical> {
   worthTrying?(root: Logical, context: RuleContext): boolean;
   /**
    * For a rule that matches joins in the memo: a promise that its plans cost at least what the join's inputs do, plus
-   * this share of the cost model's `joinFloor`. Without one, the search must build every join to show it to the rule.
+   * this share of the cost model's `joinFloor`. The rule is then spared the joins that cannot win. No rule needs it.
    */
   readonly joinFloorShare?: number;
 }
@@ -107,6 +116,8 @@ export interface RewriteRule<Match extends Logical = Logical> extends Common<Mat
   readonly phase: "normalize" | "prepare" | "explore";
   /** For a rule that cannot tell that its work is done: outside the memo, it rewrites each query at most once. */
   readonly once?: boolean;
+  /** For an exploration rule whose results need no normalizing and no other join orders: it saves the time for that. */
+  readonly asIs?: boolean;
   /** Plans with the same columns and rows as the match, or nothing if the rule does not apply. */
   rewrite(match: Match, context: RuleContext): Some<Logical>;
 }
@@ -140,11 +151,21 @@ export interface ImplementationRule<Match extends Logical = Logical> extends Com
   implement(match: Match, context: RuleContext): Some<Implementation>;
   /** Spares the search this rule wherever no order is asked for. */
   readonly forOrderOnly?: boolean;
-  /** For a join that may not run its second input: the exceptions to its `joinFloorShare`. */
+  /** For a join that may not run its second input: the exceptions to the promise of `joinFloorShare`. */
   shortcuts?(relation: Logical, context: RuleContext): readonly Shortcut[];
 }
 
 export type Rule = RewriteRule | ImplementationRule;
+
+/** Such a rule only adds alternatives. */
+export function worksInMemo({ phase }: Rule): boolean {
+  return phase === "explore" || phase === "implement";
+}
+
+/** Whether a rule has promised that its plans for a join cost at least what the join's inputs do. */
+export function runsItsInputs(rule: Rule): boolean {
+  return rule.joinFloorShare !== undefined;
+}
 
 const common = {
   name: z.string().min(1),
@@ -162,6 +183,7 @@ const ruleFormat = z.discriminatedUnion("phase", [
     ...common,
     phase: z.enum(["normalize", "prepare", "explore"]),
     once: z.boolean().optional(),
+    asIs: z.boolean().optional(),
     rewrite: callback(),
   }),
   z.strictObject({

@@ -1,12 +1,13 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
 
-import { type MultiJoin, type Recursive, runRecursive } from "../algebra/index.js";
-import { type Budget, WORK_PER_TASK } from "./budget.js";
+import { flatMap, type Recursive, runRecursive } from "../algebra/index.js";
+import { type Budget, WORK } from "./budget.js";
 import type { Costing, Winner } from "./costing.js";
 import { type Explorer, rulesBehind } from "./explorer.js";
-import type { Group, Memo } from "./memo.js";
+import type { Expression, Group, Memo } from "./memo.js";
 import { ANYTHING, asksAtLeast, isSameRequirement, type Requirement } from "./requirement.js";
+import { type ImplementationRule, runsItsInputs } from "./rule.js";
 import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
 import { type Alternative, ordersHeldBack } from "./trace.js";
 
@@ -21,12 +22,16 @@ interface Goal {
   lowerBound: number;
   /** A plan must cost less than this to be of use to the search under way. */
   upperBound: number;
+  /** The least that any alternative which the search under way has ruled out might cost. */
+  leastPruned: number;
   /** Its depth among the goals under way, while it is one. */
   depth?: number;
 }
 
 /** Costs that are equal on paper can differ in their last bits, and a tie is not worth building. */
-const ROUNDING = 1e-10;
+export const ROUNDING = 1e-10;
+
+const NO_STEPS: readonly Step[] = [];
 
 function isSolved({ winner, lowerBound }: Goal): boolean {
   return winner !== undefined && winner.plan.cost <= lowerBound;
@@ -67,9 +72,21 @@ export class Search {
       const merges = this.memo.merges;
       const winner = runRecursive(this.optimizeGroup(this.goal(root, ANYTHING), Infinity));
       if (this.memo.merges === merges) return winner;
-      this.goals = [];
-      this.explorer.pass++;
+      this.restart();
     }
+  }
+
+  /** Forgets all winners and bounds, for when solved groups have gained expressions. */
+  restart(): void {
+    this.goals = [];
+    this.memo.pass++;
+  }
+
+  /** The cost of a group's best plan if that is below the limit, and otherwise a lower bound that is not. */
+  costBelow(group: Group, limit: number): number {
+    const goal = this.goal(group, ANYTHING);
+    runRecursive(this.optimizeGroup(goal, limit));
+    return goal.lowerBound;
   }
 
   goalsOf(group: Group): Goal[] {
@@ -79,7 +96,15 @@ export class Search {
   private goal({ current: group }: Group, required: Requirement): Goal {
     while (this.goals.length <= group.id) this.goals.push([]);
     for (const goal of this.goals[group.id]) if (isSameRequirement(goal.required, required)) return goal;
-    const goal = { group, required, winner: undefined, lowerBound: 0, upperBound: Infinity, depth: undefined };
+    const goal = {
+      group,
+      required,
+      winner: undefined,
+      lowerBound: 0,
+      upperBound: Infinity,
+      leastPruned: Infinity,
+      depth: undefined,
+    };
     this.goals[group.id].push(goal);
     return goal;
   }
@@ -95,6 +120,7 @@ export class Search {
     }
     goal.depth = this.depth++;
     goal.upperBound = Math.min(limit, goal.winner?.plan.cost ?? Infinity);
+    goal.leastPruned = Infinity;
     for (const step of enforcerSteps(group, required, this.costing.workers)) {
       const task = this.taskFor(goal, step);
       if (task) yield task;
@@ -104,7 +130,8 @@ export class Search {
     // A result that leans on an unfinished goal above may improve later, so it proves no bound.
     if (this.cycleDepth >= goal.depth) {
       this.cycleDepth = Infinity;
-      goal.lowerBound = goal.upperBound;
+      // A goal that fails often learns that it would fail a looser limit too.
+      goal.lowerBound = goal.winner || this.budget.exhausted ? goal.upperBound : Math.max(goal.upperBound, goal.leastPruned);
     }
     goal.depth = undefined;
     this.depth--;
@@ -113,55 +140,71 @@ export class Search {
 
   /** Tries the group's expressions, and then builds more joins for as long as one might win. */
   private *optimizeExpressions(goal: Goal): Task {
-    const { group } = goal;
-    const multiJoins = [...group.multiJoins];
-    /** No plan of the join that was built last costs less. */
-    let floor = 0;
-    for (let tried = 0; ; ) {
-      while (tried < group.expressions.length && !(this.budget.exhausted && goal.winner)) {
-        const expression = group.expressions[tried++];
-        this.explorer.explore(expression);
-        for (const rule of this.explorer.implementationRules(expression, goal.required.order)) {
-          if (goal.upperBound * (1 - ROUNDING) < floor) {
-            this.memo.trace?.add({ ...floorEvent(goal), of: "algorithms", orders: [] });
-            break;
-          }
-          for (const candidate of this.explorer.candidates(expression, rule)) {
-            for (const step of candidateSteps(candidate, goal.required, this.costing.workers)) {
-              const task = this.taskFor(goal, step);
-              if (task) yield task;
-            }
-          }
-        }
-        floor = 0;
+    const { required } = goal;
+    for (let { group } = goal, tried = 0; !(this.budget.exhausted && goal.winner); ) {
+      if (group.mergedInto) {
+        group = group.current;
+        tried = 0;
       }
-      const multiJoin = multiJoins.at(-1);
-      if (!multiJoin || (this.budget.exhausted && group.expressions.length > 0)) return undefined;
-      const isBounded = this.pruning && goal.required.share === 1;
-      const inputsCost = isBounded ? yield* this.costOfInputs(multiJoin) : -Infinity;
-      const offer = multiJoin.orders.next(goal.upperBound * (1 - ROUNDING) - inputsCost);
-      if (offer) this.memo.add(offer.join, group);
-      else multiJoins.pop();
-      if (!offer && isBounded)
-        this.memo.trace?.add({ ...floorEvent(goal), of: "orders", orders: ordersHeldBack(multiJoin, inputsCost) });
-      // Building one join can merge groups, and then it need not be the next to be tried.
-      floor = offer && group.expressions.length === tried + 1 ? inputsCost + offer.floor : 0;
+      if (tried >= group.expressions.length) {
+        if (this.buildJoin(goal, group)) continue;
+        break;
+      }
+      const expression = group.expressions[tried++];
+      this.explorer.explore(expression);
+      const rules = this.explorer.implementationRules(expression, required.order);
+      const inputsFloor = this.inputsFloor(goal, expression);
+      // In a generator, V8 makes an iterator object for each `for … of`.
+      for (let at = 0; at < rules.length; at++) {
+        const steps = this.stepsOf(goal, expression, rules[at], inputsFloor);
+        for (let next = 0; next < steps.length; next++) {
+          const task = this.taskFor(goal, steps[next]);
+          if (task) yield task;
+        }
+      }
     }
+    return undefined;
   }
 
-  /** What a multi-join's floors leave out: one run of each input. */
-  private *costOfInputs({ inputs }: MultiJoin): Generator<Task, number, Winner | undefined> {
-    let cost = 0;
-    for (const input of inputs) {
-      const goal = this.goal(this.memo.groupOf(input), ANYTHING);
-      cost += (goal.winner ?? (yield this.optimizeGroup(goal, Infinity)))?.plan.cost ?? 0;
+  /** Hands one more join to the group, if its multi-joins have one left that might win. */
+  private buildJoin(goal: Goal, group: Group): boolean {
+    if (this.budget.exhausted && group.expressions.length > 0) return false;
+    const limit = this.hasFloors(goal) ? goal.upperBound * (1 - ROUNDING) : Infinity;
+    if (group.multiJoins.some((source) => this.memo.addNextJoin(source, group, limit))) return true;
+    for (const { orders } of group.multiJoins) {
+      goal.leastPruned = Math.min(goal.leastPruned, orders.leastHeldBack?.() ?? 0);
+      if (this.hasFloors(goal)) this.memo.trace?.add({ ...floorEvent(goal), of: "orders", orders: ordersHeldBack(orders) });
     }
-    return cost;
+    return false;
+  }
+
+  /** Floors are about whole results, and say nothing of a plan whose first rows alone are read. */
+  private hasFloors({ required }: Goal): boolean {
+    return this.pruning && required.share === 1;
+  }
+
+  /** The least that it costs to run both inputs of a join. */
+  private inputsFloor(goal: Goal, { node }: Expression): number {
+    if (node.op !== "join" || !this.hasFloors(goal)) return -Infinity;
+    const { memo } = this;
+    return this.lowerBound(memo.groupOf(node.inputs[0]), ANYTHING) + this.lowerBound(memo.groupOf(node.inputs[1]), ANYTHING);
+  }
+
+  /** A rule is not even asked if it has promised to run inputs that cost too much by themselves. */
+  private stepsOf(goal: Goal, expression: Expression, rule: ImplementationRule, inputsFloor: number): readonly Step[] {
+    if (inputsFloor >= goal.upperBound && runsItsInputs(rule) && !rule.shortcuts) {
+      goal.leastPruned = Math.min(goal.leastPruned, inputsFloor);
+      return NO_STEPS;
+    }
+    const candidates = this.explorer.candidates(expression, rule);
+    const { workers } = this.costing;
+    if (candidates.length <= 1) return candidates.length === 0 ? NO_STEPS : candidateSteps(candidates[0], goal.required, workers);
+    return flatMap(candidates, (candidate) => candidateSteps(candidate, goal.required, workers));
   }
 
   /** The task that costs a step, unless what is known of its inputs already rules it out. */
   private taskFor(goal: Goal, step: Step): Task | undefined {
-    this.budget.spend(WORK_PER_TASK);
+    this.budget.spend(WORK.task);
     const ownCost = this.costing.ownCost(step, goal.group);
     const least = this.pruning ? ownCost + this.leastOfInputs(step, 0) : -Infinity;
     return least >= goal.upperBound ? this.prune(goal, step, "lower bounds", least) : this.optimizeInputs(goal, step, ownCost);
@@ -176,14 +219,16 @@ export class Search {
       const times = runs?.[index] ?? 1;
       // Once the budget is spent, nothing is searched twice, so nothing may fail for a bound.
       const isBounded = this.pruning && !this.budget.exhausted;
-      const limit = isBounded ? (goal.upperBound - cost - this.leastOfInputs(step, index + 1)) / times : Infinity;
+      const others = cost + this.leastOfInputs(step, index + 1);
+      const limit = isBounded ? (goal.upperBound - others) / times : Infinity;
       const wanted = this.goal(groups[index], requirements[index]);
       const input = isSolved(wanted) ? wanted.winner : yield this.optimizeGroup(wanted, limit);
-      if (!input) return this.prune(goal, step, "input", goal.upperBound);
+      if (!input) return this.prune(goal, step, "input", Math.max(goal.upperBound, others + wanted.lowerBound * times));
       cost += input.plan.cost * times;
       inputs.push(input);
     }
-    if (cost >= goal.upperBound) return this.prune(goal, step, "cost", cost);
+    const toBeat = goal.winner ? goal.upperBound * (1 - ROUNDING) : goal.upperBound;
+    if (cost >= toBeat) return this.prune(goal, step, "cost", Math.max(cost, goal.upperBound));
     const winner = this.costing.assemble(step, goal.group, ownCost, inputs);
     this.memo.trace?.add({
       kind: "winner",
@@ -197,18 +242,23 @@ export class Search {
   }
 
   private prune(goal: Goal, step: Step, by: "lower bounds" | "input" | "cost", atLeast: number): undefined {
+    if (atLeast < goal.leastPruned) goal.leastPruned = atLeast;
     this.memo.trace?.add({ kind: "pruned", ...alternativeOf(goal, step), by, atLeast, bound: goal.upperBound });
   }
 
   /** A lower bound on the inputs from the given one on. */
   private leastOfInputs({ groups, requirements, runs }: Step, from: number): number {
     let least = 0;
-    for (let index = from; index < groups.length; index++) {
-      let bound = 0;
-      for (const { required, lowerBound } of this.goalsOf(groups[index].current))
-        if (asksAtLeast(requirements[index], required)) bound = Math.max(bound, lowerBound);
-      least += bound * (runs?.[index] ?? 1);
-    }
+    for (let index = from; index < groups.length; index++)
+      least += this.lowerBound(groups[index], requirements[index]) * (runs?.[index] ?? 1);
     return least;
+  }
+
+  /** What the goals searched so far say about a requirement. */
+  private lowerBound(group: Group, wanted: Requirement): number {
+    let bound = 0;
+    for (const { required, lowerBound } of this.goalsOf(group.current))
+      if (lowerBound > bound && asksAtLeast(wanted, required)) bound = lowerBound;
+    return bound;
   }
 }

@@ -11,6 +11,7 @@ import {
   type Size,
   spreadInputs,
 } from "../algebra/index.js";
+import { MAX_RELATIONS_FOR_FIRST_ROWS } from "./budget.js";
 import type { Candidate } from "./explorer.js";
 import type { Group } from "./memo.js";
 import { ANYTHING, type Requirement } from "./requirement.js";
@@ -40,13 +41,16 @@ export interface Stage {
   readonly placement: Placement | undefined;
 }
 
-/** Floors bound whole results only, so for first rows every join order has to be built. Larger joins get no credit. */
-const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
 const NONE: readonly never[] = [];
 
 function requirementFor(group: Group, order: Order = NONE, share = 1): Requirement {
-  const isWhole = share >= 1 || group.multiJoins.some(({ inputs }) => inputs.length > MAX_RELATIONS_FOR_FIRST_ROWS);
+  const isWhole = share >= 1 || group.multiJoins.some(({ relations }) => relations > MAX_RELATIONS_FOR_FIRST_ROWS);
   return isWhole && order.length === 0 ? ANYTHING : { order, share: isWhole ? 1 : share, distribution: "anywhere" };
+}
+
+/** Whether a step reads only the first rows of joins that were too many to be planned for that. */
+export function forgoesFirstRows({ candidate, share, requirements }: Step): boolean {
+  return candidate?.implementation.inputShares?.(share).some((part, at) => part < (requirements[at]?.share ?? 0)) ?? false;
 }
 
 export function candidateSteps(candidate: Candidate, required: Requirement, workers: number): readonly Step[] {

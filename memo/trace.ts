@@ -1,5 +1,5 @@
 // What the optimizer did, step by step. Groups go by their ids, which a merge can end.
-import { aliasesOf, type Logical, type MultiJoin, type PhysicalOperator, type PhysicalPlan } from "../algebra/index.js";
+import { aliasesOf, type JoinOrders, type Logical, type PhysicalOperator, type PhysicalPlan } from "../algebra/index.js";
 import type { Requirement } from "./requirement.js";
 
 /** A physical operator that was tried for a goal. */
@@ -32,11 +32,12 @@ export type TraceEvent =
       readonly atLeast: number;
       readonly bound: number;
     } & Alternative)
-  /** The floors showed that what is left of a goal's join orders, or of one join's algorithms, cannot beat `bound`. */
+  /** The floors showed that what is left of a goal's join orders cannot beat `bound`. */
   | {
       readonly kind: "floor";
       readonly group: number;
       readonly required: Requirement;
+      /** Always `orders`. */
       readonly of: "orders" | "algorithms";
       readonly bound: number;
       /** The cheapest few of those orders, each by the aliases of its two inputs. */
@@ -47,13 +48,12 @@ export type TraceEvent =
 const MAX_EVENTS = 100_000;
 const MAX_ORDERS = 20;
 
-/** Floors leave out the cost of the multi-join's inputs. */
-export function ordersHeldBack({ orders }: MultiJoin, inputsCost: number): (TraceEvent & { kind: "floor" })["orders"] {
+export function ordersHeldBack(orders: JoinOrders): (TraceEvent & { kind: "floor" })["orders"] {
   return orders
     .heldBack()
     .sort((a, b) => a.floor - b.floor)
     .slice(0, MAX_ORDERS)
-    .map(({ inputs, floor }) => ({ inputs: inputs.map(aliasesOf), atLeast: inputsCost + floor }));
+    .map(({ inputs, floor }) => ({ inputs: inputs.map(aliasesOf), atLeast: floor }));
 }
 
 /** Callers write `trace?.add(…)`, so without a trace no event is even made. */

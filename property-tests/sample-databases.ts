@@ -6,9 +6,9 @@ import { createTableSql } from "../sql/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
 import { arbitrarySchema } from "./arbitraries/schemas.js";
 
-/** Set FUZZ_SEED and FUZZ_SCALE to run the suites on other cases, or on many more. */
+/** FUZZ_SCALE is a quarter in `npm test`, and 1 in `npm run test:long`. Set it, or FUZZ_SEED, for more cases or others. */
 export function effort(runs: number): { seed: number; numRuns: number } {
-  return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: runs * Number(process.env.FUZZ_SCALE ?? 1) };
+  return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Math.ceil(runs * Number(process.env.FUZZ_SCALE ?? 1)) };
 }
 
 /** SQL that creates and fills an `arbitrarySchema`. */

@@ -24,6 +24,7 @@ const expandAverages = defineRule({
   family,
   identity: "avg(x) = sum(x) / count(x)",
   condition: "There are several workers. Sums and counts can be computed in parts, and an average cannot.",
+  asIs: true,
   pattern: match.aggregate(),
   worthTrying,
   rewrite({ groupBy, aggregates, inputs: [input] }, { columns }) {

@@ -80,6 +80,7 @@ export const pushAggregateBelowJoin = defineRule({
   identity:
     "sum(r.x) over R JOIN S = sum(partial) over aggregate(R by its join and grouping columns, partial := sum(r.x)) JOIN S",
   condition: "Aggregates that use S ignore duplicates, as min does. It is tried on joins of up to 8 inputs that multiply rows.",
+  asIs: true,
   pattern: match.aggregate(match.join("inner")),
   worthTrying(node, { estimates }) {
     const [input] = node.inputs as readonly Logical[];

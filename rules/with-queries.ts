@@ -3,6 +3,7 @@ import {
   type ColumnFactory,
   columnsOf,
   columnsOfAll,
+  concretePlan,
   copyPlan,
   filter,
   getOrAdd,
@@ -17,6 +18,7 @@ import {
   sum,
   type With,
   type WithScan,
+  withInputs,
 } from "../algebra/index.js";
 import { defineRule, match, type RuleContext } from "../memo/index.js";
 
@@ -30,7 +32,7 @@ interface Use {
 }
 
 export function scansOf({ id, inputs: [, body] }: With): WithScan[] {
-  return nodesOf(body).filter((node): node is WithScan => node.op === "with-scan" && node.id === id);
+  return nodesOf(concretePlan(body)).filter((node): node is WithScan => node.op === "with-scan" && node.id === id);
 }
 
 function usesOf(node: With): Use[] {
@@ -83,8 +85,9 @@ export const inlineWithQuery = defineRule({
   condition:
     "It is neither MATERIALIZED nor volatile, and the copies, each with its own filter, cost less than one shared result.",
   pattern: match.oneOf("with"),
-  rewrite(node, context) {
-    const [definition, body] = node.inputs;
+  rewrite(match, context) {
+    const [definition, body] = match.inputs.map(concretePlan);
+    const node = withInputs(match, [definition, body]);
     const uses = usesOf(node);
     if (uses.length === 0) return body;
     if (node.materialized) return undefined;

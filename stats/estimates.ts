@@ -10,6 +10,7 @@ import {
   fail,
   foldTree,
   getOrAdd,
+  innerJoinsOf,
   isJoinLike,
   isKey,
   type JoinLike,
@@ -31,7 +32,7 @@ import {
   type WithScan,
 } from "../algebra/index.js";
 import { commonBuckets, shareMatched } from "./bucket-joins.js";
-import { ColumnEstimates, standIn } from "./column-estimates.js";
+import { ColumnEstimates } from "./column-estimates.js";
 import { GUESS } from "./distribution.js";
 import type { Estimator } from "./estimator.js";
 import { clampRows, innerJoinSizes, type JoinInput } from "./inner-joins.js";
@@ -42,21 +43,6 @@ const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
 /** Statistics cannot show that every row has a match, so an anti join is never expected to be quite empty. */
 const MIN_UNMATCHED = 0.01;
 const MAX_JOINS_FOLLOWED = 20;
-
-/** The inputs and conjuncts of the tree of inner joins at a plan's top. */
-function flattened(root: Logical): { inputs: Logical[]; predicates: Scalar[] } {
-  const [parts, inputs, predicates]: [Logical[], Logical[], Scalar[]] = [[root], [], []];
-  for (const part of parts) {
-    const definition = standIn(part);
-    if (definition) parts.push(definition);
-    else if (part.op !== "join" || part.kind !== "inner") inputs.push(part);
-    else {
-      parts.push(...part.inputs);
-      predicates.push(...part.on);
-    }
-  }
-  return { inputs, predicates };
-}
 
 export class Estimates {
   private readonly knownRows = new Map<Logical, number>();
@@ -104,9 +90,21 @@ export class Estimates {
     return { rows: this.rows(plan), width: sum(columnList(plan).map(({ type }) => BYTES[type] ?? 8)) };
   }
 
-  /** The sizes of all inner joins among these inputs, without building them. A user's estimator has no such shortcut. */
-  subJoinRows(inputs: readonly Logical[], predicates: readonly Scalar[]): ((subset: RelationSet) => number) | undefined {
-    return this.estimator?.rows ? undefined : this.innerJoinSizes(inputs, predicates);
+  /**
+   * The rows of any inner join among these inputs. They come without building plans, except for an estimator that asks
+   * to see them: it gets those of `treeOf`, and without that there is no such shortcut.
+   */
+  subJoinRows(
+    inputs: readonly Logical[],
+    predicates: readonly Scalar[],
+    treeOf?: (subset: RelationSet) => Logical,
+  ): ((subset: RelationSet) => number) | undefined {
+    const usualRows = this.innerJoinSizes(inputs, predicates);
+    if (!this.estimator?.rows) return usualRows;
+    return (
+      treeOf &&
+      ((subset) => getOrAdd(this.knownRows, treeOf(subset), (tree) => this.estimatorsRows(tree, () => usualRows(subset))))
+    );
   }
 
   private prerequisites(node: Logical): readonly Logical[] {
@@ -118,7 +116,10 @@ export class Estimates {
   private estimate(node: Logical): number {
     if (node.op === "group") return this.rows(node.definition);
     if (node.op === "multi-join") return node.orders.size.rows;
-    const usual = (): number => clampRows(this.usualRows(node));
+    return this.estimatorsRows(node, () => clampRows(this.usualRows(node)));
+  }
+
+  private estimatorsRows(node: Logical, usual: () => number): number {
     const rows = this.askEstimator(node, usual);
     if (rows === undefined) return usual();
     return rows >= 0
@@ -126,7 +127,7 @@ export class Estimates {
       : fail("invalidParameterValue", `estimator "${this.estimator?.name}" returned ${rows} for a ${node.op}`);
   }
 
-  private askEstimator(node: Operator, usual: () => number): number | undefined {
+  private askEstimator(node: Logical, usual: () => number): number | undefined {
     const { estimator, query, catalog } = this;
     try {
       return estimator?.rows?.(node, { query, catalog, rows: (plan) => this.rows(plan), usual });
@@ -202,9 +203,10 @@ export class Estimates {
 
   /** By bucket, the distinct values that a column has in a plan's rows, NULL aside. */
   distinctKeys(plan: Logical, column: Column): SurvivingKeys {
-    const joins = flattened(plan);
-    const { inputs, predicates } = joins.inputs.length <= MAX_JOINS_FOLLOWED ? joins : { inputs: [plan], predicates: [] };
-    return survivingKeys(column, this.described(inputs), predicates);
+    const joins = innerJoinsOf(plan);
+    const { relations, predicates } =
+      joins.relations.length <= MAX_JOINS_FOLLOWED ? joins : { relations: [plan], predicates: [] };
+    return survivingKeys(column, this.described(relations), predicates);
   }
 
   private described(inputs: readonly Logical[]): JoinInput[] {
@@ -225,8 +227,8 @@ export class Estimates {
 
   /** A tree of inner joins is estimated as a whole, so that every order of it gets the same figure. */
   private innerJoinRows(root: Logical): number {
-    const { inputs, predicates } = flattened(root);
-    return this.rowsMatching(inputs, predicates);
+    const { relations, predicates } = innerJoinsOf(root);
+    return this.rowsMatching(relations, predicates);
   }
 
   private joinRows({ kind, on, inputs }: JoinLike, leftRows: number, rightRows: number): number {

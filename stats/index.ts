@@ -6,3 +6,4 @@ export { readStatistics, type StatisticsFile, writeStatistics } from "./file.js"
 export { withInjectedError } from "./injected-error.js";
 export { knownCardinalities } from "./known-cardinalities.js";
 export { scaledStatistics } from "./scaled.js";
+export { millisecondsOnStatistics, timedCatalog } from "./stopwatch.js";

@@ -49,7 +49,7 @@ export function drawnNodeOf(
 /** Of a search that was traced. `query` is the bound plan. */
 export function pictureOf(query: Logical, optimized: Optimized, actuals?: ReadonlyMap<PhysicalPlan, Actuals>): Picture {
   const { plan, memo, search } = optimized;
-  const { trace = [], groups, expressions, milliseconds, joins, stopReason, stopDetail } = search;
+  const { trace = [], groups, expressions, milliseconds, joins, stopReason, stopDetail, omissions } = search;
   const versions = [
     query,
     ...trace.flatMap((event) => (event.kind === "rewrite" && event.group === undefined ? [event.after] : [])),
@@ -62,7 +62,7 @@ export function pictureOf(query: Logical, optimized: Optimized, actuals?: Readon
     ...(stopReason === "complete" ? [] : [`stopped early: ${stopDetail ?? stopReason}`]),
   ];
   return {
-    summary: facts.join("; "),
+    summary: omissions.length > 0 ? `${facts.join("; ")}. ${omissions.join(" ")}` : facts.join("; "),
     plan: drawPlan(drawnNodeOf(optimized, actuals)).text,
     joinGraph: drawJoinGraph(normalized).text,
     root: memo.root,

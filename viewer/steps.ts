@@ -39,9 +39,10 @@ export function whyPruned({ by, atLeast, bound }: TraceEvent & { kind: "pruned" 
     : `with its inputs' lower bounds it costs ${formatNumber(atLeast)}, against ${toBeat}`;
 }
 
-export function whatFloorsSpare({ of, bound }: TraceEvent & { kind: "floor" }): string {
-  const subject = of === "orders" ? "no join order that is left" : "no other algorithm for the last join";
-  return bound === Infinity ? "every join order has been built" : `by the floors, ${subject} can beat ${formatNumber(bound)}`;
+export function whatFloorsSpare({ bound }: TraceEvent & { kind: "floor" }): string {
+  return bound === Infinity
+    ? "every join order has been built"
+    : `by the floors, no join order that is left can beat ${formatNumber(bound)}`;
 }
 
 export function stepOf(event: TraceEvent): Step {

@@ -193,9 +193,11 @@ export interface JoinOrders {
   anyTree(): Logical;
   /**
    * Hands out a join not handed out before, the most promising first. It holds back those that are sure to cost
-   * `limit` or more, counting only what they add to (or save of) the cost of the multi-join's inputs.
+   * `limit` or more. No plan of the join costs less than its `floor`.
    */
   next(limit: number): { readonly join: Join; readonly floor: number } | undefined;
+  /** A lower bound on the cost of the joins that have not been handed out. */
+  leastHeldBack?(): number;
   /** For the trace: the inputs of the joins that have not been handed out, with their floors. */
   heldBack(): { readonly inputs: readonly Logical[]; readonly floor: number }[];
 }

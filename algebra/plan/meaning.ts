@@ -2,14 +2,12 @@
 
 import type { TableSchema } from "../catalog.js";
 import { fail, unsupported } from "../errors.js";
-import { partsOf } from "../properties/derive.js";
 import { foldTree } from "../recursion.js";
 import { compare, equals, type Scalar } from "../scalar/scalar.js";
 import { filter, join } from "./constructors.js";
 import { keyPredicate } from "./format.js";
 import type { JoinKind, Logical, Scan } from "./logical.js";
 import { type IndexScan, type KeyRange, mirrorJoin, type PhysicalJoin, type PhysicalPlan, type TableScan } from "./physical.js";
-import { withInputs } from "./rewrite.js";
 
 export function rangePredicates(keys: readonly Scalar[], { equal, lower, upper }: KeyRange): Scalar[] {
   const bounded = keys[equal.length];
@@ -134,11 +132,4 @@ export class Meanings {
         return node.meaning ?? unsupported(`reading the meaning of the operator "${node.name}"`);
     }
   }
-}
-
-/** The plan with every memo group and multi-join replaced by one of the plans that it stands for. */
-export function concretePlan(plan: Logical): Logical {
-  return foldTree<Logical, Logical>(plan, partsOf, (node, parts) =>
-    node.op === "group" || node.op === "multi-join" ? parts[0] : withInputs(node, parts),
-  );
 }

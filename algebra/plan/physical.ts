@@ -106,6 +106,8 @@ export interface CustomOperator {
   ownCost(sizes: OperatorSizes): number;
   /** What it computes. The search fills this in, so that the plan can be re-costed. */
   readonly meaning?: logical.Logical;
+  /** Whether it does the work of a join. The search fills this in too. */
+  readonly isJoin?: boolean;
   execute(inputs: readonly Iterable<Row>[]): Iterable<Row>;
 }
 
@@ -122,6 +124,8 @@ export interface OperatorSizes {
   readonly share?: number;
   /** The option of that name. Beyond it, an operator spills. */
   readonly memoryBytes?: number;
+  /** Set for a user's operator that does the work of a join. */
+  readonly isJoin?: boolean;
 }
 
 /** Moves rows between workers: all to the first, keeping an order; each to the owner of its key; or all to all. */
@@ -193,7 +197,8 @@ export function sizesOf(plan: PhysicalPlan, { memoryBytes, workers = 1 }: Resour
   const partOf = ({ placement }: PhysicalPlan): number => (placement === "spread" ? 1 / workers : 1);
   const share = (plan.blocks ? 1 : (plan.share ?? 1)) * partOf(plan);
   const inputs = plan.inputs.map((input) => ({ rows: input.rows * (input.share ?? 1) * partOf(input), width: input.width }));
-  return { output: { rows: plan.rows * share, width: plan.width }, inputs, share, memoryBytes };
+  const sizes = { output: { rows: plan.rows * share, width: plan.width }, inputs, share, memoryBytes };
+  return plan.op === "custom" && plan.isJoin ? { ...sizes, isJoin: true } : sizes;
 }
 
 /** How often one of a node's inputs is expected to run. */

@@ -1,5 +1,7 @@
 // Reading and replacing the parts of a logical node, whatever its operator.
+
 import { flatMap, mapSame } from "../collections.js";
+import { partsOf } from "../properties/derive.js";
 import { foldTree, nodesOf } from "../recursion.js";
 import { hasSubquery, rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
 import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
@@ -168,6 +170,13 @@ function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (co
   }
 }
 
+/** The plan with every memo group and multi-join replaced by one of the plans that it stands for. */
+export function concretePlan(plan: Logical): Logical {
+  return foldTree<Logical, Logical>(plan, partsOf, (node, parts) =>
+    node.op === "group" || node.op === "multi-join" ? parts[0] : withInputs(node, parts),
+  );
+}
+
 export type Renaming = ReadonlyMap<number, Column>;
 
 export function renaming(from: readonly Column[], to: readonly Column[]): Renaming {
@@ -184,7 +193,7 @@ export function renameInNode<T extends Logical>(node: T, names: Renaming): T {
 }
 
 export function renameInPlan(plan: Logical, names: Renaming): Logical {
-  return rewritePlan(plan, (node) => renameInNode(node, names));
+  return rewritePlan(concretePlan(plan), (node) => renameInNode(node, names));
 }
 
 export function renameInScalar(scalar: Scalar, names: Renaming): Scalar {
@@ -209,7 +218,7 @@ export function nodesWithSubqueries(plan: Logical): Logical[] {
 
 /** A copy whose columns all have new ids, so that it can stand in one query beside the original. */
 export function copyPlan(plan: Logical, factory: ColumnFactory): { plan: Logical; names: Renaming } {
-  const columns = flatMap(nodesWithSubqueries(plan), definedColumnsOf);
+  const columns = flatMap(nodesWithSubqueries(concretePlan(plan)), definedColumnsOf);
   const names = renaming(
     columns,
     columns.map((column) => factory.copy(column)),

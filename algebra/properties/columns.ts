@@ -65,5 +65,5 @@ export const outerColumns = derivedProperty<ColumnSet>((node, inputs) => {
 
 /** Whether an expression reads any column of a plan. */
 export function refersTo(scalar: Scalar, plan: Logical): boolean {
-  return columnsOf(scalar).overlaps(outputColumns(plan));
+  return scalar.kind === "column" ? outputColumns(plan).has(scalar) : columnsOf(scalar).overlaps(outputColumns(plan));
 }

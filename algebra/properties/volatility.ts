@@ -1,6 +1,6 @@
 // Volatile calls must run exactly where the query has them: once for each row there.
 import type { Logical } from "../plan/logical.js";
-import { nodesWithSubqueries, scalarsOf } from "../plan/rewrite.js";
+import { concretePlan, nodesWithSubqueries, scalarsOf } from "../plan/rewrite.js";
 import { isVolatileCall, type Scalar } from "../scalar/scalar.js";
 
 /** It does not enter the plans of subqueries. */
@@ -9,5 +9,5 @@ export function isVolatile(scalar: Scalar): boolean {
 }
 
 export function hasVolatileCall(plan: Logical): boolean {
-  return nodesWithSubqueries(plan).some((node) => scalarsOf(node).some(isVolatile));
+  return nodesWithSubqueries(concretePlan(plan)).some((node) => scalarsOf(node).some(isVolatile));
 }

@@ -158,6 +158,10 @@ export class Measurer {
       trueCost: counted?.cost,
       leastCOut: ideal?.search.stopReason === "complete" ? ideal.plan.cost : undefined,
       stopReason: search.stopReason,
+      joinSpaces: [
+        ...new Set(search.joins.map(({ strategy }) => strategy + (options.crossProducts ? " with cross products" : ""))),
+      ].sort(),
+      omissions: [...search.omissions],
       groups: search.groups,
       expressions: search.expressions,
       rules: search.rules

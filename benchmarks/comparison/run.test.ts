@@ -145,3 +145,15 @@ test("the built-in workloads give every family of rules for one worker something
     families(defaultRules).filter((family) => family !== "distribution"),
   );
 });
+
+test("a comparison of different spaces says so first, and every form has what a search left out", async () => {
+  expect(answerLines(report).join()).not.toMatch(/interrupted|different join spaces|left something out/);
+  const configurations = [{ joinSpace: "bushy" }, { name: "hurried", joinSpace: "bushy", budget: { work: 0 } }];
+  const uneven = await runBenchmark({ db, configurations, trueRows: false });
+  expect(answerLines(uneven)[0]).toMatch(
+    /^hurried and .* searched different join spaces on \d+ of .*linearized DP against bushy/,
+  );
+  await writeReport(uneven, join(db, "uneven"));
+  for (const extension of ["json", "csv", "md", "html"])
+    expect(readFileSync(join(db, "uneven", `report.${extension}`), "utf8")).toMatch(/relations were searched as .*linearized DP/);
+});

@@ -25,7 +25,8 @@ export async function runBenchmark({ command, signal, onProgress, ...options }: 
   const results = new Map<number, QueryResult>();
   let done = 0;
   const advance = async (label: string): Promise<void> => {
-    onProgress?.({ done: ++done, total: 2 * queries.length, label });
+    done++;
+    onProgress?.({ done, total: 2 * queries.length, label });
     // A signal is heard only between tasks.
     await setImmediate();
   };

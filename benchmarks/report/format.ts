@@ -38,6 +38,10 @@ const measurement = z.object({
   /** Of the plan that the configuration finds when it is given `cardinalities/` and minimizes cOut. */
   leastCOut: amount.optional(),
   stopReason: z.string().optional(),
+  /** The spaces in which its joins were searched, such as "bushy". */
+  joinSpaces: z.array(z.string()).optional(),
+  /** What the search left out, a sentence each. */
+  omissions: z.array(z.string()).optional(),
   groups: amount.optional(),
   expressions: amount.optional(),
   rules: z.array(z.object({ name: z.string(), matches: amount, produced: amount, inWinner: z.boolean() })).optional(),

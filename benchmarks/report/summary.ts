@@ -100,6 +100,19 @@ export function formatRatio(ratio: number): string {
   return `${ratio.toLocaleString("en-US", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 })}×`;
 }
 
+/** A cost ratio between different spaces says little about whatever else the configurations differ in. */
+function spaceWarnings({ configurations: [baseline, ...others], queries }: Report): string[] {
+  const spaceOf = ({ joinSpaces = [] }: Measurement): string => joinSpaces.join(" and ");
+  return others.flatMap(({ name }, index) => {
+    const differing = queries
+      .map(({ name: query, measurements }) => ({ query, own: spaceOf(measurements[index + 1]), base: spaceOf(measurements[0]) }))
+      .filter(({ own, base }) => own && base && own !== base);
+    if (differing.length === 0) return [];
+    const [{ query, own, base }] = differing;
+    return `${name} and ${baseline.name} searched different join spaces on ${differing.length} of ${queries.length} queries (on ${query}, ${own} against ${base}).`;
+  });
+}
+
 /** The findings as sentences. */
 export function answerLines(report: Report): string[] {
   const {
@@ -120,16 +133,21 @@ export function answerLines(report: Report): string[] {
     all.filter(({ error }) => error !== undefined),
     all.filter(({ stopReason = "complete" }) => stopReason !== "complete"),
   ];
+  const partial = all.filter(({ omissions = [] }) => omissions.length > 0);
   const different = queriesWithDifferentRows(report).map(({ name }) => name);
   const ran = queries.filter(({ measurements }) => measurements.filter(({ run }) => run).length > 1).length;
   return [
     ...(interrupted ? ["The run was interrupted, so this is only part of the workload."] : []),
     ...(different.length > 0 ? [`The configurations returned DIFFERENT rows on ${different.join(", ")}.`] : []),
+    ...spaceWarnings(report),
     ...(costs.length > 0 ? costs : [`${queries.length} queries were measured under ${baseline.name}.`]),
     ...(different.length === 0 && ran > 0
       ? [`The configurations returned the same rows on all ${ran} queries that were run.`]
       : []),
     ...(failed.length > 0 ? [`${failed.length} of ${all.length} measurements ended in an error or a timeout.`] : []),
     ...(cutShort.length > 0 ? [`${cutShort.length} of ${all.length} searches stopped early, with the best plan so far.`] : []),
+    ...(partial.length > 0
+      ? [`${partial.length} of ${all.length} searches left something out; the "Left out" column says what.`]
+      : []),
   ];
 }

@@ -54,6 +54,8 @@ export const FIELDS: readonly Field[] = [
   { title: "Worst q-error", key: "worst_q_error", value: joinError(1) },
   { title: "Rows", key: "rows", value: (own, query) => rowsVerdict(query, own) },
   { title: "Note", key: "note", value: ({ error, stopReason }) => error ?? (stopReason === "complete" ? undefined : stopReason) },
+  { title: "Join space", key: "join_space", value: ({ joinSpaces }) => joinSpaces?.join("; ") || undefined },
+  { title: "Left out", key: "left_out", value: ({ omissions }) => omissions?.join(" ") || undefined },
 ];
 
 export function rowsOf({ queries }: Report): { readonly query: QueryResult; readonly measurement: Measurement }[] {

@@ -5,10 +5,10 @@ import {
   type JoinLike,
   keyPredicate,
   type Logical,
-  memoized,
   operandOfIsNot,
   type PhysicalJoin,
   refersTo,
+  rememberingLast,
   type Scalar,
 } from "../../algebra/index.js";
 
@@ -16,13 +16,15 @@ function asKey(predicate: Scalar, first: Logical, second: Logical): JoinKey | un
   const neverFalse = operandOfIsNot(predicate, false);
   const test = neverFalse ?? predicate;
   if (test.kind !== "compare" || (test.operator !== "=" && test.operator !== "is not distinct from")) return undefined;
-  const [left, right] = refersTo(test.args[0], first) ? test.args : test.args.toReversed();
+  const at = refersTo(test.args[0], first) ? 0 : 1;
+  const left = test.args[at];
+  const right = test.args[1 - at];
   if (!refersTo(left, first) || refersTo(left, second) || !refersTo(right, second) || refersTo(right, first)) return undefined;
   return { left, right, nullMatches: test.operator !== "=" ? "null" : neverFalse ? "everything" : "nothing" };
 }
 
 /** Splits a join's condition into equalities between its inputs, and the rest. */
-export const keyed = memoized(({ kind, on, mark, inputs: [first, second] }: JoinLike): PhysicalJoin => {
+export const keyed = rememberingLast(({ kind, on, mark, inputs: [first, second] }: JoinLike): PhysicalJoin => {
   // A key is computed for every row, so one that can fail must not get ahead of the conjuncts that may protect it.
   const keyFor = (predicate: Scalar): JoinKey | undefined =>
     on.length + Number(Boolean(mark)) > 1 && canFail(predicate) ? undefined : asKey(predicate, first, second);

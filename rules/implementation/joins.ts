@@ -1,6 +1,5 @@
 import {
   ascending,
-  type Column,
   canFail,
   columnsOf,
   extend,
@@ -15,6 +14,7 @@ import {
   type Order,
   outputColumns,
   type PhysicalJoin,
+  type Projection,
   refersTo,
   type Scalar,
   type Size,
@@ -43,17 +43,18 @@ interface Oriented {
 }
 
 /** Inner and full joins need no mirror image: the memo has them in both orders. */
-function orientations(node: Join, { joinSpace }: RuleContext): Oriented[] {
-  const { kind, on, inputs } = node;
-  const plain = { condition: keyed(node), inputs, on, inputShares: streamFirst };
-  if (kind === "inner" || kind === "full" || joinSpace.endsWith("deep")) return [plain];
-  const inputShares = kind === "left" || kind === "single" ? streamFirst : undefined;
-  return [plain, { condition: mirrorJoin(plain.condition), inputs: [inputs[1], inputs[0]], on, inputShares }];
+function mayMirror({ kind }: Join, { joinSpace }: RuleContext): boolean {
+  return kind !== "inner" && kind !== "full" && !joinSpace.endsWith("deep");
+}
+
+function mirrored({ condition, inputs, on }: Oriented): Oriented {
+  const inputShares = condition.kind === "left" || condition.kind === "single" ? streamFirst : undefined;
+  return { condition: mirrorJoin(condition), inputs: [inputs[1], inputs[0]], on, inputShares };
 }
 
 /** A rule for an algorithm that takes every kind of join, either way round. */
 function joinRule(
-  description: Pick<ImplementationRule, "name" | "identity" | "condition" | "required">,
+  description: Pick<ImplementationRule, "name" | "identity" | "condition" | "required" | "worthTrying">,
   implement: (join: Oriented, context: RuleContext) => Implementation[],
 ): ImplementationRule {
   return defineRule({
@@ -61,9 +62,15 @@ function joinRule(
     family,
     joinFloorShare: 1,
     pattern: match.join(),
-    implement: (node, context) => flatMap(orientations(node, context), (oriented) => implement(oriented, context)),
+    implement(node, context) {
+      const plain = { condition: keyed(node), inputs: node.inputs, on: node.on, inputShares: streamFirst };
+      const ways = implement(plain, context);
+      return mayMirror(node, context) ? [...ways, ...implement(mirrored(plain), context)] : ways;
+    },
   });
 }
+
+const hasNoKeys = (node: Logical): boolean => node.op === "join" && keyed(node).keys.length === 0;
 
 /** With the number of pairs that its keys leave for the residual predicates to test. */
 function withPairs(condition: PhysicalJoin, [first, second]: Oriented["inputs"], { estimates }: RuleContext): PhysicalJoin {
@@ -73,6 +80,7 @@ function withPairs(condition: PhysicalJoin, [first, second]: Oriented["inputs"],
 
 /** The plain hash join, and its variants where they might pay or are asked for. */
 function hashVariants(build: Size, { operators }: RuleContext): Pick<HashJoin, "radixBits" | "bloomBitsPerKey">[] {
+  if (build.rows <= CACHED_ROWS && !operators.radix && !operators.bloom) return [{}];
   const choices = (setting: boolean | undefined, size: number): (number | undefined)[] =>
     setting ? [size] : setting === undefined && build.rows > CACHED_ROWS ? [undefined, size] : [undefined];
   const bitsToFitCache = Math.min(12, Math.max(1, 3 + Math.ceil(Math.log2(build.rows / CACHED_ROWS))));
@@ -92,9 +100,9 @@ const implementHashJoin = joinRule(
   },
   ({ condition, inputs, inputShares }, context) => {
     if (condition.keys.length === 0) return [];
-    const sized = withPairs(condition, inputs, context);
-    return hashVariants(context.estimates.size(inputs[1]), context).map((variant) => ({
-      operator: { op: "hash-join", ...sized, ...variant },
+    const { kind, keys, residual, mark, pairs } = withPairs(condition, inputs, context);
+    return hashVariants(context.estimates.size(inputs[1]), context).map(({ radixBits, bloomBitsPerKey }) => ({
+      operator: { op: "hash-join", kind, keys, residual, mark, pairs, radixBits, bloomBitsPerKey },
       inputs,
       inputShares,
     }));
@@ -106,6 +114,7 @@ const implementBlockHashJoin = joinRule(
     name: "ImplementBlockHashJoin",
     identity: "join = build a hash table on one block of an input at a time, and rescan the other for each",
     condition: "The condition has an equality between the inputs, and the build side exceeds `memoryBytes`.",
+    worthTrying: (_, { operators }) => operators.memoryBytes !== undefined,
   },
   ({ condition, inputs }, context) => {
     const { memoryBytes } = context.operators;
@@ -119,6 +128,23 @@ const implementBlockHashJoin = joinRule(
 
 const streamBoth = (share: number): number[] => [share, share];
 
+/** Only a column can be sorted by, so a key that is an expression is computed below the sort. */
+function sortedBy(
+  keys: readonly JoinKey[],
+  side: "left" | "right",
+  input: Logical,
+  { columns }: RuleContext,
+): { input: Logical; order: Order } {
+  const computed: Projection[] = [];
+  const order = keys.map(({ [side]: value }) => {
+    if (value.kind === "column") return ascending(value);
+    const column = columns.createOnce(input, scalarKey(value), "key", value.type);
+    computed.push({ column, value });
+    return ascending(column);
+  });
+  return { input: extend(input, computed), order };
+}
+
 const implementMergeJoin = joinRule(
   {
     name: "ImplementMergeJoin",
@@ -129,23 +155,24 @@ const implementMergeJoin = joinRule(
     const isOrdered = (key: JoinKey): boolean => key.nullMatches !== "everything" && !canFail(key.left) && !canFail(key.right);
     const condition = whole.keys.every(isOrdered) ? whole : withKeys(whole, whole.keys.filter(isOrdered));
     if (condition.keys.length === 0) return [];
-    // Only a column can be sorted by, so a key that is an expression is computed below the sort.
-    const sides = (["left", "right"] as const).map((side, at) => {
-      const columnFor = (value: Scalar): Column =>
-        value.kind === "column" ? value : context.columns.createOnce(inputs[at], scalarKey(value), "key", value.type);
-      const items = condition.keys.map((key) => ({ column: columnFor(key[side]), value: key[side] }));
-      return { input: extend(inputs[at], items), order: items.map(({ column }) => ascending(column)) };
-    });
-    const [left, right]: Order[] = sides.map(({ order }) => order);
-    const keys = condition.keys.map((key, at) => ({ ...key, left: left[at].column, right: right[at].column }));
-    const { kind } = condition;
-    const delivered = kind === "inner" ? [left, right] : kind === "full" || kind.startsWith("right") ? [] : [left];
+    const [left, right] = [
+      sortedBy(condition.keys, "left", inputs[0], context),
+      sortedBy(condition.keys, "right", inputs[1], context),
+    ];
+    const keys = condition.keys.map(({ nullMatches }, at) => ({
+      left: left.order[at].column,
+      right: right.order[at].column,
+      nullMatches,
+    }));
+    const { kind, residual, mark, pairs } = withPairs(condition, inputs, context);
+    const orders = [left.order, right.order];
+    const delivered = kind === "inner" ? orders : kind === "full" || kind.startsWith("right") ? [] : [left.order];
     return [
       {
-        operator: { op: "merge-join", ...withPairs(condition, inputs, context), keys },
-        inputs: sides.map(({ input }) => input),
+        operator: { op: "merge-join", kind, keys, residual, mark, pairs },
+        inputs: [left.input, right.input],
         inputOrders: (required) =>
-          required.length === 0 || delivered.some((order) => satisfies(order, required)) ? [left, right] : undefined,
+          required.length === 0 || delivered.some((order) => satisfies(order, required)) ? orders : undefined,
         inputShares: streamBoth,
       },
     ];
@@ -157,6 +184,7 @@ const implementBandJoin = joinRule(
     name: "ImplementBandJoin",
     identity: "join = sort one input into a temporary index, and search it for a range for each row of the other",
     condition: "The condition has an inequality between the inputs, and no equality.",
+    worthTrying: hasNoKeys,
   },
   ({ condition, inputs, on, inputShares }, { estimates }) => {
     if (condition.keys.length > 0) return [];
@@ -179,6 +207,7 @@ const implementCrossJoin = joinRule(
     name: "ImplementCrossJoin",
     identity: "join = buffer one input, and pair each row of the other with all of it",
     condition: "The join has no condition.",
+    worthTrying: hasNoKeys,
   },
   ({ condition, inputs, on, inputShares }) =>
     on.length === 0 && !condition.mark ? [{ operator: { op: "cross-join", ...condition }, inputs, inputShares }] : [],

@@ -3,7 +3,6 @@
 import { fail, type Logical, type RelationSet, sets } from "../../algebra/index.js";
 import type { RewriteRule } from "../../memo/index.js";
 import { joinOrderRule } from "./enumerate-joins.js";
-import { Floors } from "./floors.js";
 import { validated } from "./spaces.js";
 import { Strategies } from "./strategy.js";
 
@@ -47,10 +46,10 @@ export function defineJoinEnumerator(enumerator: JoinEnumerator): RewriteRule {
         fail("internalError", `[${sets.members(stray)}] is not one side of a split of [${sets.members(set)}]`);
       return [...new Set(sides.map((side) => (sets.overlaps(side, sets.lowest(set)) ? side : sets.minus(set, side))))];
     };
-    const space = validated(graph, { name, shape: "bushy", splits });
-    if (space.splits(graph.all).length > 0) return new Floors(graph, space, sizes, context);
-    return graph.needsChecks
-      ? new Strategies(graph, sizes, context).choose()
-      : fail("internalError", "its splits make no valid tree");
+    const strategies = new Strategies(graph, sizes, context);
+    return (
+      strategies.counted(validated(graph, { name, shape: "bushy", splits })) ??
+      (graph.needsChecks ? strategies.choose() : fail("internalError", "its splits make no valid tree"))
+    );
   });
 }

@@ -1,13 +1,32 @@
 import { foldTree, type Logical, nodesOf, withInputs } from "../../algebra/index.js";
-import { defineRule, match, type RewriteRule, type RuleContext } from "../../memo/index.js";
-import type { Floors } from "./floors.js";
+import { defineRule, type JoinTrees, match, type RewriteRule, type RuleContext } from "../../memo/index.js";
 import { JoinGraph } from "./join-graph.js";
-import { LazyOrders } from "./lazy-orders.js";
 import { SubJoinSizes } from "./sizes.js";
+import { allowsOrder, type CountedSpace } from "./spaces.js";
 import { Strategies } from "./strategy.js";
 import { isReorderableJoin, relationsOf } from "./written-tree.js";
 
-type Strategy = (graph: JoinGraph, sizes: SubJoinSizes, context: RuleContext) => Floors;
+type Strategy = (graph: JoinGraph, sizes: SubJoinSizes, context: RuleContext) => CountedSpace;
+
+function treesOf(graph: JoinGraph, sizes: SubJoinSizes, { name, omission, shape, splits, splitCount }: CountedSpace): JoinTrees {
+  return {
+    name,
+    omission,
+    relations: sizes.relations,
+    kinds: [...new Set(graph.tree.joins.map(({ plan }) => plan.kind))],
+    singletons: graph.tree.singletons,
+    all: graph.all,
+    splits,
+    splitCount,
+    allowsOrder: (first, second) => allowsOrder(graph, shape, first, second),
+    kindBetween: (first, second) => graph.nonInnerBetween(first, second)?.plan.kind ?? "inner",
+    hasEquality: (first, second) => graph.hasEquality(first, second),
+    join: (first, second, left, right) => graph.join(first, second, left, right),
+    partnersOf: (column) => graph.partnersOf(column),
+    sizeOf: (set) => sizes.sizeOf(set),
+    treeOf: (set) => sizes.treeOf(set),
+  };
+}
 
 /** A rule that replaces each tree of joins by a multi-join, which offers the memo the trees that the strategy chooses. */
 export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern" | "rewrite">, strategy: Strategy): RewriteRule {
@@ -15,9 +34,7 @@ export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern"
     if (!isReorderableJoin(plan)) return withInputs(plan, inputs);
     const graph = new JoinGraph(plan, context.crossProducts, context.hints);
     const sizes = new SubJoinSizes(graph, inputs, context.estimates);
-    const orders = new LazyOrders(graph, strategy(graph, sizes, context), context);
-    context.reportJoinSearch(orders.report);
-    return orders.planOf(graph.all);
+    return context.multiJoin(treesOf(graph, sizes, strategy(graph, sizes, context)));
   }
 
   return defineRule({
@@ -47,7 +64,7 @@ export const enumerateJoins = joinOrderRule(
 
 /** Rules that use one heuristic whatever the graph's size, to measure what it loses. */
 export function heuristicJoinRules(maxUnits: number): RewriteRule[] {
-  const forcing = (name: string, pick: (strategies: Strategies) => Floors | undefined): RewriteRule =>
+  const forcing = (name: string, pick: (strategies: Strategies) => CountedSpace | undefined): RewriteRule =>
     joinOrderRule({ name, promise: 1 }, (graph, sizes, context) => {
       const strategies = new Strategies(graph, sizes, context);
       return pick(strategies) ?? strategies.choose();

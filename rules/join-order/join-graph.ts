@@ -2,9 +2,9 @@
 import {
   aliasesOf,
   type Column,
+  canFail,
   columnsOf,
   type EqualityClass,
-  equals,
   equatedColumns,
   flatMap,
   type Hint,
@@ -18,7 +18,9 @@ import {
   type Scalar,
   sets,
 } from "../../algebra/index.js";
+import { keyed } from "../implementation/join-keys.js";
 import { breaksSeal, describeNonInner, fits, type NonInnerJoin } from "./conflicts.js";
+import { EqualColumns } from "./equal-columns.js";
 import { Neighbourhoods } from "./neighbourhoods.js";
 import { type WrittenJoin, WrittenTree } from "./written-tree.js";
 
@@ -26,12 +28,8 @@ import { type WrittenJoin, WrittenTree } from "./written-tree.js";
 interface Predicate {
   readonly scalar: Scalar;
   readonly relations: RelationSet;
-}
-
-/** Columns that inner joins make equal. Any two of their relations can be joined, on a single equality. */
-interface EqualColumns {
-  readonly columns: EqualityClass;
-  readonly relations: RelationSet;
+  /** Whether it equates something of one relation with something of another. */
+  readonly isKey: boolean;
 }
 
 function firstMeets(needed: RelationSet, a: RelationSet, b: RelationSet): boolean {
@@ -67,10 +65,7 @@ export class JoinGraph {
     this.nonInnerAt = tree.relations.map(() => []);
     for (const due of this.nonInner) for (const index of sets.members(due.both)) this.nonInnerAt[index].push(due);
     const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
-    this.classes = mergeClasses(equalities).map((columns) => ({
-      columns,
-      relations: columns.map(({ id }) => tree.ownerOf(id)).reduce(sets.union),
-    }));
+    this.classes = mergeClasses(equalities).map((columns) => new EqualColumns(columns, tree));
     this.edges = new Neighbourhoods(tree.relations.length, tree.none);
     this.simpleEdges = new Neighbourhoods(tree.relations.length, tree.none);
     const hyperedges = this.predicates
@@ -95,7 +90,10 @@ export class JoinGraph {
       if (pair && sets.members(used).length === 2 && !sets.overlaps(used, padded)) return [pair];
       // A conjunct that ignores one side is tied to it all the same, so that some inner join is there to apply it.
       const ties = inputs.filter((side) => !sets.overlaps(used, side.relations)).map((side) => sets.lowest(side.relations));
-      this.predicates.push({ scalar, relations: ties.reduce(sets.union, used) });
+      const relations = ties.reduce(sets.union, used);
+      const isOfOne = (side: Scalar): boolean => sets.isSingleton(this.tree.ownersOf(columnsOf(side)));
+      const isEquality = scalar.kind === "compare" && scalar.operator === "=" && scalar.args.every(isOfOne);
+      this.predicates.push({ scalar, relations, isKey: isEquality && relations === used && !canFail(scalar) });
       return [];
     });
   }
@@ -171,6 +169,7 @@ export class JoinGraph {
 
   /** The non-inner join that is due when two sets come together, if one is. */
   nonInnerBetween(a: RelationSet, b: RelationSet): NonInnerJoin | undefined {
+    if (this.nonInner.length === 0) return undefined;
     return this.nonInnerNear(a, b).find(({ both }) => firstMeets(both, a, b));
   }
 
@@ -185,8 +184,7 @@ export class JoinGraph {
     if (this.hinted.some((set) => breaksUp(set, a, b))) return false;
     const [due, another] = this.nonInnerNear(a, b).filter(({ both }) => firstMeets(both, a, b));
     const innerIsDue =
-      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) ||
-      this.classes.some(({ relations }) => sets.overlaps(relations, a) && sets.overlaps(relations, b));
+      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) || this.classes.some((equal) => equal.spans(a, b));
     if (due) return !another && !innerIsDue && (fits(due, a, b) || fits(due, b, a));
     const isLinked = innerIsDue || sets.overlaps(this.simpleEdges.around(a), b);
     return isLinked && !this.nonInner.some((pending) => breaksSeal(pending, sets.union(a, b)));
@@ -198,31 +196,21 @@ export class JoinGraph {
     return !due || due.plan.kind === "full" || sets.isSubset(due.left, first);
   }
 
+  /** Whether the join of two sets has an equality between them that can serve as a key. */
+  hasEquality(a: RelationSet, b: RelationSet): boolean {
+    const due = this.nonInnerBetween(a, b);
+    if (due) return keyed(due.plan).keys.length > 0;
+    for (const equal of this.classes) if (equal.spans(a, b)) return true;
+    return this.predicates.some(({ relations, isKey }) => isKey && firstMeets(relations, a, b));
+  }
+
   /** The join of two sets' plans, with every predicate that falls due there. */
   join(first: RelationSet, second: RelationSet, left: Logical, right: Logical): Join {
     const due = this.nonInnerBetween(first, second);
     if (due) return join(due.plan.kind, left, right, due.plan.on);
     const on: Scalar[] = [];
-    for (const equal of this.classes)
-      if (sets.overlaps(equal.relations, first) && sets.overlaps(equal.relations, second))
-        on.push(...this.equalitiesBetween(equal, first, second));
+    for (const equal of this.classes) if (equal.spans(first, second)) equal.addEqualities(first, second, on);
     for (const { scalar, relations } of this.predicates) if (firstMeets(relations, first, second)) on.push(scalar);
-    return join("inner", left, right, on);
-  }
-
-  private equalitiesBetween({ columns, relations }: EqualColumns, first: RelationSet, second: RelationSet): Scalar[] {
-    // Once a side has joined two of the class's relations, all its members are equal, and one speaks for them.
-    const unequated = (side: RelationSet): Column[] => {
-      const isMember = ({ id }: Column): boolean => sets.overlaps(this.tree.ownerOf(id), side);
-      return sets.isSingleton(sets.intersection(relations, side))
-        ? columns.filter(isMember)
-        : [columns[columns.findIndex(isMember)]];
-    };
-    const [[left, ...moreLeft], [right, ...moreRight]] = [unequated(first), unequated(second)];
-    return [
-      equals(left, right),
-      ...moreLeft.map((column) => equals(column, right)),
-      ...moreRight.map((column) => equals(left, column)),
-    ];
+    return { op: "join", inputs: [left, right], kind: "inner", on, mark: undefined };
   }
 }

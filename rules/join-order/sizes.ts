@@ -20,21 +20,16 @@ export class SubJoinSizes {
     for (const [index, relation] of relations.entries()) this.trees.set(graph.tree.singletons[index], relation);
     this.relationSizes = relations.map((relation) => estimates.size(relation));
     this.widths = this.relationSizes.map(({ width }) => width);
-    if (graph.nonInner.length === 0) this.innerRows = estimates.subJoinRows(relations, graph.innerPredicates);
-  }
-
-  /** Whether sizes come without building plans. */
-  get areQuick(): boolean {
-    return this.innerRows !== undefined;
+    if (graph.nonInner.length === 0)
+      this.innerRows = estimates.subJoinRows(relations, graph.innerPredicates, (set) => this.treeOf(set));
   }
 
   /** For a space of just one tree: makes that the tree that is estimated, so that no other has to be built. */
-  following(space: Space): this {
+  follow(space: Space): void {
     this.firstSideOf = (set) => {
       const [side] = space.splits(set);
       return this.graph.canGoFirst(side, sets.minus(set, side)) ? side : sets.minus(set, side);
     };
-    return this;
   }
 
   /** The written tree, cut down to a set. Estimating that one tree gives the set the same size in every space. */

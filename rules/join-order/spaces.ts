@@ -6,6 +6,9 @@ import { allCuts, singleCuts } from "./partitions.js";
 
 export type Shape = Exclude<JoinSpace, "auto">;
 
+/** One join tree: for each of its joins, the set of one input. */
+export type Tree = Map<RelationSet, RelationSet>;
+
 export interface Space {
   readonly name: string;
   readonly shape: Shape;
@@ -13,7 +16,14 @@ export interface Space {
   splits(set: RelationSet): readonly RelationSet[];
 }
 
-export function hasShape(shape: Shape, first: RelationSet, second: RelationSet): boolean {
+/** A space that is ready to be searched. */
+export interface CountedSpace extends Space {
+  readonly splitCount: number;
+  /** For the user, if the space is not the one that was asked for. */
+  readonly omission?: string;
+}
+
+function hasShape(shape: Shape, first: RelationSet, second: RelationSet): boolean {
   if (shape === "bushy") return true;
   return (shape !== "left-deep" && sets.isSingleton(first)) || (shape !== "right-deep" && sets.isSingleton(second));
 }
@@ -41,16 +51,24 @@ export function validated(graph: JoinGraph, proposal: Space): Space {
 /** All trees of a shape. `spend` is told of the splits looked at, and may throw to give up. */
 export function exhaustive(graph: JoinGraph, shape: Shape, spend: (splits: number) => void): Space {
   const cuts = shape === "bushy" ? allCuts : singleCuts;
-  const splits = (set: RelationSet): RelationSet[] => {
+  const known = sets.newMap<readonly RelationSet[]>(graph.all);
+  const find = (set: RelationSet): RelationSet[] => {
     const sides = cuts(set, graph.edges);
     spend(sides.length);
+    known.set(set, sides);
     return sides;
   };
-  const space = { name: shape, shape, splits };
+  const space = { name: shape, shape, splits: (set: RelationSet) => known.get(set) ?? find(set) };
   return graph.needsChecks ? validated(graph, space) : space;
 }
 
-/** The query's own tree, with each join either way round. It is always valid. */
-export function asWritten(graph: JoinGraph): Space {
-  return { name: "as written", shape: "bushy", splits: (set) => [graph.tree.firstSideOf(set)] };
+/** A space of one tree, with each join either way round. */
+export function oneTree(tree: Tree, name: string, shape: Shape): CountedSpace {
+  const sides = new Map([...tree].map(([set, side]) => [set, [side]]));
+  return { name, shape, splits: (set) => sides.get(set) ?? [], splitCount: tree.size };
+}
+
+/** The query's own tree, which is always valid. */
+export function asWritten({ tree }: JoinGraph): Tree {
+  return new Map(tree.joins.map(({ relations, inputs }) => [relations, inputs[0].relations]));
 }

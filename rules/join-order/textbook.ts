@@ -68,6 +68,7 @@ const stateImpliedEqualities = normalizingRules(family)({
 const commuteJoin = defineRule({
   name: "CommuteJoin",
   family,
+  asIs: true,
   identity: "R JOIN S = S JOIN R",
   condition: "The join is inner or full.",
   pattern: match.join(["inner", "full"]),
@@ -77,6 +78,7 @@ const commuteJoin = defineRule({
 const associateInnerJoins = defineRule({
   name: "AssociateInnerJoins",
   family,
+  asIs: true,
   identity: "(R JOIN S) JOIN T = R JOIN (S JOIN T), with each conjunct as low as it can go",
   condition: "S and T have a predicate between them, stated or implied by equalities, unless cross products are on.",
   pattern: match.join("inner", match.join("inner")),
@@ -105,6 +107,7 @@ const BY_TABLE = "The reordering table allows it for these join kinds and predic
 const associateJoinsRight = defineRule({
   name: "AssociateJoinsRight",
   family,
+  asIs: true,
   identity: "(R a S) b T = R a (S b T)",
   condition: `b does not use R. ${BY_TABLE}`,
   pattern: match.join(KINDS, match.join(KINDS)),
@@ -123,6 +126,7 @@ const associateJoinsRight = defineRule({
 const associateJoinsLeft = defineRule({
   name: "AssociateJoinsLeft",
   family,
+  asIs: true,
   identity: "R a (S b T) = (R a S) b T",
   condition: `a does not use T. ${BY_TABLE}`,
   pattern: match.join(KINDS, match.any(), match.join(KINDS)),
@@ -141,6 +145,7 @@ const associateJoinsLeft = defineRule({
 const applyLeftAsscom = defineRule({
   name: "ApplyLeftAsscom",
   family,
+  asIs: true,
   identity: "(R a S) b T = (R b T) a S",
   condition: `b does not use S. ${BY_TABLE}`,
   pattern: match.join(KINDS, match.join(KINDS)),
@@ -159,6 +164,7 @@ const applyLeftAsscom = defineRule({
 const applyRightAsscom = defineRule({
   name: "ApplyRightAsscom",
   family,
+  asIs: true,
   identity: "R a (S b T) = S b (R a T)",
   condition: `a does not use S. ${BY_TABLE}`,
   pattern: match.join(KINDS, match.any(), match.join(KINDS)),

@@ -2,11 +2,12 @@
 import {
   type ColumnSet,
   columnsOfAll,
-  foldTree,
   type Join,
   type Logical,
   outputColumns,
+  type Recursive,
   type RelationSet,
+  runRecursive,
   sets,
 } from "../../algebra/index.js";
 import { isReorderable } from "./reordering-table.js";
@@ -57,17 +58,15 @@ export class WrittenTree {
     this.relations = relationsOf(plan);
     this.singletons = sets.singletons(this.relations.length);
     this.none = sets.minus(this.singletons[0], this.singletons[0]);
-    const leaves = new Map<Logical, WrittenNode>();
-    for (const [index, relation] of this.relations.entries()) {
-      leaves.set(relation, { plan: relation, relations: this.singletons[index], padded: this.none, inputs: [] });
+    for (const [index, relation] of this.relations.entries())
       for (const id of outputColumns(relation)) this.owners.set(id, this.singletons[index]);
-    }
-    this.root = foldTree<Logical, WrittenNode>(
-      plan,
-      (node) => node.inputs,
-      (node, inputs) => this.addJoin(node as Join, inputs),
-      leaves,
-    );
+    this.root = runRecursive(this.written(plan, this.singletons.toReversed()));
+  }
+
+  /** Relations are told apart by their place, since one plan without columns can stand for several. */
+  private *written(plan: Logical, unused: RelationSet[]): Recursive<WrittenNode> {
+    if (!isReorderableJoin(plan)) return { plan, relations: unused.pop() ?? this.none, padded: this.none, inputs: [] };
+    return this.addJoin(plan, [yield this.written(plan.inputs[0], unused), yield this.written(plan.inputs[1], unused)]);
   }
 
   private addJoin(plan: Join, inputs: WrittenNode[]): WrittenJoin {

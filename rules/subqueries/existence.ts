@@ -91,6 +91,7 @@ const convertSemiJoinToInner = defineRule({
   family: "existence",
   identity: "R SEMI JOIN S ON r.a = s.b = R JOIN DISTINCT(s.b) ON r.a = s.b",
   condition: "S is used in equalities only. With `r.a < s.b`, two distinct values could both match.",
+  asIs: true,
   joinFloorShare: 0,
   pattern: match.join("semi"),
   rewrite(node, { joinSpace }) {

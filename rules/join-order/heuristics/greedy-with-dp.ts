@@ -1,8 +1,8 @@
 // For the largest joins (Neumann and Radke, 2018): greedy ordering decides which relations belong together, and
 // linearized DP then reorders each of its subtrees that is as large as DP can afford.
 import { sets } from "../../../algebra/index.js";
-import type { JoinFloor } from "../../../cost/index.js";
-import { linearizeTree, type Splits } from "./linearized.js";
+import type { Tree } from "../spaces.js";
+import { linearizeTree } from "./linearized.js";
 import type { Edge, QueryTree, Unit } from "./query-tree.js";
 
 /** A subtree of the greedy plan. Its units are the parts that DP has yet to order. */
@@ -10,11 +10,11 @@ interface Subtree extends QueryTree {
   readonly whole: Unit;
 }
 
-export function greedyWithDp({ units, edges }: QueryTree, floor: JoinFloor, maxUnits: number): Splits {
-  const splits: Splits = new Map();
+export function greedyWithDp({ units, edges }: QueryTree, maxUnits: number): Tree {
+  const splits: Tree = new Map();
   const subtreeOf = units.map((unit): Subtree => ({ units: [unit], edges: [], whole: unit }));
   const settle = (subtree: Subtree): Subtree => {
-    linearizeTree(subtree, floor, splits);
+    linearizeTree(subtree, splits);
     return { units: [subtree.whole], edges: [], whole: subtree.whole };
   };
   const logRowsOf = ({ ends: [a, b], logSelectivity }: Edge): number =>

@@ -2,7 +2,7 @@
 import { type RelationSet, sets } from "../../../algebra/index.js";
 import type { JoinGraph } from "../join-graph.js";
 import type { SubJoinSizes } from "../sizes.js";
-import { allowsJoin, type Shape, type Space } from "../spaces.js";
+import { allowsJoin, type Shape, type Tree } from "../spaces.js";
 
 interface Option {
   readonly a: RelationSet;
@@ -10,9 +10,9 @@ interface Option {
   readonly rows: number;
 }
 
-/** A space of one tree. Undefined if the choices lead to a dead end, as they can among non-inner joins. */
-export function greedy(graph: JoinGraph, shape: Shape, sizes: SubJoinSizes): Space | undefined {
-  const splits = new Map<RelationSet, RelationSet[]>();
+/** Undefined if the choices lead to a dead end, as they can among non-inner joins. */
+export function greedy(graph: JoinGraph, shape: Shape, sizes: SubJoinSizes): Tree | undefined {
+  const splits: Tree = new Map();
   let trees: RelationSet[] = [];
   let options: Option[] = [];
 
@@ -29,11 +29,11 @@ export function greedy(graph: JoinGraph, shape: Shape, sizes: SubJoinSizes): Spa
   while (options.length > 0) {
     const { a, b } = options.reduce((best, option) => (option.rows < best.rows ? option : best));
     const joined = sets.union(a, b);
-    splits.set(joined, [a]);
+    splits.set(joined, a);
     trees = trees.filter((tree) => !sets.overlaps(tree, joined));
     // The linear shapes have room for only one tree that is not a single relation.
     options = shape === "bushy" ? options.filter((option) => !sets.overlaps(sets.union(option.a, option.b), joined)) : [];
     plant(joined);
   }
-  return trees.length === 1 ? { name: "greedy", shape, splits: (set) => splits.get(set) ?? [] } : undefined;
+  return trees.length === 1 ? splits : undefined;
 }

@@ -1,9 +1,9 @@
 // Linearized dynamic programming (Neumann and Radke, 2018): the best bushy tree that keeps the relations in a good
 // left-deep order. Its sub-joins are stretches of that order, so it takes cubic time.
 import { getOrAdd, type RelationSet, sets } from "../../../algebra/index.js";
-import type { JoinFloor } from "../../../cost/index.js";
+import { DEFAULT_CONSTANTS as per } from "../../../cost/index.js";
 import type { JoinGraph } from "../join-graph.js";
-import type { Space } from "../spaces.js";
+import type { Space, Tree } from "../spaces.js";
 import { ikkbzOrders } from "./ikkbz.js";
 import type { Hanging, QueryTree } from "./query-tree.js";
 
@@ -32,9 +32,7 @@ export function linearizedSpace(graph: JoinGraph, tree: QueryTree): Space {
   return { name: "linearized DP", shape: "bushy", splits: (set) => [...(sides.get(set) ?? [])] };
 }
 
-/** One join tree: for each of its joins, the set of one input. */
-export type Splits = Map<RelationSet, RelationSet>;
-
+/** Its costs are those of hash joins whatever the cost model, which so has no say in the space. */
 interface Stretch {
   readonly asFirst: number;
   readonly asSecond: number;
@@ -44,7 +42,7 @@ interface Stretch {
 }
 
 /** By start and then by length less one. A stretch is connected as long as each unit's parent lies within it. */
-function bestStretches(order: readonly Hanging[], { units }: QueryTree, floor: JoinFloor): Stretch[][] {
+function bestStretches(order: readonly Hanging[], { units }: QueryTree): Stretch[][] {
   const positionOf = new Map(order.map(({ unit }, position) => [unit, position]));
   const stretches = order.map((): Stretch[] => []);
   for (let start = order.length - 1; start >= 0; start--) {
@@ -53,7 +51,7 @@ function bestStretches(order: readonly Hanging[], { units }: QueryTree, floor: J
     for (let end = start; end < order.length && (end === start || (positionOf.get(order[end].parent) ?? -1) >= start); end++) {
       logRows += units[order[end].unit].logRows + order[end].logSelectivity;
       width += units[order[end].unit].width;
-      const size = { rows: Math.min(Math.exp(logRows), 1e100), width };
+      const rows = Math.min(Math.exp(logRows), 1e100);
       let least = end === start ? 0 : Infinity;
       let best = end;
       for (let cut = start + 1; cut <= end; cut++) {
@@ -64,9 +62,9 @@ function bestStretches(order: readonly Hanging[], { units }: QueryTree, floor: J
         if (cost < least) [least, best] = [cost, cut];
       }
       own.push({
-        asFirst: floor.first(size),
-        asSecond: floor.second(size),
-        cost: end === start ? 0 : least + floor.output(size),
+        asFirst: rows * per.probe,
+        asSecond: rows * (per.insert + width * per.heldByte),
+        cost: end === start ? 0 : least + rows * per.emit,
         cut: best,
       });
     }
@@ -75,10 +73,10 @@ function bestStretches(order: readonly Hanging[], { units }: QueryTree, floor: J
 }
 
 /** The same search on the query tree's numbers alone. It adds its tree to `splits`. */
-export function linearizeTree(tree: QueryTree, floor: JoinFloor, splits: Splits): void {
+export function linearizeTree(tree: QueryTree, splits: Tree): void {
   const last = tree.units.length - 1;
   const { order, stretches } = ikkbzOrders(tree, ORDERS_TRIED.onQueryTree)
-    .map((candidate) => ({ order: candidate, stretches: bestStretches(candidate, tree, floor) }))
+    .map((candidate) => ({ order: candidate, stretches: bestStretches(candidate, tree) }))
     .reduce((best, other) => (other.stretches[0][last].cost < best.stretches[0][last].cost ? other : best));
   const record = (start: number, end: number): RelationSet => {
     if (start === end) return tree.units[order[start].unit].set;

@@ -1,0 +1,39 @@
+// Statistics are collected when they are first asked for. That time is no fault of whoever happens to ask.
+import { type Catalog, getOrAdd, type TableStatistics } from "../algebra/index.js";
+
+let elapsed = 0;
+const wrappers = new WeakMap<TableStatistics, TableStatistics>();
+
+/** The time that all timed catalogs have taken so far. */
+export function millisecondsOnStatistics(): number {
+  return elapsed;
+}
+
+function timed<T>(action: () => T): T {
+  const [started, before] = [performance.now(), elapsed];
+  try {
+    return action();
+  } finally {
+    elapsed = before + performance.now() - started;
+  }
+}
+
+function timedStatistics(statistics: TableStatistics): TableStatistics {
+  return {
+    get rows() {
+      return statistics.rows;
+    },
+    column: (name) => timed(() => statistics.column(name)),
+    synopsis: () => timed(() => statistics.synopsis?.()),
+  };
+}
+
+/** The same catalog for the length of one query, with its time counted. */
+export function timedCatalog(catalog: Catalog): Catalog {
+  const known = new Map<string, TableStatistics | null>();
+  const find = (table: string): TableStatistics | null => {
+    const statistics = timed(() => catalog.statistics(table));
+    return statistics ? getOrAdd(wrappers, statistics, timedStatistics) : null;
+  };
+  return { statistics: (table) => getOrAdd(known, table, find) ?? undefined, schemaOf: (table) => catalog.schemaOf?.(table) };
+}
