@@ -3,7 +3,6 @@ export {
   type AggregateCall,
   type Apply,
   build,
-  CascadesError,
   type Catalog,
   type Column,
   ColumnFactory,
@@ -99,3 +98,4 @@ export {
   withInjectedError,
 } from "./stats/index.js";
 export type { CsvSettings } from "./storage/index.js";
+export { CascadesError } from "./support/index.js";

@@ -1,5 +1,4 @@
-import { memoized } from "./attached.js";
-import { uniqueBy } from "./collections.js";
+import { memoized, uniqueBy } from "../support/index.js";
 import type { Scalar } from "./scalar/scalar.js";
 import type { Datum, PresentDatum } from "./values/datum.js";
 import type { DeclaredType } from "./values/types.js";

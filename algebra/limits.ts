@@ -1,5 +1,5 @@
 // What is refused for its size. Each limit is far above real use, and far below what would exhaust the stack or the heap.
-import { fail } from "./errors.js";
+import { fail } from "../support/index.js";
 
 const LIMITS = {
   "characters of SQL text": 20_000_000,

@@ -1,8 +1,9 @@
 // Fits the default cost model's constants to the executor on this machine. It times whole plans, because the executor
 // copies a value only when it is used: one operator's time includes work that those below it have caused.
-import { fail, nodesOf, type PhysicalPlan, type Size } from "../algebra/index.js";
+import type { PhysicalPlan, Size } from "../algebra/index.js";
 import { type CalibrationFile, DEFAULT_CONSTANTS, TERMS, workOf } from "../cost/index.js";
 import type { Database, OptimizerOptions } from "../database/index.js";
+import { fail, nodesOf } from "../support/index.js";
 import { fitConstants, nanosecondsPerUnit, type Observation } from "./fit-constants.js";
 import type { Progress } from "./result-table.js";
 import { fastestRuns, type Run, samplePlans } from "./sampled-plans.js";

@@ -1,9 +1,10 @@
 // A generated lending library. It is skewed (a few readers and books have most loans) and correlated (an author keeps
 // to one genre, and readers borrow at their own branch), which is what makes join orders differ and estimates miss.
 
-import { type Datum, seededRandom } from "../algebra/index.js";
+import type { Datum } from "../algebra/index.js";
 import { databaseOf, emptyDatabase } from "../database/index.js";
 import { ColumnTable } from "../storage/index.js";
+import { seededRandom } from "../support/index.js";
 import { DEMO_QUERIES } from "./demo-queries.js";
 import type { Workload } from "./workload.js";
 

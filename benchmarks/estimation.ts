@@ -1,7 +1,8 @@
 // How far row estimates are from the truth, beside PostgreSQL's, and what that does to the chosen plans.
-import { aliasesOf, fail, messageOf, sum } from "../algebra/index.js";
+import { aliasesOf } from "../algebra/index.js";
 import { type Database, exactEstimator, qError } from "../database/index.js";
 import { histogramEstimator, synopsisEstimator } from "../stats/index.js";
+import { fail, messageOf, sum } from "../support/index.js";
 import type { PeerOptions } from "./peers/peer.js";
 import { postgresPeer } from "./peers/postgres.js";
 import { randomJoins } from "./random-joins.js";

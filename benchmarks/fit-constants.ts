@@ -1,5 +1,5 @@
 // Finds the constants of a linear cost model from timed plans.
-import { sum } from "../algebra/index.js";
+import { sum } from "../support/index.js";
 import { geometricMean } from "./timing.js";
 
 /** How many observations the present value of a constant is worth. It keeps those in place that no plan exercises. */

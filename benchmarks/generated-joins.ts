@@ -1,8 +1,9 @@
 // Join queries of any shape and size, over tables that have statistics and no rows.
-import { seededRandom } from "../algebra/index.js";
+
 import { type Database, describedDatabase, type OptimizerOptions } from "../database/index.js";
 import type { Optimized } from "../memo/index.js";
 import { type GraphShape, joinGraphOf } from "../rules/index.js";
+import { seededRandom } from "../support/index.js";
 
 /** In a `one-key star` all tables join on the same column, so that its equalities form a single class. */
 export type JoinShape = GraphShape | "snowflake" | "tree" | "one-key star" | "left-join star" | "left-join chain";

@@ -1,7 +1,8 @@
 // Our plans against an engine's own, both run by that engine.
-import { messageOf, sum } from "../algebra/index.js";
+
 import type { OptimizerOptions } from "../database/index.js";
 import { type Engine, type EngineName, type EngineOptions, exportPlan, openEngine, optimizeFor } from "../engines/index.js";
+import { messageOf, sum } from "../support/index.js";
 import { startServer } from "./peers/postgres-server.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { geometricMean } from "./timing.js";

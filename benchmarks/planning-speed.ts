@@ -1,6 +1,7 @@
 // The time from SQL text to a plan, or to the rows, beside other systems.
-import { fail, messageOf, sum } from "../algebra/index.js";
+
 import type { Database, OptimizerOptions } from "../database/index.js";
+import { fail, messageOf, sum } from "../support/index.js";
 import { idleExtensions } from "./idle-extensions.js";
 import { calcitePeer } from "./peers/calcite.js";
 import { duckDbPeer } from "./peers/duckdb.js";

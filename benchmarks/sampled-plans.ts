@@ -1,7 +1,8 @@
 // Plans drawn from the memo and run, to see how well cost foretells time.
-import { aliasesOf, type PhysicalPlan, uniqueBy } from "../algebra/index.js";
+import { aliasesOf, type PhysicalPlan } from "../algebra/index.js";
 import type { Database, OptimizerOptions } from "../database/index.js";
 import { type Actuals, execute } from "../executor/index.js";
+import { uniqueBy } from "../support/index.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { percentile } from "./timing.js";
 import type { Workload } from "./workload.js";

@@ -1,6 +1,7 @@
 // How planning copes with large joins: its time, and what the heuristics lose.
-import { messageOf } from "../algebra/index.js";
+
 import { defaultRules, heuristicJoinRules } from "../rules/index.js";
+import { messageOf } from "../support/index.js";
 import { generateJoin, type JoinShape } from "./generated-joins.js";
 import { peakMegabytes } from "./peak-memory.js";
 import type { PeerOptions } from "./peers/peer.js";

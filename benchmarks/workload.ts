@@ -1,9 +1,9 @@
 import { readdir } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import * as z from "zod";
-import { fail, validate } from "../algebra/index.js";
 import { type Database, openDatabase, readJsonFile, readTextFile } from "../database/index.js";
 import type { CsvSettings } from "../storage/index.js";
+import { fail, validate } from "../support/index.js";
 
 export interface NamedQuery {
   readonly name: string;

@@ -3,7 +3,6 @@
 import { mkdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { didYouMean, fail } from "../algebra/index.js";
 import {
   answerLines,
   type BenchmarkOptions,
@@ -17,6 +16,7 @@ import {
   runBenchmark,
   writeReport,
 } from "../benchmarks/index.js";
+import { didYouMean, fail } from "../support/index.js";
 import { type EngineFlags, engineOptionsIn, withEngineFlags } from "./engine-flags.js";
 import { EXIT } from "./exit.js";
 import { csvSettingsIn, wholeNumber } from "./inputs.js";

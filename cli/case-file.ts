@@ -1,7 +1,6 @@
 // All that a plan depends on, in one file, format 1. It holds no rows but the statistics' samples.
 import { basename } from "node:path";
 import * as z from "zod";
-import { fail, validate } from "../algebra/index.js";
 import { configurationFormat, writeWhole } from "../benchmarks/index.js";
 import { calibratedCostModel } from "../cost/index.js";
 import {
@@ -13,6 +12,7 @@ import {
   warnOnConsole,
 } from "../database/index.js";
 import { writeStatistics } from "../stats/index.js";
+import { fail, validate } from "../support/index.js";
 import { configurationIn, type OptimizerFlags, optionsFrom } from "./optimizer-flags.js";
 
 const format = z.object({

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import { fail } from "../algebra/index.js";
 import { loadPlugin } from "../benchmarks/index.js";
 import { readTextFile } from "../database/index.js";
 import type { CheckResult } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
+import { fail } from "../support/index.js";
 import { EXIT } from "./exit.js";
 import { databaseAt, readSql, wholeNumber } from "./inputs.js";
 import { commaList, repeated } from "./optimizer-flags.js";

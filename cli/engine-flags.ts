@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { fail } from "../algebra/index.js";
 import { ENGINE_NAMES, type EngineName, type EngineOptions } from "../engines/index.js";
+import { fail } from "../support/index.js";
 
 export interface EngineFlags extends EngineOptions {
   readonly engine?: EngineName;

@@ -1,5 +1,5 @@
 import { CommanderError } from "commander";
-import { CascadesError, type Condition } from "../algebra/index.js";
+import { CascadesError, type Condition } from "../support/index.js";
 
 export const EXIT = { failedCheck: 1, badUsage: 2, badInput: 3, systemFailure: 4, interrupted: 130 } as const;
 

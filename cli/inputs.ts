@@ -2,10 +2,10 @@
 import { existsSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { fail, locate } from "../algebra/index.js";
 import { demoWorkload } from "../benchmarks/index.js";
 import { type Database, decodeText, openDatabase, readTextFile, warnOnConsole } from "../database/index.js";
 import { type CsvSettings, csvSettingsFormat } from "../storage/index.js";
+import { fail, locate } from "../support/index.js";
 import { statusLine } from "./progress.js";
 
 export interface DatabaseFlags extends CsvSettings {

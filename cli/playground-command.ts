@@ -1,9 +1,9 @@
 import type { AddressInfo } from "node:net";
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { fail } from "../algebra/index.js";
 import { demoWorkload, queriesIn, type Workload, writeWhole } from "../benchmarks/index.js";
 import { quoteIdentifier } from "../sql/index.js";
+import { fail } from "../support/index.js";
 import { type DatabaseFlags, databaseAt, wholeNumber, withDatabaseFlags } from "./inputs.js";
 
 const USUAL_PORT = 8642;

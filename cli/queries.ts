@@ -1,9 +1,10 @@
 // What `explain`, `run` and `export` have in common.
 import type { Command } from "commander";
-import { fail, type PhysicalPlan } from "../algebra/index.js";
+import type { PhysicalPlan } from "../algebra/index.js";
 import { type Database, type OptimizerOptions, warnOnConsole } from "../database/index.js";
 import { type ExportTarget, optimizeFor } from "../engines/index.js";
 import { splitScript } from "../sql/index.js";
+import { fail } from "../support/index.js";
 import { hasStatistics } from "./engine-flags.js";
 import { databaseAt, inSqlFile, readSql } from "./inputs.js";
 import { type OptimizerFlags, optionsFrom, withOptimizerFlags } from "./optimizer-flags.js";

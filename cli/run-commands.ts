@@ -1,8 +1,9 @@
 import { type Command, Option } from "commander";
-import { fail, type PhysicalPlan, withParameters } from "../algebra/index.js";
+import { type PhysicalPlan, withParameters } from "../algebra/index.js";
 import { type Database, readJsonFile } from "../database/index.js";
 import { EXPORT_TARGETS, type ExportTarget, exportPlan, openEngine, targetOf } from "../engines/index.js";
 import type { QueryResult } from "../executor/index.js";
+import { fail } from "../support/index.js";
 import { type EngineFlags, engineOptionsIn, withEngineFlags } from "./engine-flags.js";
 import { FORMATS } from "./formats.js";
 import { databaseAt } from "./inputs.js";

@@ -1,11 +1,11 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import { fail } from "../algebra/index.js";
 import { calibrate, demoWorkload, loadPlugin, openWorkload, writeWhole } from "../benchmarks/index.js";
 import { readTextFile, warnOnConsole } from "../database/index.js";
 import { importPostgres, withPostgres } from "../engines/index.js";
 import type { StatisticsFile } from "../stats/index.js";
+import { fail } from "../support/index.js";
 import { type DatabaseFlags, databaseAt, wholeNumber, withCsvFlags } from "./inputs.js";
 import { repeated } from "./optimizer-flags.js";
 

@@ -1,6 +1,6 @@
 // What `cascades calibrate` writes, format 2.
 import * as z from "zod";
-import { validate } from "../algebra/index.js";
+import { validate } from "../support/index.js";
 import { type CostConstants, DEFAULT_CONSTANTS, TERMS } from "./constants.js";
 import type { CostModel } from "./cost-model.js";
 import { costModelWith } from "./default-cost-model.js";

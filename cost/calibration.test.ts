@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
-import { nodesOf, runsOf, seededRandom, sizesOf, sum } from "../algebra/index.js";
+import { runsOf, sizesOf } from "../algebra/index.js";
 import { trueWork } from "../benchmarks/calibration.js";
 import { fitConstants } from "../benchmarks/fit-constants.js";
 import { demoWorkload } from "../benchmarks/index.js";
 import { fastestRuns, rankCorrelation } from "../benchmarks/sampled-plans.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
+import { nodesOf, seededRandom, sum } from "../support/index.js";
 import { calibratedCostModel, defaultCostModel, TERMS } from "./index.js";
 
 const { database, queries } = demoWorkload();

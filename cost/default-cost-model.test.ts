@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { nodesOf, sizesOf } from "../algebra/index.js";
+import { sizesOf } from "../algebra/index.js";
 import { planToJson } from "../database/index.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
+import { nodesOf } from "../support/index.js";
 import { DEFAULT_CONSTANTS, defaultCostModel, TERMS, workOf } from "./index.js";
 
 // Ten keys of ten rows each, so 1,000 pairs agree on `k`.

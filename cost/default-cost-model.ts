@@ -10,8 +10,8 @@ import {
   type PhysicalJoin,
   type PhysicalOperator,
   type Size,
-  sum,
 } from "../algebra/index.js";
+import { sum } from "../support/index.js";
 import { type CostConstants, DEFAULT_CONSTANTS, TERMS } from "./constants.js";
 import type { CostModel, JoinFloor } from "./cost-model.js";
 import { weightOf, weightOfAll, weightOfType } from "./expressions.js";

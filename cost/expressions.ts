@@ -1,5 +1,6 @@
 // How dear an expression is, in comparisons of two integers.
-import { memoized, type Scalar, sum, type TypeName } from "../algebra/index.js";
+import type { Scalar, TypeName } from "../algebra/index.js";
+import { memoized, sum } from "../support/index.js";
 
 const CALL = 3;
 /** A conjunct sees only the rows that passed those before it, which are taken to be half. */

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
-import { columnList, nodesOf } from "../algebra/index.js";
+import { columnList } from "../algebra/index.js";
 import { optimize } from "../database/index.js";
 import { defineRule, match } from "../memo/index.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
 import { defaultRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { cOut, defaultCostModel } from "./index.js";
 
 const db = databaseFrom(`CREATE TABLE r (k integer, v integer); CREATE TABLE s (k integer PRIMARY KEY, v integer);

@@ -1,15 +1,5 @@
 import * as z from "zod";
-import {
-  type Catalog,
-  callback,
-  fail,
-  type Logical,
-  type PhysicalPlan,
-  type TableSchema,
-  type Value,
-  validate,
-  withParameters,
-} from "../algebra/index.js";
+import { type Catalog, type Logical, type PhysicalPlan, type TableSchema, type Value, withParameters } from "../algebra/index.js";
 import {
   type Actuals,
   execute,
@@ -22,6 +12,7 @@ import {
 import type { Optimized } from "../memo/index.js";
 import { bindSql, findTable, forEachStatement, type Statement, schemaSql } from "../sql/index.js";
 import { type StatisticsFile, writeStatistics } from "../stats/index.js";
+import { callback, fail, validate } from "../support/index.js";
 import { formatCostTerms, formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
 import { optimize, withinStack } from "./optimize.js";
 import { type OptimizerOptions, settingsFrom } from "./options.js";

@@ -1,12 +1,9 @@
 import {
   aggregate,
   aggregateCall,
-  CascadesError,
   concretePlan,
   factoryAfter,
-  getOrAdd,
   type Logical,
-  nodesOf,
   nodesWithSubqueries,
   operatorKey,
   outerColumns,
@@ -14,6 +11,7 @@ import {
 } from "../algebra/index.js";
 import { execute } from "../executor/index.js";
 import type { Estimator } from "../stats/index.js";
+import { CascadesError, getOrAdd, nodesOf } from "../support/index.js";
 import type { Database } from "./database.js";
 
 /** These have as many rows as their input. */

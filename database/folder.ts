@@ -1,8 +1,9 @@
 // Reads a database folder, a bare folder of data files, or one file.
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, dirname, extname, join, parse } from "node:path";
-import { didYouMean, fail, locate, type TableSchema } from "../algebra/index.js";
+import type { TableSchema } from "../algebra/index.js";
 import { type ReadTable, readCsv, readParquet, sqlName, type Warn } from "../storage/index.js";
+import { didYouMean, fail, locate } from "../support/index.js";
 import type { Database } from "./database.js";
 import type { OpenSettings } from "./open.js";
 import type { Store } from "./store.js";

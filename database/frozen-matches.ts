@@ -1,7 +1,8 @@
 // A rule that edited its match in place would change the memo behind the search's back, so users' rules get theirs frozen.
-import { getOrAdd, type Logical } from "../algebra/index.js";
+import type { Logical } from "../algebra/index.js";
 import type { Rule, RuleContext } from "../memo/index.js";
 import { defaultRules, textbookRules } from "../rules/index.js";
+import { getOrAdd } from "../support/index.js";
 
 /** What these hold is no part of the match. */
 const LINKS = new Set(["definition", "orders", "table"]);

@@ -1,7 +1,8 @@
 import * as z from "zod";
-import { callback, locate, type TableSchema, type TableStatistics, validate } from "../algebra/index.js";
+import type { TableSchema, TableStatistics } from "../algebra/index.js";
 import { loadParser } from "../sql/index.js";
 import { type ColumnTable, type CsvSettings, csvSettingsFormat, type Warn } from "../storage/index.js";
+import { callback, locate, validate } from "../support/index.js";
 import { Database } from "./database.js";
 import { Store } from "./store.js";
 import { parseJson, warnOnConsole } from "./text.js";

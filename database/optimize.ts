@@ -1,6 +1,7 @@
-import { type Catalog, fail, type Logical, withParameters } from "../algebra/index.js";
+import { type Catalog, type Logical, withParameters } from "../algebra/index.js";
 import { type Optimized, runOptimizer } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
+import { fail } from "../support/index.js";
 import { type OptimizerOptions, settingsFrom } from "./options.js";
 
 /** Joins, AND, OR and UNION may be of any length, but other nesting is limited by the call stack. */

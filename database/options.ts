@@ -1,9 +1,10 @@
 import * as z from "zod";
-import { didYouMean, type FunctionDefinition, fail, type Value, validate } from "../algebra/index.js";
+import type { FunctionDefinition, Value } from "../algebra/index.js";
 import { defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
 import { parseHints } from "../sql/index.js";
+import { didYouMean, fail, validate } from "../support/index.js";
 import { guarded } from "./frozen-matches.js";
 
 export interface OptimizerOptions extends Partial<Omit<Settings, "hints">> {

@@ -2,12 +2,10 @@
 import {
   type Catalog,
   filter,
-  foldTree,
   indexPredicates,
   join,
   keyPredicate,
   Meanings,
-  nodesOf,
   type PhysicalPlan,
   rangePredicates,
   runsOf,
@@ -17,6 +15,7 @@ import {
 } from "../algebra/index.js";
 import type { Settings } from "../memo/index.js";
 import { Estimates } from "../stats/index.js";
+import { foldTree, nodesOf } from "../support/index.js";
 
 export function recost(
   root: PhysicalPlan,

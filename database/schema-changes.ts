@@ -1,7 +1,8 @@
 // DDL as functions from one snapshot of the schema to the next. A statement that fails leaves no trace.
 import { castDraft, enableMapSet, Immer } from "immer";
-import { fail, type IndexSchema, type TableSchema } from "../algebra/index.js";
+import type { IndexSchema, TableSchema } from "../algebra/index.js";
 import type { Drop, Schema, View } from "../sql/index.js";
+import { fail } from "../support/index.js";
 
 enableMapSet();
 // Freezing would reach into the parser's trees, and slow down every array method on a table's columns.

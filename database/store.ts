@@ -1,17 +1,10 @@
 // A database's contents: its schema, its rows and what is known about them.
-import {
-  CascadesError,
-  type Catalog,
-  fail,
-  fitColumn,
-  getOrAdd,
-  type TableSchema,
-  type TableStatistics,
-} from "../algebra/index.js";
+import { type Catalog, fitColumn, type TableSchema, type TableStatistics } from "../algebra/index.js";
 import type { Relation } from "../executor/index.js";
 import { findTable, type Schema } from "../sql/index.js";
 import { Collector, readStatistics, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
+import { CascadesError, fail, getOrAdd } from "../support/index.js";
 import { EMPTY_SCHEMA, withTable } from "./schema-changes.js";
 
 function namesOf(table: TableSchema): string[] {

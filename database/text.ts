@@ -1,7 +1,7 @@
 // Files as text, whatever editor or spreadsheet saved them.
 import stripJsonComments from "strip-json-comments";
-import { fail, messageOf } from "../algebra/index.js";
 import { useSetting, type Warn } from "../storage/index.js";
+import { fail, messageOf } from "../support/index.js";
 
 /** A string cannot be much longer. */
 const MAX_BYTES = 500 * 2 ** 20;

@@ -1,7 +1,8 @@
 import * as z from "zod";
-import { byName, fail, type Sharding, validate } from "../algebra/index.js";
+import type { Sharding } from "../algebra/index.js";
 import { findColumn, findTable } from "../sql/index.js";
 import { scaledStatistics } from "../stats/index.js";
+import { byName, fail, validate } from "../support/index.js";
 import { withIndex, withTable } from "./schema-changes.js";
 import type { Store } from "./store.js";
 

@@ -1,8 +1,9 @@
 // Running a plan on another engine.
 import * as z from "zod";
-import { callback, fail, nodesOf, type PhysicalPlan, parseDatum, type TableSchema, validate } from "../algebra/index.js";
+import { type PhysicalPlan, parseDatum, type TableSchema } from "../algebra/index.js";
 import type { Database, OptimizerOptions, Query } from "../database/index.js";
 import { type QueryResult, toQueryResult } from "../executor/index.js";
+import { callback, fail, nodesOf, validate } from "../support/index.js";
 import { openDuckDb } from "./duckdb/session.js";
 import { type ExportTarget, exportPlan, optimizeFor } from "./export/export-plan.js";
 import { openPglite, openPostgres } from "./postgres/session.js";

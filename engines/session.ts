@@ -1,6 +1,7 @@
 // What every engine has to offer.
-import { CascadesError, fail, formatDatum, messageOf, type TableSchema } from "../algebra/index.js";
+import { formatDatum, type TableSchema } from "../algebra/index.js";
 import type { Database } from "../database/index.js";
+import { CascadesError, fail, messageOf } from "../support/index.js";
 
 export type TextRow = readonly (string | null)[];
 

@@ -1,9 +1,9 @@
 // Every physical plan of small queries, with and without a memory budget, against the interpreter.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { bagOf, databaseFrom, effort } from "../property-tests/sample-databases.js";
 import { defaultRules, withoutRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { execute, toQueryResult } from "./index.js";
 
 const TINY = 300;

@@ -1,4 +1,5 @@
-import { type ColumnId, ColumnSet, type Datum, getOrAdd, sum } from "../algebra/index.js";
+import { type ColumnId, ColumnSet, type Datum } from "../algebra/index.js";
+import { getOrAdd, sum } from "../support/index.js";
 
 export type Vector = readonly Datum[];
 

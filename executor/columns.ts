@@ -1,4 +1,5 @@
-import { type Column, ColumnSet, foldTree, isPhysicalJoin, type PhysicalPlan } from "../algebra/index.js";
+import { type Column, ColumnSet, isPhysicalJoin, type PhysicalPlan } from "../algebra/index.js";
+import { foldTree } from "../support/index.js";
 
 const known = new WeakMap<PhysicalPlan, ColumnSet>();
 

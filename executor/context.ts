@@ -1,5 +1,6 @@
-import { type ColumnId, type ColumnSet, type Datum, fail, type PhysicalPlan } from "../algebra/index.js";
+import type { ColumnId, ColumnSet, Datum, PhysicalPlan } from "../algebra/index.js";
 import { checkHeap } from "../storage/index.js";
+import { fail } from "../support/index.js";
 import type { Batch } from "./batch.js";
 import type { Workspace } from "./memory/workspace.js";
 import type { Tables } from "./result.js";

@@ -1,5 +1,6 @@
 // Runs a user's operator, which works a row at a time.
-import { blamedOn, type ColumnSet, type Datum, fail, formatColumn, type PlanOf, type Row } from "../algebra/index.js";
+import { type ColumnSet, type Datum, formatColumn, type PlanOf, type Row } from "../algebra/index.js";
+import { blamedOn, fail } from "../support/index.js";
 import { Batch } from "./batch.js";
 import { producedColumns } from "./columns.js";
 

@@ -1,5 +1,6 @@
 // Moves rows between workers.
-import { type Exchange, getOrAdd, type PhysicalPlan, remix } from "../algebra/index.js";
+import { type Exchange, type PhysicalPlan, remix } from "../algebra/index.js";
+import { getOrAdd } from "../support/index.js";
 import type { Batch, Vector } from "./batch.js";
 import { producedColumns } from "./columns.js";
 import type { ExecutionContext } from "./context.js";

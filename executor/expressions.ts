@@ -5,12 +5,12 @@ import {
   conversionOf,
   type Datum,
   equals,
-  fail,
   functionOf,
   missingParameter,
   or,
   type Scalar,
 } from "../algebra/index.js";
+import { fail } from "../support/index.js";
 import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere, type Vector } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
 

@@ -9,15 +9,12 @@ import {
   compareInOrder,
   type Datum,
   evaluate,
-  fail,
   formatColumn,
-  getOrAdd,
   type JoinLike,
   keepsRightColumns,
   type Limit,
   type Logical,
   type Order,
-  once,
   orderColumns,
   refersTo,
   resolveAggregate,
@@ -25,9 +22,9 @@ import {
   type Scalar,
   type SetOperation,
   type Subquery,
-  uniqueBy,
   type Window,
 } from "../algebra/index.js";
+import { fail, getOrAdd, once, uniqueBy } from "../support/index.js";
 import { tellsPeersApart, windowValue } from "./interpreter-windows.js";
 import type { Relation, Tables } from "./result.js";
 

@@ -1,6 +1,7 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
 
-import { type Column, fail, getOrAdd, nodesOf, once, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
+import { type Column, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
+import { fail, getOrAdd, nodesOf, once } from "../support/index.js";
 import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
 import { Batch, ONE_ROW } from "./batch.js";

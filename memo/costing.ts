@@ -1,16 +1,14 @@
 // Turns steps into costed plans. The search for the best plan and the space of all plans both go through here.
 
 import {
-  blamedOn,
   concretePlan,
-  fail,
   type OperatorSizes,
   type PhysicalOperator,
   type PhysicalPlan,
   type Placement,
   type Size,
-  sum,
 } from "../algebra/index.js";
+import { blamedOn, fail, sum } from "../support/index.js";
 import type { Group } from "./memo.js";
 import type { Leaf, RuleContext } from "./rule.js";
 import type { Stage, Step } from "./steps.js";

@@ -1,17 +1,7 @@
 // Fires rules in the memo. A group is explored only when something needs to see its expressions.
 
-import {
-  getOrAdd,
-  hasSubquery,
-  isJoinLike,
-  type Logical,
-  nodesOf,
-  type Order,
-  type Recursive,
-  runRecursive,
-  scalarsOf,
-  withInputs,
-} from "../algebra/index.js";
+import { hasSubquery, isJoinLike, type Logical, type Order, scalarsOf, withInputs } from "../algebra/index.js";
+import { getOrAdd, nodesOf, type Recursive, runRecursive } from "../support/index.js";
 import { WORK } from "./budget.js";
 import { obeysHints } from "./hints.js";
 import type { Expression, Group, Memo } from "./memo.js";

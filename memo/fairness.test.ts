@@ -1,12 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { build, columnList, nodesOf } from "../algebra/index.js";
+import { build, columnList } from "../algebra/index.js";
 import { generateJoin } from "../benchmarks/generated-joins.js";
 import { idleExtensions } from "../benchmarks/idle-extensions.js";
 import { cOut, defaultCostModel } from "../cost/index.js";
 import { formatPlan } from "../database/index.js";
 import { effort } from "../property-tests/sample-databases.js";
 import { defaultRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { defineRule, match } from "./index.js";
 
 /** Each is too large for all its bushy trees. */

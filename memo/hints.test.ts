@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
 import { textbookRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 
 const db = databaseFrom(
   `CREATE TABLE t (id integer PRIMARY KEY, k integer); INSERT INTO t VALUES (1, 2), (2, 3), (3, 1), (4, NULL)`,

@@ -1,16 +1,14 @@
 // Hints are obeyed by throwing out the candidates that go against them, whichever rule made those.
 import {
   aliasesOf,
-  didYouMean,
-  fail,
   type Hint,
   type HintedJoin,
   type JoinAlgorithm,
   type Logical,
-  nodesOf,
   nodesWithSubqueries,
   type PhysicalOperator,
 } from "../algebra/index.js";
+import { didYouMean, fail, nodesOf } from "../support/index.js";
 import type { Winner } from "./costing.js";
 import type { Candidate } from "./explorer.js";
 

@@ -1,15 +1,8 @@
 // The memo: every plan found so far, stored as groups of equivalent expressions whose inputs are groups.
 
-import {
-  foldTree,
-  type GroupReference,
-  type Join,
-  type JoinOrders,
-  type Logical,
-  type Size,
-  withInputs,
-} from "../algebra/index.js";
+import { type GroupReference, type Join, type JoinOrders, type Logical, type Size, withInputs } from "../algebra/index.js";
 import { checkHeap } from "../storage/index.js";
+import { foldTree } from "../support/index.js";
 import type { Candidate } from "./explorer.js";
 import { ExpressionTable } from "./expression-table.js";
 import type { Origin } from "./origin.js";

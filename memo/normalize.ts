@@ -1,4 +1,5 @@
-import { type Logical, nodesOf, type Recursive, runRecursive, withInputs } from "../algebra/index.js";
+import { type Logical, withInputs } from "../algebra/index.js";
+import { nodesOf, type Recursive, runRecursive } from "../support/index.js";
 import { matchesTree } from "./pattern.js";
 import type { Rule } from "./rule.js";
 import { type RuleRunner, ruleError } from "./rule-runner.js";

@@ -1,14 +1,6 @@
 // From a query to its plan. One search is the rule. Two more can be needed to be fair to rules that were added.
-import {
-  CascadesError,
-  type Catalog,
-  type Hint,
-  type Logical,
-  nodesOf,
-  nodesWithSubqueries,
-  output,
-  partition,
-} from "../algebra/index.js";
+import { type Catalog, type Hint, type Logical, nodesWithSubqueries, output } from "../algebra/index.js";
+import { CascadesError, nodesOf, partition } from "../support/index.js";
 import { explainUnmetHint } from "./hints.js";
 import { type Optimized, Optimizer } from "./optimizer.js";
 import { type RewriteRule, type Rule, worksInMemo } from "./rule.js";

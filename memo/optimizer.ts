@@ -3,19 +3,16 @@
 import {
   type Catalog,
   factoryAfter,
-  fail,
-  flatMap,
   formatOperator,
   hasVolatileCall,
   type JoinKind,
   type Logical,
-  nodesOf,
   nodesWithSubqueries,
-  once,
   output,
   type PhysicalPlan,
 } from "../algebra/index.js";
 import { Estimates, timedCatalog } from "../stats/index.js";
+import { fail, flatMap, nodesOf, once } from "../support/index.js";
 import { allowancesFor, Budget, MAX_RELATIONS_FOR_FIRST_ROWS } from "./budget.js";
 import { Costing, type Winner } from "./costing.js";
 import { Explorer, rulesBehind } from "./explorer.js";

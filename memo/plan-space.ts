@@ -1,6 +1,7 @@
 // All the physical plans of a memo, numbered so that they can be counted, listed and sampled without building the
 // rest (Waas and Galindo-Legaria, 2000).
-import { fail, getOrAdd, type PhysicalPlan, type Recursive, randomBelow, runRecursive } from "../algebra/index.js";
+import type { PhysicalPlan } from "../algebra/index.js";
+import { fail, getOrAdd, type Recursive, randomBelow, runRecursive } from "../support/index.js";
 import type { Costing, Winner } from "./costing.js";
 import type { Explorer } from "./explorer.js";
 import type { Group, Memo } from "./memo.js";

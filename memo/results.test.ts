@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { build, derive, nodesOf } from "../algebra/index.js";
+import { build, derive } from "../algebra/index.js";
 import { demoWorkload } from "../benchmarks/index.js";
 import { arbitraryQuery } from "../property-tests/index.js";
 import { arbitrarySetup, bagOf, databaseFrom, effort } from "../property-tests/sample-databases.js";
 import { defaultRules, withoutRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { defineRule, match } from "./index.js";
 
 const { database: library } = demoWorkload();

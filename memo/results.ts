@@ -1,14 +1,6 @@
 // What an exploration rule returns gets the treatment that the query got: it is normalized, and its joins are reordered.
-import {
-  CascadesError,
-  foldTree,
-  type Logical,
-  output,
-  partsOf,
-  rewritePlan,
-  withColumnsOf,
-  withInputs,
-} from "../algebra/index.js";
+import { type Logical, output, partsOf, rewritePlan, withColumnsOf, withInputs } from "../algebra/index.js";
+import { CascadesError, foldTree } from "../support/index.js";
 import { type Allowances, WORK } from "./budget.js";
 import type { JoinGraphs } from "./joins/join-graphs.js";
 import type { Expression } from "./memo.js";

@@ -1,18 +1,14 @@
 // Calls rules on the search's behalf: finds those for an operator, checks what they return, and keeps their score.
 
 import {
-  CascadesError,
   type Column,
   ColumnSet,
-  type Condition,
   type CustomOperator,
   columnList,
   formatColumn,
   formatLogical,
-  getOrAdd,
   isVolatile,
   type Logical,
-  messageOf,
   nodesWithSubqueries,
   operandColumnsOf,
   outerColumns,
@@ -22,6 +18,7 @@ import {
   withDistinctColumns,
 } from "../algebra/index.js";
 import { millisecondsOnStatistics } from "../stats/index.js";
+import { CascadesError, type Condition, getOrAdd, messageOf } from "../support/index.js";
 import type { Pattern } from "./pattern.js";
 import type { Implementation, ImplementationRule, RewriteRule, Rule, RuleContext } from "./rule.js";
 

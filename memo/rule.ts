@@ -1,21 +1,20 @@
 // What a rule is. Built-in rules and users' rules are the same kind of value.
 import * as z from "zod";
-import {
-  type Catalog,
-  type Column,
-  type ColumnFactory,
-  callback,
-  type Hint,
-  type JoinKind,
-  type Logical,
-  type Order,
-  type PhysicalOperator,
-  type Size,
-  type TableSchema,
-  validate,
+import type {
+  Catalog,
+  Column,
+  ColumnFactory,
+  Hint,
+  JoinKind,
+  Logical,
+  Order,
+  PhysicalOperator,
+  Size,
+  TableSchema,
 } from "../algebra/index.js";
 import type { CostModel } from "../cost/index.js";
 import type { Estimates } from "../stats/index.js";
+import { callback, validate } from "../support/index.js";
 import type { Budget } from "./budget.js";
 import type { JoinTrees } from "./joins/join-trees.js";
 import type { Pattern } from "./pattern.js";

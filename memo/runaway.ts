@@ -1,5 +1,6 @@
 // Tells a rule that never stops from one that has a lot to do.
-import { type Logical, nodesOf, operatorKey } from "../algebra/index.js";
+import { type Logical, operatorKey } from "../algebra/index.js";
+import { nodesOf } from "../support/index.js";
 
 /** No sensible rewrite makes an operator this much longer than the whole query was. */
 const MAX_GROWTH = 100;

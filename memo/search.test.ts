@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { build, columnList, nodesOf } from "../algebra/index.js";
+import { build, columnList } from "../algebra/index.js";
 import { cOut, defaultCostModel } from "../cost/index.js";
 import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
 import { defaultRules, defineJoinEnumerator, withoutRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { defineRule, match } from "./index.js";
 
 const db = databaseFrom(

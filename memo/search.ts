@@ -1,7 +1,7 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
 
-import { flatMap, type Recursive, runRecursive } from "../algebra/index.js";
+import { flatMap, type Recursive, runRecursive } from "../support/index.js";
 import { type Budget, WORK } from "./budget.js";
 import type { Costing, Winner } from "./costing.js";
 import { type Explorer, rulesBehind } from "./explorer.js";

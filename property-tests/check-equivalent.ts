@@ -1,17 +1,8 @@
 import * as z from "zod";
-import {
-  fail,
-  formatLogical,
-  type Logical,
-  locate,
-  nodesWithSubqueries,
-  output,
-  type TableSchema,
-  uniqueBy,
-  validate,
-} from "../algebra/index.js";
+import { formatLogical, type Logical, nodesWithSubqueries, output, type TableSchema } from "../algebra/index.js";
 import { emptyDatabase, type Query, warnOnConsole } from "../database/index.js";
 import { createTableSql } from "../sql/index.js";
+import { fail, locate, uniqueBy, validate } from "../support/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
 import type { Dataset } from "./dataset.js";
 import { findFailure } from "./find-failure.js";

@@ -1,20 +1,18 @@
 import fc from "fast-check";
 import * as z from "zod";
 import {
-  CascadesError,
   formatLogical,
   type Logical,
   mapScalars,
-  nodesOf,
   outerColumns,
   output,
   rewritePlan,
   rewriteScalar,
   type Scalar,
-  validate,
 } from "../algebra/index.js";
 import { checkRuleShape, type Rule } from "../memo/index.js";
 import { createTableSql } from "../sql/index.js";
+import { CascadesError, nodesOf, validate } from "../support/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
 import { arbitraryPlan } from "./arbitraries/plans.js";
 import { SAMPLE_SCHEMA, tablesOf } from "./arbitraries/schemas.js";

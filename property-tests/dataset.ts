@@ -1,7 +1,8 @@
 // The rows of a small database.
-import { type Datum, getOrAdd, type TableSchema, unlessItFails } from "../algebra/index.js";
+import type { Datum, TableSchema } from "../algebra/index.js";
 import { insertSql } from "../sql/index.js";
 import { ColumnTable, checkForeignKey, checkRows } from "../storage/index.js";
+import { getOrAdd, unlessItFails } from "../support/index.js";
 
 type Rows = readonly (readonly Datum[])[];
 

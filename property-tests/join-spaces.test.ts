@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { cOut, defaultCostModel } from "../cost/index.js";
 import { defaultRules, textbookRules, withoutRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { arbitraryJoinGraph, arbitraryQuery, joinGraphOf } from "./index.js";
 import { arbitrarySetup, bagOf, databaseFrom, effort } from "./sample-databases.js";
 

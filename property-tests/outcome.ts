@@ -1,6 +1,5 @@
 // Runs plans on a small database, and compares what comes of it.
 import {
-  CascadesError,
   type Datum,
   decimal,
   formatDatum,
@@ -11,6 +10,7 @@ import {
   type TypeName,
 } from "../algebra/index.js";
 import { interpret, type Relation } from "../executor/index.js";
+import { CascadesError } from "../support/index.js";
 import type { Dataset } from "./dataset.js";
 
 export type Outcome =

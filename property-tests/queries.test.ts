@@ -1,8 +1,8 @@
 import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { defaultRules, heuristicJoinRules, textbookRules, withoutRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import { arbitraryQuery } from "./index.js";
 import { arbitrarySetup, arbitrarySharding, bagOf, databaseFrom, effort } from "./sample-databases.js";
 

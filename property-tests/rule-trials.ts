@@ -6,7 +6,6 @@ import {
   compareInOrder,
   formatLogical,
   type Logical,
-  nodesOf,
   type OperatorSizes,
   type Order,
   output,
@@ -25,6 +24,7 @@ import {
   type Rule,
 } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
+import { nodesOf } from "../support/index.js";
 import type { Dataset } from "./dataset.js";
 import { attempt, type Outcome } from "./outcome.js";
 

@@ -1,6 +1,7 @@
 // fast-check shrinks the choices that made a plan, but one choice less shifts all the later ones. So it leaves
 // operators and predicates that have no part in the failure, and these are taken out of the plan itself.
-import { type Logical, nodesOf, outerColumns, renameInPlan, renaming, rewritePlan } from "../algebra/index.js";
+import { type Logical, outerColumns, renameInPlan, renaming, rewritePlan } from "../algebra/index.js";
+import { nodesOf } from "../support/index.js";
 
 function withOneLess<T>(items: readonly T[]): T[][] {
   return items.map((_, at) => items.toSpliced(at, 1));

@@ -8,7 +8,6 @@ import {
   emptyLike,
   extend,
   FALSE,
-  getOrAdd,
   isEmpty,
   isJoinLike,
   keepsRightColumns,
@@ -24,6 +23,7 @@ import {
   setOperation,
 } from "../algebra/index.js";
 import { match } from "../memo/index.js";
+import { getOrAdd } from "../support/index.js";
 import { normalizingRules } from "./family.js";
 import { factorDisjunction, hasNullTest, simplify, withoutNullTests } from "./simplify-scalar.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { describedDatabase, emptyDatabase } from "../database/index.js";
+import { nodesOf } from "../support/index.js";
 
 const ROWS = { orders: 1e6, items: 1e6, visits: 1e6, small: 100, town: 1e5 };
 const db = describedDatabase(

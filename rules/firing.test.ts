@@ -1,7 +1,7 @@
 // For each rule, a query on which it fires and a near miss on which it must not.
 import { describe, expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
+import { nodesOf } from "../support/index.js";
 import { defaultRules, textbookRules, withoutRules } from "./index.js";
 
 const db = databaseFrom(`

@@ -16,7 +16,6 @@ import {
   type Join,
   type Logical,
   mergeClasses,
-  nodesOf,
   or,
   outputColumns,
   renameInScalar,
@@ -25,9 +24,9 @@ import {
   type Scalar,
   scalarKey,
   scalarsOf,
-  uniqueBy,
 } from "../algebra/index.js";
 import { match } from "../memo/index.js";
+import { nodesOf, uniqueBy } from "../support/index.js";
 import { normalizingRules } from "./family.js";
 import { relationsOf } from "./join-order/written-tree.js";
 

@@ -7,17 +7,15 @@ import {
   type Logical,
   orderColumns,
   outputColumns,
-  partition,
   passesThrough,
   project,
-  type Recursive,
-  runRecursive,
   type Scan,
   scalarsOf,
   withColumnsOf,
   withInputs,
 } from "../algebra/index.js";
 import { defineRule, match } from "../memo/index.js";
+import { partition, type Recursive, runRecursive } from "../support/index.js";
 
 /** The limit must keep no more than this share of its input. */
 const MAX_SHARE_KEPT = 0.1;

@@ -1,13 +1,5 @@
-import {
-  ColumnSet,
-  isJoinLike,
-  type Logical,
-  outerColumns,
-  type Recursive,
-  runRecursive,
-  usedColumns,
-  withInputs,
-} from "../algebra/index.js";
+import { ColumnSet, isJoinLike, type Logical, outerColumns, usedColumns, withInputs } from "../algebra/index.js";
+import { type Recursive, runRecursive } from "../support/index.js";
 
 /**
  * Rewrites a query from the root down, telling `change` which columns the operators above a node still need. It may

@@ -13,13 +13,12 @@ import {
   nullRejectedColumns,
   outputColumns,
   padWithNulls,
-  type Recursive,
   rejectsNulls,
-  runRecursive,
   type Scalar,
   withInputs,
 } from "../algebra/index.js";
 import { match } from "../memo/index.js";
+import { type Recursive, runRecursive } from "../support/index.js";
 import { normalizingRules } from "./family.js";
 
 const rule = normalizingRules("outer-joins");

@@ -16,13 +16,12 @@ import {
   type Join,
   type Logical,
   outputColumns,
-  partition,
   scalarsOf,
-  sum,
   TRUE,
   withInputs,
 } from "../algebra/index.js";
 import { defineRule, match } from "../memo/index.js";
+import { partition, sum } from "../support/index.js";
 
 /** The aggregate that puts partial results together. */
 export const COMBINERS: Partial<Record<AggregateName, AggregateName>> = {

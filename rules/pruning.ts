@@ -13,13 +13,13 @@ import {
   type Join,
   type Logical,
   matchesAtMostOnce,
-  nodesOf,
   outputColumns,
   passesThrough,
   project,
   substitute,
 } from "../algebra/index.js";
 import { match } from "../memo/index.js";
+import { nodesOf } from "../support/index.js";
 import { normalizingRules } from "./family.js";
 import { rewriteByNeed } from "./needed-columns.js";
 import { scansOf } from "./with-queries.js";

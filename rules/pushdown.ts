@@ -11,18 +11,16 @@ import {
   isJoinLike,
   type Logical,
   outputColumns,
-  partition,
-  type Recursive,
   refersTo,
   renameInScalar,
   renaming,
-  runRecursive,
   type Scalar,
   sizeOf,
   substitute,
   withInputs,
 } from "../algebra/index.js";
 import { match } from "../memo/index.js";
+import { partition, type Recursive, runRecursive } from "../support/index.js";
 import { normalizingRules } from "./family.js";
 
 const rule = normalizingRules("pushdown");

@@ -1,5 +1,5 @@
-import { didYouMean, fail } from "../algebra/index.js";
 import type { Rule } from "../memo/index.js";
+import { didYouMean, fail } from "../support/index.js";
 
 export function rulesNamed(rules: readonly Rule[], name: string): Rule[] {
   const found = rules.filter((rule) => rule.name === name || rule.family === name);

@@ -11,7 +11,6 @@ import {
   isNot,
   literal,
   mapArgs,
-  memoized,
   not,
   operandOfIsNot,
   or,
@@ -19,9 +18,8 @@ import {
   type Scalar,
   scalarKey,
   TRUE,
-  uniqueBy,
-  unlessItFails,
 } from "../algebra/index.js";
+import { memoized, uniqueBy, unlessItFails } from "../support/index.js";
 
 const NEGATED = { "=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<" } as const;
 

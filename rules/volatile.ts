@@ -8,13 +8,12 @@ import {
   isVolatile,
   mapScalars,
   type Projection,
-  partition,
   scalarsOf,
-  unsupported,
   withColumnsOf,
   withInputs,
 } from "../algebra/index.js";
 import { defineRule, match } from "../memo/index.js";
+import { partition, unsupported } from "../support/index.js";
 import { withFiltersAsCases } from "./subqueries/hoist.js";
 
 export const isolateVolatileCalls = defineRule({

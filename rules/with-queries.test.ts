@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { describedDatabase } from "../database/index.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
+import { nodesOf } from "../support/index.js";
 
 const db = describedDatabase("CREATE TABLE t (id integer PRIMARY KEY, k integer)", () => ({
   rows: 1e6,

@@ -6,21 +6,19 @@ import {
   concretePlan,
   copyPlan,
   filter,
-  getOrAdd,
   type Logical,
-  nodesOf,
   outputColumns,
   project,
   renameInScalar,
   renaming,
   rewritePlan,
   type Scalar,
-  sum,
   type With,
   type WithScan,
   withInputs,
 } from "../algebra/index.js";
 import { defineRule, match, type RuleContext } from "../memo/index.js";
+import { getOrAdd, nodesOf, sum } from "../support/index.js";
 
 /** Inlining WITH queries into each other would double the plan at each level. */
 const MAX_INLINED_OPERATORS = 300;

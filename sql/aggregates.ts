@@ -6,7 +6,6 @@ import {
   castTo,
   checkedComparison,
   coalesce,
-  fail,
   ifElse,
   isAggregateName,
   isNot,
@@ -15,6 +14,7 @@ import {
   type Scalar,
   typed,
 } from "../algebra/index.js";
+import { fail } from "../support/index.js";
 
 /** Aggregates the rows that meet the condition, and returns the result's column. */
 export type AggregateMaker = (name: AggregateName, argument: Scalar, condition?: Scalar) => Scalar;

@@ -1,6 +1,6 @@
 // Helpers for the parser's tree, in which each node is an object with one key that names its kind.
 import type { Node } from "libpg-query";
-import { fail, unsupported } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 
 type KindOf<N> = N extends unknown ? keyof N : never;
 export type NodeKind = KindOf<Node>;

@@ -10,14 +10,12 @@ import {
   call,
   castTo,
   columnsOfAll,
-  fail,
-  getOrAdd,
   literal,
   type Scalar,
   TRUE,
   typed,
-  unsupported,
 } from "../algebra/index.js";
+import { fail, getOrAdd, unsupported } from "../support/index.js";
 import { type AggregateMaker, spellAggregate } from "./aggregates.js";
 import { unqualified } from "./ast.js";
 import { bindExpression, bindList, bindPredicate } from "./expressions.js";

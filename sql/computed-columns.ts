@@ -1,7 +1,6 @@
 import {
   type Column,
   type ColumnFactory,
-  getOrAdd,
   type Logical,
   type Order,
   outputColumns,
@@ -11,6 +10,7 @@ import {
   type Scalar,
   scalarKey,
 } from "../algebra/index.js";
+import { getOrAdd } from "../support/index.js";
 import type { SortItem } from "./select-state.js";
 
 /** Gives expressions over a plan a column each, for the operators that take only columns. */

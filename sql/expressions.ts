@@ -7,7 +7,6 @@ import {
   castTo,
   checkedComparison,
   coalesce,
-  fail,
   int,
   is,
   isNot,
@@ -21,9 +20,9 @@ import {
   type Scalar,
   typed,
   unify,
-  unsupported,
   valueFor,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { bodyOf, describe, expect, locationOf, names, present, unqualified } from "./ast.js";
 import { bindCall } from "./calls.js";
 import { bindGroupingCall } from "./grouping-sets.js";

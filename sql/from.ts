@@ -6,7 +6,6 @@ import {
   checkedComparison,
   checkLimit,
   coalesce,
-  fail,
   join,
   type Logical,
   type Order,
@@ -16,8 +15,8 @@ import {
   type Scalar,
   scan,
   unify,
-  unsupported,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { bodyOf, describe, expect, locationOf, names, present } from "./ast.js";
 import { bindPredicate } from "./expressions.js";
 import { bindQuery } from "./query.js";

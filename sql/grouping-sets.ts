@@ -7,7 +7,6 @@ import {
   type Column,
   type ColumnFactory,
   extend,
-  fail,
   filter,
   ifElse,
   join,
@@ -18,9 +17,9 @@ import {
   type Scalar,
   scalarKey,
   TRUE,
-  uniqueBy,
   values,
 } from "../algebra/index.js";
+import { fail, uniqueBy } from "../support/index.js";
 import { bodyOf } from "./ast.js";
 import type { Scope } from "./scope.js";
 

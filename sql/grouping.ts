@@ -6,7 +6,6 @@ import {
   columnList,
   columnsOf,
   extend,
-  fail,
   formatColumn,
   type Logical,
   mapArgs,
@@ -15,6 +14,7 @@ import {
   type Scalar,
   typed,
 } from "../algebra/index.js";
+import { fail } from "../support/index.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { type GroupingSets, groupBySets } from "./grouping-sets.js";
 import type { Scope } from "./scope.js";

@@ -1,5 +1,6 @@
 // The language of hints: `Leading((a b) (c d)) HashJoin(a b)`.
-import { didYouMean, fail, type Hint, type HintedJoin, type JoinAlgorithm } from "../algebra/index.js";
+import type { Hint, HintedJoin, JoinAlgorithm } from "../algebra/index.js";
+import { didYouMean, fail } from "../support/index.js";
 
 const ALGORITHMS = new Map<string, JoinAlgorithm>([
   ["HashJoin", "hash"],

@@ -3,7 +3,6 @@ import {
   type ColumnSchema,
   castTo,
   commonType,
-  fail,
   literal,
   type Output,
   oneRow,
@@ -11,9 +10,9 @@ import {
   project,
   type Scalar,
   type TableSchema,
-  unsupported,
   values,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { expect, locationOf, present } from "./ast.js";
 import { bindExpression } from "./expressions.js";
 import { bindQuery } from "./query.js";

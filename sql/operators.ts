@@ -11,7 +11,6 @@ import {
   commonType,
   commonTypeOf,
   comparedWith,
-  fail,
   inList,
   isVolatile,
   not,
@@ -20,8 +19,8 @@ import {
   sizeOf,
   typed,
   unify,
-  unsupported,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { bodyOf, expect, unqualified } from "./ast.js";
 import { bindExpression, bindList } from "./expressions.js";
 import type { Scope } from "./scope.js";

@@ -7,16 +7,15 @@ import {
   checkedComparison,
   columnsOf,
   evaluateConstant,
-  fail,
   ifElse,
   isNumber,
   literal,
   type Scalar,
   scalarKey,
   typed,
-  unsupported,
   type Window,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import type { AggregateMaker } from "./aggregates.js";
 import type { Numbering, SortItem } from "./select-state.js";
 

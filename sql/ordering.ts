@@ -7,7 +7,6 @@ import {
   columnsOf,
   compare,
   evaluateConstant,
-  fail,
   filter,
   hasParameter,
   hasSubquery,
@@ -17,9 +16,8 @@ import {
   numberRows,
   type Scalar,
   scalarKey,
-  uniqueBy,
-  unsupported,
 } from "../algebra/index.js";
+import { fail, uniqueBy, unsupported } from "../support/index.js";
 import { bodyOf, expect, present } from "./ast.js";
 import { bindExpression } from "./expressions.js";
 import { type BoundQuery, type Field, findField, NO_NAMES, nestedScope, type Scope } from "./scope.js";

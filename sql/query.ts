@@ -7,14 +7,13 @@ import {
   commonTypeOf,
   distinct,
   extend,
-  fail,
   type Projection,
   paddedTo,
   type SetOperation,
   setOperation,
-  unsupported,
   values,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { bodyOf, expect, present } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { bindExpression, bindList } from "./expressions.js";

@@ -1,19 +1,7 @@
 // What the names in a query refer to.
 import type { SelectStmt } from "libpg-query";
-import {
-  type Column,
-  type ColumnFactory,
-  didYouMean,
-  fail,
-  type Literal,
-  type Logical,
-  type Order,
-  type Scalar,
-  type Scan,
-  type TableSchema,
-  type Value,
-  type With,
-} from "../algebra/index.js";
+import type { Column, ColumnFactory, Literal, Logical, Order, Scalar, Scan, TableSchema, Value, With } from "../algebra/index.js";
+import { didYouMean, fail } from "../support/index.js";
 import type { SelectState } from "./select-state.js";
 import type { Source } from "./source.js";
 

@@ -1,5 +1,5 @@
 import type { Node } from "libpg-query";
-import { fail, flatMap } from "../algebra/index.js";
+import { fail, flatMap } from "../support/index.js";
 import { bodyOf, expect, names, unqualified } from "./ast.js";
 import { bindExpression } from "./expressions.js";
 import { type Field, resolveRelation, type Scope } from "./scope.js";

@@ -8,7 +8,6 @@ import {
   columnsOfAll,
   distinct,
   equals,
-  fail,
   filter,
   isVolatile,
   type Logical,
@@ -21,8 +20,8 @@ import {
   type Scalar,
   scalarKey,
   typed,
-  unsupported,
 } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { expect } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { bindExpression, bindPredicate } from "./expressions.js";

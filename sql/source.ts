@@ -1,18 +1,8 @@
 // SQL text, parsed by PostgreSQL's own parser, and places in it.
 
 import { hasSqlDetails, loadModule, type Node, parseSync, scanSync } from "libpg-query";
-import {
-  CascadesError,
-  checkLimit,
-  exceedLimit,
-  fail,
-  type Hint,
-  locate,
-  messageOf,
-  once,
-  type Place,
-  unsupported,
-} from "../algebra/index.js";
+import { checkLimit, exceedLimit, type Hint } from "../algebra/index.js";
+import { CascadesError, fail, locate, messageOf, once, type Place, unsupported } from "../support/index.js";
 import { isMeaningless, withoutPsqlCommands } from "./dumps.js";
 import { parseHints } from "./hints.js";
 

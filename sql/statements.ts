@@ -1,19 +1,8 @@
 // Statements, bound against a schema. Carrying them out is the database's job.
 
 import type { AlterTableStmt, CreateTableAsStmt, DropStmt, Node, ViewStmt } from "libpg-query";
-import {
-  CascadesError,
-  ColumnFactory,
-  fail,
-  type IndexSchema,
-  isUnsupported,
-  messageOf,
-  type Output,
-  output,
-  type TableSchema,
-  unsupported,
-  type Value,
-} from "../algebra/index.js";
+import { ColumnFactory, type IndexSchema, type Output, output, type TableSchema, type Value } from "../algebra/index.js";
+import { CascadesError, fail, isUnsupported, messageOf, unsupported } from "../support/index.js";
 import { describe, expect, names, present } from "./ast.js";
 import { isMeaningless, isMeaninglessChange } from "./dumps.js";
 import { bindInsertedRows } from "./insert.js";

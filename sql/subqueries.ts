@@ -1,5 +1,6 @@
 import type { SubLink } from "libpg-query";
-import { fail, not, type Scalar, subquery, unsupported } from "../algebra/index.js";
+import { not, type Scalar, subquery } from "../algebra/index.js";
+import { fail, unsupported } from "../support/index.js";
 import { expect, unqualified } from "./ast.js";
 import { applyOperator, bindRow } from "./operators.js";
 import { bindQuery } from "./query.js";

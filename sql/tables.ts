@@ -6,21 +6,18 @@ import {
   type ColumnSchema,
   checkLimit,
   commonType,
-  didYouMean,
   evaluateConstant,
   type ForeignKey,
-  fail,
   filter,
   type IndexSchema,
   isNumber,
-  isUnsupported,
   parseDatum,
   type Scalar,
   scan,
   type TableSchema,
   uniqueKeysOf,
-  unsupported,
 } from "../algebra/index.js";
+import { didYouMean, fail, isUnsupported, unsupported } from "../support/index.js";
 import { bodyOf, expect, inWords, names, present } from "./ast.js";
 import { bindExpression, bindPredicate } from "./expressions.js";
 import { assignTo } from "./insert.js";

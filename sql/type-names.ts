@@ -1,5 +1,6 @@
 import type { TypeName as TypeNode } from "libpg-query";
-import { type ColumnSchema, type DeclaredType, didYouMean, fail, type TypeName, unsupported } from "../algebra/index.js";
+import type { ColumnSchema, DeclaredType, TypeName } from "../algebra/index.js";
+import { didYouMean, fail, unsupported } from "../support/index.js";
 import { bodyOf, unqualified } from "./ast.js";
 
 /** By the names that the parser gives them. */

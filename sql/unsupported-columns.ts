@@ -1,7 +1,6 @@
 // A column of an unsupported type matters only if a query does something with it.
 import {
   ColumnSet,
-  fail,
   type Logical,
   nodesWithSubqueries,
   operandColumnsOf,
@@ -10,6 +9,7 @@ import {
   scalarsOf,
   subexpressionsOf,
 } from "../algebra/index.js";
+import { fail } from "../support/index.js";
 
 /** Passing it on, as `SELECT *` in a subquery does, is no use yet. */
 export function refuseUnsupportedColumns(plan: Logical, scans: readonly Scan[]): void {

@@ -1,5 +1,6 @@
 // Puts the windows that a SELECT's expressions have asked for into its plan.
-import { type ColumnFactory, extend, type Logical, mapScalars, unsupported, type Window } from "../algebra/index.js";
+import { type ColumnFactory, extend, type Logical, mapScalars, type Window } from "../algebra/index.js";
+import { unsupported } from "../support/index.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { type Grouping, ungroupedRows } from "./grouping.js";
 import type { GroupingSets } from "./grouping-sets.js";

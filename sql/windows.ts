@@ -9,12 +9,10 @@ import {
   decimal,
   evaluateConstant,
   type Frame,
-  fail,
   formatFrame,
   isInteger,
   isNumber,
   literal,
-  memoized,
   paddedLengthOf,
   paddedTo,
   resolveFunction,
@@ -23,12 +21,12 @@ import {
   type TypeName,
   typed,
   unify,
-  unsupported,
   WINDOW_FUNCTIONS,
   type Window,
   type WindowCall,
   widensTo,
 } from "../algebra/index.js";
+import { fail, memoized, unsupported } from "../support/index.js";
 import { argumentsOf, bindAggregate } from "./calls.js";
 import { bindExpression, bindList } from "./expressions.js";
 import { bindSortItems } from "./ordering.js";

@@ -4,7 +4,6 @@ import {
   type Column,
   checkLimit,
   copyPlan,
-  fail,
   hasVolatileCall,
   type Logical,
   nodesWithSubqueries,
@@ -12,9 +11,8 @@ import {
   outerColumns,
   type Renaming,
   renaming,
-  uniqueBy,
-  unsupported,
 } from "../algebra/index.js";
+import { fail, uniqueBy, unsupported } from "../support/index.js";
 import { expect, names, present } from "./ast.js";
 import { bindQuery } from "./query.js";
 import { type Binder, type BoundQuery, NO_NAMES, nestedScope, renameFields, type Scope } from "./scope.js";

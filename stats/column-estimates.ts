@@ -8,13 +8,10 @@ import {
   columnsOf,
   columnsOfAll,
   determinedColumns,
-  fail,
-  getOrAdd,
   hasParameter,
   isNotNull,
   type Logical,
   notNullColumns,
-  once,
   operandOfIsNot,
   outputColumns,
   rejectsNulls,
@@ -22,10 +19,10 @@ import {
   type Scan,
   type SetOperation,
   type Synopsis,
-  sum,
   uniqueKeysOf,
   type WithScan,
 } from "../algebra/index.js";
+import { fail, getOrAdd, once, sum } from "../support/index.js";
 import { type Distribution, type Distributions, GUESS, UNKNOWN } from "./distribution.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
 import { distributionOf, selectivityOfAll } from "./selectivity.js";

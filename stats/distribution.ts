@@ -8,11 +8,10 @@ import {
   type HashKey,
   hashKey,
   like,
-  memoized,
   type PresentDatum,
   type Scan,
-  sum,
 } from "../algebra/index.js";
+import { memoized, sum } from "../support/index.js";
 import { chanceAllEqual, commonBuckets } from "./bucket-joins.js";
 import type { BucketShares } from "./filtered-sample.js";
 

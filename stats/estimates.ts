@@ -1,21 +1,16 @@
 // Estimates for the plans of one query: how many rows, and how wide.
 
 import {
-  blamedOn,
   type Catalog,
   type Column,
   ColumnSet,
   columnList,
   determinedColumns,
-  fail,
-  foldTree,
-  getOrAdd,
   innerJoinsOf,
   isJoinLike,
   isKey,
   type JoinLike,
   type Logical,
-  nodesOf,
   notDistinct,
   type Operator,
   outputColumns,
@@ -26,11 +21,11 @@ import {
   type SetOperation,
   type Size,
   sets,
-  sum,
   type TypeName,
   uniqueKeysOf,
   type WithScan,
 } from "../algebra/index.js";
+import { blamedOn, fail, foldTree, getOrAdd, nodesOf, sum } from "../support/index.js";
 import { commonBuckets, shareMatched } from "./bucket-joins.js";
 import { ColumnEstimates } from "./column-estimates.js";
 import { GUESS } from "./distribution.js";

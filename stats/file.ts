@@ -1,14 +1,10 @@
 // statistics.json, format 1.
 import * as z from "zod";
 import {
-  byName,
-  CascadesError,
   type Catalog,
   type ColumnSchema,
   type ColumnStatistics,
   compareData,
-  didYouMean,
-  fail,
   formatDatum,
   type KeyBuckets,
   type KeyDomain,
@@ -17,8 +13,8 @@ import {
   type Synopsis,
   type TableSchema,
   type TableStatistics,
-  validate,
 } from "../algebra/index.js";
+import { byName, CascadesError, didYouMean, fail, validate } from "../support/index.js";
 
 const value = z.union([z.number(), z.string(), z.boolean()]);
 const fraction = z.number().min(0).max(1);

@@ -1,6 +1,7 @@
 // What a table's synopsis says about the rows that pass a filter.
 
-import { getOrAdd, type KeyBuckets, type KeyDomain, memoized, type Scalar, type Synopsis, sum } from "../algebra/index.js";
+import type { KeyBuckets, KeyDomain, Scalar, Synopsis } from "../algebra/index.js";
+import { getOrAdd, memoized, sum } from "../support/index.js";
 import { rowTest } from "./row-tests.js";
 
 /** How some rows are spread over the buckets of a key domain. */

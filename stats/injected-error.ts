@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { aliasesOf, bitsOf, seededRandom, validate } from "../algebra/index.js";
+import { aliasesOf, bitsOf } from "../algebra/index.js";
+import { seededRandom, validate } from "../support/index.js";
 import type { Estimator } from "./estimator.js";
 
 const format = z.strictObject({ factor: z.number().min(1), seed: z.int().default(1) });

@@ -6,8 +6,6 @@ import {
   columnsOf,
   equalitiesIn,
   equatedColumns,
-  flatMap,
-  getOrAdd,
   mergeClasses,
   type RelationSet,
   type Scalar,
@@ -15,6 +13,7 @@ import {
   sets,
   uniqueKeysOf,
 } from "../algebra/index.js";
+import { flatMap, getOrAdd } from "../support/index.js";
 import { commonBuckets, correlationOf, type Link } from "./bucket-joins.js";
 import { type Distribution, type Distributions, logChanceAllEqual } from "./distribution.js";
 import { selectivity } from "./selectivity.js";

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { aliasesOf, derivedProperty, fail, type Logical, nodesOf, validate } from "../algebra/index.js";
+import { aliasesOf, derivedProperty, type Logical } from "../algebra/index.js";
+import { fail, nodesOf, validate } from "../support/index.js";
 import type { Estimator } from "./estimator.js";
 
 const format = z.object({

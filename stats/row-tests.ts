@@ -7,9 +7,8 @@ import {
   evaluate,
   type Scalar,
   type Synopsis,
-  unlessItFails,
-  unsupported,
 } from "../algebra/index.js";
+import { unlessItFails, unsupported } from "../support/index.js";
 
 /** Whether the predicate is true of a row. */
 export function rowTest(predicate: Scalar, synopsis: Synopsis): (row: number) => boolean {

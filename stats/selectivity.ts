@@ -1,5 +1,6 @@
 // The fraction of rows that predicates keep. Different columns are taken to be independent.
-import { type Comparison, columnsOf, getOrAdd, mirror, type PresentDatum, type Scalar, sum } from "../algebra/index.js";
+import { type Comparison, columnsOf, mirror, type PresentDatum, type Scalar } from "../algebra/index.js";
+import { getOrAdd, sum } from "../support/index.js";
 import {
   type Distribution,
   type Distributions,

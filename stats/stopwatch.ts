@@ -1,5 +1,6 @@
 // Statistics are collected when they are first asked for. That time is no fault of whoever happens to ask.
-import { type Catalog, getOrAdd, type TableStatistics } from "../algebra/index.js";
+import type { Catalog, TableStatistics } from "../algebra/index.js";
+import { getOrAdd } from "../support/index.js";
 
 let elapsed = 0;
 const wrappers = new WeakMap<TableStatistics, TableStatistics>();

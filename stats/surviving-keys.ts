@@ -1,14 +1,7 @@
 // How many distinct values of a column are left after inner joins. A key survives if every column of its equality class
 // has it, in a row that survives that input's other joins.
-import {
-  type Column,
-  type EqualityClass,
-  equalitiesIn,
-  flatMap,
-  type KeyDomain,
-  mergeClasses,
-  type Scalar,
-} from "../algebra/index.js";
+import { type Column, type EqualityClass, equalitiesIn, type KeyDomain, mergeClasses, type Scalar } from "../algebra/index.js";
+import { flatMap } from "../support/index.js";
 import { commonBuckets } from "./bucket-joins.js";
 import type { JoinInput } from "./inner-joins.js";
 

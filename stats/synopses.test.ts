@@ -2,13 +2,13 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { nodesOf } from "../algebra/index.js";
 import { demoWorkload } from "../benchmarks/index.js";
 import { cOut } from "../cost/index.js";
 import { databaseOf, emptyDatabase, exactEstimator, openDatabase, qError } from "../database/index.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
 import { createTableSql } from "../sql/index.js";
 import { ColumnTable } from "../storage/index.js";
+import { nodesOf } from "../support/index.js";
 import { KeyCounts } from "./collection/key-counts.js";
 import { histogramEstimator, readStatistics, synopsisEstimator, withInjectedError } from "./index.js";
 

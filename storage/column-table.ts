@@ -1,4 +1,5 @@
-import { type Datum, fail, getOrAdd, type HashKey, hashKey, rowKey } from "../algebra/index.js";
+import { type Datum, type HashKey, hashKey, rowKey } from "../algebra/index.js";
+import { fail, getOrAdd } from "../support/index.js";
 import { SortedIndex } from "./sorted-index.js";
 
 /** Rows, as one array of values for each column name. */

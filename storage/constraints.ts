@@ -1,19 +1,17 @@
 // The optimizer trusts keys, NOT NULL and foreign keys, so no row may break them.
 import {
   type Column,
-  type Condition,
   type Datum,
   evaluate,
   type ForeignKey,
-  fail,
   formatLiteral,
   formatScalar,
   type HashKey,
   isNotNull,
   type TableSchema,
   uniqueKeysOf,
-  unsupported,
 } from "../algebra/index.js";
+import { type Condition, fail, unsupported } from "../support/index.js";
 import { type Columns, type ColumnTable, keyAt } from "./column-table.js";
 
 function refuseRow(

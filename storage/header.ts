@@ -1,5 +1,6 @@
 // How a file's columns become a table's.
-import { type ColumnSchema, checkLimit, fail, type TableSchema } from "../algebra/index.js";
+import { type ColumnSchema, checkLimit, type TableSchema } from "../algebra/index.js";
+import { fail } from "../support/index.js";
 import type { ColumnTable } from "./column-table.js";
 
 export type Warn = (message: string) => void;

@@ -1,5 +1,5 @@
 // V8 ends the process when its heap is full, so whatever grows with the input asks here first.
-import { fail } from "../algebra/index.js";
+import { fail } from "../support/index.js";
 
 const v8 = globalThis.process?.versions?.node ? await import("node:v8") : undefined;
 

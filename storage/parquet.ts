@@ -1,20 +1,16 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import {
-  CascadesError,
   type ColumnSchema,
   type Datum,
-  fail,
   findCast,
   fitColumn,
-  getOrAdd,
   type Int,
   int,
-  messageOf,
   type PresentDatum,
   type TableSchema,
   type TypeName,
-  unsupported,
 } from "../algebra/index.js";
+import { CascadesError, fail, getOrAdd, messageOf, unsupported } from "../support/index.js";
 import { ColumnTable } from "./column-table.js";
 import { columnNamesFor, matchHeader, type ReadTable, type Warn } from "./header.js";
 import { checkHeap } from "./heap.js";

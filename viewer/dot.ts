@@ -1,6 +1,6 @@
-import { nodesOf } from "../algebra/index.js";
 import type { DrawnNode } from "../benchmarks/drawing/index.js";
 import { formatNumber } from "../database/index.js";
+import { nodesOf } from "../support/index.js";
 
 const quoted = (text: string): string =>
   `"${text

@@ -1,9 +1,10 @@
 // Each group of the memo, with all that was tried for it.
 
-import { aliasesOf, getOrAdd } from "../algebra/index.js";
+import { aliasesOf } from "../algebra/index.js";
 import { formatRows } from "../benchmarks/drawing/index.js";
 import { formatExpression, formatNumber, formatRequirement } from "../database/index.js";
 import { type Alternative, type MemoView, requirementKey, type TraceEvent } from "../memo/index.js";
+import { getOrAdd } from "../support/index.js";
 import { alternativeName, whatFloorsSpare, whyPruned } from "./steps.js";
 
 export interface Contender {

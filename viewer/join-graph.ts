@@ -1,17 +1,8 @@
 // A query's tables, and the predicates between them.
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY, type SimulationNodeDatum } from "d3-force";
-import {
-  columnsOf,
-  definedColumnsOf,
-  formatScalar,
-  getOrAdd,
-  isJoinLike,
-  type Logical,
-  nodesOf,
-  scalarsOf,
-  usedColumns,
-} from "../algebra/index.js";
+import { columnsOf, definedColumnsOf, formatScalar, isJoinLike, type Logical, scalarsOf, usedColumns } from "../algebra/index.js";
 import { html, type Markup } from "../benchmarks/drawing/index.js";
+import { getOrAdd, nodesOf } from "../support/index.js";
 
 interface Table extends SimulationNodeDatum {
   readonly alias: string;

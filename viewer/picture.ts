@@ -1,9 +1,10 @@
 // All that the viewer shows of one query, as plain data.
-import { foldTree, formatOperator, type Logical, nodesOf, type PhysicalPlan } from "../algebra/index.js";
+import { formatOperator, type Logical, type PhysicalPlan } from "../algebra/index.js";
 import { type DrawnNode, drawPlan } from "../benchmarks/drawing/index.js";
 import { formatNumber, qError } from "../database/index.js";
 import type { Actuals } from "../executor/index.js";
 import type { Optimized } from "../memo/index.js";
+import { foldTree, nodesOf } from "../support/index.js";
 import { type GroupPicture, picturesOfGroups } from "./groups.js";
 import { drawJoinGraph } from "./join-graph.js";
 import { type Step, stepOf } from "./steps.js";

@@ -1,8 +1,9 @@
 // The playground is static files: its code, and one database.
-import { sum } from "../algebra/index.js";
+
 import type { Workload } from "../benchmarks/index.js";
 import { textChunks } from "../engines/index.js";
 import { writeStatistics } from "../stats/index.js";
+import { sum } from "../support/index.js";
 import { bundled, playgroundPage } from "./pages.js";
 import type { DatabaseFile, RowsFile } from "./protocol.js";
 

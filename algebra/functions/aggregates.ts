@@ -1,4 +1,4 @@
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import { compareData, type Datum, type PresentDatum } from "../values/datum.js";
 import type { Decimal } from "../values/decimal.js";
 import * as decimal from "../values/decimal.js";

@@ -1,6 +1,6 @@
 // The parts of timestamps and intervals, for EXTRACT and date_trunc.
 
-import { unsupported } from "../errors.js";
+import { unsupported } from "../../support/index.js";
 import { lower } from "../values/characters.js";
 import {
   type CalendarFields,

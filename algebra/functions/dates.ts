@@ -1,4 +1,4 @@
-import { fail, unsupported } from "../errors.js";
+import { fail, unsupported } from "../../support/index.js";
 import { roundHalfEven } from "../values/casts.js";
 import { dateOf, dateToTimestamp, daysInMonth, isInfinite, MICROS_PER_DAY, timestampToDate } from "../values/datetime.js";
 import * as decimal from "../values/decimal.js";

@@ -1,5 +1,4 @@
-import { getOrAdd } from "../collections.js";
-import { fail } from "../errors.js";
+import { fail, getOrAdd } from "../../support/index.js";
 
 const MAX_COMPILED = 1000;
 

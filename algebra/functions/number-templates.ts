@@ -1,5 +1,5 @@
 // to_char of a number, for templates of digits, group marks and a point.
-import { unsupported } from "../errors.js";
+import { unsupported } from "../../support/index.js";
 import type { Decimal } from "../values/decimal.js";
 import * as decimal from "../values/decimal.js";
 

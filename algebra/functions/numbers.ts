@@ -1,4 +1,4 @@
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import { fitFloat, roundHalfEven } from "../values/casts.js";
 import { isInfinite } from "../values/datetime.js";
 import type { Datum } from "../values/datum.js";

@@ -1,6 +1,6 @@
 // PostgreSQL's regular expressions, on an engine that never backtracks.
 import { RE2JS } from "re2js";
-import { fail, messageOf, unsupported } from "../errors.js";
+import { fail, messageOf, unsupported } from "../../support/index.js";
 import { compiledOnce } from "./like.js";
 
 const ESCAPES = new Map([

@@ -1,4 +1,4 @@
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import { lengthOf, lower, sliceOf, upper } from "../values/characters.js";
 import type { Datum } from "../values/datum.js";
 import type { TypeName } from "../values/types.js";

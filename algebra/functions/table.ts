@@ -1,10 +1,7 @@
 // The table of operators and functions: the built-in ones, and those that users register.
 import * as z from "zod";
-import { memoized } from "../attached.js";
-import { fail, messageOf, unsupported } from "../errors.js";
+import { callback, didYouMean, fail, memoized, messageOf, unsupported, validate } from "../../support/index.js";
 import type { Call } from "../scalar/scalar.js";
-import { didYouMean } from "../suggest.js";
-import { callback, validate } from "../validate.js";
 import { compareData, type Datum, notDistinctData } from "../values/datum.js";
 import type { Int } from "../values/integers.js";
 import { fromValue, toValue, type Value } from "../values/text-forms.js";

@@ -1,6 +1,7 @@
 // Small constructors for rules, tests and the binder. Those that would do nothing return their input.
+
+import { uniqueBy } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
-import { uniqueBy } from "../collections.js";
 import { type AggregateName, resolveAggregate } from "../functions/aggregates.js";
 import { columnList, outputColumns } from "../properties/columns.js";
 import {

@@ -1,8 +1,9 @@
 // A column's id stands for one column of the query, so a plan that is used twice needs other ids the second time.
+
+import { nodesOf } from "../../support/index.js";
 import { ColumnSet } from "../column-set.js";
 import { columnList, outputColumns } from "../properties/columns.js";
 import { derivedProperty } from "../properties/derive.js";
-import { nodesOf } from "../recursion.js";
 import type { Column, ColumnFactory, Scalar } from "../scalar/scalar.js";
 import type { Logical } from "./logical.js";
 import {

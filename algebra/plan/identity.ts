@@ -1,8 +1,7 @@
 // Strings that are equal exactly when two expressions, or two operators, are the same.
 
-import { memoized } from "../attached.js";
+import { memoized, nodesOf } from "../../support/index.js";
 import { columnsOf } from "../properties/columns.js";
-import { nodesOf } from "../recursion.js";
 import { type Column, ColumnFactory, mirror, type Scalar, type Subquery } from "../scalar/scalar.js";
 import { formatDatum } from "../values/text-forms.js";
 import { formatType } from "../values/types.js";

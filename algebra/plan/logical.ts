@@ -1,7 +1,7 @@
 // The logical algebra: what to compute. Nodes are immutable, and refer to columns by id, never by position.
 
+import { fail } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
-import { fail } from "../errors.js";
 import type { AggregateName } from "../functions/aggregates.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Hint } from "./hints.js";

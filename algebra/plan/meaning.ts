@@ -1,8 +1,7 @@
 // From a physical plan back to the logical one that it computes, join for join.
 
+import { fail, foldTree, unsupported } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
-import { fail, unsupported } from "../errors.js";
-import { foldTree } from "../recursion.js";
 import { compare, equals, type Scalar } from "../scalar/scalar.js";
 import { filter, join } from "./constructors.js";
 import { keyPredicate } from "./format.js";

@@ -1,4 +1,4 @@
-import { foldTree } from "../recursion.js";
+import { foldTree } from "../../support/index.js";
 import { missingParameter } from "../scalar/evaluate.js";
 import { type Literal, literal, type Parameter } from "../scalar/scalar.js";
 import { fromValue, type Value } from "../values/text-forms.js";

@@ -1,8 +1,7 @@
 // Reading and replacing the parts of a logical node, whatever its operator.
 
-import { flatMap, mapSame } from "../collections.js";
+import { flatMap, foldTree, mapSame, nodesOf } from "../../support/index.js";
 import { partsOf } from "../properties/derive.js";
-import { foldTree, nodesOf } from "../recursion.js";
 import { hasSubquery, rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
 import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
 import type { AggregateCall, Logical } from "./logical.js";

@@ -1,5 +1,5 @@
 // Window functions, and the frames of rows that they see.
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import { formatScalar } from "../scalar/format.js";
 import type { Column, Literal, Scalar } from "../scalar/scalar.js";
 import { call, castTo, checkedComparison } from "../scalar/typing.js";

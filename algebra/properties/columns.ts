@@ -1,6 +1,5 @@
 // Which columns a plan yields, and which it needs from outside.
-import { memoized } from "../attached.js";
-import { uniqueBy } from "../collections.js";
+import { memoized, uniqueBy } from "../../support/index.js";
 import { ColumnSet } from "../column-set.js";
 import { isJoinLike, keepsRightColumns, type Logical } from "../plan/logical.js";
 import { definedColumnsOf, operandColumnsOf, scalarsOf } from "../plan/rewrite.js";

@@ -1,6 +1,5 @@
-import { Attached } from "../attached.js";
+import { Attached, foldTree } from "../../support/index.js";
 import type { GroupReference, Logical, MultiJoin } from "../plan/logical.js";
-import { foldTree } from "../recursion.js";
 
 /** A node that is an operator in its own right, and does not stand for other plans. */
 export type Operator = Exclude<Logical, GroupReference | MultiJoin>;

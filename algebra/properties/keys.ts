@@ -1,7 +1,7 @@
 // Keys and functional dependencies. Here NULLs count as equal to each other, as they do in GROUP BY.
 
+import { flatMap } from "../../support/index.js";
 import { uniqueKeysOf } from "../catalog.js";
-import { flatMap } from "../collections.js";
 import { ColumnSet } from "../column-set.js";
 import type { JoinLike, Logical, Scan } from "../plan/logical.js";
 import type { Scalar } from "../scalar/scalar.js";

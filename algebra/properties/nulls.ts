@@ -1,7 +1,7 @@
 // What is known about NULLs: which predicates they fail, and which columns never hold one.
 
+import { flatMap } from "../../support/index.js";
 import { isNotNull } from "../catalog.js";
-import { flatMap } from "../collections.js";
 import { ColumnSet } from "../column-set.js";
 import { functionOf } from "../functions/table.js";
 import { subexpressionsOf } from "../scalar/rewrite.js";

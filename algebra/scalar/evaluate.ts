@@ -1,7 +1,6 @@
 // What a scalar expression means, one row at a time.
 
-import { memoized } from "../attached.js";
-import { fail } from "../errors.js";
+import { fail, memoized } from "../../support/index.js";
 import { functionOf } from "../functions/table.js";
 import { type Conversion, findCast } from "../values/casts.js";
 import { compareData, type Datum, equalData, hashKey, notDistinctData, type PresentDatum } from "../values/datum.js";

@@ -1,5 +1,4 @@
-import { memoized } from "../attached.js";
-import { mapSame, sum } from "../collections.js";
+import { mapSame, memoized, sum } from "../../support/index.js";
 import type { Scalar } from "./scalar.js";
 
 /** The expression with each operand changed, or the expression itself if none changes. */

@@ -1,6 +1,6 @@
 // Scalar expressions. Every node keeps its operands in `args`, so one walk serves them all.
 
-import { flatMap, getOrAdd } from "../collections.js";
+import { flatMap, getOrAdd } from "../../support/index.js";
 import type { ColumnId } from "../column-set.js";
 import { checkLimit } from "../limits.js";
 import type { Logical } from "../plan/logical.js";

@@ -1,6 +1,6 @@
 // Constructors that check their operands' types and add the casts that SQL leaves unsaid.
 
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import { resolveFunction } from "../functions/table.js";
 import { findCast } from "../values/casts.js";
 import { withoutPadding } from "../values/characters.js";

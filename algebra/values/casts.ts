@@ -1,4 +1,4 @@
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import { lengthOf, sliceOf, withoutPadding } from "./characters.js";
 import { dateToTimestamp, roundTimestamp, timestampToDate } from "./datetime.js";
 import type { PresentDatum } from "./datum.js";

@@ -1,5 +1,5 @@
 // A date is a count of days since 1970, and a timestamp a count of microseconds. Both may be ±Infinity.
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import type { Int } from "./integers.js";
 import * as int from "./integers.js";
 

@@ -1,6 +1,6 @@
 // Roots, powers and logarithms of `numeric`. Like PostgreSQL, each keeps about 16 digits, and no fewer places than its arguments.
 import { Decimal as Real } from "decimal.js";
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
 

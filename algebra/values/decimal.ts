@@ -1,4 +1,4 @@
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import type { Int } from "./integers.js";
 import * as int from "./integers.js";
 

@@ -1,4 +1,4 @@
-import { fail } from "../errors.js";
+import { fail } from "../../support/index.js";
 import type { IntegerType } from "./types.js";
 
 /** An exact integer: a `number` whenever that is safe, and a `bigint` only beyond. So `===` compares them. */

@@ -1,4 +1,4 @@
-import { fail, unsupported } from "../errors.js";
+import { fail, unsupported } from "../../support/index.js";
 import { roundHalfEven } from "./casts.js";
 import { calendarFields, dateOf, dateToTimestamp, daysInMonth, isInfinite, MICROS_PER_DAY, microsOfDay } from "./datetime.js";
 import type { Decimal } from "./decimal.js";

@@ -1,5 +1,5 @@
 // Values as PostgreSQL reads and prints them, and as the API hands them out.
-import { fail, unsupported } from "../errors.js";
+import { fail, unsupported } from "../../support/index.js";
 import { dateToTimestamp, formatTimestamp, parseDate, parseTimestamp } from "./datetime.js";
 import type { Datum, PresentDatum } from "./datum.js";
 import type { Decimal } from "./decimal.js";

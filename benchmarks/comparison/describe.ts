@@ -1,6 +1,7 @@
-import { foldTree, formatOperator, type Logical, Meanings, nodesOf, type PhysicalPlan } from "../../algebra/index.js";
+import { formatOperator, type Logical, Meanings, type PhysicalPlan } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
 import { Estimates, type Estimator } from "../../stats/index.js";
+import { foldTree, nodesOf } from "../../support/index.js";
 import type { PlanNode } from "../report/format.js";
 
 /** Only for the nodes that the estimator knows. */

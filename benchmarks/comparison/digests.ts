@@ -1,7 +1,8 @@
 // Short stand-ins for a result, to tell whether two plans returned the same rows.
 import { createHash } from "node:crypto";
-import { type Datum, isFloat, nodesOf, type PhysicalPlan, rowKey } from "../../algebra/index.js";
+import { type Datum, isFloat, type PhysicalPlan, rowKey } from "../../algebra/index.js";
 import type { Relation } from "../../executor/index.js";
+import { nodesOf } from "../../support/index.js";
 
 /** Rows count as a bag. Floats are rounded, since the order of a sum changes its last digits. */
 function digest({ columns, rows }: Relation, positions: readonly number[]): string {

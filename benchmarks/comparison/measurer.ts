@@ -1,19 +1,12 @@
 // Measures queries under every configuration. What fails becomes part of the result.
 
-import {
-  CascadesError,
-  getOrAdd,
-  isPhysicalJoin,
-  messageOf,
-  nodesOf,
-  nodesWithSubqueries,
-  type PhysicalPlan,
-} from "../../algebra/index.js";
+import { isPhysicalJoin, nodesWithSubqueries, type PhysicalPlan } from "../../algebra/index.js";
 import { type CostModel, cOut, defaultCostModel } from "../../cost/index.js";
 import { countingEstimator, type Database, type OptimizerOptions, qError, readJsonFile } from "../../database/index.js";
 import { type Actuals, execute } from "../../executor/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { type Estimator, knownCardinalities, synopsisEstimator } from "../../stats/index.js";
+import { CascadesError, getOrAdd, messageOf, nodesOf } from "../../support/index.js";
 import { costModelFrom, loadConfiguration, type Truths } from "../configuration.js";
 import type { Measurement, QueryResult } from "../report/format.js";
 import { percentile, timed } from "../timing.js";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import * as z from "zod";
-import { fail, validate } from "../../algebra/index.js";
 import { readJsonFile } from "../../database/index.js";
 import { csvSettingsFormat } from "../../storage/index.js";
+import { fail, validate } from "../../support/index.js";
 import { type Configuration, configurationFormat, costModelFormat } from "../configuration.js";
 
 const JOIN_SPACES: Configuration[] = [{ joinSpace: "bushy" }, { joinSpace: "zig-zag" }, { joinSpace: "left-deep" }];

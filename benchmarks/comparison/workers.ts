@@ -2,8 +2,8 @@
 
 import { once } from "node:events";
 import { parentPort, Worker, workerData } from "node:worker_threads";
-import { fail } from "../../algebra/index.js";
 import { packageFile } from "../../engines/index.js";
+import { fail } from "../../support/index.js";
 import type { QueryResult } from "../report/format.js";
 import { Measurer } from "./measurer.js";
 import type { BenchmarkSettings } from "./options.js";

@@ -1,5 +1,5 @@
 // A report against an earlier one.
-import { fail } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 import { geometricMean } from "../timing.js";
 import type { Measurement, Report } from "./format.js";
 import { costRatio, formatRatio } from "./summary.js";

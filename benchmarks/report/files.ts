@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { stringify } from "csv-stringify/sync";
-import { validate } from "../../algebra/index.js";
 import { readJsonFile } from "../../database/index.js";
+import { validate } from "../../support/index.js";
 import { defuseFormula, writeWhole } from "../files.js";
 import { type Report, reportFormat } from "./format.js";
 import { markdownOf } from "./markdown.js";

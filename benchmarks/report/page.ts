@@ -1,6 +1,6 @@
 // report.html: one file, which loads nothing.
 
-import { foldTree } from "../../algebra/index.js";
+import { foldTree } from "../../support/index.js";
 import { html, type Markup } from "../drawing/html.js";
 import { type DrawnNode, drawPlan } from "../drawing/plan-tree.js";
 import { offlinePage } from "../offline-page.js";

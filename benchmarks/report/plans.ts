@@ -1,6 +1,7 @@
 // What can be read from the plans in a report.
-import { foldTree, nodesOf } from "../../algebra/index.js";
+
 import { qError } from "../../database/index.js";
+import { foldTree, nodesOf } from "../../support/index.js";
 import type { Measurement, PlanNode } from "./format.js";
 
 /** From the run if there was one, and else from the true row counts. */

@@ -1,7 +1,7 @@
 // What a report says, as tables that the page, the Markdown and the CSV all share.
 
-import { sum } from "../../algebra/index.js";
 import { formatNumber } from "../../database/index.js";
+import { sum } from "../../support/index.js";
 import { percentile } from "../timing.js";
 import type { Measurement, QueryResult, Report } from "./format.js";
 import { joinErrorsOf } from "./plans.js";

@@ -1,20 +1,18 @@
 import {
   definedColumnsOf,
-  fail,
   formatColumn,
   functionOf,
   type Logical,
   Meanings,
-  nodesOf,
   operandColumnsOf,
   outerColumns,
   type PhysicalPlan,
   scalarsOf,
   subexpressionsOf,
   type TableSchema,
-  validate,
 } from "../../algebra/index.js";
 import { findColumn } from "../../sql/index.js";
+import { fail, nodesOf, validate } from "../../support/index.js";
 import { savedPlanFormat } from "./format.js";
 
 function refuse(fault: string): never {

@@ -1,4 +1,5 @@
-import { formatDatum, type Literal, nodesOf, type PhysicalPlan, unsupported } from "../../algebra/index.js";
+import { formatDatum, type Literal, type PhysicalPlan } from "../../algebra/index.js";
+import { nodesOf, unsupported } from "../../support/index.js";
 
 /** The operators come as a flat list, the root first, and name their inputs by position. Values are in SQL's spelling. */
 export function planToJson(plan: PhysicalPlan): string {

@@ -1,4 +1,5 @@
-import { hashKey, isFloat, isPhysicalJoin, nodesOf } from "../../algebra/index.js";
+import { hashKey, isFloat, isPhysicalJoin } from "../../algebra/index.js";
+import { nodesOf } from "../../support/index.js";
 import { type Dialect, inDoubleQuotes, inSingleQuotes, type Term } from "../export/dialect.js";
 import { FixedScaleExpressions, MAX_DIGITS, QUOTIENT_SCALE } from "../export/fixed-scale.js";
 

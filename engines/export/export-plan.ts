@@ -1,8 +1,9 @@
 // A physical plan as another engine's SQL and settings.
-import { type Column, fail, foldTree, isPhysicalJoin, Meanings, nodesOf, type PhysicalPlan } from "../../algebra/index.js";
+import { type Column, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
 import { type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
 import type { Optimized } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";
+import { fail, foldTree, nodesOf } from "../../support/index.js";
 import { duckDbDialect } from "../duckdb/dialect.js";
 import { postgresDialect } from "../postgres/dialect.js";
 import { sparkDialect } from "../spark/dialect.js";

@@ -4,13 +4,13 @@ import {
   type Decimal,
   type DeclaredType,
   decimal,
-  fail,
   formatDatum,
   isFloat,
   isInteger,
   isNumber,
   type TypeName,
 } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 import type { Expressions, Term } from "./dialect.js";
 import { portableCall } from "./portable-functions.js";
 

@@ -5,7 +5,6 @@ import {
   columnList,
   concretePlan,
   type Domain,
-  fail,
   type Logical,
   literal,
   type Output,
@@ -18,6 +17,7 @@ import {
   type WithScan,
 } from "../../algebra/index.js";
 import { findColumn } from "../../sql/index.js";
+import { fail } from "../../support/index.js";
 import { type Block, type Item, listOf, parenthesized, plainName, reading, selectFrom } from "./blocks.js";
 import type { Dialect, Term } from "./dialect.js";
 import { writeJoin } from "./joins.js";

@@ -2,15 +2,14 @@
 import {
   type AggregateCall,
   BUILT_IN_FUNCTIONS,
-  fail,
   formatColumn,
   formatFrame,
   missingParameter,
   type Order,
   type Scalar,
-  unsupported,
   type Window,
 } from "../../algebra/index.js";
+import { fail, unsupported } from "../../support/index.js";
 import { type Expressions, sqlOf, type Term } from "./dialect.js";
 
 /** How each column in scope is spelled, by its id. */

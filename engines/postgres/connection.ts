@@ -1,5 +1,5 @@
 import type { Client } from "pg";
-import { fail } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 import { onEngine, optionalPackage } from "../session.js";
 import type { RunSql } from "./import.js";
 

@@ -1,4 +1,5 @@
-import { formatDatum, formatType, nodesOf, type PhysicalPlan } from "../../algebra/index.js";
+import { formatDatum, formatType, type PhysicalPlan } from "../../algebra/index.js";
+import { nodesOf } from "../../support/index.js";
 import { type Dialect, type Expressions, inDoubleQuotes, inSingleQuotes, sqlOf, type Term } from "../export/dialect.js";
 
 const OPERATORS = new Map([

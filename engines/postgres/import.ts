@@ -1,8 +1,9 @@
 // Reads the schema and the planner's statistics of a live PostgreSQL database. It reads no table's rows.
-import { type ColumnSchema, fail, parseDatum, partition, type TableSchema, unlessItFails } from "../../algebra/index.js";
+import { type ColumnSchema, parseDatum, type TableSchema } from "../../algebra/index.js";
 import { emptyDatabase } from "../../database/index.js";
 import { createTableSql, quoteIdentifier } from "../../sql/index.js";
 import type { StatisticsFile } from "../../stats/index.js";
+import { fail, partition, unlessItFails } from "../../support/index.js";
 
 export type RunSql = <Row>(sql: string, parameters?: unknown[]) => Promise<Row[]>;
 

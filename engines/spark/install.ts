@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { fail, messageOf } from "../../algebra/index.js";
+import { fail, messageOf } from "../../support/index.js";
 
 const VERSION = "4.3.0";
 const run = promisify(execFile);

@@ -1,13 +1,6 @@
 // The join kinds, for every algorithm. An algorithm only proposes pairs; this tests them and makes the result.
-import {
-  type ColumnSet,
-  fail,
-  getOrAdd,
-  keyPredicate,
-  type PhysicalJoin,
-  type PhysicalJoinKind,
-  type Scalar,
-} from "../../algebra/index.js";
+import { type ColumnSet, keyPredicate, type PhysicalJoin, type PhysicalJoinKind, type Scalar } from "../../algebra/index.js";
+import { fail, getOrAdd } from "../../support/index.js";
 import { type Batch, gatherRows, NO_ROW, NO_ROWS, type Rows, rowsWhere, type Vector } from "../batch.js";
 import { checkResources, type ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";

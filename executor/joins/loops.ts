@@ -1,6 +1,7 @@
 // Joins that loop over the second input for each row of the first: over all of it, or over a range of an index.
-import { fail, type PhysicalJoin, type PhysicalPlan, type PlanOf } from "../../algebra/index.js";
+import type { PhysicalJoin, PhysicalPlan, PlanOf } from "../../algebra/index.js";
 import { SortedIndex } from "../../storage/index.js";
+import { fail } from "../../support/index.js";
 import type { Batch, Rows } from "../batch.js";
 import { producedColumns } from "../columns.js";
 import type { ExecutionContext } from "../context.js";

@@ -1,4 +1,5 @@
-import { nodesOf, type PhysicalPlan } from "../../algebra/index.js";
+import type { PhysicalPlan } from "../../algebra/index.js";
+import { nodesOf } from "../../support/index.js";
 
 const MAX_BATCH_ROWS = 2048;
 /** Under a budget, batches shrink so that one is a small part of it. */

@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import { fail } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 
 export interface Extent {
   readonly position: number;

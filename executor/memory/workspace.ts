@@ -1,4 +1,4 @@
-import { unsupported } from "../../algebra/index.js";
+import { unsupported } from "../../support/index.js";
 import type { Vector } from "../batch.js";
 import type { MemoryPool } from "./pool.js";
 import type { TemporaryFile } from "./temporary-file.js";

@@ -1,7 +1,8 @@
 // The joins of one graph. They enter the memo one at a time, as the search asks for them, and floors hold back those
 // that cannot win.
-import { blamedOn, getOrAdd, type Logical, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
+import { type Logical, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import { inferJoinFloor, type JoinFloor } from "../../cost/index.js";
+import { blamedOn, getOrAdd } from "../../support/index.js";
 import { type Allowances, MIXED_JOIN_WEIGHT } from "../budget.js";
 import type { Group, Memo } from "../memo.js";
 import type { Origin } from "../origin.js";

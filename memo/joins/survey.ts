@@ -1,6 +1,7 @@
 // A rule that promises nothing might replace any join by a plan that skips its inputs, so floors cannot speak for it.
 // Once the search has a winner, such rules are shown the joins. Those that no rule wants never enter the memo.
-import { type Join, nodesOf } from "../../algebra/index.js";
+import type { Join } from "../../algebra/index.js";
+import { nodesOf } from "../../support/index.js";
 import { WORK } from "../budget.js";
 import type { Winner } from "../costing.js";
 import type { Explorer } from "../explorer.js";

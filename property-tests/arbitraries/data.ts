@@ -1,5 +1,6 @@
 import type fc from "fast-check";
-import { type Datum, getOrAdd, isNotNull, type Logical, nodesWithSubqueries, type TableSchema } from "../../algebra/index.js";
+import { type Datum, isNotNull, type Logical, nodesWithSubqueries, type TableSchema } from "../../algebra/index.js";
+import { getOrAdd } from "../../support/index.js";
 import { Dataset } from "../dataset.js";
 import { type Choices, fromChoices } from "./choices.js";
 import { type ValuePool, valuePools } from "./value-pools.js";

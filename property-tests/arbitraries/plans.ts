@@ -19,7 +19,6 @@ import {
   join,
   type Logical,
   literal,
-  nodesOf,
   notDistinct,
   type Operator,
   type Order,
@@ -38,6 +37,7 @@ import {
   type Window,
 } from "../../algebra/index.js";
 import { match, type Pattern } from "../../memo/index.js";
+import { nodesOf } from "../../support/index.js";
 import { type Choices, fromChoices } from "./choices.js";
 import { ScalarMaker } from "./scalars.js";
 

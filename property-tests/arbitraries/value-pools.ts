@@ -7,7 +7,6 @@ import {
   findCast,
   fitColumn,
   formatDatum,
-  getOrAdd,
   type Int,
   int,
   isNumber,
@@ -22,9 +21,8 @@ import {
   subexpressionsOf,
   type TableSchema,
   type TypeName,
-  uniqueBy,
-  unlessItFails,
 } from "../../algebra/index.js";
+import { getOrAdd, uniqueBy, unlessItFails } from "../../support/index.js";
 
 export interface ValuePool {
   /** Columns that are compared with each other have the same kin, and draw on lists that line up. */

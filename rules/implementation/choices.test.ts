@@ -1,10 +1,10 @@
 // For each algorithm, data on which cost alone picks it.
 import { expect, test } from "vitest";
-import { nodesOf } from "../../algebra/index.js";
 import { costModelWith, DEFAULT_CONSTANTS } from "../../cost/index.js";
 import { formatPlan, optimize } from "../../database/index.js";
 import { execute } from "../../executor/index.js";
 import { databaseFrom } from "../../property-tests/sample-databases.js";
+import { nodesOf } from "../../support/index.js";
 
 const db = databaseFrom(`
   CREATE TABLE fact (id integer PRIMARY KEY, dim_id integer, k integer, note text); CREATE INDEX ON fact (dim_id);

@@ -4,13 +4,11 @@ import {
   type Column,
   descending,
   filter,
-  flatMap,
   type IndexScan,
   indexesOf,
   type JoinKey,
   type KeyRange,
   type Logical,
-  memoized,
   type Order,
   type Scalar,
   type Scan,
@@ -18,6 +16,7 @@ import {
   satisfies,
 } from "../../algebra/index.js";
 import { defineRule, type Implementation, type Leaf, match, type RuleContext } from "../../memo/index.js";
+import { flatMap, memoized } from "../../support/index.js";
 import { keyed, withKeys } from "./join-keys.js";
 import { searchFor } from "./key-ranges.js";
 import { passOrderTo, streamFirst } from "./streaming.js";

@@ -8,9 +8,9 @@ import {
   operandOfIsNot,
   type PhysicalJoin,
   refersTo,
-  rememberingLast,
   type Scalar,
 } from "../../algebra/index.js";
+import { rememberingLast } from "../../support/index.js";
 
 function asKey(predicate: Scalar, first: Logical, second: Logical): JoinKey | undefined {
   const neverFalse = operandOfIsNot(predicate, false);

@@ -3,7 +3,6 @@ import {
   canFail,
   columnsOf,
   extend,
-  flatMap,
   type HashJoin,
   type Join,
   type JoinKey,
@@ -20,10 +19,10 @@ import {
   type Size,
   satisfies,
   scalarKey,
-  uniqueBy,
 } from "../../algebra/index.js";
 import { CACHED_ROWS, memoryLoads } from "../../cost/index.js";
 import { defineRule, type Implementation, type ImplementationRule, match, type RuleContext } from "../../memo/index.js";
+import { flatMap, uniqueBy } from "../../support/index.js";
 import { implementLookupJoin } from "./indexes.js";
 import { keyed, unkeyed, withKeys } from "./join-keys.js";
 import { searchFor } from "./key-ranges.js";

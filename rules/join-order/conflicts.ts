@@ -1,6 +1,7 @@
 // Conflict detection: where an outer, semi or anti join may stand in a reordered tree. This is the algorithm CD-C of
 // Moerkotte, Fender and Eich. Inner joins are not operators here; their predicates float freely in the join graph.
-import { type Join, nodesOf, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
+import { type Join, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
+import { nodesOf } from "../../support/index.js";
 import { canReorder } from "./reordering-table.js";
 import { isWrittenJoin, type WrittenJoin, type WrittenNode } from "./written-tree.js";
 

@@ -1,7 +1,8 @@
 // Lets users choose which splits of a join are searched. Validity, costing and the memo stay as they are.
 
-import { fail, type Logical, type RelationSet, sets } from "../../algebra/index.js";
+import { type Logical, type RelationSet, sets } from "../../algebra/index.js";
 import type { RewriteRule } from "../../memo/index.js";
+import { fail } from "../../support/index.js";
 import { joinOrderRule } from "./enumerate-joins.js";
 import { validated } from "./spaces.js";
 import { Strategies } from "./strategy.js";

@@ -1,5 +1,6 @@
-import { foldTree, type Logical, nodesOf, withInputs } from "../../algebra/index.js";
+import { type Logical, withInputs } from "../../algebra/index.js";
 import { defineRule, type JoinTrees, match, type RewriteRule, type RuleContext } from "../../memo/index.js";
+import { foldTree, nodesOf } from "../../support/index.js";
 import { JoinGraph } from "./join-graph.js";
 import { SubJoinSizes } from "./sizes.js";
 import { allowsOrder, type CountedSpace } from "./spaces.js";

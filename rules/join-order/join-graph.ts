@@ -6,18 +6,17 @@ import {
   columnsOf,
   type EqualityClass,
   equatedColumns,
-  flatMap,
   type Hint,
   hasAtMostOneRow,
   type Join,
   join,
   type Logical,
   mergeClasses,
-  partition,
   type RelationSet,
   type Scalar,
   sets,
 } from "../../algebra/index.js";
+import { flatMap, partition } from "../../support/index.js";
 import { keyed } from "../implementation/join-keys.js";
 import { breaksSeal, describeNonInner, fits, type NonInnerJoin } from "./conflicts.js";
 import { EqualColumns } from "./equal-columns.js";

@@ -1,6 +1,7 @@
 // The sizes of a join graph's sub-joins.
-import { foldTree, type Logical, type RelationSet, type Size, sets } from "../../algebra/index.js";
+import { type Logical, type RelationSet, type Size, sets } from "../../algebra/index.js";
 import type { RuleContext } from "../../memo/index.js";
+import { foldTree } from "../../support/index.js";
 import type { JoinGraph } from "./join-graph.js";
 import type { Space } from "./spaces.js";
 

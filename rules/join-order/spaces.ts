@@ -1,6 +1,7 @@
 // Spaces of join trees. A space is nothing but a choice of the ways in which each set of relations may be split.
-import { getOrAdd, type RelationSet, sets } from "../../algebra/index.js";
+import { type RelationSet, sets } from "../../algebra/index.js";
 import type { JoinSpace } from "../../memo/index.js";
+import { getOrAdd } from "../../support/index.js";
 import type { JoinGraph } from "./join-graph.js";
 import { allCuts, singleCuts } from "./partitions.js";
 

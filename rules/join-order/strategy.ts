@@ -1,7 +1,8 @@
 // Chooses the space in which a join graph is searched: the one asked for, or the largest that the work allows.
 // It goes by the graph and the options alone, so that no rule, cost model or estimator can shrink the space.
-import { fail, sets, sum } from "../../algebra/index.js";
+import { sets } from "../../algebra/index.js";
 import { allowancesFor, type RuleContext, setsOf } from "../../memo/index.js";
+import { fail, sum } from "../../support/index.js";
 import { greedy } from "./heuristics/greedy.js";
 import { greedyWithDp } from "./heuristics/greedy-with-dp.js";
 import { linearizedSpace } from "./heuristics/linearized.js";

@@ -14,12 +14,12 @@ import {
   type Logical,
   mergeClasses,
   outputColumns,
-  partition,
   refersTo,
   type Scalar,
   withInputs,
 } from "../../algebra/index.js";
 import { defineRule, match } from "../../memo/index.js";
+import { partition } from "../../support/index.js";
 import { normalizingRules } from "../family.js";
 import { canReorder, REORDERABLE_KINDS as KINDS } from "./reordering-table.js";
 

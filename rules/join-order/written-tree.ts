@@ -5,11 +5,10 @@ import {
   type Join,
   type Logical,
   outputColumns,
-  type Recursive,
   type RelationSet,
-  runRecursive,
   sets,
 } from "../../algebra/index.js";
+import { type Recursive, runRecursive } from "../../support/index.js";
 import { isReorderable } from "./reordering-table.js";
 
 export interface WrittenNode {

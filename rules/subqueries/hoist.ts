@@ -7,7 +7,6 @@ import {
   columnList,
   copyPlan,
   filter,
-  getOrAdd,
   hasSubquery,
   hasVolatileCall,
   ifElse,
@@ -18,11 +17,9 @@ import {
   type Logical,
   mapArgs,
   mapScalars,
-  nodesOf,
   oneRow,
   outputColumns,
   padWithNulls,
-  partition,
   project,
   refersTo,
   renameInScalar,
@@ -32,12 +29,12 @@ import {
   setOperation,
   subexpressionsOf,
   TRUE,
-  unsupported,
   type Values,
   withColumnsOf,
   withInputs,
 } from "../../algebra/index.js";
 import { match } from "../../memo/index.js";
+import { getOrAdd, nodesOf, partition, unsupported } from "../../support/index.js";
 import { normalizingRules } from "../family.js";
 
 const rule = normalizingRules("subqueries");

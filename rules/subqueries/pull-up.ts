@@ -15,13 +15,13 @@ import {
   outerColumns,
   outputColumns,
   type Projection,
-  partition,
   project,
   refersTo,
   type Scalar,
   usedColumns,
   withInputs,
 } from "../../algebra/index.js";
+import { partition } from "../../support/index.js";
 
 /** A plan that uses no outer column. Filtering it by the predicates gives the original's rows, perhaps with more columns. */
 interface Pulled {

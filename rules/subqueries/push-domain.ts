@@ -9,7 +9,6 @@ import {
   coalesce,
   compare,
   extend,
-  fail,
   filter,
   type Join,
   join,
@@ -28,6 +27,7 @@ import {
   setOperation,
   withInputs,
 } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 import { valuesAsUnion } from "./hoist.js";
 
 /** The rows of a correlated plan for every value of the domain. `copies` say which value each row is for. */

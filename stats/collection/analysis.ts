@@ -1,5 +1,6 @@
-import { type ColumnStatistics, getOrAdd, type TableSchema } from "../../algebra/index.js";
+import type { ColumnStatistics, TableSchema } from "../../algebra/index.js";
 import type { ColumnTable } from "../../storage/index.js";
+import { getOrAdd } from "../../support/index.js";
 import { describeColumn } from "./column.js";
 import { KeyCounts } from "./key-counts.js";
 

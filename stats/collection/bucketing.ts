@@ -1,6 +1,7 @@
 // Puts a family's keys into buckets, as FactorJoin does (Wu et al., 2023). The heaviest keys get one each, and the
 // others are grouped by roughly how often they occur in each column. Within a bucket, joins are close to uniform.
-import { getOrAdd, type HashKey, type KeyDomain, sum } from "../../algebra/index.js";
+import type { HashKey, KeyDomain } from "../../algebra/index.js";
+import { getOrAdd, sum } from "../../support/index.js";
 import type { ColumnOf, Family } from "./references.js";
 
 const SINGLE_KEYS = 100;

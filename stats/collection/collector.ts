@@ -1,13 +1,6 @@
 // Statistics from data. Nothing is collected until it is asked for.
-import {
-  type Datum,
-  formatDatum,
-  getOrAdd,
-  type Synopsis,
-  sum,
-  type TableStatistics,
-  type TypeName,
-} from "../../algebra/index.js";
+import { type Datum, formatDatum, type Synopsis, type TableStatistics, type TypeName } from "../../algebra/index.js";
+import { getOrAdd, sum } from "../../support/index.js";
 import type { TableAnalysis } from "./analysis.js";
 import { type Bucketing, bucketingOf } from "./bucketing.js";
 import { skewedFamilies } from "./references.js";

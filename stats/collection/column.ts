@@ -1,5 +1,6 @@
 // One column's statistics.
-import { type ColumnStatistics, compareData, type Datum, hashKey, type PresentDatum, seededRandom } from "../../algebra/index.js";
+import { type ColumnStatistics, compareData, type Datum, hashKey, type PresentDatum } from "../../algebra/index.js";
+import { seededRandom } from "../../support/index.js";
 import type { Frequency, KeyCounts } from "./key-counts.js";
 
 const MOST_COMMON_VALUES = 100;

@@ -1,5 +1,6 @@
 // Draws a table's synopsis by priority sampling (Duffield, Lund and Thorup, 2007).
-import { type Datum, hashKey, type KeyBuckets, type Synopsis, seededRandom, sum } from "../../algebra/index.js";
+import { type Datum, hashKey, type KeyBuckets, type Synopsis } from "../../algebra/index.js";
+import { seededRandom, sum } from "../../support/index.js";
 import type { TableAnalysis } from "./analysis.js";
 import type { Bucketing } from "./bucketing.js";
 

@@ -1,9 +1,7 @@
 // Turns a column's fields into values. Where a text has two meanings, the whole column has to settle which.
 import {
-  CascadesError,
   type ColumnSchema,
   type Datum,
-  fail,
   fitColumn,
   isFloat,
   isInteger,
@@ -11,6 +9,7 @@ import {
   parseDatum,
   type TypeName,
 } from "../../algebra/index.js";
+import { CascadesError, fail } from "../../support/index.js";
 import type { Warn } from "../header.js";
 import { type Field, NULL_WORD, QUOTED } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";

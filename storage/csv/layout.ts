@@ -1,5 +1,6 @@
 // Finds the header and the rows among a file's records.
-import { fail, type TableSchema } from "../../algebra/index.js";
+import type { TableSchema } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 import { loosely, type Warn } from "../header.js";
 import { kindOf, presentTexts } from "./inference.js";
 import { type CsvRecord, isBlank, QUOTED, usualWidth } from "./records.js";

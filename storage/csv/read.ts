@@ -1,5 +1,6 @@
 // CSV and its relatives, as people save them.
-import { type ColumnSchema, fail, type TableSchema } from "../../algebra/index.js";
+import type { ColumnSchema, TableSchema } from "../../algebra/index.js";
+import { fail } from "../../support/index.js";
 import { ColumnTable } from "../column-table.js";
 import { columnNamesFor, matchHeader, type ReadTable, type Warn } from "../header.js";
 import { ColumnReader, type RawColumn } from "./columns.js";

@@ -1,6 +1,6 @@
 // Splits a file into records of fields.
 import { CsvError, type Options, parse } from "csv-parse/sync";
-import { fail, sum } from "../../algebra/index.js";
+import { fail, sum } from "../../support/index.js";
 import { checkHeap } from "../heap.js";
 import { type CsvSettings, useSetting } from "./settings.js";
 

@@ -1,21 +1,12 @@
 // The optimizer, in a web worker.
-import {
-  build,
-  CascadesError,
-  derive,
-  fail,
-  messageOf,
-  once,
-  type PhysicalPlan,
-  parseDatum,
-  type TableSchema,
-} from "../../algebra/index.js";
+import { build, derive, type PhysicalPlan, parseDatum, type TableSchema } from "../../algebra/index.js";
 import { type Database, databaseFromFiles } from "../../database/index.js";
 import { type Actuals, execute, toQueryResult } from "../../executor/index.js";
 import { checkRuleShape, defineRule, JOIN_SPACES, match, type Rule } from "../../memo/index.js";
 import { checkRule } from "../../property-tests/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { ColumnTable } from "../../storage/index.js";
+import { CascadesError, fail, messageOf, once } from "../../support/index.js";
 import { pictureOf } from "../picture.js";
 import type { DatabaseFile, Failure, Methods, RowsFile } from "../protocol.js";
 

@@ -1,7 +1,8 @@
 // Linearized dynamic programming (Neumann and Radke, 2018): the best bushy tree that keeps the relations in a good
 // left-deep order. Its sub-joins are stretches of that order, so it takes cubic time.
-import { getOrAdd, type RelationSet, sets } from "../../../algebra/index.js";
+import { type RelationSet, sets } from "../../../algebra/index.js";
 import { DEFAULT_CONSTANTS as per } from "../../../cost/index.js";
+import { getOrAdd } from "../../../support/index.js";
 import type { JoinGraph } from "../join-graph.js";
 import type { Space, Tree } from "../spaces.js";
 import { ikkbzOrders } from "./ikkbz.js";
