@@ -112,7 +112,7 @@ test.each([
   const property = fc.property(databases, (db) => {
     for (const join of JOINS) for (const on of CONDITIONS) checkPlans(db, join(on), options, seen);
   });
-  fc.assert(property, effort(3));
+  fc.assert(property, effort(3, 2));
   expect(wanted.filter((name) => !seen.has(name))).toEqual([]);
 });
 

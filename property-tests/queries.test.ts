@@ -87,5 +87,5 @@ test("the interpreter returns PostgreSQL's rows", async () => {
     expect(bagOf(databaseFrom(setup).interpret(sql))).toEqual(bagOf(expected));
   });
   await fc.assert(property, effort(200)).finally(() => postgres.close());
-  expect(compared).toBeGreaterThanOrEqual(200);
+  expect(compared).toBeGreaterThanOrEqual(effort(200).numRuns);
 });

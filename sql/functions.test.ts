@@ -123,7 +123,7 @@ test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !vola
         Math.abs(actual / expected - 1) < 1e-14;
       if (!isClose) expect(actual, call).toBe(expected);
     });
-    await fc.assert(property, { ...effort(25), endOnFailure: true, includeErrorInReport: true });
+    await fc.assert(property, { ...effort(25, 25), endOnFailure: true, includeErrorInReport: true });
     expect(compared).toBeGreaterThan(5);
   },
 );
