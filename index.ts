@@ -14,7 +14,9 @@ export {
   type Copy,
   type CustomOperator,
   type Datum,
+  definePhysicalProperty,
   derive,
+  distributionProperty,
   type Filter,
   type FunctionDefinition,
   formatLogical,
@@ -27,6 +29,7 @@ export {
   type OperatorSizes,
   type Order,
   type Output,
+  orderProperty,
   type PhysicalOperator,
   type PhysicalPlan,
   type Project,
@@ -63,6 +66,9 @@ export {
 } from "./database/index.js";
 export type { QueryResult } from "./executor/index.js";
 export {
+  defineEnforcer,
+  defineLogicalOperator,
+  definePhysicalOperator,
   defineRule,
   type GroupView,
   type Implementation,
@@ -81,6 +87,7 @@ export {
   type TraceEvent,
 } from "./memo/index.js";
 export {
+  defaultEnforcers,
   defaultRules,
   defineJoinEnumerator,
   type JoinEnumerator,

@@ -136,9 +136,11 @@ export class Database {
     ].join("\n\n");
   }
 
-  /** Reads what `planToJson` wrote, parsed or not, and checks it against this database's tables. */
-  loadPlan(json: unknown): PhysicalPlan {
-    return withinStack(() => planFromJson(typeof json === "string" ? parseJson(json) : json, (name) => this.table(name)));
+  /** Reads what `planToJson` wrote, parsed or not, and checks it against this database's tables. Users' operators come from `options`. */
+  loadPlan(json: unknown, options?: OptimizerOptions): PhysicalPlan {
+    return withinStack(() =>
+      planFromJson(typeof json === "string" ? parseJson(json) : json, (name) => this.table(name), settingsFrom(options)),
+    );
   }
 
   /** @internal */

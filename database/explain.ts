@@ -1,15 +1,9 @@
 // Plans and memos as text.
-import {
-  formatOperator,
-  formatOrder,
-  formatScalar,
-  formatTree,
-  type Logical,
-  type PhysicalPlan,
-  sizesOf,
-} from "../algebra/index.js";
+
+import { formatOperator, formatTree, type Logical, type PhysicalPlan, sizesOf } from "../algebra/index.js";
 import type { Actuals } from "../executor/index.js";
 import type { MemoView, Requirement, SearchReport, Settings } from "../memo/index.js";
+import { valuesOf } from "../memo/index.js";
 
 export function formatNumber(value: number): string {
   if (value >= 1e12 || (value > 0 && value < 0.01)) return value.toExponential(1);
@@ -52,10 +46,10 @@ export function formatPlan(plan: PhysicalPlan): string {
 }
 
 /** Empty if it asks for nothing. */
-export function formatRequirement({ order, share, distribution }: Requirement): string {
-  const placed = typeof distribution === "string" ? distribution : `hashed by ${distribution.map(formatScalar).join(", ")}`;
-  return [order.length > 0 && `sorted by ${formatOrder(order)}`, share < 1 && "for first rows", placed !== "anywhere" && placed]
-    .filter(Boolean)
+export function formatRequirement(required: Requirement): string {
+  const properties = valuesOf(required).map(({ property, value }) => property.describe(value));
+  return properties
+    .toSpliced(Math.min(1, required.order.length), 0, ...(required.share < 1 ? ["for first rows"] : []))
     .join(", ");
 }
 

@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { FunctionDefinition, Value } from "../algebra/index.js";
 import { defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
-import { defaultRules } from "../rules/index.js";
+import { defaultEnforcers, defaultRules } from "../rules/index.js";
 import { parseHints } from "../sql/index.js";
 import { didYouMean, fail, validate } from "../support/index.js";
 import { guarded } from "./frozen-matches.js";
@@ -27,6 +27,7 @@ const shape = {
   joinSpace: z.enum(JOIN_SPACES).default("auto"),
   crossProducts: z.boolean().default(false),
   rules: z.custom<readonly Rule[]>(Array.isArray, "expected an array of rules").optional(),
+  enforcers: z.custom<Settings["enforcers"]>(Array.isArray).default(defaultEnforcers),
   costModel: z
     .custom<Settings["costModel"]>((value) => hasMethod(value, "cost"), "expected an object with a cost method")
     .optional(),

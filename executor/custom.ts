@@ -1,8 +1,27 @@
-// Runs a user's operator, which works a row at a time.
-import { type ColumnSet, type Datum, formatColumn, type PlanOf, type Row } from "../algebra/index.js";
+// Runs a user's operator, and checks what it yields, so that a fault is laid at its door and not at the next operator's.
+import { type ColumnSet, type Datum, formatColumn, isDatumOf, type PlanOf, type Row, type RowBatch } from "../algebra/index.js";
 import { blamedOn, fail } from "../support/index.js";
 import { Batch } from "./batch.js";
-import { producedColumns } from "./columns.js";
+import type { ExecutionContext, Input } from "./context.js";
+import { toolsFor } from "./tools.js";
+
+type Custom = PlanOf<"custom">;
+
+function refuse({ name }: Custom, fault: string): never {
+  return fail("invalidRule", `operator "${name}" ${fault}`);
+}
+
+/** A second reading would find nothing, and give wrong rows without a word. */
+function readOnce<T>(items: Iterable<T>, plan: Custom, index: number): Iterable<T> {
+  let isRead = false;
+  return {
+    [Symbol.iterator]() {
+      if (isRead) refuse(plan, `read its input ${index + 1} twice; keep the rows in an array`);
+      isRead = true;
+      return items[Symbol.iterator]();
+    },
+  };
+}
 
 function* asRows(batches: Iterable<Batch>, columns: ColumnSet): Generator<Row> {
   const ids = [...columns];
@@ -10,31 +29,61 @@ function* asRows(batches: Iterable<Batch>, columns: ColumnSet): Generator<Row> {
     for (let row = 0; row < batch.length; row++) yield new Map(ids.map((id) => [id, batch.column(id)[row]]));
 }
 
-function* rowsOf(plan: PlanOf<"custom">, inputs: readonly Iterable<Batch>[]): Generator<Row> {
+/** Batches start at one row and double, so that a limit above stops the operator soon after it has its rows. */
+function* asBatches(rows: Iterable<Row>, plan: Custom, batchRows: number): Generator<Batch> {
+  const { columns } = plan;
+  const emptyVectors = (): Datum[][] => columns.map(() => []);
+  let [vectors, length, capacity] = [emptyVectors(), 0, 1];
+  for (const row of rows) {
+    if (!(row instanceof Map)) refuse(plan, "yielded a row that is not a Map from column ids");
+    for (const [at, column] of columns.entries()) {
+      if (!row.has(column.id)) fail("undefinedColumn", `operator "${plan.name}" yielded a row without ${formatColumn(column)}`);
+      vectors[at].push(row.get(column.id) ?? null);
+    }
+    if (++length < capacity) continue;
+    yield Batch.of(columns, vectors, length);
+    [vectors, length, capacity] = [emptyVectors(), 0, Math.min(2 * capacity, batchRows)];
+  }
+  if (length > 0) yield Batch.of(columns, vectors, length);
+}
+
+function checked(batch: RowBatch, plan: Custom): Batch {
+  if (typeof batch?.column !== "function" || !(batch.length >= 0)) refuse(plan, "yielded something other than a batch");
+  const vectors = plan.columns.map((column) => {
+    const vector = batch.column(column.id);
+    if (vector?.length !== batch.length)
+      refuse(plan, `yielded ${batch.length} rows without as many values of ${formatColumn(column)}`);
+    const wrong = vector.findIndex((datum) => !isDatumOf(column.type, datum));
+    if (wrong >= 0)
+      refuse(
+        plan,
+        `yielded the ${typeof vector[wrong]} ${String(vector[wrong])} for ${formatColumn(column)}, whose type is ${column.type}`,
+      );
+    return vector;
+  });
+  return Batch.of(plan.columns, vectors, batch.length);
+}
+
+export function* runCustom(plan: Custom, inputs: readonly Input[], context: ExecutionContext): Generator<Batch> {
+  const tools = toolsFor(plan.columns, context);
+  const guarded = <T>(read: (input: Input) => Iterable<T>) => inputs.map((input, index) => readOnce(read(input), plan, index));
   try {
-    yield* plan.execute(inputs.map((input, index) => asRows(input, producedColumns(plan.inputs[index]))));
+    const batches = plan.definition?.executeBatches
+      ? plan.definition.executeBatches(
+          guarded((input) => input.batches),
+          plan.settings,
+          tools,
+        )
+      : asBatches(
+          plan.execute(
+            guarded((input) => asRows(input.batches, input.columns)),
+            tools,
+          ),
+          plan,
+          context.workspace.pool.batchRows,
+        );
+    for (const batch of batches) yield checked(batch, plan);
   } catch (error) {
     throw blamedOn(`operator "${plan.name}"`, error);
   }
-}
-
-function append(row: Row, vectors: readonly Datum[][], { name, columns }: PlanOf<"custom">): void {
-  if (!(row instanceof Map)) fail("invalidRule", `operator "${name}" yielded a row that is not a Map from column ids`);
-  for (const [at, column] of columns.entries()) {
-    if (!row.has(column.id)) fail("undefinedColumn", `operator "${name}" yielded a row without ${formatColumn(column)}`);
-    vectors[at].push(row.get(column.id) ?? null);
-  }
-}
-
-/** Batches start at one row and double, so that a limit above stops the operator soon after it has its rows. */
-export function* runCustom(plan: PlanOf<"custom">, inputs: readonly Iterable<Batch>[], batchRows: number): Generator<Batch> {
-  const emptyVectors = (): Datum[][] => plan.columns.map(() => []);
-  let [vectors, length, capacity] = [emptyVectors(), 0, 1];
-  for (const row of rowsOf(plan, inputs)) {
-    append(row, vectors, plan);
-    if (++length < capacity) continue;
-    yield Batch.of(plan.columns, vectors, length);
-    [vectors, length, capacity] = [emptyVectors(), 0, Math.min(2 * capacity, batchRows)];
-  }
-  if (length > 0) yield Batch.of(plan.columns, vectors, length);
 }

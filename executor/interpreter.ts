@@ -8,7 +8,9 @@ import {
   combineTruths,
   compareInOrder,
   type Datum,
+  type Extension,
   evaluate,
+  expanderFor,
   formatColumn,
   type JoinLike,
   keepsRightColumns,
@@ -24,7 +26,7 @@ import {
   type Subquery,
   type Window,
 } from "../algebra/index.js";
-import { fail, getOrAdd, once, uniqueBy } from "../support/index.js";
+import { blamedOn, fail, getOrAdd, once, uniqueBy } from "../support/index.js";
 import { tellsPeersApart, windowValue } from "./interpreter-windows.js";
 import type { Relation, Tables } from "./result.js";
 
@@ -36,6 +38,7 @@ interface Row {
 interface Context {
   readonly tables: Tables;
   readonly onArbitraryChoice?: (node: Logical) => void;
+  readonly expand: (node: Extension) => Logical;
   readonly outer: Row;
   readonly domains: ReadonlyMap<number, readonly Row[]>;
   readonly withQueries: ReadonlyMap<number, () => readonly Row[]>;
@@ -43,7 +46,14 @@ interface Context {
 
 /** `onArbitraryChoice` hears of each limit or row number that had to choose among tied rows that differ. */
 export function interpret(plan: Logical, tables: Tables, onArbitraryChoice?: (node: Logical) => void): Relation {
-  const context = { tables, onArbitraryChoice, outer: new Map(), domains: new Map(), withQueries: new Map() };
+  const context = {
+    tables,
+    onArbitraryChoice,
+    expand: expanderFor(plan),
+    outer: new Map(),
+    domains: new Map(),
+    withQueries: new Map(),
+  };
   const columns = plan.op === "output" ? plan.columns : columnList(plan);
   return { columns, rows: [...run(plan, context)].map((row) => valuesIn(row, columns, context)) };
 }
@@ -164,10 +174,26 @@ function* run(plan: Logical, context: Context): Generator<Row> {
     }
     case "output":
       return yield* sorted(input(), plan.order, context);
+    case "extension":
+      return yield* runExtension(plan, context);
     case "group":
       return yield* run(plan.definition, context);
     case "multi-join":
       return yield* run(plan.orders.anyTree(), context);
+  }
+}
+
+function runExtension(node: Extension, context: Context): Iterable<Row> {
+  const { definition, inputs, settings } = node;
+  if (!definition.evaluate) return run(context.expand(node), context);
+  const asMap = (row: Row, columns: readonly Column[]) =>
+    new Map(columns.map((column) => [column.id, valueIn(row, column, context)]));
+  const rows = inputs.map((input) => [...run(input, context)].map((row) => asMap(row, columnList(input))));
+  try {
+    const results = definition.evaluate(rows, settings, (scalar, row) => valueIn(row, scalar, context));
+    return [...results].map((row) => asMap(row, columnList(node)));
+  } catch (error) {
+    throw blamedOn(`operator "${definition.name}"`, error);
   }
 }
 

@@ -177,11 +177,7 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
     case "output":
       return first.batches;
     case "custom":
-      return runCustom(
-        plan,
-        inputs.map(({ batches }) => batches),
-        context.workspace.pool.batchRows,
-      );
+      return runCustom(plan, inputs, context);
   }
 }
 

@@ -1,7 +1,7 @@
 // Turns steps into costed plans. The search for the best plan and the space of all plans both go through here.
 
 import {
-  concretePlan,
+  concretePlans,
   type OperatorSizes,
   type PhysicalOperator,
   type PhysicalPlan,
@@ -9,7 +9,7 @@ import {
   type Size,
 } from "../algebra/index.js";
 import { blamedOn, fail, sum } from "../support/index.js";
-import type { Group } from "./memo.js";
+import type { Group } from "./group.js";
 import type { Leaf, RuleContext } from "./rule.js";
 import type { Stage, Step } from "./steps.js";
 
@@ -25,7 +25,7 @@ function scaled(size: Size, share: number): Size {
 }
 
 export class Costing {
-  readonly workers: number;
+  private readonly workers: number;
 
   constructor(private readonly context: RuleContext) {
     this.workers = context.operators.workers ?? 1;
@@ -66,7 +66,12 @@ export class Costing {
       ...operator,
     };
     if (plan.op !== "custom") return { plan, step, inputs };
-    return { plan: { ...plan, meaning: concretePlan(group.reference), isJoin: step.candidate?.isCustomJoin }, step, inputs };
+    const { match = group.reference, isCustomJoin, implementation } = step.candidate ?? {};
+    const [meaning, ...inputMeanings] = concretePlans([
+      match,
+      ...(implementation ? (implementation.inputs ?? match.inputs) : [match]),
+    ]);
+    return { plan: { ...plan, meaning, inputMeanings, isJoin: isCustomJoin }, step, inputs };
   }
 
   /** What falls to one worker. */

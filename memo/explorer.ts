@@ -3,28 +3,14 @@
 import { hasSubquery, isJoinLike, type Logical, type Order, scalarsOf, withInputs } from "../algebra/index.js";
 import { getOrAdd, nodesOf, type Recursive, runRecursive } from "../support/index.js";
 import { WORK } from "./budget.js";
+import type { Candidate, Expression, Group } from "./group.js";
+import { Origin } from "./group.js";
 import { obeysHints } from "./hints.js";
-import type { Expression, Group, Memo } from "./memo.js";
-import { Origin } from "./origin.js";
+import type { Memo } from "./memo.js";
 import { looksAtInputs, matchesRoot, type Pattern } from "./pattern.js";
 import type { ResultNormalizer } from "./results.js";
-import { type Implementation, type ImplementationRule, type RewriteRule, type Rule, runsItsInputs } from "./rule.js";
+import { type ImplementationRule, type RewriteRule, type Rule, runsItsInputs } from "./rule.js";
 import { type RuleRunner, ruleError } from "./rule-runner.js";
-
-/** An implementation, with its inputs in the memo. */
-export interface Candidate {
-  readonly implementation: Implementation;
-  readonly groups: readonly Group[];
-  readonly rule: ImplementationRule;
-  readonly expression: Expression;
-  /** Whether it is a user's operator that does the work of a join. */
-  readonly isCustomJoin: boolean;
-}
-
-/** The exploration rules that led to a candidate's expression, and then its own rule. */
-export function rulesBehind({ rule, expression }: Candidate): Rule[] {
-  return [...(expression.origin?.rules ?? []), rule];
-}
 
 /** A plan that fits a pattern, put together from expressions. Its key tells which ones. */
 interface Binding {
@@ -106,7 +92,7 @@ export class Explorer {
     for (const implementation of this.runner.implement(rule, match)) {
       const inputs: readonly Logical[] = implementation.inputs ?? match.inputs;
       const isCustomJoin = implementation.operator.op === "custom" && takesInJoin(match, inputs);
-      const candidate = { implementation, groups: inputs.map(this.groupOf), rule, expression, isCustomJoin };
+      const candidate = { implementation, groups: inputs.map(this.groupOf), rule, expression, match, isCustomJoin };
       if (obeysHints(candidate, this.runner.context.hints)) candidates.push(candidate);
     }
     return candidates;

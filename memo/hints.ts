@@ -1,27 +1,8 @@
 // Hints are obeyed by throwing out the candidates that go against them, whichever rule made those.
-import {
-  aliasesOf,
-  type Hint,
-  type HintedJoin,
-  type JoinAlgorithm,
-  type Logical,
-  nodesWithSubqueries,
-  type PhysicalOperator,
-} from "../algebra/index.js";
+import { aliasesOf, HINTED_ALGORITHMS, type Hint, type HintedJoin, type Logical, nodesWithSubqueries } from "../algebra/index.js";
 import { didYouMean, fail, nodesOf } from "../support/index.js";
 import type { Winner } from "./costing.js";
-import type { Candidate } from "./explorer.js";
-
-const ALGORITHMS: Record<JoinAlgorithm, { readonly ops: readonly PhysicalOperator["op"][]; readonly needs: string }> = {
-  hash: { ops: ["hash-join"], needs: "an equality between its inputs" },
-  merge: { ops: ["merge-join"], needs: "an equality between its inputs" },
-  "nested loop": { ops: ["nested-loop-join", "cross-join"], needs: "a join that is not correlated" },
-  lookup: {
-    ops: ["lookup-join"],
-    needs: "a single table as its inner side, not preserved by an outer join, with an index on an equated column",
-  },
-  band: { ops: ["band-join"], needs: "an inequality between its inputs, and no equality" },
-};
+import type { Candidate } from "./group.js";
 
 const holds = (whole: readonly string[], part: readonly string[]): boolean => part.every((alias) => whole.includes(alias));
 const isSame = (a: readonly string[], b: readonly string[]): boolean => a.length === b.length && holds(a, b);
@@ -39,7 +20,7 @@ function obeys(candidate: Candidate, hinted: HintedJoin): boolean {
   } = candidate;
   const ownFirst = groups.length > 0 ? aliasesOf(groups[0].reference) : [];
   if (isTheJoin(candidate, hinted))
-    return (!algorithm || ALGORITHMS[algorithm].ops.includes(operator.op)) && (!first || isSame(first, ownFirst));
+    return (!algorithm || HINTED_ALGORITHMS[algorithm].ops.includes(operator.op)) && (!first || isSame(first, ownFirst));
   const separatesThem = aliases.some((alias) => ownFirst.includes(alias)) && !holds(ownFirst, aliases);
   return !(separatesThem && holds(aliasesOf(expression.node), aliases));
 }
@@ -93,7 +74,7 @@ export function explainUnmetHint(hints: readonly Hint[], canMeet: (hints: readon
   return refuse(
     hint,
     algorithm
-      ? `a ${algorithm} join needs ${ALGORITHMS[algorithm].needs}, and its rule switched on`
+      ? `a ${algorithm} join needs ${HINTED_ALGORITHMS[algorithm].needs}, and its rule switched on`
       : "the join space does not have the inputs that way round",
   );
 }

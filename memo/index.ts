@@ -1,10 +1,11 @@
 export { allowancesFor } from "./budget.js";
 export { type JoinTrees, setsOf } from "./joins/join-trees.js";
+export * from "./operators.js";
 export { runOptimizer } from "./optimize.js";
 export { type Optimized, Optimizer, type SearchReport } from "./optimizer.js";
 export { match, matchesTree, type Pattern } from "./pattern.js";
 export type { PlanSpace } from "./plan-space.js";
-export { type Requirement, requirementKey } from "./requirement.js";
+export { type Requirement, requirementKey, valuesOf } from "./requirement.js";
 export * from "./rule.js";
 export type { RuleReport } from "./rule-runner.js";
 export type { Settings } from "./settings.js";

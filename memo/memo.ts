@@ -1,70 +1,14 @@
 // The memo: every plan found so far, stored as groups of equivalent expressions whose inputs are groups.
 
-import { type GroupReference, type Join, type JoinOrders, type Logical, type Size, withInputs } from "../algebra/index.js";
+import { type Join, type Logical, withInputs } from "../algebra/index.js";
 import { checkHeap } from "../storage/index.js";
 import { foldTree } from "../support/index.js";
-import type { Candidate } from "./explorer.js";
 import { ExpressionTable } from "./expression-table.js";
-import type { Origin } from "./origin.js";
-import type { Rule } from "./rule.js";
+import type { Origin } from "./group.js";
+import { Expression, Group, type JoinSource } from "./group.js";
 import type { Trace } from "./trace.js";
 
 const EXPRESSIONS_BETWEEN_HEAP_CHECKS = 128;
-
-/** A multi-join in a group: a source of join expressions that belong there, but are not built yet. */
-interface JoinSource {
-  readonly relations: number;
-  readonly orders: JoinOrders;
-  readonly origin: Origin | undefined;
-}
-
-/** One operator over groups. */
-export class Expression {
-  /** Whether it is a join from a multi-join. */
-  isEnumerated = false;
-  /** Until the survey comes to such a join, it is kept from the exploration rules that promise nothing. */
-  awaitsSurvey = false;
-  /** What each implementation rule has made of it, as of which pass of the search. */
-  implementations?: { readonly rule: Rule; pass: number; readonly candidates: Candidate[] }[];
-
-  constructor(
-    readonly id: number,
-    /** Its inputs are group references. */
-    public node: Logical,
-    private readonly home: Group,
-    readonly origin?: Origin,
-  ) {}
-
-  get group(): Group {
-    return this.home.current;
-  }
-}
-
-export class Group {
-  readonly reference: GroupReference;
-  expressions: Expression[] = [];
-  multiJoins: JoinSource[] = [];
-  /** The expressions that have this group as an input. */
-  users: Expression[] = [];
-  mergedInto?: Group;
-  /** Its estimate, once it has been costed. */
-  size?: Size;
-
-  constructor(
-    readonly id: number,
-    definition: Logical,
-  ) {
-    this.reference = { op: "group", inputs: [], id, definition };
-  }
-
-  /** The `find` of union-find: the group that this one has become part of, or itself. */
-  get current(): Group {
-    let root: Group = this;
-    while (root.mergedInto) root = root.mergedInto;
-    if (root !== this) this.mergedInto = root;
-    return root;
-  }
-}
 
 export class Memo {
   /** Counts merges. Whatever was concluded about the memo before one may be incomplete after it. */

@@ -33,7 +33,9 @@ function bestOfSearches(query: Logical, catalog: Catalog, settings: Settings, ba
     own.search.stopReason === "time limit" ? own : noWorseForAdditions(own, optimizer, settings.rules, baseline, optimizerWith);
   const { budget } = optimizer.runner.context;
   const eager =
-    budget.exhausted && !budget.isOutOfAllowance ? undefined : withRewritesUpFront(query, settings.rules, optimizerWith);
+    budget.exhausted && !budget.isOutOfAllowance
+      ? undefined
+      : withRewritesUpFront(query, settings.rules, baseline, optimizerWith);
   const best = eager && eager.plan.cost < fair.plan.cost * (1 - ROUNDING) ? eager : fair;
   const omissions = [...new Set([...own.search.omissions, ...best.search.omissions])];
   return { ...best, search: { ...best.search, omissions, milliseconds: performance.now() - started } };
@@ -69,10 +71,15 @@ function noWorseForAdditions(
 
 /**
  * In the memo, a result can change nothing above its group: its joins cannot mix with those around it, for one.
- * So the query is also planned with the exploration rules run as normalizing ones, as far as they come to an end.
+ * So the query is also planned with the added exploration rules run as normalizing ones, as far as they come to an end.
  */
-function withRewritesUpFront(query: Logical, rules: readonly Rule[], optimizerWith: OptimizerWith): Optimized | undefined {
-  const movable = new Set(rules.filter((rule) => rule.phase === "explore" && !rule.asIs));
+function withRewritesUpFront(
+  query: Logical,
+  rules: readonly Rule[],
+  baseline: readonly Rule[],
+  optimizerWith: OptimizerWith,
+): Optimized | undefined {
+  const movable = new Set(rules.filter((rule) => rule.phase === "explore" && !rule.asIs && !baseline.includes(rule)));
   while (movable.size > 0) {
     const size = nodesWithSubqueries(query).length;
     let [last, firings]: [Rule | undefined, number] = [undefined, 0];

@@ -15,11 +15,12 @@ import { Estimates, timedCatalog } from "../stats/index.js";
 import { fail, flatMap, nodesOf, once } from "../support/index.js";
 import { allowancesFor, Budget, MAX_RELATIONS_FOR_FIRST_ROWS } from "./budget.js";
 import { Costing, type Winner } from "./costing.js";
-import { Explorer, rulesBehind } from "./explorer.js";
+import { Explorer } from "./explorer.js";
+import { type Expression, type Group, rulesBehind } from "./group.js";
 import { checkHintedAliases, meetsHints } from "./hints.js";
 import { JoinGraphs } from "./joins/join-graphs.js";
 import { Survey } from "./joins/survey.js";
-import { type Expression, type Group, Memo } from "./memo.js";
+import { Memo } from "./memo.js";
 import { Normalizer } from "./normalize.js";
 import { matchesRoot } from "./pattern.js";
 import { MemoPlanSpace } from "./plan-space.js";
@@ -29,7 +30,7 @@ import { type RuleReport, RuleRunner } from "./rule-runner.js";
 import { overgrowthTest } from "./runaway.js";
 import { Search } from "./search.js";
 import type { Settings } from "./settings.js";
-import { forgoesFirstRows } from "./steps.js";
+import { forgoesFirstRows, Steps } from "./steps.js";
 import { Trace, type TraceEvent } from "./trace.js";
 import { LazyMemoView, type MemoView, viewGroups } from "./view.js";
 
@@ -72,6 +73,7 @@ export class Optimizer {
   private readonly graphs: JoinGraphs;
   private readonly normalizer: Normalizer;
   private readonly explorer: Explorer;
+  private readonly steps: Steps;
   private readonly costing: Costing;
   private readonly search: Search;
   private readonly survey: Survey;
@@ -102,8 +104,9 @@ export class Optimizer {
     });
     const results = new ResultNormalizer(this.runner, this.graphs, allowances, omissions);
     this.explorer = new Explorer(memo, this.runner, results, overgrowthTest(query));
+    this.steps = new Steps(settings.enforcers, settings.workers ?? 1);
     this.costing = new Costing(context);
-    this.search = new Search(memo, this.explorer, this.costing, context.budget, settings.pruning);
+    this.search = new Search(memo, this.explorer, this.steps, this.costing, context.budget, settings.pruning);
     this.survey = new Survey(memo, this.explorer, this.runner, allowances.surveyWork);
   }
 
@@ -165,7 +168,7 @@ export class Optimizer {
     const best = this.findBest(root);
     if (!best || !meetsHints(best, hints)) return hints.length > 0 ? undefined : explainFailure(memo, explorer);
 
-    const plans = (): MemoPlanSpace => new MemoPlanSpace(root, memo, explorer, costing);
+    const plans = (): MemoPlanSpace => new MemoPlanSpace(root, memo, explorer, this.steps, costing);
     const winner = settings.randomPlan === undefined ? best : plans().sampleWinner(settings.randomPlan);
     const steps = nodesOf(winner).map(({ step }) => step);
     if (steps.some(forgoesFirstRows)) this.omissions.add(NO_FIRST_ROWS);
@@ -222,6 +225,8 @@ function leastFloorShare(kind: JoinKind, { rules, workers = 1 }: Settings): numb
 function explainFailure(memo: Memo, explorer: Explorer): never {
   const isBare = (expression: Expression): boolean => explorer.allCandidates(expression, []).length === 0;
   const stuck = memo.groups.find(({ expressions }) => expressions.length > 0 && expressions.every(isBare));
-  const cause = stuck ? `no rule implements "${formatOperator(stuck.expressions[0].node)}"` : "every plan has an infinite cost";
+  const cause = stuck
+    ? `no rule implements "${formatOperator(stuck.expressions[0].node)}"`
+    : "every plan has an infinite cost, or needs a physical property that nothing delivers or enforces";
   return fail("invalidParameterValue", `there is no plan: ${cause}`);
 }

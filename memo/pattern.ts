@@ -1,4 +1,4 @@
-import type { JoinKind, Logical, Operator, SetOperation } from "../algebra/index.js";
+import type { JoinKind, Logical, LogicalOperatorDefinition, Operator, SetOperation } from "../algebra/index.js";
 import { checkedJoinKind } from "../algebra/index.js";
 
 type Op = Operator["op"];
@@ -11,6 +11,8 @@ export interface Pattern<Match extends Logical = Logical> {
   readonly kinds?: readonly Kind[];
   /** For the node's first inputs. */
   readonly inputs: readonly Pattern[];
+  /** For a user's operator, which one. */
+  readonly definition?: LogicalOperatorDefinition;
   /** Never set: it only carries the type. */
   readonly match?: Match;
 }
@@ -68,8 +70,12 @@ export const match = {
 };
 
 /** Whether a pattern accepts a node, leaving its inputs aside. */
-export function matchesRoot({ ops, kinds }: Pattern, node: { readonly op: Logical["op"]; readonly kind?: Kind }): boolean {
-  return !ops || (ops.includes(node.op as Op) && (!kinds || kinds.includes(node.kind as Kind)));
+export function matchesRoot(
+  { ops, kinds, definition }: Pattern,
+  node: Logical | { readonly op: "join"; readonly kind: JoinKind },
+): boolean {
+  if (definition) return node.op === "extension" && node.definition.name === definition.name;
+  return !ops || (ops.includes(node.op as Op) && (!kinds || ("kind" in node && kinds.includes(node.kind))));
 }
 
 export function matchesTree(pattern: Pattern, node: Logical): boolean {

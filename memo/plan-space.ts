@@ -4,9 +4,10 @@ import type { PhysicalPlan } from "../algebra/index.js";
 import { fail, getOrAdd, type Recursive, randomBelow, runRecursive } from "../support/index.js";
 import type { Costing, Winner } from "./costing.js";
 import type { Explorer } from "./explorer.js";
-import type { Group, Memo } from "./memo.js";
+import type { Group } from "./group.js";
+import type { Memo } from "./memo.js";
 import { ANYTHING, type Requirement, requirementKey } from "./requirement.js";
-import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
+import type { Step, Steps } from "./steps.js";
 
 /** The plans of one group that meet one requirement. */
 interface Choices {
@@ -31,6 +32,7 @@ export class MemoPlanSpace implements PlanSpace {
     root: Group,
     memo: Memo,
     private readonly explorer: Explorer,
+    private readonly steps: Steps,
     private readonly costing: Costing,
   ) {
     for (let merges = memo.merges; ; merges = memo.merges) {
@@ -76,9 +78,9 @@ export class MemoPlanSpace implements PlanSpace {
     this.explorer.exploreFully(group);
     const steps = group.expressions
       .flatMap((expression) => this.explorer.allCandidates(expression, order))
-      .flatMap((candidate) => candidateSteps(candidate, required, this.costing.workers));
+      .flatMap((candidate) => this.steps.ofCandidate(candidate, required));
     const alternatives = [];
-    for (const step of [...enforcerSteps(group, required, this.costing.workers), ...steps]) {
+    for (const step of [...this.steps.ofEnforcers(group, required), ...steps]) {
       const inputs: Choices[] = [];
       for (const [index, input] of step.groups.entries())
         inputs.push(yield this.choices(input.current, step.requirements[index]));

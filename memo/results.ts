@@ -2,10 +2,10 @@
 import { type Logical, output, partsOf, rewritePlan, withColumnsOf, withInputs } from "../algebra/index.js";
 import { CascadesError, foldTree } from "../support/index.js";
 import { type Allowances, WORK } from "./budget.js";
+import type { Expression } from "./group.js";
+import { Origin } from "./group.js";
 import type { JoinGraphs } from "./joins/join-graphs.js";
-import type { Expression } from "./memo.js";
 import { Normalizer } from "./normalize.js";
-import { Origin } from "./origin.js";
 import type { RewriteRule } from "./rule.js";
 import type { RuleRunner } from "./rule-runner.js";
 

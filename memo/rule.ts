@@ -1,4 +1,5 @@
 // What a rule is. Built-in rules and users' rules are the same kind of value.
+
 import * as z from "zod";
 import type {
   Catalog,
@@ -7,8 +8,12 @@ import type {
   Hint,
   JoinKind,
   Logical,
+  OperatorSettings,
   Order,
   PhysicalOperator,
+  PhysicalOperatorDefinition,
+  PhysicalProperty,
+  PropertyValue,
   Size,
   TableSchema,
 } from "../algebra/index.js";
@@ -18,6 +23,7 @@ import { callback, validate } from "../support/index.js";
 import type { Budget } from "./budget.js";
 import type { JoinTrees } from "./joins/join-trees.js";
 import type { Pattern } from "./pattern.js";
+import type { Requirement } from "./requirement.js";
 
 export const JOIN_SPACES = ["auto", "bushy", "zig-zag", "left-deep", "right-deep"] as const;
 export type JoinSpace = (typeof JOIN_SPACES)[number];
@@ -26,20 +32,6 @@ export type JoinSpace = (typeof JOIN_SPACES)[number];
 export interface JoinSearchReport {
   readonly relations: number;
   readonly strategy: string;
-}
-
-/** Settings for the rules that choose physical operators. What is left out is decided by cost. */
-export interface OperatorSettings {
-  /** How much the operators of a query may hold before they spill. */
-  readonly memoryBytes?: number;
-  /** Above 1, the plan is a distributed one. */
-  readonly workers?: number;
-  /** Whether hash joins are radix partitioned, and into 2^radixBits parts. */
-  readonly radix?: boolean;
-  readonly radixBits?: number;
-  /** Whether hash joins prefilter their probe side. */
-  readonly bloom?: boolean;
-  readonly bloomBitsPerKey?: number;
 }
 
 /** A way for a join to get at its second input's rows without running that input, as a search of an index does. */
@@ -128,6 +120,12 @@ export interface Implementation {
   readonly inputs?: readonly Logical[];
   /** The orders that the inputs need for the result to have the required one, if it can. By default it has none. */
   inputOrders?(required: Order): readonly Order[] | undefined;
+  /** For each input, the physical properties that its rows must have. */
+  readonly needs?: readonly (readonly PropertyValue[])[];
+  /** The physical properties that the result has, given that. */
+  readonly delivers?: readonly PropertyValue[];
+  /** The physical properties that the result has if the first input does. */
+  readonly keeps?: readonly PhysicalProperty[];
   /** How often each input runs. By default, once. */
   readonly runs?: readonly number[];
   /** For an operator that yields rows before it is done: the share of each input that it reads for a share of its result. */
@@ -148,10 +146,20 @@ export interface Leaf {
 export interface ImplementationRule<Match extends Logical = Logical> extends Common<Match> {
   readonly phase: "implement";
   implement(match: Match, context: RuleContext): Some<Implementation>;
+  /** Set by `definePhysicalOperator`, so that saved plans can find the operator. */
+  readonly definition?: PhysicalOperatorDefinition;
   /** Spares the search this rule wherever no order is asked for. */
   readonly forOrderOnly?: boolean;
   /** For a join that may not run its second input: the exceptions to the promise of `joinFloorShare`. */
   shortcuts?(relation: Logical, context: RuleContext): readonly Shortcut[];
+}
+
+/** Brings about a physical property on top of any plan, as a sort does an order. `defineEnforcer` makes one. */
+export interface Enforcer<Value = unknown> {
+  readonly property: PhysicalProperty<Value>;
+  readonly definition?: PhysicalOperatorDefinition<Value>;
+  /** The operator that gives `input` this value. `required` is all that is asked of the result. */
+  enforce(value: Value, input: Logical, required: Requirement): Implementation;
 }
 
 export type Rule = RewriteRule | ImplementationRule;
@@ -189,6 +197,7 @@ const ruleFormat = z.discriminatedUnion("phase", [
     ...common,
     phase: z.literal("implement"),
     implement: callback(),
+    definition: z.unknown().optional(),
     forOrderOnly: z.boolean().optional(),
     shortcuts: callback().optional(),
   }),

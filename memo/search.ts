@@ -4,11 +4,13 @@
 import { flatMap, type Recursive, runRecursive } from "../support/index.js";
 import { type Budget, WORK } from "./budget.js";
 import type { Costing, Winner } from "./costing.js";
-import { type Explorer, rulesBehind } from "./explorer.js";
-import type { Expression, Group, Memo } from "./memo.js";
+import type { Explorer } from "./explorer.js";
+import type { Expression, Group } from "./group.js";
+import { rulesBehind } from "./group.js";
+import type { Memo } from "./memo.js";
 import { ANYTHING, asksAtLeast, isSameRequirement, type Requirement } from "./requirement.js";
 import { type ImplementationRule, runsItsInputs } from "./rule.js";
-import { candidateSteps, enforcerSteps, type Step } from "./steps.js";
+import type { Step, Steps } from "./steps.js";
 import { type Alternative, ordersHeldBack } from "./trace.js";
 
 type Task = Recursive<Winner | undefined>;
@@ -61,6 +63,7 @@ export class Search {
   constructor(
     private readonly memo: Memo,
     private readonly explorer: Explorer,
+    private readonly steps: Steps,
     private readonly costing: Costing,
     private readonly budget: Budget,
     private readonly pruning: boolean,
@@ -121,7 +124,7 @@ export class Search {
     goal.depth = this.depth++;
     goal.upperBound = Math.min(limit, goal.winner?.plan.cost ?? Infinity);
     goal.leastPruned = Infinity;
-    for (const step of enforcerSteps(group, required, this.costing.workers)) {
+    for (const step of this.steps.ofEnforcers(group, required)) {
       const task = this.taskFor(goal, step);
       if (task) yield task;
     }
@@ -178,9 +181,9 @@ export class Search {
     return false;
   }
 
-  /** Floors are about whole results, and say nothing of a plan whose first rows alone are read. */
+  /** Floors are about whole, plain results. They say nothing of first rows, or of rows with a user's property. */
   private hasFloors({ required }: Goal): boolean {
-    return this.pruning && required.share === 1;
+    return this.pruning && required.share === 1 && !required.properties;
   }
 
   /** The least that it costs to run both inputs of a join. */
@@ -197,9 +200,8 @@ export class Search {
       return NO_STEPS;
     }
     const candidates = this.explorer.candidates(expression, rule);
-    const { workers } = this.costing;
-    if (candidates.length <= 1) return candidates.length === 0 ? NO_STEPS : candidateSteps(candidates[0], goal.required, workers);
-    return flatMap(candidates, (candidate) => candidateSteps(candidate, goal.required, workers));
+    if (candidates.length <= 1) return candidates.length === 0 ? NO_STEPS : this.steps.ofCandidate(candidates[0], goal.required);
+    return flatMap(candidates, (candidate) => this.steps.ofCandidate(candidate, goal.required));
   }
 
   /** The task that costs a step, unless what is known of its inputs already rules it out. */

@@ -1,11 +1,13 @@
-import type { Hint } from "../algebra/index.js";
+import type { Hint, OperatorSettings } from "../algebra/index.js";
 import type { CostModel } from "../cost/index.js";
 import type { Estimator } from "../stats/index.js";
 import type { BudgetLimits } from "./budget.js";
-import type { JoinSpace, OperatorSettings, Rule } from "./rule.js";
+import type { Enforcer, JoinSpace, Rule } from "./rule.js";
 
 export interface Settings extends OperatorSettings {
   readonly rules: readonly Rule[];
+  /** The operators that bring about physical properties. Of two for one property, the later counts. */
+  readonly enforcers: readonly Enforcer[];
   readonly costModel: CostModel;
   readonly estimator?: Estimator;
   readonly joinSpace: JoinSpace;

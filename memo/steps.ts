@@ -1,21 +1,23 @@
 // The ways in which a group can meet a requirement: by one of its candidates, or by an enforcer on top of itself.
 import {
   type Distribution,
-  type Exchange,
+  distributionProperty,
   type Order,
   outputColumns,
   type PhysicalOperator,
   type Placement,
+  type PropertyValue,
   runsAlone,
   runsEverywhere,
   type Size,
   spreadInputs,
 } from "../algebra/index.js";
+import { blamedOn } from "../support/index.js";
 import { MAX_RELATIONS_FOR_FIRST_ROWS } from "./budget.js";
-import type { Candidate } from "./explorer.js";
-import type { Group } from "./memo.js";
-import { ANYTHING, type Requirement } from "./requirement.js";
-import type { Leaf } from "./rule.js";
+import type { Candidate, Group } from "./group.js";
+import { inputOrders, inputProperties, inputValues, keeps } from "./needs.js";
+import { ANYTHING, type Requirement, valuesOf } from "./requirement.js";
+import type { Enforcer, Implementation, Leaf } from "./rule.js";
 
 /** A physical operator for a group, and what it asks of its inputs. */
 export interface Step {
@@ -43,9 +45,11 @@ export interface Stage {
 
 const NONE: readonly never[] = [];
 
-function requirementFor(group: Group, order: Order = NONE, share = 1): Requirement {
+function requirementFor(group: Group, order: Order = NONE, share = 1, properties: readonly PropertyValue[] = NONE): Requirement {
   const isWhole = share >= 1 || group.multiJoins.some(({ relations }) => relations > MAX_RELATIONS_FOR_FIRST_ROWS);
-  return isWhole && order.length === 0 ? ANYTHING : { order, share: isWhole ? 1 : share, distribution: "anywhere" };
+  const required: Requirement =
+    isWhole && order.length === 0 ? ANYTHING : { order, share: isWhole ? 1 : share, distribution: "anywhere" };
+  return properties.length > 0 ? { ...required, properties } : required;
 }
 
 /** Whether a step reads only the first rows of joins that were too many to be planned for that. */
@@ -53,16 +57,17 @@ export function forgoesFirstRows({ candidate, share, requirements }: Step): bool
   return candidate?.implementation.inputShares?.(share).some((part, at) => part < (requirements[at]?.share ?? 0)) ?? false;
 }
 
-export function candidateSteps(candidate: Candidate, required: Requirement, workers: number): readonly Step[] {
-  const { implementation: way, groups } = candidate;
-  const orders = way.inputOrders ? way.inputOrders(required.order) : required.order.length === 0 ? NONE : undefined;
-  if (!orders) return NONE;
+/** As if there were one worker. Undefined if the operator cannot meet the requirement. */
+function stepFor(way: Implementation, groups: readonly Group[], required: Requirement, candidate?: Candidate): Step | undefined {
+  const orders = inputOrders(way, required.order, groups);
+  const properties = orders && inputProperties(way, required.properties, groups);
+  if (!orders || !properties) return undefined;
   const share = way.inputShares ? required.share : 1;
   const shares = way.inputShares?.(share);
-  const step: Step = {
+  return {
     operator: way.operator,
     groups,
-    requirements: groups.map((group, index) => requirementFor(group, orders[index], shares?.[index])),
+    requirements: groups.map((group, index) => requirementFor(group, orders[index], shares?.[index], properties[index])),
     runs: share < 1 ? way.runs?.map((times) => Math.max(1, times * share)) : way.runs,
     leaf: way.leaf,
     read: required.share,
@@ -71,100 +76,104 @@ export function candidateSteps(candidate: Candidate, required: Requirement, work
     between: undefined,
     candidate,
   };
-  if (workers === 1) return way.partial ? NONE : [step];
-  const steps = placements(step, required.distribution);
-  const { partial } = way;
-  return partial ? steps.flatMap((placed) => inHalves(placed, partial, workers)) : steps;
+}
+
+function placed(step: Step, placement: Placement | undefined, inputs: readonly Distribution[]): Step {
+  const requirements = step.requirements.map((requirement, index) => ({ ...requirement, distribution: inputs[index] }));
+  return { ...step, placement, requirements };
+}
+
+/** Where an operator has to run for its rows to lie so. */
+function placementFor(distribution: Distribution): Placement | undefined {
+  return distribution === "single" ? undefined : distribution === "broadcast" ? "everywhere" : "spread";
+}
+
+/** A user's operator runs on all workers only if it says how each of its inputs has to lie, or that it keeps that. */
+function spreadAsDeclared(way: Implementation, groups: readonly Group[], required: Distribution): Distribution[][] {
+  const needed = inputValues(distributionProperty, required === "anywhere" ? undefined : required, way, groups) ?? [];
+  const inputs = needed.map((value, at) => value ?? (at === 0 && keeps(way, distributionProperty) ? "anywhere" : undefined));
+  return inputs.length > 0 && inputs.every((value) => value !== undefined) ? [inputs] : [];
 }
 
 /** The step on all workers at once, in each way that it can, and on one alone. */
-function placements(step: Step, required: Distribution): Step[] {
+function placements(step: Step, way: Implementation, required: Distribution): Step[] {
   const { operator, groups } = step;
   const leaf = step.leaf?.operator;
-  const placed = (placement: Placement | undefined, inputs: readonly Distribution[]): Step => ({
-    ...step,
-    placement,
-    requirements: step.requirements.map((requirement, index) => ({ ...requirement, distribution: inputs[index] })),
-  });
-  if (required === "broadcast")
-    return runsEverywhere(operator, leaf)
-      ? [
-          placed(
-            "everywhere",
-            groups.map(() => "broadcast"),
-          ),
-        ]
-      : [];
-  const columns = groups.map(({ reference }) => outputColumns(reference));
-  const spread =
-    required === "single" ? [] : spreadInputs(operator, required, columns, leaf).map((inputs) => placed("spread", inputs));
-  return typeof required === "string" && runsAlone(operator, leaf)
-    ? [
-        ...spread,
-        placed(
-          undefined,
-          groups.map(() => "single"),
-        ),
-      ]
-    : spread;
+  const onWhole = (distribution: Distribution): Step =>
+    placed(
+      step,
+      placementFor(distribution),
+      groups.map(() => distribution),
+    );
+  if (required === "broadcast") return runsEverywhere(operator, leaf) ? [onWhole(required)] : [];
+  const ways =
+    required === "single"
+      ? []
+      : operator.op === "custom"
+        ? spreadAsDeclared(way, groups, required)
+        : spreadInputs(
+            operator,
+            required,
+            groups.map(({ reference }) => outputColumns(reference)),
+            leaf,
+          );
+  const spread = ways.map((inputs) => placed(step, "spread", inputs));
+  return typeof required === "string" && runsAlone(operator, leaf) ? [...spread, onWhole("single")] : spread;
 }
 
-/** The exchange that makes rows lie so. Only a gather keeps their order. */
-function exchangeFor({ distribution, order }: Requirement): (Pick<Stage, "placement"> & { operator: Exchange }) | undefined {
-  if (distribution === "single") return { operator: { op: "gather", order }, placement: undefined };
-  if (distribution === "anywhere" || order.length > 0) return undefined;
-  return distribution === "broadcast"
-    ? { operator: { op: "broadcast" }, placement: "everywhere" }
-    : { operator: { op: "shuffle", by: distribution }, placement: "spread" };
-}
+export class Steps {
+  constructor(
+    private readonly enforcers: readonly Enforcer[],
+    private readonly workers: number,
+  ) {}
 
-/** Each worker reduces its own rows first, so that only what is left has to be exchanged. */
-function inHalves(step: Step, { operator, size }: Omit<Leaf, "runs">, workers: number): Step[] {
-  const [input] = step.requirements;
-  const exchange = exchangeFor(input);
-  if (!exchange) return [];
-  const between: Stage[] = [
-    { operator, size, placement: "spread" },
-    { ...exchange, size },
-  ];
-  return [
-    {
-      ...step,
-      between,
-      requirements: [{ order: input.order, share: Math.min(1, input.share * workers), distribution: "anywhere" }],
-    },
-  ];
-}
+  ofCandidate(candidate: Candidate, required: Requirement): readonly Step[] {
+    const { implementation: way, groups } = candidate;
+    const step = stepFor(way, groups, required, candidate);
+    const { partial } = way;
+    if (!step || this.workers === 1) return step && !partial ? [step] : NONE;
+    const steps = placements(step, way, required.distribution);
+    return partial ? steps.flatMap((whole) => this.inHalves(whole, partial)) : steps;
+  }
 
-/** A sort for an order, and an exchange for a distribution. */
-export function enforcerSteps(group: Group, required: Requirement, workers: number): readonly Step[] {
-  const { order, share: read, distribution } = required;
-  if (order.length === 0 && distribution === "anywhere") return NONE;
-  const enforcer = (operator: PhysicalOperator, placement: Placement | undefined, input: Requirement): Step => ({
-    operator,
-    groups: [group],
-    requirements: [input],
-    runs: undefined,
-    leaf: undefined,
-    read,
-    share: input.share,
-    placement,
-    between: undefined,
-    candidate: undefined,
-  });
-  const exchange = exchangeFor(required);
-  const placement =
-    workers === 1 || distribution === "single" ? undefined : distribution === "broadcast" ? "everywhere" : "spread";
-  return [
-    ...(order.length > 0 ? [enforcer({ op: "sort", order }, placement, { order: NONE, share: 1, distribution })] : []),
-    ...(exchange
-      ? [
-          enforcer(exchange.operator, exchange.placement, {
-            order,
-            share: distribution === "single" ? read : 1,
-            distribution: "anywhere",
-          }),
-        ]
-      : []),
-  ];
+  /** For each property that is asked for, its enforcer on top of a plan that has the others. */
+  ofEnforcers(group: Group, required: Requirement): readonly Step[] {
+    return required === ANYTHING ? NONE : valuesOf(required).flatMap((wanted) => this.enforcing(wanted, group, required) ?? []);
+  }
+
+  private enforcing(wanted: PropertyValue, group: Group, required: Requirement): Step | undefined {
+    const way = this.enforcerFor(wanted, group, required);
+    const step = way && stepFor(way, [group], required);
+    if (!way || !step || this.workers === 1) return step;
+    const { distribution } = required;
+    if (wanted.property === distributionProperty) return placed(step, placementFor(distribution), ["anywhere"]);
+    if (keeps(way, distributionProperty)) return placed(step, placementFor(distribution), [distribution]);
+    return distribution === "anywhere" || distribution === "single" ? placed(step, undefined, ["single"]) : undefined;
+  }
+
+  private enforcerFor(wanted: PropertyValue, group: Group, required: Requirement): Implementation | undefined {
+    const { property, value } = wanted;
+    try {
+      const way = this.enforcers
+        .findLast((each) => each.property.name === property.name)
+        ?.enforce(value, group.reference, required);
+      return way && { ...way, delivers: [wanted] };
+    } catch (error) {
+      throw blamedOn(`the enforcer of "${property.name}"`, error);
+    }
+  }
+
+  /** Each worker reduces its own rows first, so that only what is left has to be exchanged. */
+  private inHalves(step: Step, { operator, size }: Omit<Leaf, "runs">): Step[] {
+    const [input] = step.requirements;
+    const exchange =
+      input.distribution !== "anywhere" && this.enforcing(distributionProperty.of(input.distribution), step.groups[0], input);
+    if (!exchange) return [];
+    const between: Stage[] = [
+      { operator, size, placement: "spread" },
+      { operator: exchange.operator, size, placement: exchange.placement },
+    ];
+    const share = Math.min(1, input.share * this.workers);
+    return [{ ...step, between, requirements: [{ order: input.order, share, distribution: "anywhere" }] }];
+  }
 }

@@ -1,7 +1,16 @@
 // The memo as users see it.
-import { type Column, columnList, type Distribution, type Logical, type Order, type PhysicalPlan } from "../algebra/index.js";
+import {
+  type Column,
+  columnList,
+  type Distribution,
+  type Logical,
+  type Order,
+  type PhysicalPlan,
+  type PropertyValue,
+} from "../algebra/index.js";
 import type { Costing } from "./costing.js";
-import type { Group, Memo } from "./memo.js";
+import type { Group } from "./group.js";
+import type { Memo } from "./memo.js";
 import type { PlanSpace } from "./plan-space.js";
 import type { Search } from "./search.js";
 
@@ -16,6 +25,8 @@ export interface GroupView {
     readonly order: Order;
     readonly share: number;
     readonly distribution: Distribution;
+    /** Users' physical properties, if any was asked for. */
+    readonly properties?: readonly PropertyValue[];
     readonly plan: PhysicalPlan;
   }[];
 }

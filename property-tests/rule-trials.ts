@@ -2,16 +2,19 @@
 import {
   ascending,
   type Catalog,
+  type Column,
   columnList,
   compareInOrder,
   formatLogical,
   type Logical,
   type OperatorSizes,
   type Order,
+  orderProperty,
   output,
   type PhysicalOperator,
   type PhysicalPlan,
   rewritePlan,
+  valueIn,
 } from "../algebra/index.js";
 import { formatPlan, optimize, settingsFrom, withFrozenMatches } from "../database/index.js";
 import { execute, interpret, type Relation } from "../executor/index.js";
@@ -89,6 +92,17 @@ function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
   });
 }
 
+/** Orders by these columns that an operator says it can deliver. */
+function ordersClaimed({ inputOrders, delivers, keeps }: Implementation, columns: readonly Column[]): Order[] {
+  const delivered = valueIn(delivers, orderProperty) ?? [];
+  const isVisible = delivered.length > 0 && delivered.every(({ column }) => columns.some(({ id }) => id === column.id));
+  const singles = columns.map((column) => [ascending(column)]);
+  return [
+    ...(isVisible ? [delivered] : []),
+    ...singles.filter((order) => inputOrders?.(order) || keeps?.includes(orderProperty)),
+  ];
+}
+
 /** Makes the search choose each of the rule's operators in turn, and asks it for orders that it may claim to have. */
 function implementationTrials(rule: ImplementationRule, plan: Logical, workers: number): Trial[] {
   const trials: Trial[] = [];
@@ -102,7 +116,7 @@ function implementationTrials(rule: ImplementationRule, plan: Logical, workers: 
       alternatives = Math.max(alternatives, results.length);
       const result = results[chosen % results.length];
       favoured.add(result?.operator).add(result?.partial?.operator ?? result?.operator);
-      const [claimed] = columns.map((column) => [ascending(column)]).filter((order) => result?.inputOrders?.(order));
+      const [claimed] = result ? ordersClaimed(result, columns) : [];
       if (claimed && orders.size === 1) orders.add(claimed);
       return result;
     };

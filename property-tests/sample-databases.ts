@@ -8,7 +8,10 @@ import { arbitrarySchema } from "./arbitraries/schemas.js";
 
 /** FUZZ_SCALE is a quarter in `npm test`, and 1 in `npm run test:long`. Set it, or FUZZ_SEED, for more cases or others. */
 export function effort(runs: number, least = 1): { seed: number; numRuns: number } {
-  return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Math.max(least, Math.ceil(runs * Number(process.env.FUZZ_SCALE ?? 1))) };
+  return {
+    seed: Number(process.env.FUZZ_SEED ?? 1),
+    numRuns: Math.max(least, Math.ceil(runs * Number(process.env.FUZZ_SCALE ?? 1))),
+  };
 }
 
 /** SQL that creates and fills an `arbitrarySchema`. */

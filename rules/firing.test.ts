@@ -154,7 +154,7 @@ describe.each(Object.entries(CASES))("%s", (name, [hit, miss]) => {
 });
 
 test("every rule that has a condition is listed above", () => {
-  const conditional = [...defaultRules, ...textbookRules].filter((rule) => !(rule.required && rule.phase === "implement"));
+  const conditional = [...defaultRules, ...textbookRules].filter((rule) => !(rule.required && rule.family === "implementation"));
   expect(conditional.map(({ name }) => name).filter((name) => !(name in CASES))).toEqual([]);
 });
 

@@ -1,6 +1,7 @@
 import type { Rule } from "../memo/index.js";
 import { constantRules } from "./constants.js";
 import { distributionRules } from "./distribution.js";
+import { expandOperator } from "./extensions.js";
 import { indexImplementations } from "./implementation/indexes.js";
 import { joinImplementations } from "./implementation/joins.js";
 import { operatorImplementations } from "./implementation/operators.js";
@@ -20,6 +21,7 @@ import { hoistingRules } from "./subqueries/hoist.js";
 import { isolateVolatileCalls } from "./volatile.js";
 import { inlineWithQuery } from "./with-queries.js";
 
+export { defaultEnforcers } from "./implementation/enforcers.js";
 export { validityOf } from "./join-order/reordering-table.js";
 
 /** The order decides only which of two rules that match one node goes first, and which of two plans of equal cost wins. */
@@ -44,6 +46,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   ...operatorImplementations,
   implementStreamAggregate,
   ...distributionRules,
+  expandOperator,
 ]);
 
 /** The default rules, with commutativity and associativity in place of the join graph. */

@@ -6,6 +6,7 @@ import {
   ColumnSet,
   columnList,
   determinedColumns,
+  type Extension,
   innerJoinsOf,
   isJoinLike,
   isKey,
@@ -38,6 +39,15 @@ const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
 /** Statistics cannot show that every row has a match, so an anti join is never expected to be quite empty. */
 const MIN_UNMATCHED = 0.01;
 const MAX_JOINS_FOLLOWED = 20;
+
+function extensionRows({ definition, settings }: Extension, inputRows: readonly number[]): number {
+  try {
+    const rows = definition.rows(inputRows, settings);
+    return rows >= 0 ? rows : fail("invalidRule", `operator "${definition.name}" estimates ${rows} rows`);
+  } catch (error) {
+    throw blamedOn(`operator "${definition.name}"`, error);
+  }
+}
 
 export class Estimates {
   private readonly knownRows = new Map<Logical, number>();
@@ -162,6 +172,11 @@ export class Estimates {
         return this.differenceRows(node, first, second);
       case "limit":
         return Math.min(first - node.offset, node.count ?? Infinity);
+      case "extension":
+        return extensionRows(
+          node,
+          node.inputs.map((input) => this.rows(input)),
+        );
       case "fetch":
       case "project":
       case "window":

@@ -1,9 +1,9 @@
 import { fail, unsupported } from "../../support/index.js";
-import { roundHalfEven } from "../values/casts.js";
 import { dateOf, dateToTimestamp, daysInMonth, isInfinite, MICROS_PER_DAY, timestampToDate } from "../values/datetime.js";
 import * as decimal from "../values/decimal.js";
 import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
+import { roundHalfEven } from "../values/integers.js";
 import type { Interval } from "../values/interval.js";
 import * as interval from "../values/interval.js";
 import { dateField, intervalField, timestampField, truncated, truncatedInterval } from "./date-fields.js";

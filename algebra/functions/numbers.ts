@@ -1,5 +1,5 @@
 import { fail } from "../../support/index.js";
-import { fitFloat, roundHalfEven } from "../values/casts.js";
+import { fitFloat } from "../values/casts.js";
 import { isInfinite } from "../values/datetime.js";
 import type { Datum } from "../values/datum.js";
 import type { Decimal } from "../values/decimal.js";
@@ -7,6 +7,7 @@ import * as decimal from "../values/decimal.js";
 import * as math from "../values/decimal-math.js";
 import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
+import { roundHalfEven } from "../values/integers.js";
 import { FLOAT_TYPES, INTEGER_TYPES, type TypeName } from "../values/types.js";
 import { type Definitions, define, REFUSES, type ScalarFunction, type Traits } from "./definition.js";
 import { formattedNumber } from "./number-templates.js";

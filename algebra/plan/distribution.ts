@@ -7,7 +7,14 @@ import { isVolatile } from "../properties/volatility.js";
 import { substitute } from "../scalar/rewrite.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import { scalarKey } from "./identity.js";
-import type { IndexScan, JoinKey, PhysicalJoin, PhysicalOperator, TableScan } from "./physical.js";
+import {
+  type IndexScan,
+  isPhysicalJoin,
+  type JoinKey,
+  type PhysicalJoin,
+  type PhysicalOperator,
+  type TableScan,
+} from "./physical.js";
 import { renaming } from "./rewrite.js";
 
 /**
@@ -110,14 +117,11 @@ export function spreadInputs(
       return groupedBy(operator.partitionBy);
     case "lookup-join":
       return leaf?.op === "index-scan" ? lookupInputs(operator.keys, leaf, required, inputs[0]) : [];
-    case "hash-join":
-    case "merge-join":
-    case "band-join":
-    case "cross-join":
-    case "nested-loop-join":
-      return joinInputs(operator, required, inputs);
-    default:
+    case "apply":
+    case "domain-join":
       return [];
+    default:
+      return isPhysicalJoin(operator) ? joinInputs(operator, required, inputs) : [];
   }
 }
 

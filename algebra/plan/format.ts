@@ -1,13 +1,14 @@
 // Plans as indented trees.
 
 import type { TableSchema } from "../catalog.js";
-import { formatCall, formatColumn, formatOrder, formatScalar } from "../scalar/format.js";
+import { formatColumn, formatOrder, formatScalar } from "../scalar/format.js";
 import { subexpressionsOf } from "../scalar/rewrite.js";
-import { and, type Column, equals, isNot, notDistinct, type Scalar } from "../scalar/scalar.js";
+import { and, type Column, equals, isLiteral, isNot, notDistinct, type Scalar } from "../scalar/scalar.js";
 import { passesThrough } from "./constructors.js";
-import type { Logical, Mark } from "./logical.js";
-import type { HashJoin, JoinKey, KeyRange, PhysicalOperator } from "./physical.js";
+import type { AggregateCall, JoinLike, Logical, Mark, Window } from "./logical.js";
+import type { HashJoin, JoinKey, KeyRange, PhysicalJoin, PhysicalOperator } from "./physical.js";
 import { scalarsOf } from "./rewrite.js";
+import { scalarsIn } from "./settings.js";
 import { formatFrame } from "./window.js";
 
 const list = (columns: readonly Column[]): string => columns.map(formatColumn).join(", ");
@@ -30,6 +31,15 @@ function formatRange(keys: readonly string[], { equal, lower, upper }: KeyRange)
   return tests.join(" AND ");
 }
 
+function formatAggregate({ name, argument, distinct, filter }: AggregateCall): string {
+  const operand = name === "count" && !distinct && isLiteral(argument, true) ? "*" : formatScalar(argument);
+  return `${name}(${distinct ? "DISTINCT " : ""}${operand})${filter ? ` FILTER (WHERE ${formatScalar(filter)})` : ""}`;
+}
+
+function formatCall(call: Window["call"]): string {
+  return `${formatColumn(call.column)} := ${"argument" in call ? formatAggregate(call) : `${call.name}(${call.args.map(formatScalar).join(", ")})`}`;
+}
+
 function tableOf({ table, alias }: { readonly table: string | TableSchema; readonly alias: string }): string {
   const name = typeof table === "string" ? table : table.name;
   return name === alias ? name : `${name} as ${alias}`;
@@ -44,7 +54,18 @@ function variantOf({ radixBits, bloomBitsPerKey, inBlocks }: HashJoin): string {
   return clause("using", parts.filter(Boolean).join(", "));
 }
 
+function joinSettings(node: JoinLike | (PhysicalOperator & PhysicalJoin)): string[] {
+  return [
+    node.kind,
+    node.op === "band-join" ? `for ${formatRange([formatScalar(node.indexed)], node.range)}` : "",
+    clause("on", condition("on" in node ? node.on : [...node.keys.map(keyPredicate), ...node.residual])),
+    clause("with", marking(node.mark)),
+    node.op === "hash-join" ? variantOf(node) : "",
+  ];
+}
+
 function settingsOf(node: Logical | PhysicalOperator): string[] {
+  if ("on" in node || "residual" in node) return joinSettings(node);
   switch (node.op) {
     case "scan":
     case "table-scan":
@@ -67,24 +88,6 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
         (item) => formatColumn(item.column) + (passesThrough(item) ? "" : ` := ${formatScalar(item.value)}`),
       );
       return [items.join(", ")];
-    }
-    case "join":
-    case "apply":
-    case "domain-join":
-    case "hash-join":
-    case "merge-join":
-    case "lookup-join":
-    case "band-join":
-    case "cross-join":
-    case "nested-loop-join": {
-      const on = "on" in node ? node.on : [...node.keys.map(keyPredicate), ...node.residual];
-      return [
-        node.kind,
-        node.op === "band-join" ? `for ${formatRange([formatScalar(node.indexed)], node.range)}` : "",
-        clause("on", condition(on)),
-        clause("with", marking(node.mark)),
-        node.op === "hash-join" ? variantOf(node) : "",
-      ];
     }
     case "with":
       return [node.name];
@@ -124,8 +127,12 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
       return [`G${node.id}`];
     case "multi-join":
       return [];
-    case "custom":
-      return [node.name];
+    case "extension":
+    case "custom": {
+      const { definition, settings } = node;
+      const text = definition?.describe?.(settings) ?? scalarsIn(settings).map(formatScalar).join(", ");
+      return [node.op === "custom" ? node.name : node.definition.name, text];
+    }
   }
 }
 

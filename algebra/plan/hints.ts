@@ -14,3 +14,15 @@ export interface Hint {
   readonly text: string;
   readonly joins: readonly HintedJoin[];
 }
+
+/** The operators that each hint allows, and what those need of a join. */
+export const HINTED_ALGORITHMS: Record<JoinAlgorithm, { readonly ops: readonly string[]; readonly needs: string }> = {
+  hash: { ops: ["hash-join"], needs: "an equality between its inputs" },
+  merge: { ops: ["merge-join"], needs: "an equality between its inputs" },
+  "nested loop": { ops: ["nested-loop-join", "cross-join"], needs: "a join that is not correlated" },
+  lookup: {
+    ops: ["lookup-join"],
+    needs: "a single table as its inner side, not preserved by an outer join, with an index on an equated column",
+  },
+  band: { ops: ["band-join"], needs: "an inequality between its inputs, and no equality" },
+};

@@ -8,6 +8,7 @@ import { formatType } from "../values/types.js";
 import type { AggregateCall, Logical, Window } from "./logical.js";
 import { orderKey } from "./order.js";
 import { copyPlan, renameInScalar } from "./rewrite.js";
+import { mapSettings } from "./settings.js";
 import { formatFrame } from "./window.js";
 
 /** `a = b` and `b = a` have the same key. */
@@ -66,15 +67,20 @@ function callKey(call: Window["call"]): string {
   return definitionKey(call.column, "argument" in call ? aggregateKey(call) : `${call.name}(${listKey(call.args)})`);
 }
 
+/** For plain data that may hold expressions. */
+export function settingsKey(settings: unknown): string {
+  return JSON.stringify(mapSettings(settings, scalarKey));
+}
+
 /** Identifies a node apart from its inputs. */
 export function operatorKey(node: Logical): string {
-  return `${node.op}[${settingsKey(node)}]`;
+  return `${node.op}[${keyOfParts(node)}]`;
 }
 
 let multiJoinsSeen = 0;
 const serialNumber = memoized((_: object) => multiJoinsSeen++);
 
-function settingsKey(node: Logical): string {
+function keyOfParts(node: Logical): string {
   switch (node.op) {
     case "scan":
       return `${JSON.stringify([node.table.name, node.alias])};${listKey(node.columns)};${node.rowId?.id}`;
@@ -108,6 +114,8 @@ function settingsKey(node: Logical): string {
       return `${orderKey(node.order)};${node.offset};${node.count}`;
     case "output":
       return `${listKey(node.columns)};${orderKey(node.order)}`;
+    case "extension":
+      return settingsKey([node.definition.name, node.settings]);
     case "group":
       return `${node.id}`;
     case "multi-join":

@@ -3,10 +3,10 @@
 import { fail } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
 import type { AggregateName } from "../functions/aggregates.js";
-import type { Column, Scalar } from "../scalar/scalar.js";
+import type { Column, ColumnFactory, Scalar } from "../scalar/scalar.js";
+import type { Datum } from "../values/datum.js";
 import type { Hint } from "./hints.js";
 import type { Order } from "./order.js";
-import type { Size } from "./physical.js";
 import type { Frame, WindowCall } from "./window.js";
 
 interface Node<Op, Inputs extends readonly Logical[]> {
@@ -175,6 +175,53 @@ export interface Output extends Unary<"output"> {
   readonly hints?: readonly Hint[];
 }
 
+/** A row as a user's operator sees it: values by column id. */
+export type Row = ReadonlyMap<number, Datum>;
+
+/**
+ * What `defineLogicalOperator` takes. The operator's settings are plain data, and name all the columns that it reads:
+ * rules may add other columns to its inputs, or take them away. Given the same rows in any order, it yields the same rows.
+ */
+export interface LogicalOperatorDefinition<Settings = unknown> {
+  readonly name: string;
+  /** How many it has. */
+  readonly inputs: number;
+  /** The columns of its inputs that its result has too. By default, all. */
+  keptColumns?(inputs: readonly (readonly Column[])[], settings: Settings): readonly Column[];
+  /** The columns that it computes. By default, none. */
+  newColumns?(settings: Settings): readonly Column[];
+  /** Its estimate, from those of its inputs. */
+  rows(inputRows: readonly number[], settings: Settings): number;
+  /** A plan of other operators that has the same rows. The search weighs that plan too, and exports use it. */
+  meaning?(inputs: readonly Logical[], settings: Settings, columns: ColumnFactory): Logical;
+  /** For an operator that no plan can spell out: its rows, computed as plainly as possible. */
+  evaluate?(
+    inputs: readonly (readonly Row[])[],
+    settings: Settings,
+    evaluate: (scalar: Scalar, row: Row) => Datum,
+  ): Iterable<Row>;
+  /** Sets of columns on which no two rows of its result agree. By default, none is known. */
+  keys?(inputs: readonly Logical[], settings: Settings): readonly (readonly Column[])[];
+  /** The columns of its result that are never NULL. By default, none is known. */
+  notNullColumns?(inputs: readonly Logical[], settings: Settings): readonly Column[];
+  /** Whether it may raise an error, besides those of its expressions. By default it may. */
+  readonly canFail?: boolean;
+  /** What follows its name in a plan's text. By default, the expressions in its settings. */
+  describe?(settings: Settings): string;
+  /** For `checkRule`: any valid settings over these inputs, with `pick` making each choice. */
+  randomSettings?(
+    inputs: readonly (readonly Column[])[],
+    pick: <T>(options: readonly T[]) => T,
+    columns: ColumnFactory,
+  ): Settings;
+}
+
+/** A node of a user's logical operator. */
+export interface Extension<Settings = unknown> extends Node<"extension", readonly Logical[]> {
+  readonly definition: LogicalOperatorDefinition<Settings>;
+  readonly settings: Settings;
+}
+
 /** Any plan of a memo group. Rules that run inside the memo find these below what their pattern spells out. */
 export interface GroupReference extends Leaf<"group"> {
   readonly id: number;
@@ -185,6 +232,13 @@ export interface GroupReference extends Leaf<"group"> {
 /** Joins of all its inputs, in every order that a join enumerator offers. The memo builds them only on demand. */
 export interface MultiJoin extends Node<"multi-join", readonly Logical[]> {
   readonly orders: JoinOrders;
+}
+
+/** The estimated size of a result. */
+export interface Size {
+  readonly rows: number;
+  /** Bytes in a row. */
+  readonly width: number;
 }
 
 export interface JoinOrders {
@@ -219,6 +273,7 @@ export type Logical =
   | SetOperation
   | Limit
   | Output
+  | Extension
   | GroupReference
   | MultiJoin;
 

@@ -7,6 +7,7 @@ import { filter, join } from "./constructors.js";
 import { keyPredicate } from "./format.js";
 import type { JoinKind, Logical, Scan } from "./logical.js";
 import { type IndexScan, type KeyRange, mirrorJoin, type PhysicalJoin, type PhysicalPlan, type TableScan } from "./physical.js";
+import { withReplaced } from "./rewrite.js";
 
 export function rangePredicates(keys: readonly Scalar[], { equal, lower, upper }: KeyRange): Scalar[] {
   const bounded = keys[equal.length];
@@ -74,15 +75,6 @@ export class Meanings {
             : fail("wrongObjectType", "a lookup join needs an index scan");
         return join(node.kind as JoinKind, first, table, conditionOf(node), node.mark);
       }
-      case "hash-join":
-      case "merge-join":
-      case "band-join":
-      case "cross-join":
-      case "nested-loop-join": {
-        const on = [...(node.op === "band-join" ? rangePredicates([node.indexed], node.range) : []), ...conditionOf(node)];
-        if (node.kind.startsWith("right")) return join(mirrorJoin(node).kind as JoinKind, second, first, on, node.mark);
-        return join(node.kind as JoinKind, first, second, on, node.mark);
-      }
       case "apply":
         return { ...join(node.kind as JoinKind, first, second, conditionOf(node), node.mark), op: "apply" };
       case "domain-join":
@@ -128,7 +120,16 @@ export class Meanings {
       case "output":
         return { op: "output", inputs: only, columns: node.columns, order: node.order };
       case "custom":
-        return node.meaning ?? unsupported(`reading the meaning of the operator "${node.name}"`);
+        return withReplaced(
+          node.meaning ?? unsupported(`reading the meaning of the operator "${node.name}"`),
+          node.inputMeanings ?? [],
+          inputs,
+        );
+      default: {
+        const on = [...(node.op === "band-join" ? rangePredicates([node.indexed], node.range) : []), ...conditionOf(node)];
+        if (node.kind.startsWith("right")) return join(mirrorJoin(node).kind as JoinKind, second, first, on, node.mark);
+        return join(node.kind as JoinKind, first, second, on, node.mark);
+      }
     }
   }
 }

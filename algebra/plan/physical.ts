@@ -1,8 +1,9 @@
 // The physical algebra: how to compute it.
 import type { Sharding } from "../catalog.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
-import type { Datum } from "../values/datum.js";
+import type { ExecutionTools, RowBatch } from "./execution.js";
 import type * as logical from "./logical.js";
+import type { Row, Size } from "./logical.js";
 import type { Order } from "./order.js";
 
 /** A physical operator that has the same settings as a logical one. */
@@ -94,8 +95,18 @@ export interface IndexScan extends TableAccess {
   readonly rangeRows: number;
 }
 
-/** A row as a user's operator sees it: values by column id. */
-export type Row = ReadonlyMap<number, Datum>;
+/** What a physical operator costs and does. One with neither `execute` nor `executeBatches` can be planned, but not run. */
+export interface PhysicalOperatorDefinition<Settings = unknown> {
+  readonly name: string;
+  /** Without that of its inputs. The default model charges about 1 for handling a row. */
+  cost(sizes: OperatorSizes, settings: Settings): number;
+  /** What follows its name in a plan's text. By default, the expressions in its settings. */
+  describe?(settings: Settings): string;
+  /** Runs it a row at a time. Each input can be read once, and is computed only as far as it is read. */
+  execute?(inputs: readonly Iterable<Row>[], settings: Settings, tools: ExecutionTools): Iterable<Row>;
+  /** The same for a batch at a time, which is faster. */
+  executeBatches?(inputs: readonly Iterable<RowBatch>[], settings: Settings, tools: ExecutionTools): Iterable<RowBatch>;
+}
 
 /** An operator that a user's implementation rule brings along. */
 export interface CustomOperator {
@@ -108,13 +119,12 @@ export interface CustomOperator {
   readonly meaning?: logical.Logical;
   /** Whether it does the work of a join. The search fills this in too. */
   readonly isJoin?: boolean;
-  execute(inputs: readonly Iterable<Row>[]): Iterable<Row>;
-}
-
-export interface Size {
-  readonly rows: number;
-  /** Bytes in a row. */
-  readonly width: number;
+  /** The parts of `meaning` that its inputs compute. */
+  readonly inputMeanings?: readonly logical.Logical[];
+  /** Set if `definePhysicalOperator` or `defineEnforcer` made it. */
+  readonly definition?: PhysicalOperatorDefinition;
+  readonly settings?: unknown;
+  execute(inputs: readonly Iterable<Row>[], tools?: ExecutionTools): Iterable<Row>;
 }
 
 export interface OperatorSizes {
@@ -141,6 +151,20 @@ export type Placement = "spread" | "everywhere";
 export interface Resources {
   readonly memoryBytes?: number;
   readonly workers?: number;
+}
+
+/** Settings for the rules that choose physical operators. What is left out is decided by cost. */
+export interface OperatorSettings {
+  /** How much the operators of a query may hold before they spill. */
+  readonly memoryBytes?: number;
+  /** Above 1, the plan is a distributed one. */
+  readonly workers?: number;
+  /** Whether hash joins are radix partitioned, and into 2^radixBits parts. */
+  readonly radix?: boolean;
+  readonly radixBits?: number;
+  /** Whether hash joins prefilter their probe side. */
+  readonly bloom?: boolean;
+  readonly bloomBitsPerKey?: number;
 }
 
 export type PhysicalOperator =

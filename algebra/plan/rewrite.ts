@@ -6,6 +6,7 @@ import { hasSubquery, rewriteScalar, subexpressionsOf } from "../scalar/rewrite.
 import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
 import type { AggregateCall, Logical } from "./logical.js";
 import { type Order, orderColumns } from "./order.js";
+import { mapSettings, scalarsIn } from "./settings.js";
 
 /** The node over other inputs, or the node itself if they are the same. */
 export function withInputs<T extends Logical>(node: T, inputs: readonly Logical[]): T {
@@ -42,6 +43,8 @@ export function scalarsOf(node: Logical): readonly Scalar[] {
       return flatMap(node.aggregates, callScalars);
     case "window":
       return "argument" in node.call ? callScalars(node.call) : node.call.args;
+    case "extension":
+      return scalarsIn(node.settings).filter(({ kind }) => kind !== "column");
     default:
       return [];
   }
@@ -66,6 +69,12 @@ export function operandColumnsOf(node: Logical): readonly Column[] {
     case "domain":
     case "domain-join":
       return node.sources;
+    case "extension": {
+      const own = definedColumnsOf(node);
+      return scalarsIn(node.settings).flatMap((part) =>
+        part.kind === "column" && !own.some(({ id }) => id === part.id) ? [part] : [],
+      );
+    }
     default:
       return [];
   }
@@ -94,6 +103,8 @@ export function definedColumnsOf(node: Logical): readonly Column[] {
       return node.aggregates.map((call) => call.column);
     case "window":
       return [node.call.column];
+    case "extension":
+      return node.definition.newColumns?.(node.settings) ?? [];
     default:
       return [];
   }
@@ -163,6 +174,8 @@ function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (co
       return { ...node, order: order(node.order) };
     case "output":
       return { ...node, columns: node.columns.map(column), order: order(node.order) };
+    case "extension":
+      return { ...node, settings: mapSettings(node.settings, (part) => (part.kind === "column" ? column(part) : scalar(part))) };
     case "group":
     case "multi-join":
       return node;
@@ -171,8 +184,26 @@ function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (co
 
 /** The plan with every memo group and multi-join replaced by one of the plans that it stands for. */
 export function concretePlan(plan: Logical): Logical {
-  return foldTree<Logical, Logical>(plan, partsOf, (node, parts) =>
-    node.op === "group" || node.op === "multi-join" ? parts[0] : withInputs(node, parts),
+  return foldTree(plan, partsOf, concreteNode);
+}
+
+/** The same for several plans, which go on sharing their common parts. */
+export function concretePlans(plans: readonly Logical[]): Logical[] {
+  const known = new Map<Logical, Logical>();
+  return plans.map((plan) => foldTree(plan, partsOf, concreteNode, known));
+}
+
+function concreteNode(node: Logical, parts: Logical[]): Logical {
+  return node.op === "group" || node.op === "multi-join" ? parts[0] : withInputs(node, parts);
+}
+
+/** The plan with some of its sub-plans replaced by others. */
+export function withReplaced(plan: Logical, before: readonly Logical[], after: readonly Logical[]): Logical {
+  return foldTree<Logical, Logical>(
+    plan,
+    (node) => node.inputs,
+    withInputs,
+    new Map(before.map((part, at) => [part, after[at]])),
   );
 }
 

@@ -15,6 +15,10 @@ function passedOn<T>(node: Operator, inputs: readonly T[]): readonly T[] {
 
 /** The output columns that do not come with a whole input. */
 function ownColumns(node: Operator): readonly Column[] {
+  if (node.op === "extension") {
+    const inputs = node.inputs.map(columnList);
+    return [...(node.definition.keptColumns?.(inputs, node.settings) ?? inputs.flat()), ...definedColumnsOf(node)];
+  }
   if (node.op === "project") return node.items.map((item) => item.column);
   if (node.op === "aggregate") return [...node.groupBy, ...definedColumnsOf(node)];
   return node.op === "output" ? uniqueBy(node.columns, (column) => column.id) : definedColumnsOf(node);
@@ -25,7 +29,7 @@ export const outputColumns = derivedProperty<ColumnSet>((node, inputs) =>
 );
 
 /** The output columns, with their names and types. */
-export const columnList = derivedProperty<readonly Column[]>((node, inputs) =>
+export const columnList: (plan: Logical) => readonly Column[] = derivedProperty<readonly Column[]>((node, inputs) =>
   ([] as Column[]).concat(...passedOn(node, inputs), ownColumns(node)),
 );
 

@@ -62,6 +62,7 @@ export const equalityClasses = derivedProperty<readonly EqualityClass[]>((node, 
       return node.kind === "full" ? [] : inputs[0];
     case "with":
       return inputs[1];
+    case "extension":
     case "set-operation":
       return [];
     default:

@@ -173,6 +173,8 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
       return node.count !== undefined && node.count <= 1 ? ONE_ROW : input;
     case "with":
       return second;
+    case "extension":
+      return { ...NOTHING, keys: (node.definition.keys?.(node.inputs, node.settings) ?? []).map(ColumnSet.of) };
     case "with-scan":
     case "set-operation":
       return NOTHING;

@@ -131,6 +131,8 @@ export const notNullColumns = derivedProperty<ColumnSet>((node, inputs) => {
       );
     case "with":
       return second;
+    case "extension":
+      return ColumnSet.of(node.definition.notNullColumns?.(node.inputs, node.settings) ?? []);
     case "with-scan":
     case "domain":
       return ColumnSet.empty;

@@ -1,9 +1,8 @@
-import type { AggregateCall, Window } from "../plan/logical.js";
 import type { Order } from "../plan/order.js";
 import type { Datum } from "../values/datum.js";
 import { formatDatum } from "../values/text-forms.js";
 import { formatType, isFloat, isNumber, type TypeName } from "../values/types.js";
-import { type Column, isLiteral, type Scalar } from "./scalar.js";
+import type { Column, Scalar } from "./scalar.js";
 
 /** A value as an SQL literal. */
 export function formatLiteral(value: Datum, type: TypeName): string {
@@ -74,13 +73,4 @@ export function formatOrder(order: Order): string {
     return formatColumn(column) + (descending ? " DESC" : "") + nulls;
   });
   return keys.join(", ");
-}
-
-function formatAggregate({ name, argument, distinct, filter }: AggregateCall): string {
-  const operand = name === "count" && !distinct && isLiteral(argument, true) ? "*" : formatScalar(argument);
-  return `${name}(${distinct ? "DISTINCT " : ""}${operand})${filter ? ` FILTER (WHERE ${formatScalar(filter)})` : ""}`;
-}
-
-export function formatCall(call: Window["call"]): string {
-  return `${formatColumn(call.column)} := ${"argument" in call ? formatAggregate(call) : `${call.name}(${call.args.map(formatScalar).join(", ")})`}`;
 }

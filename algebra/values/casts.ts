@@ -4,7 +4,7 @@ import { dateToTimestamp, roundTimestamp, timestampToDate } from "./datetime.js"
 import type { PresentDatum } from "./datum.js";
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
-import { abs, checkRange, type Int, powerOfTen, toInt } from "./integers.js";
+import { abs, checkRange, type Int, powerOfTen, roundHalfEven, toInt } from "./integers.js";
 import { formatDatum, parseDatum } from "./text-forms.js";
 import { type DeclaredType, type FloatType, formatType, isFloat, isInteger, isNumber, type TypeName } from "./types.js";
 
@@ -65,11 +65,6 @@ export function fitFloat(value: number, type: FloatType): number {
   return Number.isFinite(fitted) === Number.isFinite(value)
     ? fitted
     : fail("numericValueOutOfRange", "value out of range: overflow");
-}
-
-/** Floats round halves to the even neighbour. */
-export function roundHalfEven(value: number): number {
-  return Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 }
 
 function roundFloat(value: number): Int {

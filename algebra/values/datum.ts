@@ -1,5 +1,7 @@
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
+import { toInt } from "./integers.js";
+import { isFloat, isInteger, type TypeName } from "./types.js";
 
 /** A value inside the engine. Its type is known from the plan: dates are day numbers, `numeric` is a Decimal. */
 export type Datum = null | boolean | number | bigint | string | Decimal;
@@ -57,4 +59,22 @@ export function hashKey(datum: Datum): HashKey {
 /** Like `hashKey`, for a whole row. */
 export function rowKey(row: readonly Datum[]): string {
   return row.map((datum) => (typeof datum === "string" ? JSON.stringify(datum) : String(hashKey(datum)))).join();
+}
+
+/** A number wherever that is exact, and a bigint only beyond. */
+const isInt = (datum: unknown): boolean => (typeof datum === "bigint" ? toInt(datum) === datum : Number.isSafeInteger(datum));
+
+/** Whether a value has the form in which the engine holds those of a type. */
+export function isDatumOf(type: TypeName, datum: Datum): boolean {
+  if (datum === null) return true;
+  if (type === "numeric" || type === "interval")
+    return (
+      typeof datum === "object" &&
+      isInt(datum.units) &&
+      Number.isInteger(datum.scale) &&
+      (type === "numeric" || "months" in datum)
+    );
+  if (type === "date" || type === "timestamp") return isInt(datum) || datum === Infinity || datum === -Infinity;
+  if (isInteger(type)) return isInt(datum);
+  return typeof datum === (isFloat(type) ? "number" : type === "boolean" ? "boolean" : "string");
 }

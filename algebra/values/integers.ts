@@ -63,3 +63,8 @@ const SMALL_POWERS = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exp
 export function powerOfTen(exponent: number): Int {
   return SMALL_POWERS[exponent] ?? 10n ** BigInt(exponent);
 }
+
+/** Floats round halves to the even neighbour. */
+export function roundHalfEven(value: number): number {
+  return Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}

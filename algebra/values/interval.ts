@@ -1,9 +1,9 @@
 import { fail, unsupported } from "../../support/index.js";
-import { roundHalfEven } from "./casts.js";
 import { calendarFields, dateOf, dateToTimestamp, daysInMonth, isInfinite, MICROS_PER_DAY, microsOfDay } from "./datetime.js";
 import type { Decimal } from "./decimal.js";
 import type { Int } from "./integers.js";
 import * as int from "./integers.js";
+import { roundHalfEven } from "./integers.js";
 
 /** As a Decimal it is its length in microseconds, with months of 30 days. That is how intervals compare and hash. */
 export interface Interval extends Decimal {

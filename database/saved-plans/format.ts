@@ -31,7 +31,7 @@ const constant = literalNode.transform(
   ({ type: name, value }): Literal => literal(value === null ? null : parseDatum(value, name), name),
 );
 
-const scalar: z.ZodType<Scalar> = z.lazy(() => {
+export const scalar: z.ZodType<Scalar> = z.lazy(() => {
   const [one, some] = [z.tuple([scalar]), z.array(scalar).min(1)];
   const node = <Kind extends string, Shape extends z.ZodRawShape>(kind: Kind, shape: Shape) =>
     z.object({ kind: z.literal(kind), type, ...shape });
@@ -111,7 +111,25 @@ function operator<Op extends string, Shape extends z.ZodRawShape>(op: Op, inputs
   });
 }
 
+/** A logical node with names in place of its table and definition, or the number of one of the operator's inputs. */
+export type SavedMeaning = number | { op: string; inputs: SavedMeaning[]; table?: string; definition?: string };
+const meaning: z.ZodType<SavedMeaning> = z.lazy(() =>
+  z.union([
+    count,
+    z.looseObject({ op: z.string(), inputs: z.array(meaning), ...optional({ table: z.string(), definition: z.string() }) }),
+  ]),
+);
+const custom = operator("custom", 0, {
+  name: z.string(),
+  columns,
+  settings: z.unknown(),
+  meaning,
+  isJoin: z.boolean().optional(),
+}).extend({ inputs: z.array(count) });
+export type SavedCustom = z.infer<typeof custom>;
+
 const operators = z.discriminatedUnion("op", [
+  custom,
   operator("table-scan", 0, access),
   operator("index-scan", 0, {
     ...access,

@@ -11,8 +11,10 @@ import {
   subexpressionsOf,
   type TableSchema,
 } from "../../algebra/index.js";
+import type { Settings } from "../../memo/index.js";
 import { findColumn } from "../../sql/index.js";
-import { fail, nodesOf, validate } from "../../support/index.js";
+import { CascadesError, fail, messageOf, nodesOf, validate } from "../../support/index.js";
+import { loadedCustom } from "./custom.js";
 import { savedPlanFormat } from "./format.js";
 
 function refuse(fault: string): never {
@@ -50,18 +52,38 @@ function checkColumns(query: Logical): void {
   }
 }
 
-export function planFromJson(json: unknown, tableNamed: (name: string) => TableSchema): PhysicalPlan {
+export function planFromJson(json: unknown, tableNamed: (name: string) => TableSchema, settings: Settings): PhysicalPlan {
   const { operators } = validate(savedPlanFormat, json, "plan");
+  const meanings = new Meanings(tableNamed);
   const built = new Map<number, PhysicalPlan>();
   const take = (at: number): PhysicalPlan => {
     const input = built.get(at) ?? refuse(`operator ${at} must come after the one operator that reads it`);
     built.delete(at);
     return input;
   };
-  for (const [at, node] of [...operators.entries()].reverse()) built.set(at, { ...node, inputs: node.inputs.map(take) });
+  for (const [at, node] of [...operators.entries()].reverse()) {
+    const inputs = node.inputs.map(take);
+    if (node.op !== "custom") built.set(at, { ...node, inputs });
+    else
+      built.set(at, {
+        ...node,
+        meaning: undefined,
+        ...loadedCustom(
+          node,
+          inputs.map((input) => meanings.of(input)),
+          settings,
+          tableNamed,
+        ),
+        inputs,
+      });
+  }
   const plan = take(0);
   if (plan.op !== "output" || built.size > 0) refuse("its operators must form one tree below an output");
-  const meanings = new Meanings(tableNamed);
-  checkColumns(meanings.of(plan));
+  try {
+    checkColumns(meanings.of(plan));
+  } catch (error) {
+    // The format leaves the form of a user's settings, and of their meaning, open.
+    throw error instanceof CascadesError ? error : refuse(`an operator's meaning is malformed (${messageOf(error)})`);
+  }
   return plan;
 }

@@ -1,5 +1,5 @@
 // A physical plan as another engine's SQL and settings.
-import { type Column, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
+import { type Column, expanderFor, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
 import { type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
 import type { Optimized } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";
@@ -67,5 +67,8 @@ export function exportPlan(target: ExportTarget, database: Database, plan: Physi
       .filter(isPhysicalJoin)
       .map((join) => [meanings.of(join), join]),
   );
-  return { settings: dialect.settingsFor(plan), sql: withinStack(() => new QueryWriter(dialect, chosen).query(query)) };
+  return {
+    settings: dialect.settingsFor(plan),
+    sql: withinStack(() => new QueryWriter(dialect, chosen, expanderFor(query)).query(query)),
+  };
 }

@@ -1,4 +1,5 @@
 // Logical plans as SQL, a derived table for each step, so that the text has the plan's shape.
+import type { Extension } from "../../algebra/index.js";
 import {
   type Column,
   ColumnSet,
@@ -38,6 +39,7 @@ export class QueryWriter {
     readonly dialect: Dialect,
     /** The operator that was chosen for each join. */
     readonly chosen: ReadonlyMap<Logical, PhysicalPlan>,
+    private readonly expand: (node: Extension) => Logical,
   ) {}
 
   query(node: Output): string {
@@ -92,6 +94,8 @@ export class QueryWriter {
       case "apply":
       case "domain-join":
         return writeJoin(node, needed, outer, this);
+      case "extension":
+        return this.block(this.expand(node), needed, outer);
       case "group":
       case "multi-join":
         return this.block(concretePlan(node), needed, outer);

@@ -1,27 +1,23 @@
-import type { PhysicalPlan } from "../../algebra/index.js";
+import { isPhysicalJoin, type PhysicalPlan } from "../../algebra/index.js";
 import { nodesOf } from "../../support/index.js";
 
 const MAX_BATCH_ROWS = 2048;
 /** Under a budget, batches shrink so that one is a small part of it. */
 const BUDGET_PER_BATCH_ROW = 2048;
 
-/** The operators that hold more than a batch. */
-const HOLDERS: ReadonlySet<PhysicalPlan["op"]> = new Set([
+const OTHER_HOLDERS: readonly PhysicalPlan["op"][] = [
   "shuffle",
   "broadcast",
-  "hash-join",
-  "merge-join",
-  "band-join",
-  "cross-join",
-  "nested-loop-join",
-  "apply",
-  "domain-join",
   "hash-aggregate",
   "window",
   "with",
   "sort",
   "top-n",
-]);
+];
+
+function holdsMoreThanABatch(node: PhysicalPlan): boolean {
+  return isPhysicalJoin(node) ? node.op !== "lookup-join" : OTHER_HOLDERS.includes(node.op);
+}
 
 /**
  * The memory of one query. An operator may grow while the total is within the budget, and also while it is within its
@@ -38,7 +34,7 @@ export class MemoryPool {
     readonly budget = Infinity,
   ) {
     this.batchRows = Math.max(2, Math.min(MAX_BATCH_ROWS, Math.floor(budget / BUDGET_PER_BATCH_ROW)));
-    this.equalPart = budget / Math.max(1, nodesOf(plan).filter(({ op }) => HOLDERS.has(op)).length);
+    this.equalPart = budget / Math.max(1, nodesOf(plan).filter(holdsMoreThanABatch).length);
   }
 
   /** How much more an operator may take, given what it holds. */

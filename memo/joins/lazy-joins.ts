@@ -4,14 +4,14 @@ import { type Logical, type RelationSet, type SetMap, sets } from "../../algebra
 import { inferJoinFloor, type JoinFloor } from "../../cost/index.js";
 import { blamedOn, getOrAdd } from "../../support/index.js";
 import { type Allowances, MIXED_JOIN_WEIGHT } from "../budget.js";
-import type { Group, Memo } from "../memo.js";
-import type { Origin } from "../origin.js";
+import type { Group, Origin } from "../group.js";
+import type { Memo } from "../memo.js";
 import { matchesRoot } from "../pattern.js";
 import { runsItsInputs } from "../rule.js";
 import type { RuleRunner } from "../rule-runner.js";
 import { InputFloors } from "./input-floors.js";
 import type { JoinTrees } from "./join-trees.js";
-import { SetJoins } from "./set-joins.js";
+import { SetJoins, type WholeGraph } from "./set-joins.js";
 import { Shortcuts } from "./shortcuts.js";
 import { SizeFloors } from "./size-floors.js";
 
@@ -27,7 +27,7 @@ export interface Host {
 
 const PARTS = ["first", "second", "output"] as const;
 
-export class LazyJoins {
+export class LazyJoins implements WholeGraph {
   readonly report: { readonly relations: number; strategy: string };
   readonly inputFloors: InputFloors;
   /** They rank the joins, and rule some out if they are bounds. A space of one tree has none. */
@@ -115,12 +115,12 @@ export class LazyJoins {
     const { trees, host } = this;
     const bound = this.boundingFloor();
     const floor = bound ?? inferJoinFloor(host.runner.context.costModel);
-    const shares = trees.kinds.map((kind) => {
+    const factors = trees.kinds.map((kind) => {
       const rules = host.runner.joinRules.filter(({ pattern }) => matchesRoot(pattern, { op: "join", kind }));
       const least = Math.min(1, ...rules.map((rule) => rule.joinFloorShare ?? 1));
       return [kind, least / (host.runner.context.operators.workers ?? 1)];
     });
-    this.sizeFloors = new SizeFloors(trees, this.inputFloors, floor, Object.fromEntries(shares));
+    this.sizeFloors = new SizeFloors(trees, this.inputFloors, floor, Object.fromEntries(factors));
     this.areSizeFloorsBounds = bound !== undefined;
     if (this.hasWrongFloors) this.areSizeFloorsBounds = false;
   }

@@ -8,8 +8,24 @@ import {
   type Size,
   sets,
 } from "../../algebra/index.js";
-import type { Group } from "../memo.js";
-import type { LazyJoins } from "./lazy-joins.js";
+import type { Group } from "../group.js";
+import type { InputFloors } from "./input-floors.js";
+import type { JoinTrees } from "./join-trees.js";
+import type { SizeFloors } from "./size-floors.js";
+
+/** What the joins of one set need of the graph that they are part of. */
+export interface WholeGraph {
+  readonly trees: JoinTrees;
+  readonly inputFloors: InputFloors;
+  readonly sizeFloors?: SizeFloors;
+  readonly areSizeFloorsBounds: boolean;
+  readonly hasHadEnough: boolean;
+  planOf(set: RelationSet): Logical;
+  groupOf(set: RelationSet): Group;
+  knownGroupOf(set: RelationSet): Group | undefined;
+  keepUpWithMemo(): void;
+  countJoin(): void;
+}
 
 /** A join is known by its number: twice the place of its split, and one more for the reverse order. */
 interface Offer {
@@ -36,7 +52,7 @@ export class SetJoins implements JoinOrders {
   private nextInTurn = 0;
 
   constructor(
-    private readonly graph: LazyJoins,
+    private readonly graph: WholeGraph,
     private readonly set: RelationSet,
   ) {
     this.plan = { op: "multi-join", inputs: sets.members(set).map((index) => graph.trees.relations[index]), orders: this };

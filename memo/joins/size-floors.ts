@@ -23,16 +23,16 @@ interface Sized {
 
 export class SizeFloors {
   private readonly known: SetMap<Sized>;
-  private readonly leastShare: number;
+  private readonly leastFactor: number;
 
   constructor(
     private readonly trees: JoinTrees,
     private readonly inputs: InputFloors,
     private readonly joinFloor: JoinFloor,
     /** For each kind of join, the part of the floor that all its rules have promised to cost. */
-    private readonly shares: Readonly<Partial<Record<JoinKind, number>>>,
+    private readonly factors: Readonly<Partial<Record<JoinKind, number>>>,
   ) {
-    this.leastShare = Math.min(...Object.values(shares));
+    this.leastFactor = Math.min(...Object.values(factors));
     this.known = sets.newMap(trees.all);
   }
 
@@ -64,7 +64,7 @@ export class SizeFloors {
       asFirst: joinFloor.first(size),
       asSecond: joinFloor.second(size),
       asOutput,
-      floor: relation ? inputs.raise(relation, Infinity) : this.leastShare * asOutput,
+      floor: relation ? inputs.raise(relation, Infinity) : this.leastFactor * asOutput,
       isSolved: sets.isSingleton(set),
       best: undefined,
     };
@@ -73,7 +73,7 @@ export class SizeFloors {
   }
 
   private solve(whole: Sized): void {
-    const leastOutput = this.leastShare * whole.asOutput;
+    const leastOutput = this.leastFactor * whole.asOutput;
     let least = Infinity;
     for (const side of this.trees.splits(whole.set)) {
       const a = this.sized(side);
@@ -92,17 +92,17 @@ export class SizeFloors {
   private floorOf(a: Sized, b: Sized, whole: Sized, limit: number, inEitherOrder: boolean): number {
     const { trees } = this;
     const kind = trees.kindBetween(a.set, b.set);
-    const share = (kind === "inner" ? this.shares.inner : this.shares[kind]) ?? 0;
-    const inputShare = trees.hasEquality(a.set, b.set) ? share : 0;
+    const factor = (kind === "inner" ? this.factors.inner : this.factors[kind]) ?? 0;
+    const inputFactor = trees.hasEquality(a.set, b.set) ? factor : 0;
     // Any other kind of join has one logical order, but may run either way round.
     const aFirst = kind !== "inner" || trees.allowsOrder(a.set, b.set);
     const bFirst = kind !== "inner" || (inEitherOrder && trees.allowsOrder(b.set, a.set));
     for (;;) {
       const inputs = Math.min(
-        aFirst ? inputsFloor(a, b, inputShare) : Infinity,
-        bFirst ? inputsFloor(b, a, inputShare) : Infinity,
+        aFirst ? inputsFloor(a, b, inputFactor) : Infinity,
+        bFirst ? inputsFloor(b, a, inputFactor) : Infinity,
       );
-      const floor = inputs + share * whole.asOutput;
+      const floor = inputs + factor * whole.asOutput;
       if (floor >= limit || (a.isSolved && b.isSolved)) return floor;
       this.solve(a.isSolved ? b : a);
     }
@@ -111,8 +111,8 @@ export class SizeFloors {
 
 const leastToRead = ({ shortcuts, floor }: Sized): number => (shortcuts ? 0 : floor);
 
-function inputsFloor(first: Sized, second: Sized, share: number): number {
+function inputsFloor(first: Sized, second: Sized, factor: number): number {
   const perRow = second.shortcuts ? second.shortcuts.costPerRow(first.set) : Infinity;
-  const bySearching = perRow < Infinity ? share * Math.max(1, first.rows) * perRow : Infinity;
-  return first.floor + share * first.asFirst + Math.min(bySearching, second.floor + share * second.asSecond);
+  const bySearching = perRow < Infinity ? factor * Math.max(1, first.rows) * perRow : Infinity;
+  return first.floor + factor * first.asFirst + Math.min(bySearching, second.floor + factor * second.asSecond);
 }

@@ -5,7 +5,8 @@ import { nodesOf } from "../../support/index.js";
 import { WORK } from "../budget.js";
 import type { Winner } from "../costing.js";
 import type { Explorer } from "../explorer.js";
-import type { Expression, Group, Memo } from "../memo.js";
+import type { Expression, Group } from "../group.js";
+import type { Memo } from "../memo.js";
 import { looksAtInputs, matchesRoot } from "../pattern.js";
 import { type Implementation, type Rule, runsItsInputs } from "../rule.js";
 import type { RuleRunner } from "../rule-runner.js";
@@ -107,7 +108,8 @@ export class Survey {
 
 /** An operator that runs both inputs in full obeys the input floors, so the search will come to it wherever it can win. */
 function skipsAnInputOf(join: Join): (way: Implementation) => boolean {
-  return ({ inputs = join.inputs, runs, inputShares }) =>
+  return ({ inputs = join.inputs, runs, inputShares, needs }) =>
+    needs?.flat().some(({ property }) => property.onlyIfAsked) ||
     !join.inputs.every((input) => inputs.includes(input)) ||
     [...(runs ?? []), ...(inputShares?.(1) ?? [])].some((part) => part < 1);
 }

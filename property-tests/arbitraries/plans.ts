@@ -37,7 +37,7 @@ import {
   type Window,
 } from "../../algebra/index.js";
 import { match, type Pattern } from "../../memo/index.js";
-import { nodesOf } from "../../support/index.js";
+import { fail, nodesOf } from "../../support/index.js";
 import { type Choices, fromChoices } from "./choices.js";
 import { ScalarMaker } from "./scalars.js";
 
@@ -110,6 +110,7 @@ class PlanMaker {
     if (op === "fetch") return this.fetch(outer);
     if (op === "values") return this.values(outer);
     if (op === "set-operation") return this.setOperation(pattern, [inputAt(0), inputAt(1)]);
+    if (op === "extension") return this.extension(pattern, inputAt);
     const input = inputAt(0);
     const own = columnList(input);
     const visible = choices.oneIn(3) ? [...own, ...outer] : own;
@@ -161,6 +162,17 @@ class PlanMaker {
         return output(input, columns, choices.oneIn(3) ? this.order(columns) : []);
       }
     }
+  }
+
+  private extension({ definition }: Pattern, inputAt: (index: number) => Logical): Logical {
+    if (!definition?.randomSettings)
+      return fail(
+        "invalidParameterValue",
+        `to make plans with ${definition ? `operator "${definition.name}"` : "a user's operator"}, give it \`randomSettings\`, or pass \`plans\``,
+      );
+    const inputs = Array.from({ length: definition.inputs }, (_, index) => inputAt(index));
+    const settings = definition.randomSettings(inputs.map(columnList), (options) => this.choices.pick(options), this.factory);
+    return { op: "extension", inputs, definition, settings };
   }
 
   private window(input: Logical): Logical {

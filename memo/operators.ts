@@ -1,0 +1,170 @@
+// Users' operators. Each is one value, which the search, the executor, the checker and the saved plans all consult.
+import * as z from "zod";
+import {
+  type CustomOperator,
+  columnList,
+  distributionProperty,
+  type Extension,
+  hasSubquery,
+  isPlainData,
+  type Logical,
+  type LogicalOperatorDefinition,
+  type PhysicalOperatorDefinition,
+  type PhysicalProperty,
+  type PropertyValue,
+  scalarsIn,
+} from "../algebra/index.js";
+import { callback, fail, validate } from "../support/index.js";
+import { match, type Pattern } from "./pattern.js";
+import { checkRuleShape, type Enforcer, type Implementation, type ImplementationRule, type RuleContext } from "./rule.js";
+
+/** What `defineLogicalOperator` returns. */
+export interface LogicalOperator<Settings> {
+  /** A node of this operator, for a plan. */
+  create(inputs: readonly Logical[], settings: Settings): Extension<Settings>;
+  /** A pattern for its nodes. An input that is left out matches all. */
+  match(...inputs: Pattern[]): Pattern<Extension<Settings>>;
+}
+
+const callbacks = (...names: string[]) => Object.fromEntries(names.map((name) => [name, callback().optional()]));
+const name = z.string().min(1);
+
+const logicalFormat = z
+  .strictObject({
+    name,
+    inputs: z.int().min(0),
+    rows: callback(),
+    canFail: z.boolean().optional(),
+    ...callbacks("newColumns", "keptColumns", "keys", "notNullColumns", "meaning", "evaluate", "describe", "randomSettings"),
+  })
+  .refine((definition) => "meaning" in definition || "evaluate" in definition, "it needs `meaning` or `evaluate`");
+
+/** Makes a logical operator. One with a `meaning` runs as it is; `definePhysicalOperator` gives it an algorithm of its own. */
+export function defineLogicalOperator<Settings>(definition: LogicalOperatorDefinition<Settings>): LogicalOperator<Settings> {
+  validate(logicalFormat, definition, `operator "${definition?.name}"`);
+  const refuse = (fault: string): never => fail("invalidParameterValue", `operator "${definition.name}" ${fault}`);
+  return {
+    create(inputs, settings) {
+      if (inputs?.length !== definition.inputs) refuse(`takes a list of ${definition.inputs} inputs`);
+      if (!isPlainData(settings)) refuse("has settings that are not plain data");
+      if (scalarsIn(settings).some(hasSubquery)) refuse("has a subquery in its settings; compute that in a projection below it");
+      return { op: "extension", inputs, definition, settings };
+    },
+    match: (...inputs) =>
+      inputs.length > definition.inputs
+        ? refuse(`has only ${definition.inputs} inputs`)
+        : { ops: ["extension"], definition, inputs },
+  };
+}
+
+/** How an operator deals with physical properties, and with limits above it. */
+export interface PhysicalTraits<Settings> {
+  /** For each input, what its rows must have. */
+  needs?(settings: Settings): readonly (readonly PropertyValue[])[];
+  /** What its result has, given that. */
+  delivers?(settings: Settings): readonly PropertyValue[];
+  /** The properties that its result has if its first input does. */
+  readonly keeps?: readonly PhysicalProperty[];
+  /** Set it if it yields rows while it reads its first input, so that a limit above spares a part of its work. */
+  readonly streams?: boolean;
+}
+
+/** Where a physical operator applies. */
+export interface PhysicalChoice<Match extends Logical, Settings> {
+  readonly pattern: Pattern<Match>;
+  /** The operator's settings for a match, or nothing if it does not apply. Only plain data can be saved. */
+  settings(match: Match, context: RuleContext): Settings | undefined | null | false;
+  /** By default, the inputs that the pattern leaves open. */
+  inputs?(match: Match, settings: Settings): readonly Logical[];
+}
+
+const physicalShape = {
+  name,
+  cost: callback(),
+  keeps: z.array(z.looseObject({ name, of: callback() }, "expected a physical property")).optional(),
+  streams: z.boolean().optional(),
+  ...callbacks("describe", "execute", "executeBatches", "needs", "delivers"),
+};
+
+/** Makes a physical operator, as the implementation rule that offers it. Pass it in `plugins` or `rules`. */
+export function definePhysicalOperator<Match extends Logical, Settings>(
+  definition: PhysicalChoice<Match, Settings> & PhysicalOperatorDefinition<Settings> & PhysicalTraits<Settings>,
+): ImplementationRule {
+  const format = z.strictObject({ ...physicalShape, pattern: z.unknown(), settings: callback(), ...callbacks("inputs") });
+  validate(format, definition, `operator "${definition?.name}"`);
+  const rule: ImplementationRule<Match> = {
+    name: definition.name,
+    phase: "implement",
+    pattern: definition.pattern,
+    definition,
+    implement(node, context) {
+      const settings = definition.settings(node, context);
+      if (settings === undefined || settings === null || settings === false) return undefined;
+      return implementationOf(
+        definition,
+        settings,
+        node,
+        definition.inputs?.(node, settings) ?? openInputs(definition.pattern, node),
+      );
+    },
+  };
+  checkRuleShape(rule);
+  return rule;
+}
+
+/**
+ * Makes the operator that gives any rows a property. Its settings are the value that is asked for. Pass it in `enforcers`;
+ * one for `orderProperty` or `distributionProperty` takes the place of the built-in sort or exchanges.
+ */
+export function defineEnforcer<Value>(
+  property: PhysicalProperty<Value>,
+  definition: PhysicalOperatorDefinition<Value> & Omit<PhysicalTraits<Value>, "delivers">,
+): Enforcer<Value> {
+  validate(z.strictObject(physicalShape), definition, `enforcer "${definition?.name}"`);
+  if (property.name === distributionProperty.name && (definition.execute || definition.executeBatches))
+    fail(
+      "invalidParameterValue",
+      `enforcer "${definition.name}" can only be planned: the executor has no way for it to send rows`,
+    );
+  return { property, definition, enforce: (value, input) => implementationOf(definition, value, input, [input]) };
+}
+
+function openInputs({ inputs }: Pattern, node: Logical): Logical[] {
+  return node.inputs.flatMap((input, at) => ((inputs[at] ?? match.any()).ops ? openInputs(inputs[at], input) : [input]));
+}
+
+function implementationOf<Settings>(
+  definition: PhysicalOperatorDefinition<Settings> & PhysicalTraits<Settings>,
+  settings: Settings,
+  node: Logical,
+  inputs: readonly Logical[],
+): Implementation {
+  return {
+    operator: customOperator(definition, settings, columnList(node)),
+    inputs,
+    needs: definition.needs?.(settings),
+    delivers: definition.delivers?.(settings),
+    keeps: definition.keeps,
+    inputShares: definition.streams ? (share) => [share] : undefined,
+  };
+}
+
+/** Its methods read the settings from the plan's node, where parameters may since have got their values. */
+export function customOperator(
+  definition: PhysicalOperatorDefinition,
+  settings: unknown,
+  columns: CustomOperator["columns"],
+): CustomOperator {
+  return {
+    op: "custom",
+    name: definition.name,
+    columns,
+    definition,
+    settings,
+    ownCost: (sizes) => definition.cost(sizes, settings),
+    execute(inputs, tools) {
+      if (definition.execute && tools) return definition.execute(inputs, this.settings, tools);
+      return fail("invalidRule", `operator "${this.name}" cannot run: it has no \`execute\``);
+    },
+  };
+}
