@@ -3,11 +3,11 @@ import { existsSync } from "node:fs";
 import * as z from "zod";
 import { type CostModel, calibratedCostModel, cOut, defaultCostModel } from "../cost/index.js";
 import { type OptimizerOptions, readJsonFile, settingsFrom } from "../database/index.js";
+import { loadPlugin } from "../files/index.js";
 import { JOIN_SPACES, type Rule } from "../memo/index.js";
 import { defaultRules, textbookRules, withoutRules, withRulesFirst } from "../rules/index.js";
 import { type Estimator, histogramEstimator, synopsisEstimator, withInjectedError } from "../stats/index.js";
 import { fail } from "../support/index.js";
-import { loadPlugin } from "./plugins.js";
 
 const RULE_SETS = { default: defaultRules, textbook: textbookRules };
 const COST_MODELS = new Map([defaultCostModel, cOut].map((model) => [model.name, model]));

@@ -3,7 +3,7 @@
 import type { OptimizerOptions } from "../database/index.js";
 import { type Engine, type EngineName, type EngineOptions, exportPlan, openEngine, optimizeFor } from "../engines/index.js";
 import { messageOf, sum } from "../support/index.js";
-import { startServer } from "./peers/postgres-server.js";
+import { startServer } from "./postgres-server.js";
 import type { Progress, ResultTable } from "./result-table.js";
 import { geometricMean } from "./timing.js";
 import type { Workload } from "./workload.js";

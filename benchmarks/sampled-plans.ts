@@ -1,17 +1,13 @@
 // Plans drawn from the memo and run, to see how well cost foretells time.
-import { aliasesOf, type PhysicalPlan } from "../algebra/index.js";
+import type { PhysicalPlan } from "../algebra/index.js";
 import type { Database, OptimizerOptions } from "../database/index.js";
 import { type Actuals, execute } from "../executor/index.js";
 import { uniqueBy } from "../support/index.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { percentile } from "./timing.js";
-import type { Workload } from "./workload.js";
 
 /** Most plans of a memo have a nested loop that would run for hours, so draws beyond this cost are passed over. */
 const MAX_COST_RATIO = 30;
 const MAX_DRAWS = 5000;
 const PLANS_PER_QUERY = 12;
-const ROUNDS = 5;
 
 /** The best plan, and then uniform draws. Each series has seeds of its own. */
 export function samplePlans(database: Database, sql: string, options: OptimizerOptions, series = 0): PhysicalPlan[] {
@@ -53,49 +49,4 @@ export function rankCorrelation(xs: readonly number[], ys: readonly number[]): n
   const rankIn = (values: readonly number[], at: number): number => values.filter((value) => value < values[at]).length;
   const squares = xs.reduce((total, _, at) => total + (rankIn(xs, at) - rankIn(ys, at)) ** 2, 0);
   return 1 - (6 * squares) / (xs.length * (xs.length ** 2 - 1));
-}
-
-export function measureCostCorrelation(
-  { name, database, queries }: Workload,
-  options: OptimizerOptions,
-  progress: Progress,
-): ResultTable {
-  const rows = queries
-    .filter(({ sql }) => aliasesOf(database.bind(sql)).length > 1)
-    .flatMap((query) => {
-      progress(`running plans of ${query.name}`);
-      const plans = samplePlans(database, query.sql, options);
-      if (plans.length < 4) return [];
-      const times = fastestRuns(database, plans, ROUNDS).map(({ milliseconds }) => milliseconds);
-      return [
-        [
-          query.name,
-          plans.length,
-          rankCorrelation(
-            plans.map(({ cost }) => cost),
-            times,
-          ),
-          times[0] / Math.min(...times),
-        ] as const,
-      ];
-    });
-  return {
-    title: `Cost against time, over sampled plans of ${name}`,
-    header: ["query", "plans", "rank correlation", "cheapest plan's time / least"],
-    rows: [
-      ...rows,
-      [
-        "median",
-        "",
-        percentile(
-          rows.map((row) => row[2]),
-          0.5,
-        ),
-        percentile(
-          rows.map((row) => row[3]),
-          0.5,
-        ),
-      ],
-    ],
-  };
 }

@@ -1,7 +1,7 @@
 // All that a plan depends on, in one file, format 1. It holds no rows but the statistics' samples.
 import { basename } from "node:path";
 import * as z from "zod";
-import { configurationFormat, writeWhole } from "../benchmarks/index.js";
+import { configurationFormat } from "../benchmarks/index.js";
 import { calibratedCostModel } from "../cost/index.js";
 import {
   type Database,
@@ -11,6 +11,7 @@ import {
   readJsonFile,
   warnOnConsole,
 } from "../database/index.js";
+import { writeWhole } from "../files/index.js";
 import { writeStatistics } from "../stats/index.js";
 import { fail, validate } from "../support/index.js";
 import { configurationIn, type OptimizerFlags, optionsFrom } from "./optimizer-flags.js";

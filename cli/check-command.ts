@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import { loadPlugin } from "../benchmarks/index.js";
 import { readTextFile } from "../database/index.js";
+import { loadPlugin } from "../files/index.js";
 import type { CheckResult } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
 import { fail } from "../support/index.js";

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import type { PhysicalPlan } from "../algebra/index.js";
-import { writeWhole } from "../benchmarks/index.js";
 import { type ExplainOptions, planToJson } from "../database/index.js";
 import { type Actuals, execute } from "../executor/index.js";
+import { writeWhole } from "../files/index.js";
 import { readCase, writeCase } from "./case-file.js";
 import { readSql } from "./inputs.js";
 import type { OptimizerFlags } from "./optimizer-flags.js";

@@ -3,8 +3,8 @@
 import { stringify } from "csv-stringify/sync";
 import stringWidth from "string-width";
 import { isNumber, type Value } from "../algebra/index.js";
-import { defuseFormula } from "../benchmarks/index.js";
 import type { QueryResult } from "../executor/index.js";
+import { defuseFormula } from "../files/index.js";
 
 /** Control characters are shown, not sent to the terminal. */
 function visible(text: string): string {

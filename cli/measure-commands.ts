@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { demoWorkload, openWorkload, type Progress, type ResultTable, type Workload } from "../benchmarks/index.js";
 import {
   compareEstimates,
   compareHashVariants,
@@ -6,17 +7,12 @@ import {
   compareLargeJoins,
   comparePlanningSpeed,
   compareRuleSets,
-  demoWorkload,
   measureAnalysis,
   measureCostCorrelation,
   measureGrowth,
   measurePlanQuality,
-  openWorkload,
   PEER_NAMES,
-  type Progress,
-  type ResultTable,
-  type Workload,
-} from "../benchmarks/index.js";
+} from "../benchmarks/measurements/index.js";
 import type { OptimizerOptions } from "../database/index.js";
 import { alignColumns } from "./formats.js";
 import { csvSettingsIn, type DatabaseFlags, wholeNumber } from "./inputs.js";

@@ -1,7 +1,8 @@
 import type { AddressInfo } from "node:net";
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { demoWorkload, queriesIn, type Workload, writeWhole } from "../benchmarks/index.js";
+import { demoWorkload, queriesIn, type Workload } from "../benchmarks/index.js";
+import { writeWhole } from "../files/index.js";
 import { quoteIdentifier } from "../sql/index.js";
 import { fail } from "../support/index.js";
 import { type DatabaseFlags, databaseAt, wholeNumber, withDatabaseFlags } from "./inputs.js";

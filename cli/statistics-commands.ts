@@ -1,9 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import { calibrate, demoWorkload, loadPlugin, openWorkload, writeWhole } from "../benchmarks/index.js";
+import { calibrate, demoWorkload, openWorkload } from "../benchmarks/index.js";
 import { readTextFile, warnOnConsole } from "../database/index.js";
 import { importPostgres, withPostgres } from "../engines/index.js";
+import { loadPlugin, writeWhole } from "../files/index.js";
 import type { StatisticsFile } from "../stats/index.js";
 import { fail } from "../support/index.js";
 import { type DatabaseFlags, databaseAt, wholeNumber, withCsvFlags } from "./inputs.js";

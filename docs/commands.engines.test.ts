@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { startServer } from "../benchmarks/peers/postgres-server.js";
+import { startServer } from "../benchmarks/postgres-server.js";
 import { withPostgres } from "../engines/index.js";
 import { samplesIn, wordsOf } from "./samples.fixture.js";
 

@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { startServer } from "../benchmarks/peers/postgres-server.js";
+import { startServer } from "../benchmarks/postgres-server.js";
 import { testEngine } from "./behaviour.fixture.js";
 import { optimizeFor, withPostgres } from "./index.js";
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { build, columnList } from "../algebra/index.js";
 import { generateJoin } from "../benchmarks/generated-joins.js";
-import { idleExtensions } from "../benchmarks/idle-extensions.js";
+import { idleExtensions } from "../benchmarks/measurements/idle-extensions.js";
 import { cOut, defaultCostModel } from "../cost/index.js";
 import { formatPlan } from "../database/index.js";
 import { effort } from "../property-tests/sample-databases.js";

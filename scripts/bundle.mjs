@@ -18,7 +18,7 @@ const results = await Promise.all([
     entryPoints: [
       ...["index.ts", "property-tests/index.ts", "benchmarks/public.ts", "engines/public.ts", "cli/main.ts"],
       // A worker thread and a child process.
-      ...["benchmarks/comparison/workers.ts", "benchmarks/peak-memory.ts"],
+      ...["benchmarks/comparison/workers.ts", "benchmarks/measurements/peak-memory.ts"],
       ...readdirSync("examples")
         .filter((name) => /^[^.]+\.ts$/.test(name))
         .map((name) => `examples/${name}`),

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 
 const CORE = ["support", "algebra", "sql", "storage", "stats", "cost", "memo", "rules", "executor", "database"];
-const LAYERS = [...CORE, "engines", "property-tests", "benchmarks", "viewer", "cli"];
+const LAYERS = [...CORE, "files", "engines", "property-tests", "benchmarks", "viewer", "cli"];
 /** The only core files that may use Node's modules; the rest must run in a browser. */
 const DISK_FILES = ["database/folder.ts", "storage/heap.ts", "executor/memory/temporary-file.ts"];
 

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { html, Markup } from "../benchmarks/drawing/index.js";
 import { offlinePage } from "../benchmarks/index.js";
-import { packageFile } from "../engines/index.js";
+import { packageFile } from "../files/index.js";
 import type { Picture } from "./picture.js";
 
 /** A file that the build has bundled. */

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { arch, cpus, platform, totalmem } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import { packageFile } from "../../engines/index.js";
+import { packageFile } from "../../files/index.js";
 import type { QueryResult, Report } from "../report/format.js";
 import { Measurer } from "./measurer.js";
 import { type BenchmarkOptions, settingsOf, spell } from "./options.js";

@@ -2,7 +2,7 @@
 
 import { once } from "node:events";
 import { parentPort, Worker, workerData } from "node:worker_threads";
-import { packageFile } from "../../engines/index.js";
+import { packageFile } from "../../files/index.js";
 import { fail } from "../../support/index.js";
 import type { QueryResult } from "../report/format.js";
 import { Measurer } from "./measurer.js";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { stringify } from "csv-stringify/sync";
 import { readJsonFile } from "../../database/index.js";
+import { defuseFormula, writeWhole } from "../../files/index.js";
 import { validate } from "../../support/index.js";
-import { defuseFormula, writeWhole } from "../files.js";
 import { type Report, reportFormat } from "./format.js";
 import { markdownOf } from "./markdown.js";
 import { FIELDS, rowsOf } from "./tables.js";

@@ -1,8 +1,8 @@
-import type { Database } from "../../database/index.js";
-import { openPostgres } from "../../engines/index.js";
-import { medianMilliseconds } from "../timing.js";
+import type { Database } from "../../../database/index.js";
+import { openPostgres } from "../../../engines/index.js";
+import { startServer } from "../../postgres-server.js";
+import { medianMilliseconds } from "../../timing.js";
 import type { Peer, PeerOptions, Planner } from "./peer.js";
-import { startServer } from "./postgres-server.js";
 
 const ONE_PROCESS = ["SET jit = off", "SET max_parallel_workers_per_gather = 0"];
 const EXHAUSTIVE = ["SET geqo = off", "SET join_collapse_limit = 1000", "SET from_collapse_limit = 1000"];

@@ -1,6 +1,6 @@
-import type { Database } from "../../database/index.js";
-import { openDuckDb } from "../../engines/index.js";
-import { medianMilliseconds } from "../timing.js";
+import type { Database } from "../../../database/index.js";
+import { openDuckDb } from "../../../engines/index.js";
+import { medianMilliseconds } from "../../timing.js";
 import type { Peer, PeerOptions } from "./peer.js";
 
 export async function duckDbPeer(database: Database, { execute }: PeerOptions): Promise<Peer> {

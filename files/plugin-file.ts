@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { registerFunction } from "../algebra/index.js";
 import type { Plugin } from "../database/index.js";
-import { packageFile } from "../engines/index.js";
 import type { Rule } from "../memo/index.js";
 import { fail, messageOf } from "../support/index.js";
+import { packageFile } from "./package-file.js";
 
 /** A plugin gets this very package under its name, wherever the file is and whatever is installed beside it. */
 const ALIASES = {

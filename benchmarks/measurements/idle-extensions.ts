@@ -1,9 +1,9 @@
 // One extension of each kind that is consulted, promises nothing and changes nothing: what is left is the price of asking.
-import type { Join } from "../algebra/index.js";
-import { defaultCostModel } from "../cost/index.js";
-import type { OptimizerOptions } from "../database/index.js";
-import { defineRule, match } from "../memo/index.js";
-import { defaultRules } from "../rules/index.js";
+import type { Join } from "../../algebra/index.js";
+import { defaultCostModel } from "../../cost/index.js";
+import type { OptimizerOptions } from "../../database/index.js";
+import { defineRule, match } from "../../memo/index.js";
+import { defaultRules } from "../../rules/index.js";
 
 /** Reads the condition, as a real rule would, and finds nothing to do. */
 function decline(join: Join): undefined {

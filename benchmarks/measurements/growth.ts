@@ -1,11 +1,11 @@
 // How run time grows with the data.
-import { type Datum, isInteger, type TableSchema } from "../algebra/index.js";
-import { type Database, databaseOf, type OptimizerOptions } from "../database/index.js";
-import { ColumnTable } from "../storage/index.js";
-import { sum } from "../support/index.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { medianMilliseconds } from "./timing.js";
-import type { Workload } from "./workload.js";
+import { type Datum, isInteger, type TableSchema } from "../../algebra/index.js";
+import { type Database, databaseOf, type OptimizerOptions } from "../../database/index.js";
+import { ColumnTable } from "../../storage/index.js";
+import { sum } from "../../support/index.js";
+import type { Progress, ResultTable } from "../result-table.js";
+import { medianMilliseconds } from "../timing.js";
+import type { Workload } from "../workload.js";
 
 const COPIES = 10;
 

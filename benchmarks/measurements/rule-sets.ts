@@ -1,8 +1,8 @@
 // The join graph's enumeration beside the textbook's rules.
-import { generateJoin, type JoinShape } from "./generated-joins.js";
+import { generateJoin, type JoinShape } from "../generated-joins.js";
+import type { Progress, ResultTable } from "../result-table.js";
+import { medianMilliseconds, warmUp } from "../timing.js";
 import { peakMegabytes, RULE_SETTINGS } from "./peak-memory.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { medianMilliseconds, warmUp } from "./timing.js";
 
 const SIZES: readonly [JoinShape, readonly number[]][] = [
   ["chain", [4, 8, 12]],

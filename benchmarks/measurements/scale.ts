@@ -1,13 +1,13 @@
 // How planning copes with large joins: its time, and what the heuristics lose.
 
-import { defaultRules, heuristicJoinRules } from "../rules/index.js";
-import { messageOf } from "../support/index.js";
-import { generateJoin, type JoinShape } from "./generated-joins.js";
+import { defaultRules, heuristicJoinRules } from "../../rules/index.js";
+import { messageOf } from "../../support/index.js";
+import { generateJoin, type JoinShape } from "../generated-joins.js";
+import type { Progress, ResultTable } from "../result-table.js";
+import { medianMilliseconds, percentile } from "../timing.js";
 import { peakMegabytes } from "./peak-memory.js";
 import type { PeerOptions } from "./peers/peer.js";
 import { postgresPeer } from "./peers/postgres.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { medianMilliseconds, percentile } from "./timing.js";
 
 const LARGE_SHAPES: readonly JoinShape[] = ["chain", "star", "tree", "one-key star", "left-join chain", "left-join star"];
 const WARM_UP_RUNS = 20;

@@ -2,13 +2,13 @@ import { execFileSync, spawn } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
-import type { TypeName } from "../../algebra/index.js";
-import type { Database } from "../../database/index.js";
-import { packageFile } from "../../engines/index.js";
+import type { TypeName } from "../../../algebra/index.js";
+import type { Database } from "../../../database/index.js";
+import { packageFile } from "../../../files/index.js";
 import type { Peer, PeerOptions } from "./peer.js";
 
 /** The harness is Java source, so it is not among the compiled files. */
-const HARNESS = packageFile("benchmarks/peers/calcite");
+const HARNESS = packageFile("benchmarks/measurements/peers/calcite");
 const TYPE_NAMES: Partial<Record<TypeName, string>> = { text: "VARCHAR", numeric: "DECIMAL", "double precision": "DOUBLE" };
 const DEFAULT_SECONDS = 2;
 

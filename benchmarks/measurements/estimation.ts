@@ -1,14 +1,14 @@
 // How far row estimates are from the truth, beside PostgreSQL's, and what that does to the chosen plans.
-import { aliasesOf } from "../algebra/index.js";
-import { type Database, exactEstimator, qError } from "../database/index.js";
-import { histogramEstimator, synopsisEstimator } from "../stats/index.js";
-import { fail, messageOf, sum } from "../support/index.js";
+import { aliasesOf } from "../../algebra/index.js";
+import { type Database, exactEstimator, qError } from "../../database/index.js";
+import { histogramEstimator, synopsisEstimator } from "../../stats/index.js";
+import { fail, messageOf, sum } from "../../support/index.js";
+import type { Progress, ResultTable } from "../result-table.js";
+import { geometricMean, percentile } from "../timing.js";
+import type { Workload } from "../workload.js";
 import type { PeerOptions } from "./peers/peer.js";
 import { postgresPeer } from "./peers/postgres.js";
 import { randomJoins } from "./random-joins.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { geometricMean, percentile } from "./timing.js";
-import type { Workload } from "./workload.js";
 
 const ESTIMATORS = [synopsisEstimator, histogramEstimator];
 const COUNT = /^\s*SELECT\s+count\(\*\)\s+(?=FROM\b)/i;

@@ -2,10 +2,10 @@
 
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import type { OptimizerOptions } from "../database/index.js";
-import { packageFile } from "../engines/index.js";
-import { textbookRules } from "../rules/index.js";
-import { generateJoin, type JoinShape } from "./generated-joins.js";
+import type { OptimizerOptions } from "../../database/index.js";
+import { packageFile } from "../../files/index.js";
+import { textbookRules } from "../../rules/index.js";
+import { generateJoin, type JoinShape } from "../generated-joins.js";
 
 export const RULE_SETTINGS = { default: {}, graph: { joinSpace: "bushy" }, textbook: { rules: textbookRules } } satisfies Record<
   string,
@@ -18,7 +18,7 @@ interface Case {
   readonly rules: keyof typeof RULE_SETTINGS;
 }
 
-const THIS_FILE = packageFile("dist/benchmarks/peak-memory.js");
+const THIS_FILE = packageFile("dist/benchmarks/measurements/peak-memory.js");
 
 /** The peak resident size of a process that plans the join once. */
 export function peakMegabytes(measured: Case): number {

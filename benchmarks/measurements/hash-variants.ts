@@ -1,11 +1,11 @@
 // Microbenchmarks of the hash join: radix partitioning and the Bloom prefilter, each against the plain join.
-import type { PhysicalPlan, TableSchema } from "../algebra/index.js";
-import { databaseOf, exactEstimator } from "../database/index.js";
-import { type Actuals, execute } from "../executor/index.js";
-import { ColumnTable } from "../storage/index.js";
-import { nodesOf, seededRandom } from "../support/index.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { medianMilliseconds } from "./timing.js";
+import type { PhysicalPlan, TableSchema } from "../../algebra/index.js";
+import { databaseOf, exactEstimator } from "../../database/index.js";
+import { type Actuals, execute } from "../../executor/index.js";
+import { ColumnTable } from "../../storage/index.js";
+import { nodesOf, seededRandom } from "../../support/index.js";
+import type { Progress, ResultTable } from "../result-table.js";
+import { medianMilliseconds } from "../timing.js";
 
 const PROBE_ROWS = 2_000_000;
 const BUILD_ROWS = [10_000, 250_000, 2_000_000];

@@ -1,15 +1,15 @@
 // The time from SQL text to a plan, or to the rows, beside other systems.
 
-import type { Database, OptimizerOptions } from "../database/index.js";
-import { fail, messageOf, sum } from "../support/index.js";
+import type { Database, OptimizerOptions } from "../../database/index.js";
+import { fail, messageOf, sum } from "../../support/index.js";
+import type { Progress, ResultTable } from "../result-table.js";
+import { geometricMean, medianMilliseconds, warmUp } from "../timing.js";
+import type { NamedQuery, Workload } from "../workload.js";
 import { idleExtensions } from "./idle-extensions.js";
 import { calcitePeer } from "./peers/calcite.js";
 import { duckDbPeer } from "./peers/duckdb.js";
 import type { Peer, PeerOptions, Planner } from "./peers/peer.js";
 import { postgresPeer } from "./peers/postgres.js";
-import type { Progress, ResultTable } from "./result-table.js";
-import { geometricMean, medianMilliseconds, warmUp } from "./timing.js";
-import type { NamedQuery, Workload } from "./workload.js";
 
 const PEERS = { postgres: postgresPeer, duckdb: duckDbPeer, calcite: calcitePeer } satisfies Record<
   string,

@@ -1,8 +1,8 @@
 // Random filtered joins over a workload's tables, along the equalities that its own queries and foreign keys have.
-import { equatedColumns, formatLiteral, scalarsOf } from "../algebra/index.js";
-import { quoteIdentifier } from "../sql/index.js";
-import { nodesOf, seededRandom, uniqueBy } from "../support/index.js";
-import type { Workload } from "./workload.js";
+import { equatedColumns, formatLiteral, scalarsOf } from "../../algebra/index.js";
+import { quoteIdentifier } from "../../sql/index.js";
+import { nodesOf, seededRandom, uniqueBy } from "../../support/index.js";
+import type { Workload } from "../workload.js";
 
 interface End {
   readonly table: string;

@@ -1,0 +1,8 @@
+// The project's own measurements, which docs/benchmarks.md reports. Nothing that users compare with depends on them.
+export { measureCostCorrelation } from "./cost-correlation.js";
+export { compareEstimates, measureAnalysis, measurePlanQuality } from "./estimation.js";
+export { measureGrowth } from "./growth.js";
+export { compareHashVariants } from "./hash-variants.js";
+export { comparePlanningSpeed, PEER_NAMES } from "./planning-speed.js";
+export { compareRuleSets } from "./rule-sets.js";
+export { compareHeuristics, compareLargeJoins } from "./scale.js";
