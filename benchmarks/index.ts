@@ -1,8 +1,9 @@
 export { calibrate } from "./calibration.js";
 export { readBenchmarkFile } from "./comparison/options.js";
-export { configurationFormat, ESTIMATOR_NAMES, loadConfiguration, RULE_SET_NAMES } from "./configuration.js";
+export { configurationFormat, loadConfiguration, SETTINGS, type Setting } from "./configuration.js";
 export { demoWorkload } from "./demo.js";
 export { DEMO_QUERY } from "./demo-queries.js";
+export { type BareUnit, describeDuration, parseDuration } from "./duration.js";
 export { offlinePage } from "./offline-page.js";
 export { compareOnEngine } from "./on-engine.js";
 export * from "./public.js";

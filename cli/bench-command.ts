@@ -19,7 +19,7 @@ import {
 import { didYouMean, fail } from "../support/index.js";
 import { type EngineFlags, engineOptionsIn, withEngineFlags } from "./engine-flags.js";
 import { EXIT } from "./exit.js";
-import { csvSettingsIn, wholeNumber } from "./inputs.js";
+import { csvSettingsIn, duration, wholeNumber } from "./inputs.js";
 import { addMeasureCommands, print, workloadAt } from "./measure-commands.js";
 import { configurationIn, type OptimizerFlags, optionsFrom, withOptimizerFlags } from "./optimizer-flags.js";
 import { progressBar } from "./progress.js";
@@ -36,11 +36,17 @@ interface BenchFlags
   readonly planningThreshold?: number;
 }
 
-const LISTS = ["without", "first", "plugin"];
+const LISTS = ["without", "first", "plugin", "plugins"];
 
 function positiveNumber(text: string): number {
   if (!(Number(text) > 0)) throw new InvalidArgumentError("Expected a positive number.");
   return Number(text);
+}
+
+function positiveSeconds(text: string): number {
+  const seconds = duration("s")(text);
+  if (seconds === 0) throw new InvalidArgumentError("Expected a duration above zero.");
+  return seconds;
 }
 
 /** Each further `--compare` multiplies the configurations. */
@@ -63,7 +69,7 @@ function crossedWith(text: string, earlier: Configuration[] = [{}]): Configurati
 }
 
 /** A configuration's lists add to those of the flags, and its other settings replace theirs. */
-function merged(common: Configuration, own: Configuration): Configuration {
+function merged(common: Configuration, own: object): Configuration {
   const settings = Object.entries(own).filter(([, value]) => value !== undefined);
   const combine = ([key, value]: [string, unknown]): [string, unknown] => [
     key,
@@ -77,7 +83,7 @@ async function optionsOf(flags: BenchFlags): Promise<BenchmarkOptions> {
     fail("invalidParameterValue", "give the configurations with --config or with --compare, not both");
   if (flags.cardinalities)
     fail("invalidParameterValue", "bench reads each query's file in cardinalities/; to plan with those, use --estimator known");
-  const file = flags.config === undefined ? {} : await readBenchmarkFile(flags.config);
+  const file: BenchmarkOptions = flags.config === undefined ? {} : await readBenchmarkFile(flags.config);
   const { pruning, ...others } = configurationIn(flags);
   const common = pruning ? others : { ...others, pruning };
   const varied =
@@ -164,7 +170,11 @@ export function addBenchCommand(program: Command): void {
     .option("--execute", "also run the plans, and check that they return the same rows")
     .option("--yardstick <model>", "the cost model under which plans are compared (default: the baseline's)")
     .option("--no-true-rows", "do not count true rows in the data")
-    .option("--timeout <seconds>", "the limit for each of planning, counting and running a query (default: 10)", positiveNumber)
+    .option(
+      "--timeout <duration>",
+      "the limit for each of planning, counting and running a query; a bare number is seconds (default: 10s)",
+      positiveSeconds,
+    )
     .option("--jobs <count>", "worker threads for the work that is not timed", wholeNumber)
     .option("--seed <seed>", "for the generated joins and injected errors", wholeNumber)
     .option("--baseline <file>", "exit with 1 on a regression against an earlier report.json")

@@ -22,7 +22,9 @@ const format = z.object({
   schema: z.string(),
   statistics: z.unknown(),
   /** Nothing in it names a file, so opening a case runs no code. */
-  options: configurationFormat.omit({ plugin: true }).extend({ costModel: z.enum(["default", "cOut"]).optional() }),
+  options: configurationFormat
+    .omit({ plugin: true, plugins: true })
+    .extend({ costModel: z.enum(["default", "cOut"]).optional() }),
   calibration: z.unknown().optional(),
   cardinalities: z.unknown().optional(),
   /** Only their names. */

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { readTextFile } from "../database/index.js";
-import { loadPlugin } from "../files/index.js";
+import { rulesOfPlugins } from "../files/index.js";
 import type { CheckResult } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
 import { fail } from "../support/index.js";
@@ -37,7 +37,7 @@ async function check(
   const schema = flags.schema ? (await readSql(flags.schema)).text : db && (await schemaOf(db));
   // The kit is slow to load, and no other command needs it.
   const { checkEquivalent, checkRule } = await import("../property-tests/index.js");
-  const added = (await Promise.all(plugin.map(loadPlugin))).flatMap(({ rules = [] }) => rules);
+  const added = await rulesOfPlugins(plugin);
   if (left !== undefined) {
     if (right === undefined) fail("invalidParameterValue", "give two queries to compare, or none to check rules");
     return show(checkEquivalent({ schema, left: (await readSql(left)).text, right: (await readSql(right)).text, seed, runs }));

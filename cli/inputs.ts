@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { demoWorkload } from "../benchmarks/index.js";
+import { type BareUnit, demoWorkload, describeDuration, parseDuration } from "../benchmarks/index.js";
 import { type Database, decodeText, openDatabase, readTextFile, warnOnConsole } from "../database/index.js";
 import { type CsvSettings, csvSettingsFormat } from "../storage/index.js";
 import { fail, locate } from "../support/index.js";
@@ -15,6 +15,15 @@ export interface DatabaseFlags extends CsvSettings {
 export function wholeNumber(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
   return Number(text);
+}
+
+/** Reads a duration such as `500ms`, as a number of `unit`. That is also what a bare number means. */
+export function duration(unit: BareUnit): (text: string) => number {
+  return (text) => {
+    const amount = parseDuration(text, unit);
+    if (amount === undefined) throw new InvalidArgumentError(`Expected ${describeDuration(unit)}.`);
+    return amount;
+  };
 }
 
 function trueOrFalse(text: string): boolean {

@@ -15,7 +15,7 @@ import {
 } from "../benchmarks/measurements/index.js";
 import type { OptimizerOptions } from "../database/index.js";
 import { alignColumns } from "./formats.js";
-import { csvSettingsIn, type DatabaseFlags, wholeNumber } from "./inputs.js";
+import { csvSettingsIn, type DatabaseFlags, duration, wholeNumber } from "./inputs.js";
 import { commaList, type OptimizerFlags, optionsFrom, withOptimizerFlags } from "./optimizer-flags.js";
 
 type PeerName = (typeof PEER_NAMES)[number];
@@ -50,7 +50,7 @@ export function addMeasureCommands(bench: Command): void {
     .option(...POSTGRES_FLAG)
     .option("--execute", "time whole queries, planning included")
     .option("--idle-extensions", "also time a rule, a cost model and an estimator that change nothing")
-    .option("--seconds <limit>", "how long Calcite may plan one query", wholeNumber)
+    .option("--seconds <duration>", "how long Calcite may plan one query; a bare number is seconds", duration("s"))
     .action(
       async (
         flags: OptimizerFlags & {

@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { calibrate, demoWorkload, openWorkload } from "../benchmarks/index.js";
 import { readTextFile, warnOnConsole } from "../database/index.js";
 import { importPostgres, withPostgres } from "../engines/index.js";
-import { loadPlugin, writeWhole } from "../files/index.js";
+import { rulesOfPlugins, writeWhole } from "../files/index.js";
 import type { StatisticsFile } from "../stats/index.js";
 import { fail } from "../support/index.js";
 import { type DatabaseFlags, databaseAt, wholeNumber, withCsvFlags } from "./inputs.js";
@@ -37,7 +37,7 @@ async function analyze(flags: AnalyzeFlags): Promise<void> {
   const { db, from, values, seed, plugin = [] } = flags;
   if (existsSync(db) && !statSync(db).isDirectory())
     fail("invalidParameterValue", "statistics.json needs a folder; put the file into one", { file: db });
-  await Promise.all(plugin.map(loadPlugin));
+  await rulesOfPlugins(plugin);
   const statistics =
     from === undefined
       ? (await databaseAt(flags)).analyze({

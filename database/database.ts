@@ -15,7 +15,7 @@ import { type StatisticsFile, writeStatistics } from "../stats/index.js";
 import { callback, fail, validate } from "../support/index.js";
 import { formatCostTerms, formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
 import { optimize, withinStack } from "./optimize.js";
-import { type OptimizerOptions, settingsFrom } from "./options.js";
+import { applyPlugins, type OptimizerOptions, settingsFrom } from "./options.js";
 import { recost } from "./recost.js";
 import { planFromJson } from "./saved-plans/load.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
@@ -101,7 +101,8 @@ export class Database {
   }
 
   optimize(query: Query, options?: OptimizerOptions): Optimized {
-    return optimize(this.bind(query, options?.parameters), this.store, options);
+    const applied = applyPlugins(options); // First, as the query may call their functions.
+    return optimize(this.bind(query, options?.parameters), this.store, applied);
   }
 
   /** It takes the values of any parameters that had none when the plan was made. */
@@ -115,7 +116,8 @@ export class Database {
   }
 
   /** Runs the bound plan naively, with no rule applied. */
-  interpret(query: Query, { parameters }: Pick<OptimizerOptions, "parameters"> = {}): QueryResult {
+  interpret(query: Query, { parameters, plugins }: Pick<OptimizerOptions, "parameters" | "plugins"> = {}): QueryResult {
+    applyPlugins({ plugins });
     return withinStack(() => toQueryResult(interpret(this.bind(query, parameters), this.data)));
   }
 
@@ -147,7 +149,10 @@ export class Database {
   }
 
   /** The plan with its rows and costs as another estimator or cost model sees them. */
-  recost(plan: PhysicalPlan, options?: Pick<OptimizerOptions, "estimator" | "costModel" | "memoryBytes">): PhysicalPlan {
+  recost(
+    plan: PhysicalPlan,
+    options?: Pick<OptimizerOptions, "estimator" | "costModel" | "memoryBytes" | "plugins">,
+  ): PhysicalPlan {
     return withinStack(() => recost(plan, this.store, (name) => this.table(name), settingsFrom(options)));
   }
 

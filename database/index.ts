@@ -13,7 +13,7 @@ export {
   readTextFile,
 } from "./open.js";
 export { optimize, withinStack } from "./optimize.js";
-export { type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
+export { applyPlugins, OPTIONS, type OptimizerOptions, type Plugin, settingsFrom } from "./options.js";
 export { planToJson } from "./saved-plans/save.js";
 export { decodeText, warnOnConsole } from "./text.js";
 export type { WhatIf } from "./what-if.js";

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { registerFunction } from "../algebra/index.js";
-import type { Plugin } from "../database/index.js";
+import { applyPlugins, type OptimizerOptions } from "../database/index.js";
 import type { Rule } from "../memo/index.js";
 import { fail, messageOf } from "../support/index.js";
 import { packageFile } from "./package-file.js";
@@ -11,26 +10,33 @@ const ALIASES = {
   "cascades-lab/testing": packageFile("dist/property-tests/index.js"),
   "cascades-lab": packageFile("dist/index.js"),
 };
-const PLUGIN_KEYS: readonly string[] = ["rules", "costModel", "estimator", "functions"] satisfies (keyof Plugin)[];
 
-/** Runs a TypeScript or JavaScript file, and reads its default export. */
-export async function loadPlugin(file: string): Promise<Plugin> {
+/** What `plugins` takes, or the path of a TypeScript or JavaScript file with that as its default export. */
+export type PluginSource = string | Required<OptimizerOptions>["plugins"][number];
+
+/** Runs the file. What it exports is checked when it is applied. */
+async function defaultExportOf(file: string): Promise<Exclude<PluginSource, string>> {
   if (!existsSync(file)) fail("undefinedFile", "there is no such plugin", { file });
   const { createJiti } = await import("jiti");
-  const module = await createJiti(import.meta.url, { alias: ALIASES, fsCache: false, interopDefault: false })
-    .import<{ default?: unknown }>(resolve(file))
+  const { default: exported } = await createJiti(import.meta.url, { alias: ALIASES, fsCache: false, interopDefault: false })
+    .import<{ default?: Exclude<PluginSource, string> }>(resolve(file))
     .catch((error) => fail("invalidRule", `cannot load the plugin: ${messageOf(error)}`, { file }));
-  const exported = module.default;
-  if (Array.isArray(exported)) return { rules: exported };
-  const keys = typeof exported === "object" && exported !== null ? Object.keys(exported) : [];
-  if (keys.includes("pattern")) return { rules: [exported as Rule] };
-  if (keys.length > 0 && keys.every((key) => PLUGIN_KEYS.includes(key))) {
-    for (const definition of (exported as Plugin).functions ?? []) registerFunction(definition);
-    return exported as Plugin;
-  }
-  return fail(
-    "invalidRule",
-    `a plugin's default export is a rule, an array of rules, or an object with ${PLUGIN_KEYS.join(", ")}`,
-    { file },
-  );
+  const isEmpty = exported?.constructor === Object && Object.keys(exported).length === 0;
+  return exported && !isEmpty ? exported : fail("invalidRule", "the plugin's default export is missing or empty", { file });
+}
+
+/** The options with these plugins applied. An error names the file at fault. */
+export async function loadPlugins(sources: readonly PluginSource[], options: OptimizerOptions = {}): Promise<OptimizerOptions> {
+  const plugins = [];
+  // One after the other, so that a file that is named twice runs once.
+  for (const source of sources) plugins.push(typeof source === "string" ? await defaultExportOf(source) : source);
+  const files = sources.map((source) => (typeof source === "string" ? source : undefined));
+  return applyPlugins({ ...options, plugins }, files);
+}
+
+/** The rules of each file. Two files may hold versions of one rule, as they are not used together. */
+export async function rulesOfPlugins(files: readonly string[]): Promise<Rule[]> {
+  const rules = [];
+  for (const file of files) rules.push(...((await loadPlugins([file], { rules: [] })).rules ?? []));
+  return rules;
 }

@@ -5,6 +5,7 @@ import { readJsonFile } from "../../database/index.js";
 import { csvSettingsFormat } from "../../storage/index.js";
 import { fail, validate } from "../../support/index.js";
 import { type Configuration, configurationFormat, costModelFormat } from "../configuration.js";
+import { durationFormat } from "../duration.js";
 
 const JOIN_SPACES: Configuration[] = [{ joinSpace: "bushy" }, { joinSpace: "zig-zag" }, { joinSpace: "left-deep" }];
 
@@ -19,8 +20,10 @@ const settings = z.strictObject({
   /** Whether to count true rows in the data, where `cardinalities/` does not give them. */
   trueRows: z.boolean().default(true),
   execute: z.boolean().default(false),
-  /** In seconds, for each of planning, counting and running a query under one configuration. */
-  timeout: z.number().positive().default(10),
+  /** Seconds, or text such as `500ms`, for each of planning, counting and running a query under one configuration. */
+  timeout: durationFormat("s")
+    .refine((seconds) => seconds > 0, "expected a duration above zero")
+    .default(10),
   seed: z.int().default(1),
   /** Worker threads for the work that is not timed. */
   jobs: z.int().min(1).max(256).default(1),
@@ -41,9 +44,11 @@ export type BenchmarkSettings = Omit<z.output<typeof settings>, "configurations"
 /** A value as text, with the names of the objects in it. */
 export function spell(value: unknown): string {
   if (Array.isArray(value)) return value.length > 5 ? `${value.length} rules` : value.map(spell).join("+") || "none";
-  return typeof value === "object" && value !== null
-    ? String("name" in value ? value.name : JSON.stringify(value))
-    : String(value ?? "default");
+  if (typeof value !== "object" || value === null) return String(value ?? "default");
+  if ("name" in value) return String(value.name);
+  // A plugin has no name, but its parts do.
+  const parts = Object.values(value).filter((part) => typeof part === "object" && part !== null);
+  return parts.length > 0 ? parts.map(spell).join("+") : JSON.stringify(value);
 }
 
 /** A configuration without a name is called by what sets it apart. */
@@ -79,6 +84,7 @@ export function readBenchmarkFile(file: string): Promise<BenchmarkOptions> {
       configurations: configurations.map((each) => ({
         ...each,
         plugin: each.plugin?.map(beside),
+        plugins: each.plugins?.map((source) => (typeof source === "string" ? beside(source) : source)),
         costModel: located(each.costModel),
       })),
     };

@@ -19,7 +19,7 @@ export function startWorker(settings: BenchmarkSettings, signal?: AbortSignal): 
   } catch {
     fail(
       "invalidParameterValue",
-      "with several jobs, rules and models must be given by name or as a plugin, since threads cannot share functions",
+      "with several jobs, rules and models must be given by name or as a plugin's path, since threads cannot share functions",
     );
   }
   const worker = new Worker(packageFile("dist/benchmarks/comparison/workers.js"), { workerData: { benchmark: settings } });

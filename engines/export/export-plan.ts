@@ -1,6 +1,6 @@
 // A physical plan as another engine's SQL and settings.
 import { type Column, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
-import { type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
+import { applyPlugins, type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
 import type { Optimized } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { fail, foldTree, nodesOf } from "../../support/index.js";
@@ -28,10 +28,11 @@ function dialectOf(target: ExportTarget): Dialect {
 /** `optimize`, without the operators that the engine lacks. */
 export function optimizeFor(target: ExportTarget, database: Database, query: Query, options: OptimizerOptions = {}): Optimized {
   const { lacks, defaultWorkers } = dialectOf(target);
-  const rules = (options.rules ?? defaultRules).filter(
+  const applied = applyPlugins(options);
+  const rules = (applied.rules ?? defaultRules).filter(
     ({ name, family = name }) => !lacks.includes(name) && !lacks.includes(family),
   );
-  return database.optimize(query, { ...options, rules, workers: options.workers ?? defaultWorkers });
+  return database.optimize(query, { ...applied, rules, workers: options.workers ?? defaultWorkers });
 }
 
 /** SQL has no row ids, so the columns that a plan fetches late go back into their scans. */

@@ -1,8 +1,9 @@
 // The optimizer, in a web worker.
 import { build, derive, type PhysicalPlan, parseDatum, type TableSchema } from "../../algebra/index.js";
-import { type Database, databaseFromFiles } from "../../database/index.js";
+import { cOut, defaultCostModel } from "../../cost/index.js";
+import { applyPlugins, type Database, databaseFromFiles, type Plugin } from "../../database/index.js";
 import { type Actuals, execute, toQueryResult } from "../../executor/index.js";
-import { checkRuleShape, defineRule, JOIN_SPACES, match, type Rule } from "../../memo/index.js";
+import { defineRule, JOIN_SPACES, match } from "../../memo/index.js";
 import { checkRule } from "../../property-tests/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { ColumnTable } from "../../storage/index.js";
@@ -37,14 +38,13 @@ const withRows = once(async (): Promise<Database> => {
 });
 
 /** The source is that of a plugin, so it can be pasted into a file as it is. */
-function ruleFrom(source: string): Rule {
-  const kit = { build, defineRule, derive, match };
+function pluginFrom(source: string): Plugin {
+  const kit = { build, cOut, defaultCostModel, defineRule, derive, match };
   const body = source.replace(/^import\b[^;]*?"cascades-lab";?/m, "").replace(/^export default\b/m, "return");
-  const rule =
+  return (
     new Function(...Object.keys(kit), body)(...Object.values(kit)) ??
-    fail("invalidRule", "the code has no `export default defineRule(…)`");
-  checkRuleShape(rule);
-  return rule;
+    fail("invalidRule", "the code has no `export default defineRule(…)`")
+  );
 }
 
 const methods: Methods = {
@@ -71,12 +71,12 @@ const methods: Methods = {
       sizes.map(([table, rows]) => [table, rows / Math.max(1, original.catalog.statistics(table)?.rows ?? 1)]),
     );
     const database = sizes.length > 0 ? original.whatIf({ scale }) : original;
-    const rules = [
-      ...defaultRules.filter(({ name }) => !rulesOff.includes(name)),
-      ...(rule === undefined ? [] : [ruleFrom(rule)]),
-    ];
+    const options = applyPlugins({
+      rules: defaultRules.filter(({ name }) => !rulesOff.includes(name)),
+      plugins: rule === undefined ? [] : [pluginFrom(rule)],
+    });
     const query = database.bind(sql);
-    const optimized = database.optimize(query, { joinSpace, pruning, rules, trace: true });
+    const optimized = database.optimize(query, { ...options, joinSpace, pruning, trace: true });
     const actuals = new Map<PhysicalPlan, Actuals>();
     const relation = run ? execute(optimized.plan, database.data, actuals) : undefined;
     const shown = relation && toQueryResult({ ...relation, rows: relation.rows.slice(0, ROWS_SHOWN) });
@@ -91,7 +91,10 @@ const methods: Methods = {
     };
   },
 
-  check: async (rule) => checkRule(ruleFrom(rule)).report,
+  async check(source) {
+    const { rules = [] } = applyPlugins({ rules: [], plugins: [pluginFrom(source)] });
+    return rules.map((rule) => checkRule(rule).report).join("\n\n") || "There is no rule to check.";
+  },
 };
 
 function failureOf(error: unknown): Failure {
