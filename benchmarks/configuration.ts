@@ -2,8 +2,9 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import { type CostModel, calibratedCostModel, cOut, defaultCostModel } from "../cost/index.js";
-import { OPTIONS, type OptimizerOptions, readJsonFile, settingsFrom } from "../database/index.js";
-import { loadPlugins, type PluginSource } from "../files/index.js";
+import { OPTIONS, type OptimizerOptions, type Plugin, readJsonFile, settingsFrom } from "../database/index.js";
+import { loadPlugins } from "../files/index.js";
+import type { Rule } from "../memo/index.js";
 import { defaultRules, textbookRules, withoutRules, withRulesFirst } from "../rules/index.js";
 import { type Estimator, histogramEstimator, synopsisEstimator, withInjectedError } from "../stats/index.js";
 import { fail } from "../support/index.js";
@@ -48,7 +49,12 @@ export const SETTINGS = {
   first: { check: names, flag: "--first <names>", help: "try these rules or families first", reads: "comma list" },
   // The flag is in the singular, and so is the key that it sets.
   plugin: { ...plugins, check: names, reads: "repeated" },
-  plugins: { check: z.custom<readonly PluginSource[]>(Array.isArray, "expected an array of plugins or paths") },
+  plugins: {
+    check: z.custom<readonly (string | Plugin | Rule | readonly Rule[])[]>(
+      Array.isArray,
+      "expected an array of plugins or paths",
+    ),
+  },
   costModel: { ...costModel, check: costModelFormat },
   estimator: {
     ...estimator,

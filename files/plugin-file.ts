@@ -12,7 +12,7 @@ const ALIASES = {
 };
 
 /** What `plugins` takes, or the path of a TypeScript or JavaScript file with that as its default export. */
-export type PluginSource = string | Required<OptimizerOptions>["plugins"][number];
+type PluginSource = string | Required<OptimizerOptions>["plugins"][number];
 
 /** Runs the file. What it exports is checked when it is applied. */
 async function defaultExportOf(file: string): Promise<Exclude<PluginSource, string>> {
