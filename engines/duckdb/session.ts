@@ -35,8 +35,9 @@ export async function openDuckDb(
     load: (table) => copyTable(database, table, connection),
     async run(sql, settings = []) {
       await connection.run(["RESET disabled_optimizers", ...settings].join("; "));
-      const timer = seconds && setTimeout(() => connection.interrupt(), 1000 * seconds);
-      const rows = (await connection.runAndReadAll(sql).finally(() => clearTimeout(timer))).getRows();
+      // It repeats, as an interrupt is lost if the query has not yet started.
+      const timer = seconds && setInterval(() => connection.interrupt(), 1000 * seconds);
+      const rows = (await connection.runAndReadAll(sql).finally(() => clearInterval(timer))).getRows();
       return rows.map((row) => row.map((value) => (value === null ? null : Object.is(value, -0) ? "-0" : String(value))));
     },
     async close() {
