@@ -25,6 +25,7 @@ export default defineConfig({
   },
   test: {
     testTimeout: 120_000,
+    hookTimeout: 120_000,
     isolate: false,
     maxWorkers: "100%",
     // `npm test` runs the first. The others take long, or need Chromium, or PostgreSQL, Java and Python.

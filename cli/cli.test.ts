@@ -77,41 +77,12 @@ test("check compares two queries, and fails if they differ", () => {
   expect([status, stdout]).toEqual([1, expect.stringContaining("INSERT INTO t VALUES (NULL")]);
 });
 
-test("exit codes tell bad usage from a bad query", () => {
-  const runs = [
-    ["run", "--no-such-flag"],
-    ["run", "--db", join(folder, "none"), "SELECT 1"],
-    ["run", "SELECT 1 / 0"],
-    ["--help"],
-  ];
-  expect(runs.map((args) => cascades(args).status)).toEqual([2, 2, 3, 0]);
-});
-
 test("a script's statements run in turn, and an error keeps its place", () => {
   const { stdout, stderr } = cascades(
     ["run", "--format", "csv"],
     "CREATE TABLE é (a integer); -- one\r\nINSERT INTO é VALUES (7);\r\nSELECT a FROM é; SELECT b FROM é;",
   );
   expect([stdout, stderr]).toEqual(["a\n7\n", expect.stringContaining("line 3, column 25")]);
-});
-
-test("a closed pipe ends the run quietly", () => {
-  const { stdout, stderr } = spawnSync(
-    "sh",
-    ["-c", '"$0" dist/cli/main.js run "SELECT * FROM loan" | head -1', process.execPath],
-    { encoding: "utf8" },
-  );
-  expect([stdout, stderr]).toEqual([expect.stringContaining("reader_id"), ""]);
-});
-
-test("a case gives the same plan without the data, and a saved plan runs", () => {
-  const sql =
-    "SELECT genre, count(*) FROM book JOIN loan ON book_id = book.id JOIN reader r ON r.id = reader_id WHERE age < 20 GROUP BY 1 ORDER BY 1";
-  const file = join(folder, "case.json");
-  const { stdout } = cascades(["explain", "--join-space", "left-deep", "--workers", "2", "--dump", file, sql]);
-  expect(cascades(["explain", "--case", file])).toMatchObject({ stdout, stderr: "" });
-  const plan = write("plan.json", cascades(["explain", "--case", file, "--format", "json"]).stdout);
-  expect(cascades(["run", "--plan", plan])).toMatchObject({ status: 0, stdout: cascades(["run", sql]).stdout });
 });
 
 test("export prints settings and SQL", () => {

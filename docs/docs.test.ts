@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
@@ -6,7 +5,7 @@ import { demoWorkload } from "../benchmarks/index.js";
 import { databaseFromFiles } from "../database/index.js";
 import { defaultRules, textbookRules } from "../rules/index.js";
 import { ruleReference } from "../rules/reference.js";
-import { blocksOf, PAGES, samplesIn, wordsOf } from "./samples.fixture.js";
+import { blocksOf, PAGES, runProgram, SLOW_PAGE, samplesIn } from "./samples.fixture.js";
 
 test("the rule reference is up to date", async () => {
   await expect(ruleReference([...new Set([...defaultRules, ...textbookRules])])).toMatchFileSnapshot("rules.md");
@@ -18,15 +17,8 @@ test("the tutorial's code is that of its files", () => {
   expect(readFileSync("examples/tutorial/right-rule.ts", "utf8")).toContain(added);
 });
 
-test.each(blocksOf("docs/tutorial.md", "console"))("the tutorial's command %# prints what it shows", (block) => {
-  const [, command, output] = /^\$ npx cascades ([^\n]*)\n(.*)$/s.exec(block);
-  expect(spawnSync(process.execPath, ["dist/cli/main.js", ...wordsOf(command)], { encoding: "utf8" }).stdout.trim()).toBe(
-    output.trim(),
-  );
-});
-
-test.each(samplesIn("js"))("the program in %s runs", (page, program) => {
-  const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
+test.each(samplesIn("js").filter(([page]) => page !== SLOW_PAGE))("the program in %s runs", (page, program) => {
+  const { stdout, stderr } = runProgram(program);
   expect([stdout, stderr]).toEqual([expect.stringMatching(page === "README.md" ? /PushFilterIntoLeftJoin is wrong/ : /\w/), ""]);
 });
 

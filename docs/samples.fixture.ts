@@ -1,3 +1,4 @@
+import { type SpawnSyncReturns, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 
 export const PAGES = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : []))];
@@ -15,4 +16,12 @@ export function samplesIn(language: string): [page: string, text: string][] {
 /** The words of a shell command, without their quotes. */
 export function wordsOf(command: string): string[] {
   return (command.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replaceAll('"', ""));
+}
+
+/** Its program runs a whole benchmark, and so is left to the long tests. */
+export const SLOW_PAGE = "docs/reports.md";
+
+/** Runs a sample as a module that imports the built package. */
+export function runProgram(program: string): SpawnSyncReturns<string> {
+  return spawnSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
 }

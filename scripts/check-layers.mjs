@@ -19,7 +19,7 @@ function objection(file, specifier) {
 
 const sources = LAYERS.filter((layer) => existsSync(layer))
   .flatMap((layer) => readdirSync(layer, { recursive: true }).map((name) => `${layer}/${name.replaceAll("\\", "/")}`))
-  .filter((file) => file.endsWith(".ts") && !file.endsWith(".test.ts"));
+  .filter((file) => file.endsWith(".ts") && !/\.(test|fixture)\.ts$/.test(file));
 
 for (const file of sources) {
   for (const [, specifier] of readFileSync(file, "utf8").matchAll(/(?:from |import\(?\s?)"([^"]+)"/g)) {

@@ -109,6 +109,20 @@ test("a wrong rule is refuted, a mended one passes, and one that loops can be st
   await textOf(PLAN).toContain("by b.book_id");
 });
 
+test("the playground takes a whole plugin", async () => {
+  const { page, textOf, tab, type } = await open(address);
+  await tab("Your rule").click();
+  await type(
+    "Rule",
+    'export default { functions: [{ name: "twice", parameters: ["integer"], result: "integer", run: (n) => 2 * n }] };',
+  );
+  await page.getByRole("button", { name: "Check the rule" }).click();
+  await textOf(".report").toBe("There is no rule to check.");
+  await page.getByLabel("Use it in the search").check();
+  await type("SQL", "SELECT id FROM book WHERE twice(pages) = 200");
+  await textOf(PLAN).toContain("twice(");
+});
+
 async function expectOnlyText({ page, textOf, tab }, scripts) {
   await textOf(PLAN).toContain(`</script>${MARKUP}`);
   for (const name of ["Join graph", "Memo", "Trace"]) await tab(name).click();
