@@ -32,8 +32,9 @@ async function run(argument: string | undefined, flags: RunFlags): Promise<void>
   }
   if (argument !== undefined) fail("invalidParameterValue", "give SQL or --plan, not both");
   const database = await databaseAt(flags);
-  const { parameters } = await optionsFrom(flags, database);
-  const plan = await readJsonFile(flags.plan, (json) => database.loadPlan(json));
+  const options = await optionsFrom(flags, database);
+  const { parameters } = options;
+  const plan = await readJsonFile(flags.plan, (json) => database.loadPlan(json, options));
   console.log(FORMATS[format](await rowsOf(database, parameters ? withParameters(plan, parameters) : plan)));
 }
 

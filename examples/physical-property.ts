@@ -46,8 +46,8 @@ const countBlocks = definePhysicalOperator({
   },
 });
 
-const plugins = [{ rules: [compressedScan, countBlocks], enforcers: [compress] }];
-console.log(checkRule(countBlocks, { runs: 20, plugins }).report);
+const plugins = [compress, compressedScan, countBlocks];
+console.log(checkRule(countBlocks, { runs: 20, enforcers: [compress] }).report);
 
 const db = await openDatabase();
 db.exec(`CREATE TABLE archive (days integer); INSERT INTO archive VALUES (7), (3), (14);

@@ -113,7 +113,7 @@ export function definePhysicalOperator<Match extends Logical, Settings>(
 }
 
 /**
- * Makes the operator that gives any rows a property. Its settings are the value that is asked for. Pass it in `enforcers`;
+ * Makes the operator that gives any rows a property. Its settings are the value that is asked for. Pass it in `plugins`;
  * one for `orderProperty` or `distributionProperty` takes the place of the built-in sort or exchanges.
  */
 export function defineEnforcer<Value>(

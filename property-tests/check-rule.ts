@@ -10,7 +10,7 @@ import {
   rewriteScalar,
   type Scalar,
 } from "../algebra/index.js";
-import { checkRuleShape, type Rule } from "../memo/index.js";
+import { checkRuleShape, type Enforcer, type Rule } from "../memo/index.js";
 import { createTableSql } from "../sql/index.js";
 import { CascadesError, nodesOf, validate } from "../support/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
@@ -32,6 +32,8 @@ export interface RuleCheckOptions {
   readonly schema?: string;
   /** Plans to try in place of generated ones, for a rule whose condition is seldom met by chance. */
   readonly plans?: fc.Arbitrary<Logical>;
+  /** For an operator that needs physical properties of your own: those that bring them about. */
+  readonly enforcers?: readonly Enforcer[];
 }
 
 export interface RuleCheckResult extends CheckResult {
@@ -44,6 +46,7 @@ const format = z.strictObject({
   seed: z.int().default(1),
   runs: z.int().min(1).default(300),
   schema: z.string().default(SAMPLE_SCHEMA),
+  enforcers: z.array(z.custom<Enforcer>()).default([]),
   plans: z.custom<fc.Arbitrary<Logical>>((value) => typeof (value as fc.Arbitrary<Logical>)?.generate === "function").optional(),
 });
 
@@ -76,7 +79,7 @@ function differenceOn(trial: Trial, dataset: Dataset): Difference | undefined {
 /** Tests a rule on generated plans that match its pattern, by comparing their rows before and after it. */
 export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheckResult {
   checkRuleShape(rule);
-  const { seed, runs, schema, plans } = validate(format, options, "options");
+  const { seed, runs, schema, plans, enforcers } = validate(format, options, "options");
   const tables = tablesOf(schema);
   const datasets = fc.sample(arbitraryData(tables), { seed, numRuns: DATABASES });
   const counts = { offered: 0, fired: 0, trials: 0 };
@@ -85,7 +88,7 @@ export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheck
 
   const fails = (plan: Logical): boolean => {
     const isShrinking = failure !== undefined;
-    const trials = trialsFor(rule, plan);
+    const trials = trialsFor(rule, plan, enforcers);
     const start = (counts.fired * DATABASES_PER_PLAN) % DATABASES;
     const tried = failure
       ? [failure.dataset, ...datasets.slice(0, DATABASES_PER_PLAN)]

@@ -19,6 +19,7 @@ import {
 import { formatPlan, optimize, settingsFrom, withFrozenMatches } from "../database/index.js";
 import { execute, interpret, type Relation } from "../executor/index.js";
 import {
+  type Enforcer,
   type Implementation,
   type ImplementationRule,
   matchesTree,
@@ -45,10 +46,10 @@ const FORMS_OF_A_MULTI_JOIN = 4;
 /** For the rules that work only in distributed plans. */
 const WORKERS = 3;
 
-export function trialsFor(rule: Rule, plan: Logical): Trial[] {
+export function trialsFor(rule: Rule, plan: Logical, enforcers: readonly Enforcer[]): Trial[] {
   if (rule.phase !== "implement") return rewriteTrials(withFrozenMatches(rule), plan);
-  const alone = implementationTrials(rule, plan, 1);
-  return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS);
+  const alone = implementationTrials(rule, plan, 1, enforcers);
+  return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS, enforcers);
 }
 
 /** Rows that are out of order count as an error. */
@@ -104,7 +105,7 @@ function ordersClaimed({ inputOrders, delivers, keeps }: Implementation, columns
 }
 
 /** Makes the search choose each of the rule's operators in turn, and asks it for orders that it may claim to have. */
-function implementationTrials(rule: ImplementationRule, plan: Logical, workers: number): Trial[] {
+function implementationTrials(rule: ImplementationRule, plan: Logical, workers: number, enforcers: readonly Enforcer[]): Trial[] {
   const trials: Trial[] = [];
   const columns = plan.op === "output" ? plan.columns : columnList(plan);
   let alternatives = 1;
@@ -118,7 +119,8 @@ function implementationTrials(rule: ImplementationRule, plan: Logical, workers: 
       favoured.add(result?.operator).add(result?.partial?.operator ?? result?.operator);
       const [claimed] = result ? ordersClaimed(result, columns) : [];
       if (claimed && orders.size === 1) orders.add(claimed);
-      return result;
+      // Nothing here asks for a property of the user's, and that must not keep the operator out.
+      return result && { ...result, delivers: result.delivers?.filter(({ property }) => !property.onlyIfAsked) };
     };
     const rules = [
       ...REQUIRED_RULES.filter(({ name }) => name !== rule.name),
@@ -126,7 +128,7 @@ function implementationTrials(rule: ImplementationRule, plan: Logical, workers: 
     ];
     // A sort is cheap enough to feed the operator, and dearest on the whole result, where it would hide a false claim.
     const cost = (operator: PhysicalOperator, { output: { width } }: OperatorSizes): number =>
-      favoured.has(operator)
+      favoured.has(operator) || enforcers.some(({ definition }) => operator.op === "custom" && operator.definition === definition)
         ? 0
         : operator.op === "sort"
           ? width ** 2
@@ -137,6 +139,7 @@ function implementationTrials(rule: ImplementationRule, plan: Logical, workers: 
       const query = output(plan.op === "output" ? plan.inputs[0] : plan, columns, order);
       const { plan: physical, search } = optimize(query, NO_STATISTICS, {
         rules,
+        plugins: enforcers,
         // The tables are taken to have 1,000 rows, so rules for what exceeds the memory fire too. A few rows fit.
         memoryBytes: 20_000,
         workers,

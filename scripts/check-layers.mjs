@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 
 const CORE = ["support", "algebra", "sql", "storage", "stats", "cost", "memo", "rules", "executor", "database"];
-const LAYERS = [...CORE, "engines", "property-tests", "benchmarks", "viewer", "cli"];
+const LAYERS = [...CORE, "files", "engines", "property-tests", "benchmarks", "viewer", "cli"];
 /** The only core files that may use Node's modules; the rest must run in a browser. */
 const DISK_FILES = ["database/folder.ts", "storage/heap.ts", "executor/memory/temporary-file.ts"];
 
@@ -19,7 +19,7 @@ function objection(file, specifier) {
 
 const sources = LAYERS.filter((layer) => existsSync(layer))
   .flatMap((layer) => readdirSync(layer, { recursive: true }).map((name) => `${layer}/${name.replaceAll("\\", "/")}`))
-  .filter((file) => file.endsWith(".ts") && !file.endsWith(".test.ts"));
+  .filter((file) => file.endsWith(".ts") && !/\.(test|fixture)\.ts$/.test(file));
 
 for (const file of sources) {
   for (const [, specifier] of readFileSync(file, "utf8").matchAll(/(?:from |import\(?\s?)"([^"]+)"/g)) {
