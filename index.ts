@@ -1,49 +1,22 @@
 export {
-  type Aggregate,
-  type AggregateCall,
-  type Apply,
-  build,
   type Catalog,
-  type Column,
-  ColumnFactory,
   type ColumnSchema,
-  type ColumnSet,
   type ColumnStatistics,
-  type Comparison,
-  type ComparisonOperator,
-  type Copy,
   type CustomOperator,
-  type Datum,
-  derive,
-  type Filter,
   type FunctionDefinition,
   formatLogical,
-  type InnerJoinGraph,
-  type Join,
-  type JoinKind,
-  type Limit,
-  type Literal,
-  type Logical,
   type OperatorSizes,
-  type Order,
   type Output,
   type PhysicalOperator,
   type PhysicalPlan,
   type Project,
-  type Projection,
   type Row,
   registerFunction,
-  type Scalar,
-  type Scan,
-  type SetOperation,
-  type Size,
   type SortKey,
   type TableSchema,
   type TableStatistics,
   type TypeName,
   type Value,
-  type Values,
-  type Window,
 } from "./algebra/index.js";
 export { type CostModel, calibratedCostModel, cOut, defaultCostModel, type JoinFloor } from "./cost/index.js";
 export {
@@ -62,23 +35,14 @@ export {
   type WhatIf,
 } from "./database/index.js";
 export type { QueryResult } from "./executor/index.js";
-export {
-  defineRule,
-  type GroupView,
-  type Implementation,
-  type ImplementationRule,
-  type JoinSpace,
-  type MemoView,
-  match,
-  type Optimized,
-  type Pattern,
-  type PlanSpace,
-  type RewriteRule,
-  type Rule,
-  type RuleContext,
-  type RuleReport,
-  type SearchReport,
-  type TraceEvent,
+export type {
+  GroupView,
+  MemoView,
+  Optimized,
+  PlanSpace,
+  RuleReport,
+  SearchReport,
+  TraceEvent,
 } from "./memo/index.js";
 export {
   defaultRules,
@@ -86,8 +50,6 @@ export {
   type JoinEnumerator,
   type JoinGraphView,
   textbookRules,
-  withoutRules,
-  withRulesFirst,
 } from "./rules/index.js";
 export {
   type EstimationContext,
@@ -98,4 +60,4 @@ export {
   withInjectedError,
 } from "./stats/index.js";
 export type { CsvSettings } from "./storage/index.js";
-export { CascadesError } from "./support/index.js";
+export * from "./toolkit/index.js";

@@ -7,6 +7,7 @@ export type RelationSet = (number | bigint) & { readonly isRelationSet: true };
 type Bits = number;
 const SMALL_INTEGER_BITS = 30;
 
+/** For a join of `count` relations, the set of each one by itself. */
 export function singletons(count: number): RelationSet[] {
   const all: RelationSet[] = [];
   for (let index = 0; index < count; index++)
@@ -14,26 +15,32 @@ export function singletons(count: number): RelationSet[] {
   return all;
 }
 
+/** The members of either set. */
 export function union(a: RelationSet, b: RelationSet): RelationSet {
   return ((a as Bits) | (b as Bits)) as RelationSet;
 }
 
+/** The members of both sets. */
 export function intersection(a: RelationSet, b: RelationSet): RelationSet {
   return ((a as Bits) & (b as Bits)) as RelationSet;
 }
 
+/** The members of `a` that are not in `b`. */
 export function minus(a: RelationSet, b: RelationSet): RelationSet {
   return ((a as Bits) ^ ((a as Bits) & (b as Bits))) as RelationSet;
 }
 
+/** Whether it has no member. */
 export function isEmpty(set: RelationSet): boolean {
   return !set;
 }
 
+/** Whether the sets have a member in common. */
 export function overlaps(a: RelationSet, b: RelationSet): boolean {
   return !isEmpty(intersection(a, b));
 }
 
+/** Whether `whole` has every member of `part`. */
 export function isSubset(part: RelationSet, whole: RelationSet): boolean {
   return intersection(part, whole) === part;
 }
@@ -43,14 +50,17 @@ export function lowest(set: RelationSet): RelationSet {
   return ((set as Bits) & -(set as Bits)) as RelationSet;
 }
 
+/** All members but the lowest. */
 export function withoutLowest(set: RelationSet): RelationSet {
   return ((set as Bits) ^ (lowest(set) as Bits)) as RelationSet;
 }
 
+/** Whether it has exactly one member. */
 export function isSingleton(set: RelationSet): boolean {
   return !isEmpty(set) && set === lowest(set);
 }
 
+/** The position of the lowest member among the relations. */
 export function lowestIndex(set: RelationSet): number {
   const bit = lowest(set);
   if (typeof bit === "number") return 31 - Math.clz32(bit);
@@ -59,6 +69,7 @@ export function lowestIndex(set: RelationSet): number {
   return approximate < Infinity ? Math.round(Math.log2(approximate)) : 1000 + lowestIndex((bit >> 1000n) as RelationSet);
 }
 
+/** The positions of the members, in ascending order. */
 export function members(set: RelationSet): number[] {
   const indexes: number[] = [];
   if (typeof set === "number") {
@@ -80,6 +91,7 @@ export function sumOver(set: RelationSet, weights: readonly number[]): number {
   return total;
 }
 
+/** What `newMap` returns. */
 export interface SetMap<V> {
   get(set: RelationSet): V | undefined;
   set(set: RelationSet, value: V): unknown;

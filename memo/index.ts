@@ -1,4 +1,3 @@
-export { allowancesFor } from "./budget.js";
 export { type JoinTrees, setsOf } from "./joins/join-trees.js";
 export { runOptimizer } from "./optimize.js";
 export { type Optimized, Optimizer, type SearchReport } from "./optimizer.js";

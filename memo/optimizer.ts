@@ -121,6 +121,7 @@ export class Optimizer {
       columns: factoryAfter(query),
       estimates: this.estimates,
       budget: new Budget(settings.budget),
+      maxJoinSpaceWork: allowancesFor(settings.joinSpace, isTrial).spaceWork,
       buildsAllJoins: !settings.pruning || settings.randomPlan !== undefined,
       table: (name) =>
         catalog.schemaOf?.(name) ??

@@ -75,9 +75,11 @@ export interface RuleContext {
   joinFloorShare(kind: JoinKind): number | undefined;
   /** Adds an entry to `search.joins`. */
   reportJoinSearch(report: JoinSearchReport): void;
-  /** @internal Whether the options have the search build every join of its space. */
+  /** Whether the options have the search build every join that it is offered, which makes a large space far more work. */
   readonly buildsAllJoins: boolean;
-  /** @internal The plan that stands for all the trees. */
+  /** The most work that a rule should spend on listing the trees of one join graph, in the units of `budget`. */
+  readonly maxJoinSpaceWork: number;
+  /** For a `prepare` rule: one plan that stands for a whole space of join trees. The search builds only those that may win. */
   multiJoin(trees: JoinTrees): Logical;
 }
 

@@ -1,65 +1,45 @@
 // Constants, contradictions and the empty inputs that they leave.
-import {
-  COMPARISONS,
-  ColumnSet,
-  type Comparison,
-  columnList,
-  compareData,
-  emptyLike,
-  extend,
-  FALSE,
-  isEmpty,
-  isJoinLike,
-  keepsRightColumns,
-  type Logical,
-  mapScalars,
-  mirror,
-  notNullColumns,
-  type PresentDatum,
-  padWithNulls,
-  rejectsNulls,
-  type Scalar,
-  scalarsOf,
-  setOperation,
-} from "../algebra/index.js";
-import { match } from "../memo/index.js";
-import { getOrAdd } from "../support/index.js";
-import { normalizingRules } from "./family.js";
+import type { ColumnSet, Comparison, Datum, Logical, Scalar } from "../toolkit/index.js";
+import { build, defineRule, derive, helpers, joins, match, plans, scalars } from "../toolkit/index.js";
 import { factorDisjunction, hasNullTest, simplify, withoutNullTests } from "./simplify-scalar.js";
 
-const rule = normalizingRules("constants");
+const common = { family: "constants", phase: "normalize" } as const;
 const withExpressions = match.oneOf("filter", "project", "join", "apply", "domain-join", "aggregate");
 
-const foldConstants = rule({
+const foldConstants = defineRule({
   name: "FoldConstants",
+  ...common,
   identity: "1 + 2 = 3; p AND TRUE = p; NOT (a < b) = a >= b",
   condition: "An expression that raises an error is not folded, since CASE may guard it.",
   pattern: withExpressions,
-  rewrite: (node) => mapScalars(node, simplify),
+  rewrite: (node) => plans.mapScalars(node, simplify),
 });
 
-const extractCommonFactors = rule({
+const extractCommonFactors = defineRule({
   name: "ExtractCommonFactors",
+  ...common,
   identity: "(a AND b) OR (a AND c) = a AND (b OR c)",
   condition: "Always.",
   pattern: match.oneOf("filter", "join", "apply"),
-  rewrite: (node) => mapScalars(node, factorDisjunction),
+  rewrite: (node) => plans.mapScalars(node, factorDisjunction),
 });
 
-const removeNullTests = rule({
+const removeNullTests = defineRule({
   name: "RemoveNullTests",
+  ...common,
   identity: "x IS NULL = FALSE; p IS NOT FALSE = p; a IS NOT DISTINCT FROM b = (a = b)",
   condition: "The operands cannot be NULL. This is what makes NOT IN a plain anti join.",
   pattern: withExpressions,
   rewrite(node) {
-    if (!scalarsOf(node).some(hasNullTest)) return undefined;
-    const notNull = (): ColumnSet => ColumnSet.union(node.inputs.map(notNullColumns));
-    return mapScalars(node, (scalar) => withoutNullTests(scalar, notNull));
+    if (!plans.scalarsOf(node).some(hasNullTest)) return undefined;
+    const notNull = (): ColumnSet => node.inputs.map(derive.notNullColumns).reduce((a, b) => a.union(b));
+    return plans.mapScalars(node, (scalar) => withoutNullTests(scalar, notNull));
   },
 });
 
-const removeEmptyFilter = rule({
+const removeEmptyFilter = defineRule({
   name: "RemoveEmptyFilter",
+  ...common,
   identity: "filter(R, TRUE) = R",
   condition: "Always.",
   pattern: match.filter(),
@@ -68,12 +48,14 @@ const removeEmptyFilter = rule({
 
 interface Bound {
   readonly operator: Comparison["operator"];
-  readonly value: PresentDatum;
+  readonly value: NonNullable<Datum>;
 }
 
 function excludes(a: Bound, b: Bound): boolean {
-  if (a.operator === "=") return COMPARISONS[b.operator](a.value, b.value) === false;
-  const isGap = compareData(a.value, b.value) < (a.operator === "<=" && b.operator === ">=" ? 0 : 1);
+  const order = scalars.compareValues(a.value, b.value);
+  if (a.operator === "=")
+    return order === 0 ? b.operator === "<" || b.operator === ">" : b.operator[0] !== (order < 0 ? "<" : ">");
+  const isGap = order < (a.operator === "<=" && b.operator === ">=" ? 0 : 1);
   return isGap && (a.operator === "<" || a.operator === "<=") && (b.operator === ">" || b.operator === ">=");
 }
 
@@ -83,43 +65,48 @@ function cannotAllHold(predicates: readonly Scalar[]): boolean {
     if (predicate.kind === "literal") return predicate.value !== true;
     const [operand] = predicate.args;
     if (predicate.kind === "is")
-      return predicate.value === null && operand.kind === "column" && rejectsNulls(predicates, ColumnSet.of([operand]));
+      return predicate.value === null && operand.kind === "column" && derive.rejectsNulls(predicates, [operand]);
     if (predicate.kind !== "compare" || predicate.operator === "<>") return false;
-    const { operator, args } = operand.kind === "literal" ? mirror(predicate) : predicate;
+    const { operator, args } = operand.kind === "literal" ? scalars.mirror(predicate) : predicate;
     if (args[0].kind !== "column" || args[1].kind !== "literal" || args[1].value === null) return false;
     const bound = { operator, value: args[1].value };
-    const bounds = getOrAdd(boundsByColumn, args[0].id, () => []);
+    const bounds = helpers.getOrAdd(boundsByColumn, args[0].id, () => []);
     bounds.push(bound);
     return bounds.some((other) => excludes(bound, other) || excludes(other, bound));
   });
 }
 
-const detectContradiction = rule({
+const detectContradiction = defineRule({
   name: "DetectContradiction",
+  ...common,
   identity: "filter(R, a < 1 AND a > 2) = no rows",
   condition: "A predicate is FALSE or NULL, or two of them leave a column no value.",
   pattern: match.filter(),
-  rewrite: (node) => cannotAllHold(node.predicates) && emptyLike(node),
+  rewrite: (node) => cannotAllHold(node.predicates) && build.emptyLike(node),
 });
 
+const isEmpty = (plan: Logical): boolean => plan.op === "values" && plan.tuples.length === 0;
+
 function withoutEmptyInputs(node: Logical): Logical | false {
-  if (isJoinLike(node)) {
+  if (joins.isJoinLike(node)) {
     const [left, right] = node.inputs;
-    if (isEmpty(left)) return node.kind === "full" ? padWithNulls(right, columnList(left)) : emptyLike(node);
-    if (node.kind === "inner" || node.kind === "semi") return emptyLike(node);
-    if (node.mark) return extend(left, [{ column: node.mark.column, value: FALSE }]);
-    return keepsRightColumns(node.kind) ? padWithNulls(left, columnList(right)) : left;
+    if (isEmpty(left))
+      return joins.preservesRight(node.kind) ? build.padWithNulls(right, derive.columnList(left)) : build.emptyLike(node);
+    if (!joins.preservesLeft(node.kind)) return build.emptyLike(node);
+    if (node.mark) return build.extend(left, [{ column: node.mark.column, value: build.literal(false) }]);
+    return joins.keepsRightColumns(node.kind) ? build.padWithNulls(left, derive.columnList(right)) : left;
   }
   if (node.op === "set-operation" && node.kind !== "intersect") {
     const isKept = (_: unknown, index: number): boolean => !isEmpty(node.inputs[index]);
-    if (node.kind === "union" ? node.inputs.every(isEmpty) : isEmpty(node.inputs[0])) return emptyLike(node);
-    return setOperation("union", node.inputs.filter(isKept), node.inputColumns.filter(isKept), node.columns);
+    if (node.kind === "union" ? node.inputs.every(isEmpty) : isEmpty(node.inputs[0])) return build.emptyLike(node);
+    return build.setOperation("union", node.inputs.filter(isKept), node.inputColumns.filter(isKept), node.columns);
   }
-  return !(node.op === "aggregate" && node.groupBy.length === 0) && emptyLike(node);
+  return !(node.op === "aggregate" && node.groupBy.length === 0) && build.emptyLike(node);
 }
 
-const propagateEmptyInput = rule({
+const propagateEmptyInput = defineRule({
   name: "PropagateEmptyInput",
+  ...common,
   identity: "R JOIN nothing = nothing; R LEFT JOIN nothing = R padded with NULLs",
   condition: "An aggregate without GROUP BY stays, since it makes a row out of none.",
   pattern: match.oneOf("filter", "project", "join", "apply", "domain-join", "aggregate", "window", "set-operation", "limit"),

@@ -1,17 +1,6 @@
 // Operators in two halves, so that fewer rows cross the network. Exchanges need no rules: they are enforcers.
-import {
-  type AggregateCall,
-  aggregate,
-  aggregateCall,
-  call,
-  castTo,
-  isFloat,
-  type Logical,
-  type Projection,
-  project,
-  type Scalar,
-} from "../algebra/index.js";
-import { defineRule, type Implementation, match, type RuleContext } from "../memo/index.js";
+import type { AggregateCall, Implementation, Logical, Projection, RuleContext, Scalar } from "../toolkit/index.js";
+import { build, defineRule, match } from "../toolkit/index.js";
 import { countingOff, implementTopN } from "./implementation/ordered.js";
 import { COMBINERS } from "./partial-aggregation.js";
 
@@ -34,17 +23,16 @@ const expandAverages = defineRule({
       const { column, name, argument } = original;
       const add = (part: AggregateCall): Scalar => calls[calls.push(part) - 1].column;
       if (name !== "avg" || column.type === "interval") return { column, value: add(original) };
-      const summed = isFloat(argument.type) ? castTo(argument, { type: column.type }) : argument;
-      const parts = (["sum", "count"] as const).map((part) => add({ ...original, ...aggregateCall(part, summed, columns) }));
-      return {
-        column,
-        value: call(
-          "/",
-          parts.map((part) => castTo(part, { type: column.type })),
-        ),
-      };
+      const summed = ["real", "double precision"].includes(argument.type)
+        ? build.cast(argument, { type: column.type })
+        : argument;
+      const parts = (["sum", "count"] as const).map((part) =>
+        add({ ...original, ...build.aggregateCall(part, summed, columns) }),
+      );
+      const operands = parts.map((part) => build.cast(part, { type: column.type }));
+      return { column, value: build.call("/", operands) };
     });
-    return project(aggregate(input, groupBy, calls), [...groupBy, ...items]);
+    return build.project(build.aggregate(input, groupBy, calls), [...groupBy, ...items]);
   },
 });
 

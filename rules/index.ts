@@ -1,4 +1,4 @@
-import type { Rule } from "../memo/index.js";
+import type { Rule } from "../toolkit/index.js";
 import { constantRules } from "./constants.js";
 import { distributionRules } from "./distribution.js";
 import { indexImplementations } from "./implementation/indexes.js";
@@ -50,7 +50,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
 export const textbookRules: readonly Rule[] = Object.freeze(
   defaultRules.flatMap((rule) => (rule === enumerateJoins ? textbookJoinRules : [rule])),
 );
+export { rulesNamed, withoutRules, withRulesFirst } from "../toolkit/index.js";
 export { defineJoinEnumerator, type JoinEnumerator, type JoinGraphView } from "./join-order/custom-enumerator.js";
 export { heuristicJoinRules } from "./join-order/enumerate-joins.js";
 export { type GraphShape, joinGraphOf, type TableGraph } from "./join-order/graph-shapes.js";
-export { rulesNamed, withoutRules, withRulesFirst } from "./selection.js";

@@ -1,36 +1,9 @@
 // Predicates that a query implies without stating them. They are added to joins, and pushdown takes them from there.
-import {
-  and,
-  type Column,
-  ColumnSet,
-  canFail,
-  columnsOf,
-  columnsOfAll,
-  conjunctsOf,
-  dependsOnValueAlone,
-  derivedProperty,
-  equalitiesIn,
-  equalityClasses,
-  equatedColumns,
-  isJoinLike,
-  type Join,
-  type Logical,
-  mergeClasses,
-  or,
-  outputColumns,
-  renameInScalar,
-  renaming,
-  rewritePlan,
-  type Scalar,
-  scalarKey,
-  scalarsOf,
-} from "../algebra/index.js";
-import { match } from "../memo/index.js";
-import { nodesOf, uniqueBy } from "../support/index.js";
-import { normalizingRules } from "./family.js";
+import type { Column, Join, Logical, Scalar } from "../toolkit/index.js";
+import { build, defineRule, derive, helpers, joins, match, plans, scalars } from "../toolkit/index.js";
 import { relationsOf } from "./join-order/written-tree.js";
 
-const rule = normalizingRules("inference");
+const common = { family: "inference", phase: "normalize" } as const;
 
 /** The column of a test like `a < 5` or `a IN (1, 2)`, which is as true of any column that equals it. */
 function testedColumn(predicate: Scalar): Column | undefined {
@@ -38,77 +11,85 @@ function testedColumn(predicate: Scalar): Column | undefined {
   return subject?.kind === "column" &&
     !another &&
     predicate.kind !== "is" &&
-    dependsOnValueAlone(predicate) &&
-    !canFail(predicate)
+    derive.dependsOnValueAlone(predicate) &&
+    !derive.canFail(predicate)
     ? subject
     : undefined;
 }
 
 /** The tests that every row of a plan has passed. */
-const passedTests = derivedProperty<readonly Scalar[]>((node, inputs) => {
-  if (node.op === "set-operation" || (isJoinLike(node) && node.kind === "full")) return [];
-  const inherited = isJoinLike(node) && node.kind !== "inner" ? inputs[0] : inputs.flat();
-  const own = node.op === "filter" ? node.predicates : isJoinLike(node) && node.kind === "inner" ? node.on : [];
-  return [...inherited, ...own.filter(testedColumn)].filter((test) => columnsOf(test).isSubsetOf(outputColumns(node)));
+const passedTests = derive.property<readonly Scalar[]>((node, inputs) => {
+  if (node.op === "set-operation" || (joins.isJoinLike(node) && node.kind === "full")) return [];
+  const inherited = joins.isJoinLike(node) && node.kind !== "inner" ? inputs[0] : inputs.flat();
+  const own = node.op === "filter" ? node.predicates : joins.isJoinLike(node) && node.kind === "inner" ? node.on : [];
+  return [...inherited, ...own.filter(testedColumn)].filter((test) =>
+    derive.columnsOf(test).isSubsetOf(derive.outputColumns(node)),
+  );
 });
+
+/** A test in ON is of use only on a side that it can be pushed into. */
+const openSides = ({ kind, inputs }: Join): Logical[] => inputs.slice(joins.preservesLeft(kind) ? 1 : 0);
 
 function withTestsOfEqualColumns(join: Join): Join {
   const known = [...join.inputs.flatMap(passedTests), ...join.on.filter(testedColumn)];
-  const classes = mergeClasses([...join.inputs.flatMap(equalityClasses), ...equalitiesIn(join.on)]);
-  // A test in ON is of use only on a side that it can be pushed into.
-  const receivers = ColumnSet.union(join.inputs.slice(join.kind === "inner" || join.kind === "semi" ? 0 : 1).map(outputColumns));
+  const pairs = join.on.map(scalars.equatedColumns).filter((pair) => pair !== undefined);
+  const classes = derive.mergeClasses([...join.inputs.flatMap(derive.equalityClasses), ...pairs]);
+  const receivers = openSides(join).map(derive.outputColumns);
   const implied = classes.flatMap((members) =>
     known.flatMap((test) => {
-      const subject = members.find((member) => columnsOf(test).has(member));
-      return subject
-        ? members.filter((member) => receivers.has(member)).map((member) => renameInScalar(test, renaming([subject], [member])))
-        : [];
+      const subject = members.find((member) => derive.columnsOf(test).has(member));
+      if (!subject) return [];
+      const others = members.filter((member) => receivers.some((side) => side.has(member)));
+      return others.map((member) => plans.renaming([subject], [member]).translate(test));
     }),
   );
-  const stated = new Set(known.map(scalarKey));
-  const added = uniqueBy(implied, scalarKey).filter((test) => !stated.has(scalarKey(test)));
+  const stated = new Set(known.map(scalars.key));
+  const added = helpers.uniqueBy(implied, scalars.key).filter((test) => !stated.has(scalars.key(test)));
   return added.length === 0 ? join : { ...join, on: [...join.on, ...added] };
 }
 
 function rewriteJoins(plan: Logical, change: (join: Join) => Join): Logical {
-  return rewritePlan(plan, (node) => (node.op === "join" && node.kind !== "full" ? change(node) : node));
+  return plans.map(plan, (node) => (node.op === "join" && node.kind !== "full" ? change(node) : node));
 }
 
-const inferFromEqualities = rule({
+const inferFromEqualities = defineRule({
   name: "InferFromEqualities",
+  ...common,
   identity: "a = b AND a < 5 implies b < 5",
   condition: "The columns are equal without a cast, and no outer join has padded either since they were found equal.",
   once: true,
   pattern: match.output(),
   rewrite(query) {
-    const scalars: Scalar[] = [];
-    for (const node of nodesOf<Logical>(query))
-      if (node.op !== "project") for (const scalar of scalarsOf(node)) scalars.push(scalar);
-    const equated = columnsOfAll(scalars.filter(equatedColumns));
-    const canSpread = scalars.some((scalar) => columnsOf(scalar).isSubsetOf(equated) && testedColumn(scalar));
+    const tests: Scalar[] = [];
+    for (const node of plans.nodes(query))
+      if (node.op !== "project") for (const scalar of plans.scalarsOf(node)) tests.push(scalar);
+    const equated = derive.columnsOf(tests.filter(scalars.equatedColumns));
+    const canSpread = tests.some((scalar) => derive.columnsOf(scalar).isSubsetOf(equated) && testedColumn(scalar));
     return canSpread && rewriteJoins(query, withTestsOfEqualColumns);
   },
 });
 
 /** What a disjunction says about one relation, if each of its branches says something. */
 function restrictionOn(relation: Logical, disjunction: Scalar): Scalar[] {
-  const concerns = (conjunct: Scalar): boolean => columnsOf(conjunct).isSubsetOf(outputColumns(relation)) && !canFail(conjunct);
-  const branches = disjunction.args.map((branch) => conjunctsOf(branch).filter(concerns));
-  return concerns(disjunction) || branches.some((branch) => branch.length === 0) ? [] : [or(branches.map(and))];
+  const concerns = (conjunct: Scalar): boolean =>
+    derive.columnsOf(conjunct).isSubsetOf(derive.outputColumns(relation)) && !derive.canFail(conjunct);
+  const branches = disjunction.args.map((branch) => scalars.conjuncts(branch).filter(concerns));
+  return concerns(disjunction) || branches.some((branch) => branch.length === 0) ? [] : [build.or(branches.map(build.and))];
 }
 
-const inferFromDisjunctions = rule({
+const inferFromDisjunctions = defineRule({
   name: "InferFromDisjunctions",
+  ...common,
   identity: "(p(R) AND q(S)) OR (p'(R) AND q'(S)) implies p(R) OR p'(R)",
   condition: "Every branch has a conjunct on that one table.",
   once: true,
   pattern: match.output(),
-  worthTrying: (query) => nodesOf(query).some((node) => node.op === "join" && node.on.some(({ kind }) => kind === "or")),
+  worthTrying: (query) => plans.nodes(query).some((node) => node.op === "join" && node.on.some(({ kind }) => kind === "or")),
   rewrite: (query) =>
     rewriteJoins(query, (join) => {
       const disjunctions = join.on.filter((predicate) => predicate.kind === "or");
       if (disjunctions.length === 0) return join;
-      const relations = join.inputs.slice(join.kind === "inner" || join.kind === "semi" ? 0 : 1).flatMap(relationsOf);
+      const relations = openSides(join).flatMap(relationsOf);
       const added = disjunctions.flatMap((disjunction) => relations.flatMap((relation) => restrictionOn(relation, disjunction)));
       return added.length === 0 ? join : { ...join, on: [...join.on, ...added] };
     }),

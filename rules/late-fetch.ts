@@ -1,21 +1,6 @@
 // Wide columns are read last, for the few rows that a limit keeps, and not carried through the joins and the sort.
-import {
-  type ColumnFactory,
-  ColumnSet,
-  columnsOfAll,
-  type Fetch,
-  type Logical,
-  orderColumns,
-  outputColumns,
-  passesThrough,
-  project,
-  type Scan,
-  scalarsOf,
-  withColumnsOf,
-  withInputs,
-} from "../algebra/index.js";
-import { defineRule, match } from "../memo/index.js";
-import { partition, type Recursive, runRecursive } from "../support/index.js";
+import type { ColumnFactory, ColumnSet, Fetch, Logical, Recursive, Scan } from "../toolkit/index.js";
+import { build, defineRule, derive, helpers, match, plans } from "../toolkit/index.js";
 
 /** The limit must keep no more than this share of its input. */
 const MAX_SHARE_KEPT = 0.1;
@@ -39,22 +24,30 @@ class Narrowing {
     if (plan.op !== "project" && plan.op !== "filter" && plan.op !== "join") return plan;
     const before = this.fetches.length;
     const computed =
-      plan.op === "project" ? plan.items.filter((item) => !passesThrough(item)).map(({ value }) => value) : scalarsOf(plan);
+      plan.op === "project"
+        ? plan.items.filter((item) => !plans.passesThrough(item)).map(({ value }) => value)
+        : plans.scalarsOf(plan);
     const here = {
-      uses: above.uses.union(columnsOfAll(computed)),
-      passes: above.passes.intersect(outputColumns(plan)),
+      uses: above.uses.union(derive.columnsOf(computed)),
+      passes: above.passes.intersect(derive.outputColumns(plan)),
       holdsRows: above.holdsRows || plan.op === "join",
     };
     const inputs: Logical[] = [];
     for (const input of plan.inputs) inputs.push(yield this.of(input, here));
     const added = this.fetches.slice(before);
-    if (plan.op !== "project" || added.length === 0) return withInputs(plan, inputs);
-    const late = ColumnSet.of(added.flatMap(({ columns }) => columns));
-    return project(inputs[0], [...plan.items.filter(({ column }) => !late.has(column)), ...added.map(({ rowId }) => rowId)]);
+    if (plan.op !== "project" || added.length === 0) return build.withInputs(plan, inputs);
+    const late = build.columnSet(added.flatMap(({ columns }) => columns));
+    return build.project(inputs[0], [
+      ...plan.items.filter(({ column }) => !late.has(column)),
+      ...added.map(({ rowId }) => rowId),
+    ]);
   }
 
   private ofScan(scan: Scan, { uses, passes }: Above): Scan {
-    const [late, early] = partition(scan.columns, (column) => column.type === "text" && passes.has(column) && !uses.has(column));
+    const [late, early] = helpers.partition(
+      scan.columns,
+      (column) => column.type === "text" && passes.has(column) && !uses.has(column),
+    );
     if (late.length === 0) return scan;
     const rowId = this.factory.create("row_id", "bigint", scan.alias);
     this.fetches.push({ op: "fetch", table: scan.table, rowId, columns: late });
@@ -73,13 +66,14 @@ export const fetchWideColumnsLate = defineRule({
     const [input] = node.inputs;
     if (node.count === undefined) return undefined;
     const narrowing = new Narrowing(factory);
-    const above = { uses: ColumnSet.of(orderColumns(node.order)), passes: outputColumns(node), holdsRows: node.order.length > 0 };
-    const narrow = runRecursive(narrowing.of(input, above));
+    const uses = build.columnSet(node.order.map((key) => key.column));
+    const above = { uses, passes: derive.outputColumns(node), holdsRows: node.order.length > 0 };
+    const narrow = helpers.runRecursive(narrowing.of(input, above));
     const { fetches } = narrowing;
     if (fetches.length === 0 || node.offset + node.count > MAX_SHARE_KEPT * estimates.rows(input)) return undefined;
-    return withColumnsOf(
+    return build.withColumnsOf(
       node,
-      fetches.reduce<Logical>((below, fetch) => ({ ...fetch, inputs: [below] }), withInputs(node, [narrow])),
+      fetches.reduce<Logical>((below, fetch) => ({ ...fetch, inputs: [below] }), build.withInputs(node, [narrow])),
     );
   },
 });

@@ -1,43 +1,23 @@
 // Outer joins become joins that are cheaper, and freer to move.
-import {
-  ColumnSet,
-  columnList,
-  columnsOfAll,
-  derivedProperty,
-  filter,
-  isJoinLike,
-  type JoinLike,
-  type Logical,
-  matchesAtMostOnce,
-  notNullColumns,
-  nullRejectedColumns,
-  outputColumns,
-  padWithNulls,
-  rejectsNulls,
-  type Scalar,
-  withInputs,
-} from "../algebra/index.js";
-import { match } from "../memo/index.js";
-import { type Recursive, runRecursive } from "../support/index.js";
-import { normalizingRules } from "./family.js";
+import type { Column, ColumnSet, JoinLike, Logical, Recursive, Scalar } from "../toolkit/index.js";
+import { build, defineRule, derive, helpers, joins, match } from "../toolkit/index.js";
 
-const rule = normalizingRules("outer-joins");
+const NONE = build.columnSet([]);
+const common = { family: "outer-joins", phase: "normalize" } as const;
 
 /** The columns that an outer join may have padded, where only joins, filters and projections lie between. */
-const paddedColumns = derivedProperty<ColumnSet>((node, inputs) => {
-  if (node.op === "filter" || node.op === "project") return inputs[0].intersect(outputColumns(node));
-  if (!isJoinLike(node)) return ColumnSet.empty;
-  if (node.kind === "full") return outputColumns(node);
-  return inputs[0].union(
-    node.kind === "left" ? outputColumns(node.inputs[1]) : node.kind === "inner" ? inputs[1] : ColumnSet.empty,
-  );
+const paddedColumns = derive.property<ColumnSet>((node, inputs) => {
+  if (node.op === "filter" || node.op === "project") return inputs[0].intersect(derive.outputColumns(node));
+  if (!joins.isJoinLike(node)) return NONE;
+  if (node.kind === "full") return derive.outputColumns(node);
+  return inputs[0].union(node.kind === "left" ? derive.outputColumns(node.inputs[1]) : node.kind === "inner" ? inputs[1] : NONE);
 });
 
 function withoutRejectedPadding(join: JoinLike, predicates: readonly Scalar[]): JoinLike {
   if (join.kind !== "left" && join.kind !== "full") return join;
   const [left, right] = join.inputs;
-  const padsLeft = join.kind === "full" && !rejectsNulls(predicates, outputColumns(left));
-  const padsRight = !rejectsNulls(predicates, outputColumns(right));
+  const padsLeft = join.kind === "full" && !derive.rejectsNulls(predicates, derive.outputColumns(left));
+  const padsRight = !derive.rejectsNulls(predicates, derive.outputColumns(right));
   if (padsLeft) return padsRight ? join : { ...join, kind: "left", inputs: [right, left] };
   const kind = padsRight ? "left" : "inner";
   return kind === join.kind ? join : { ...join, kind };
@@ -45,63 +25,72 @@ function withoutRejectedPadding(join: JoinLike, predicates: readonly Scalar[]): 
 
 /** The plan without the padded rows that the predicates would drop anyway, however far down they are made. */
 function strengthen(root: Logical, predicates: readonly Scalar[]): Logical {
-  return paddedColumns(root).isEmpty ? root : runRecursive(strengthened(root, predicates, columnsOfAll(predicates)));
+  return paddedColumns(root).isEmpty ? root : helpers.runRecursive(strengthened(root, predicates, derive.columnsOf(predicates)));
 }
 
 function* strengthened(plan: Logical, predicates: readonly Scalar[], used: ColumnSet): Recursive<Logical> {
   if (plan.inputs.length === 0 || plan.op === "multi-join" || !paddedColumns(plan).overlaps(used)) return plan;
-  const node = isJoinLike(plan) ? withoutRejectedPadding(plan, predicates) : plan;
+  const node = joins.isJoinLike(plan) ? withoutRejectedPadding(plan, predicates) : plan;
   // Below a side that is still padded, dropping a row would only make another padded one.
-  const open = !isJoinLike(node) ? 1 : node.kind === "inner" ? 2 : node.kind === "full" ? 0 : 1;
+  const open = !joins.isJoinLike(node) ? 1 : node.kind === "inner" ? 2 : node.kind === "full" ? 0 : 1;
   const inputs = [...node.inputs];
   for (let index = 0; index < open; index++) inputs[index] = yield strengthened(inputs[index], predicates, used);
-  return withInputs(node, inputs);
+  return build.withInputs(node, inputs);
 }
 
-const simplifyOuterJoinUnderFilter = rule({
+const simplifyOuterJoinUnderFilter = defineRule({
   name: "SimplifyOuterJoinUnderFilter",
+  ...common,
   identity: "filter(R LEFT JOIN S, p) = filter(R JOIN S, p); FULL becomes LEFT or INNER likewise",
   condition: "p rejects NULLs of the padded side. `s.x = 1` does; `s.x IS NULL` and `s.x = 1 OR r.y = 2` do not.",
   pattern: match.filter(),
-  rewrite: (node) => withInputs(node, [strengthen(node.inputs[0], node.predicates)]),
+  rewrite: (node) => build.withInputs(node, [strengthen(node.inputs[0], node.predicates)]),
 });
 
-const simplifyOuterJoinUnderJoin = rule({
+const simplifyOuterJoinUnderJoin = defineRule({
   name: "SimplifyOuterJoinUnderJoin",
+  ...common,
   identity: "(R LEFT JOIN S) JOIN T ON p = (R JOIN S) JOIN T ON p",
   condition: "p rejects NULLs of S, and the upper join drops that input's unmatched rows.",
   pattern: match.joinLike(["inner", "left", "semi", "anti", "single", "mark"]),
   rewrite(join) {
     const [left, right] = join.inputs;
-    const dropsLeftRows = join.kind === "inner" || join.kind === "semi";
-    return withInputs(join, [dropsLeftRows ? strengthen(left, join.on) : left, strengthen(right, join.on)]);
+    return build.withInputs(join, [
+      joins.preservesLeft(join.kind) ? left : strengthen(left, join.on),
+      strengthen(right, join.on),
+    ]);
   },
 });
 
-const convertLeftJoinToAnti = rule({
+const convertLeftJoinToAnti = defineRule({
   name: "ConvertLeftJoinToAnti",
+  ...common,
   identity: "filter(R LEFT JOIN S, s.x IS NULL) = R ANTI JOIN S, padded with NULLs",
   condition: "s.x is never NULL in a matching row, because it is NOT NULL or ON rejects its NULLs.",
   pattern: match.filter(match.joinLike("left")),
   rewrite({ predicates, inputs: [join] }) {
     const right = join.inputs[1];
-    const witnesses = notNullColumns(right).union(nullRejectedColumns(join.on)).intersect(outputColumns(right));
+    const isNullOnlyIfPadded = (column: Column): boolean =>
+      derive.notNullColumns(right).has(column) ||
+      (derive.refersTo(column, right) &&
+        join.on.some((test) => derive.columnsOf(test).has(column) && derive.rejectsNulls([test], [column])));
     const findsPadding = (test: Scalar): boolean =>
-      test.kind === "is" && test.value === null && test.args[0].kind === "column" && witnesses.has(test.args[0]);
+      test.kind === "is" && test.value === null && test.args[0].kind === "column" && isNullOnlyIfPadded(test.args[0]);
     if (!predicates.some(findsPadding)) return undefined;
-    return filter(
-      padWithNulls({ ...join, kind: "anti" }, columnList(right)),
+    return build.filter(
+      build.padWithNulls({ ...join, kind: "anti" }, derive.columnList(right)),
       predicates.filter((test) => !findsPadding(test)),
     );
   },
 });
 
-const convertSingleJoinToLeft = rule({
+const convertSingleJoinToLeft = defineRule({
   name: "ConvertSingleJoinToLeft",
+  ...common,
   identity: "R SINGLE JOIN S = R LEFT JOIN S",
   condition: "Keys show that no row of R has two matches, so there is no error to raise.",
   pattern: match.joinLike("single"),
-  rewrite: (join) => matchesAtMostOnce(join.inputs[1], join.on) && { ...join, kind: "left" },
+  rewrite: (join) => derive.matchesAtMostOnce(join.inputs[1], join.on) && { ...join, kind: "left" },
 });
 
 function alwaysHasRow(plan: Logical): boolean {
@@ -109,8 +98,9 @@ function alwaysHasRow(plan: Logical): boolean {
   return plan.op === "values" ? plan.tuples.length > 0 : plan.op === "aggregate" && plan.groupBy.length === 0;
 }
 
-const convertCertainLeftJoinToInner = rule({
+const convertCertainLeftJoinToInner = defineRule({
   name: "ConvertCertainLeftJoinToInner",
+  ...common,
   identity: "R LEFT JOIN S ON TRUE = R JOIN S ON TRUE",
   condition: "S always has a row, as an aggregate without GROUP BY does.",
   pattern: match.joinLike("left"),

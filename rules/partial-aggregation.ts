@@ -1,27 +1,6 @@
 // Eager aggregation (Yan and Larson, 1995): rows that a join cannot tell apart are merged before it multiplies them.
-import {
-  type Aggregate,
-  type AggregateCall,
-  type AggregateName,
-  aggregate,
-  aggregateKey,
-  type ColumnFactory,
-  ColumnSet,
-  canFail,
-  columnList,
-  columnsOfAll,
-  dependsOnValueAlone,
-  derivedProperty,
-  isKey,
-  type Join,
-  type Logical,
-  outputColumns,
-  scalarsOf,
-  TRUE,
-  withInputs,
-} from "../algebra/index.js";
-import { defineRule, match } from "../memo/index.js";
-import { partition, sum } from "../support/index.js";
+import type { Aggregate, AggregateCall, AggregateName, ColumnFactory, Join, Logical } from "../toolkit/index.js";
+import { build, defineRule, derive, helpers, match, plans, scalars } from "../toolkit/index.js";
 
 /** The aggregate that puts partial results together. */
 export const COMBINERS: Partial<Record<AggregateName, AggregateName>> = {
@@ -42,34 +21,37 @@ function ignoresDuplicates({ name, distinct }: AggregateCall): boolean {
   return distinct || ["min", "max", "bool_and", "bool_or"].includes(name);
 }
 
+const purposeOf = ({ name, argument, filter }: AggregateCall): string =>
+  `${name}(${scalars.key(argument)};${filter ? scalars.key(filter) : ""})`;
+
 function aggregateSide(node: Aggregate, join: Join, index: number, factory: ColumnFactory): Logical[] {
   const side = join.inputs[index];
   const isOfSide = (call: AggregateCall): boolean =>
     call.name in COMBINERS &&
     !call.distinct &&
-    columnsOfAll([call.argument, call.filter ?? TRUE]).isSubsetOf(outputColumns(side));
-  const [split, others] = partition(node.aggregates, isOfSide);
-  const later = [...join.on, ...scalarsOf({ ...node, aggregates: others })];
-  const needed = columnsOfAll([...later, ...node.groupBy]);
-  const keys = columnList(side).filter((column) => needed.has(column));
+    derive.columnsOf(call.filter ? [call.argument, call.filter] : call.argument).isSubsetOf(derive.outputColumns(side));
+  const [split, others] = helpers.partition(node.aggregates, isOfSide);
+  const later = [...join.on, ...plans.scalarsOf({ ...node, aggregates: others })];
+  const needed = derive.columnsOf([...later, ...node.groupBy]);
+  const keys = derive.columnList(side).filter((column) => needed.has(column));
   if (
     !others.every(ignoresDuplicates) ||
-    !later.every(dependsOnValueAlone) ||
+    !later.every(derive.dependsOnValueAlone) ||
     keys.length === 0 ||
-    isKey(ColumnSet.of(keys), side)
+    derive.isKey(keys, side)
   )
     return [];
 
   const partials = split.map((call) => ({
     ...call,
-    column: factory.createOnce(side, aggregateKey(call), call.column.name, call.column.type),
+    column: factory.createOnce(side, purposeOf(call), call.column.name, call.column.type),
   }));
   const finals = split.map(({ column, name }, at) => ({ column, name: COMBINERS[name] ?? name, argument: partials[at].column }));
-  const reduced = withInputs(join, (join.inputs as readonly Logical[]).with(index, aggregate(side, keys, partials)));
-  return [aggregate(reduced, node.groupBy, [...finals, ...others])];
+  const reduced = build.withInputs(join, (join.inputs as readonly Logical[]).with(index, build.aggregate(side, keys, partials)));
+  return [build.aggregate(reduced, node.groupBy, [...finals, ...others])];
 }
 
-const joinedInputs = derivedProperty<readonly Logical[]>((node, inputs) =>
+const joinedInputs = derive.property<readonly Logical[]>((node, inputs) =>
   node.op === "join" && node.kind === "inner" ? inputs.flat() : [node],
 );
 
@@ -85,8 +67,11 @@ export const pushAggregateBelowJoin = defineRule({
     const [input] = node.inputs as readonly Logical[];
     if ((input.op === "group" ? input.definition : input).inputs.length > MAX_JOINED_INPUTS) return false;
     const inputs = joinedInputs(input);
-    return inputs.length <= MAX_JOINED_INPUTS && estimates.rows(input) > sum(inputs.map((joined) => estimates.rows(joined)));
+    return (
+      inputs.length <= MAX_JOINED_INPUTS &&
+      estimates.rows(input) > inputs.reduce((sum, joined) => sum + estimates.rows(joined), 0)
+    );
   },
   rewrite: (node, { columns }) =>
-    !scalarsOf(node).some(canFail) && [0, 1].flatMap((side) => aggregateSide(node, node.inputs[0], side, columns)),
+    !plans.scalarsOf(node).some(derive.canFail) && [0, 1].flatMap((side) => aggregateSide(node, node.inputs[0], side, columns)),
 });

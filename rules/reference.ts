@@ -1,4 +1,4 @@
-import type { Rule } from "../memo/index.js";
+import type { Rule } from "../toolkit/index.js";
 
 const INTRODUCTION = `# Rules
 

@@ -1,25 +1,5 @@
 // Rewrites of one expression that keep its value for every row, NULLs included.
-import {
-  and,
-  type ColumnSet,
-  compare,
-  conjunctsOf,
-  evaluateConstant,
-  FALSE,
-  isLiteral,
-  isNeverNull,
-  isNot,
-  literal,
-  mapArgs,
-  not,
-  operandOfIsNot,
-  or,
-  rewriteScalar,
-  type Scalar,
-  scalarKey,
-  TRUE,
-} from "../algebra/index.js";
-import { memoized, uniqueBy, unlessItFails } from "../support/index.js";
+import { build, type ColumnSet, derive, helpers, type Scalar, scalars } from "../toolkit/index.js";
 
 const NEGATED = { "=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<" } as const;
 
@@ -27,8 +7,8 @@ export function simplify(scalar: Scalar): Scalar {
   return scalar.args.length === 0 ? scalar : simplifyCompound(scalar);
 }
 
-const simplifyCompound = memoized((original: Scalar): Scalar => {
-  const scalar = mapArgs(original, simplify);
+const simplifyCompound = helpers.memoized((original: Scalar): Scalar => {
+  const scalar = scalars.mapArgs(original, simplify);
   const simpler = fold(scalar) ?? simplifyRoot(scalar);
   return simpler ? simplify(simpler) : scalar;
 });
@@ -36,7 +16,7 @@ const simplifyCompound = memoized((original: Scalar): Scalar => {
 /** An expression that fails is left as it is: it may sit in a CASE branch that no row takes. */
 function fold(scalar: Scalar): Scalar | undefined {
   if (scalar.kind === "subquery" || scalar.args.some((arg) => arg.kind !== "literal")) return undefined;
-  return unlessItFails(() => literal(evaluateConstant(scalar), scalar.type));
+  return scalars.evaluate(scalar);
 }
 
 function simplifyRoot(scalar: Scalar): Scalar | undefined {
@@ -47,8 +27,8 @@ function simplifyRoot(scalar: Scalar): Scalar | undefined {
     case "not":
       return negate(scalar.args[0]);
     case "compare": {
-      const isNull = scalar.operator !== "is not distinct from" && scalar.args.some((arg) => isLiteral(arg, null));
-      return isNull ? literal(null, "boolean") : undefined;
+      const isNull = scalar.operator !== "is not distinct from" && scalar.args.some((arg) => scalars.isLiteral(arg, null));
+      return isNull ? build.literal(null, "boolean") : undefined;
     }
     case "case": {
       const [condition, result, ...rest] = scalar.args;
@@ -62,10 +42,10 @@ function simplifyRoot(scalar: Scalar): Scalar | undefined {
 
 function simplifyConnective(kind: "and" | "or", args: readonly Scalar[]): Scalar | undefined {
   const decisive = kind === "or";
-  if (args.some((arg) => isLiteral(arg, decisive))) return decisive ? TRUE : FALSE;
-  const kept = uniqueBy(args, scalarKey);
-  const shrinks = kept.length < args.length || args.some((arg) => arg.kind === kind || isLiteral(arg, !decisive));
-  return shrinks ? (decisive ? or : and)(kept) : undefined;
+  if (args.some((arg) => scalars.isLiteral(arg, decisive))) return build.literal(decisive);
+  const kept = helpers.uniqueBy(args, scalars.key);
+  const shrinks = kept.length < args.length || args.some((arg) => arg.kind === kind || scalars.isLiteral(arg, !decisive));
+  return shrinks ? build[kind](kept) : undefined;
 }
 
 function negate(operand: Scalar): Scalar | undefined {
@@ -73,16 +53,16 @@ function negate(operand: Scalar): Scalar | undefined {
     case "not":
       return operand.args[0];
     case "compare":
-      return operand.operator === "is not distinct from"
-        ? undefined
-        : compare(operand.args[0], NEGATED[operand.operator], operand.args[1]);
+      return operand.operator === "is not distinct from" ? undefined : { ...operand, operator: NEGATED[operand.operator] };
     case "and":
     case "or":
-      return (operand.kind === "and" ? or : and)(operand.args.map(not));
+      return (operand.kind === "and" ? build.or : build.and)(operand.args.map(build.not));
     case "is": {
       // NOT IN on rows has this form, and each part of it can be a hash key.
       const [tested] = operand.args;
-      return operand.value === false && tested.kind === "and" ? and(tested.args.map((part) => isNot(part, false))) : undefined;
+      return operand.value === false && tested.kind === "and"
+        ? build.and(tested.args.map((part) => build.isNot(part, false)))
+        : undefined;
     }
     default:
       return undefined;
@@ -92,12 +72,15 @@ function negate(operand: Scalar): Scalar | undefined {
 /** (a AND b) OR (a AND c) = a AND (b OR c). */
 export function factorDisjunction(predicate: Scalar): Scalar {
   if (predicate.kind !== "or") return predicate;
-  const branches = predicate.args.map(conjunctsOf);
+  const branches = predicate.args.map(scalars.conjuncts);
   const has = (conjuncts: readonly Scalar[], wanted: Scalar): boolean =>
-    conjuncts.some((own) => scalarKey(own) === scalarKey(wanted));
+    conjuncts.some((own) => scalars.key(own) === scalars.key(wanted));
   const common = branches[0].filter((conjunct) => branches.every((branch) => has(branch, conjunct)));
   if (common.length === 0) return predicate;
-  return and([...common, or(branches.map((branch) => and(branch.filter((conjunct) => !has(common, conjunct)))))]);
+  return build.and([
+    ...common,
+    build.or(branches.map((branch) => build.and(branch.filter((conjunct) => !has(common, conjunct))))),
+  ]);
 }
 
 export function hasNullTest(scalar: Scalar): boolean {
@@ -110,11 +93,11 @@ export function hasNullTest(scalar: Scalar): boolean {
 
 /** Drops the tests for NULL of what cannot be NULL. */
 export function withoutNullTests(scalar: Scalar, notNull: () => ColumnSet): Scalar {
-  return rewriteScalar(scalar, (part) => {
-    const neverFalse = operandOfIsNot(part, false);
-    if (neverFalse && isNeverNull(neverFalse, notNull())) return neverFalse;
-    if (part.kind === "is" && part.value === null && isNeverNull(part.args[0], notNull())) return FALSE;
+  return scalars.map(scalar, (part) => {
+    const neverFalse = scalars.operandOfIsNot(part, false);
+    if (neverFalse && derive.isNeverNull(neverFalse, notNull())) return neverFalse;
+    if (part.kind === "is" && part.value === null && derive.isNeverNull(part.args[0], notNull())) return build.literal(false);
     const isNullSafe = part.kind === "compare" && part.operator === "is not distinct from";
-    return isNullSafe && part.args.every((arg) => isNeverNull(arg, notNull())) ? compare(part.args[0], "=", part.args[1]) : part;
+    return isNullSafe && part.args.every((arg) => derive.isNeverNull(arg, notNull())) ? { ...part, operator: "=" } : part;
   });
 }

@@ -1,19 +1,7 @@
 // Volatile calls go into projections of their own. No other rule is shown those, so nothing passes them or copies them.
 
-import {
-  extend,
-  filter,
-  hasSubquery,
-  isJoinLike,
-  isVolatile,
-  mapScalars,
-  type Projection,
-  scalarsOf,
-  withColumnsOf,
-  withInputs,
-} from "../algebra/index.js";
-import { defineRule, match } from "../memo/index.js";
-import { partition, unsupported } from "../support/index.js";
+import type { Projection } from "../toolkit/index.js";
+import { build, CascadesError, defineRule, derive, helpers, joins, match, plans, scalars } from "../toolkit/index.js";
 import { withFiltersAsCases } from "./subqueries/hoist.js";
 
 export const isolateVolatileCalls = defineRule({
@@ -26,22 +14,28 @@ export const isolateVolatileCalls = defineRule({
   promise: 1,
   pattern: match.oneOf("filter", "project", "values", "aggregate", "window", "join", "apply"),
   rewrite(original, { columns }) {
-    if (!scalarsOf(original).some(isVolatile)) return undefined;
-    if (scalarsOf(original).some((scalar) => isVolatile(scalar) && hasSubquery(scalar)))
-      unsupported("a volatile function and a subquery in one expression");
+    if (!plans.scalarsOf(original).some(derive.isVolatile)) return undefined;
+    if (plans.scalarsOf(original).some((scalar) => derive.isVolatile(scalar) && scalars.hasSubquery(scalar)))
+      throw new CascadesError("featureNotSupported", "a volatile function and a subquery in one expression is not supported");
     if (original.op === "project" || original.op === "values") return undefined;
-    if (isJoinLike(original)) {
-      const [volatile, on] = partition(original.on, isVolatile);
-      return original.kind === "inner"
-        ? filter({ ...original, on }, volatile)
-        : unsupported("a volatile function in an outer join's condition");
+    if (joins.isJoinLike(original)) {
+      const [volatile, on] = helpers.partition(original.on, derive.isVolatile);
+      if (original.kind === "inner") return build.filter({ ...original, on }, volatile);
+      throw new CascadesError("featureNotSupported", "a volatile function in an outer join's condition is not supported");
     }
-    const [volatile, stable] = partition(original.op === "filter" ? original.predicates : [], isVolatile);
+    const [volatile, stable] = helpers.partition(original.op === "filter" ? original.predicates : [], derive.isVolatile);
     const [input] = original.inputs;
     const items: Projection[] = [];
-    const node = mapScalars(volatile.length > 0 ? filter(input, volatile) : withFiltersAsCases(original, isVolatile), (value) =>
-      isVolatile(value) ? items[items.push({ column: columns.create("volatile", value.type), value }) - 1].column : value,
+    const node = plans.mapScalars(
+      volatile.length > 0 ? build.filter(input, volatile) : withFiltersAsCases(original, derive.isVolatile),
+      (value) =>
+        derive.isVolatile(value)
+          ? items[items.push({ column: columns.create("volatile", value.type), value }) - 1].column
+          : value,
     );
-    return items.length > 0 && withColumnsOf(original, withInputs(node, [extend(filter(input, stable), items)]));
+    return (
+      items.length > 0 &&
+      build.withColumnsOf(original, build.withInputs(node, [build.extend(build.filter(input, stable), items)]))
+    );
   },
 });

@@ -51,10 +51,6 @@ export function emptyLike(plan: Logical): Values {
   return values(columnList(plan), []);
 }
 
-export function isEmpty(plan: Logical): boolean {
-  return plan.op === "values" && plan.tuples.length === 0;
-}
-
 export function filter(input: Logical, predicates: readonly Scalar[]): Logical {
   const conjuncts = flattenConjuncts(predicates);
   return conjuncts.length === 0 ? input : { op: "filter", inputs: [input], predicates: conjuncts };

@@ -65,6 +65,7 @@ export function comparedWith(other: Scalar, operand: Scalar): Scalar {
 }
 
 export function checkedComparison(left: Scalar, operator: ComparisonOperator, right: Scalar): Comparison {
+  if (left.type !== "unknown" && sameRepresentation(left.type, right.type)) return compare(left, operator, right);
   const common = commonType(left.type, right.type);
   if (!common) fail("undefinedFunction", `operator does not exist: ${left.type} ${operator} ${right.type}`);
   const hasUnknown = left.type === "unknown" || right.type === "unknown";

@@ -1,23 +1,19 @@
 // Reading a table through an index: for a range, for an order, or for the keys of a join.
-import {
-  ascending,
-  type Column,
-  descending,
-  filter,
-  type IndexScan,
-  indexesOf,
-  type JoinKey,
-  type KeyRange,
-  type Logical,
-  type Order,
-  type Scalar,
-  type Scan,
-  type Size,
-  satisfies,
-} from "../../algebra/index.js";
-import { defineRule, type Implementation, type Leaf, match, type RuleContext } from "../../memo/index.js";
-import { flatMap, memoized } from "../../support/index.js";
-import { keyed, withKeys } from "./join-keys.js";
+import type {
+  Column,
+  Implementation,
+  IndexScan,
+  JoinKey,
+  KeyRange,
+  Leaf,
+  Logical,
+  Order,
+  RuleContext,
+  Scalar,
+  Scan,
+  Size,
+} from "../../toolkit/index.js";
+import { build, defineRule, derive, helpers, joins, match } from "../../toolkit/index.js";
 import { searchFor } from "./key-ranges.js";
 import { passOrderTo, streamFirst } from "./streaming.js";
 
@@ -30,9 +26,9 @@ interface Index {
   readonly columns: readonly Column[];
 }
 
-const usableIndexes = memoized(({ table, columns: read }: Scan): Index[] => {
+const usableIndexes = helpers.memoized(({ table, columns: read }: Scan): Index[] => {
   const indexes: Index[] = [];
-  for (const names of indexesOf(table)) {
+  for (const names of derive.indexes(table)) {
     const columns: Column[] = [];
     for (const name of names) {
       const column = read.find((candidate) => candidate.name === name);
@@ -92,7 +88,9 @@ function inEitherDirection(operator: IndexScan, { columns }: Index): Implementat
       if (required.length === 0) return hasRange && !backward;
       const start = columns.findIndex(({ id }) => id === required[0].column.id);
       return (
-        start >= 0 && start <= equal.length && satisfies(columns.slice(start).map(backward ? descending : ascending), required)
+        start >= 0 &&
+        start <= equal.length &&
+        build.satisfies(columns.slice(start).map(backward ? build.descending : build.ascending), required)
       );
     };
     return {
@@ -133,7 +131,7 @@ const implementRangeScan = defineRule({
     return usableIndexes(scan).flatMap((index) => {
       const { range, used, rest } = searchFor(index.columns, predicates, scan);
       if (used.length === 0) return [];
-      const rangeRows = context.estimates.rows(filter(scan, used));
+      const rangeRows = context.estimates.rows(build.filter(scan, used));
       return inEitherDirection(indexScan({ scan, predicates: rest }, index, range, rangeRows, context), index);
     });
   },
@@ -175,8 +173,8 @@ export const implementLookupJoin = defineRule({
     const [outer, inner] = node.inputs;
     const access = accessOf(inner);
     if (!access) return undefined;
-    return flatMap(usableIndexes(access.scan), (index): Implementation[] => {
-      const keys = keysFor(index, keyed(node).keys);
+    return helpers.flatMap(usableIndexes(access.scan), (index): Implementation[] => {
+      const keys = keysFor(index, joins.splitCondition(node).keys);
       if (keys.length === 0) return [];
       const lookup = oneLookup(
         inner,
@@ -187,7 +185,7 @@ export const implementLookupJoin = defineRule({
       );
       return [
         {
-          operator: { op: "lookup-join", ...withKeys(keyed(node), keys) },
+          operator: { op: "lookup-join", ...joins.withKeys(joins.splitCondition(node), keys) },
           inputs: [outer],
           leaf: { operator: lookup.operator, size: lookup.size, runs: Math.max(1, context.estimates.rows(outer)) },
           inputOrders: passOrderTo(outer),
@@ -199,7 +197,7 @@ export const implementLookupJoin = defineRule({
   shortcuts(relation, context) {
     const access = accessOf(relation);
     if (!access) return [];
-    return flatMap(usableIndexes(access.scan), (index) =>
+    return helpers.flatMap(usableIndexes(access.scan), (index) =>
       index.columns.map((_, last) => {
         const keys = index.columns.slice(0, last + 1);
         const { operator, size } = oneLookup(relation, access, index, keys, context);

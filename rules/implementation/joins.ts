@@ -1,34 +1,24 @@
-import {
-  ascending,
-  canFail,
-  columnsOf,
-  extend,
-  type HashJoin,
-  type Join,
-  type JoinKey,
-  join,
-  keyPredicate,
-  type Logical,
-  mirrorJoin,
-  type Order,
-  outputColumns,
-  type PhysicalJoin,
-  type Projection,
-  refersTo,
-  type Scalar,
-  type Size,
-  satisfies,
-  scalarKey,
-} from "../../algebra/index.js";
-import { CACHED_ROWS, memoryLoads } from "../../cost/index.js";
-import { defineRule, type Implementation, type ImplementationRule, match, type RuleContext } from "../../memo/index.js";
-import { flatMap, uniqueBy } from "../../support/index.js";
+import type {
+  HashJoin,
+  Implementation,
+  ImplementationRule,
+  Join,
+  JoinKey,
+  Logical,
+  Order,
+  PhysicalJoin,
+  Projection,
+  RuleContext,
+  Scalar,
+  Size,
+} from "../../toolkit/index.js";
+import { build, defaultCosts, defineRule, derive, helpers, joins, match, scalars } from "../../toolkit/index.js";
 import { implementLookupJoin } from "./indexes.js";
-import { keyed, unkeyed, withKeys } from "./join-keys.js";
 import { searchFor } from "./key-ranges.js";
 import { streamFirst } from "./streaming.js";
 
 const family = "implementation";
+const { cachedRows, memoryLoads } = defaultCosts;
 const DEFAULT_BLOOM_BITS_PER_KEY = 8;
 
 /** A join with its inputs in the order in which they are to run. */
@@ -48,7 +38,7 @@ function mayMirror({ kind }: Join, { joinSpace }: RuleContext): boolean {
 
 function mirrored({ condition, inputs, on }: Oriented): Oriented {
   const inputShares = condition.kind === "left" || condition.kind === "single" ? streamFirst : undefined;
-  return { condition: mirrorJoin(condition), inputs: [inputs[1], inputs[0]], on, inputShares };
+  return { condition: joins.mirror(condition), inputs: [inputs[1], inputs[0]], on, inputShares };
 }
 
 /** A rule for an algorithm that takes every kind of join, either way round. */
@@ -62,28 +52,28 @@ function joinRule(
     joinFloorShare: 1,
     pattern: match.join(),
     implement(node, context) {
-      const plain = { condition: keyed(node), inputs: node.inputs, on: node.on, inputShares: streamFirst };
+      const plain = { condition: joins.splitCondition(node), inputs: node.inputs, on: node.on, inputShares: streamFirst };
       const ways = implement(plain, context);
       return mayMirror(node, context) ? [...ways, ...implement(mirrored(plain), context)] : ways;
     },
   });
 }
 
-const hasNoKeys = (node: Logical): boolean => node.op === "join" && keyed(node).keys.length === 0;
+const hasNoKeys = (node: Logical): boolean => node.op === "join" && joins.splitCondition(node).keys.length === 0;
 
 /** With the number of pairs that its keys leave for the residual predicates to test. */
 function withPairs(condition: PhysicalJoin, [first, second]: Oriented["inputs"], { estimates }: RuleContext): PhysicalJoin {
   if (condition.residual.length === 0) return condition;
-  return { ...condition, pairs: estimates.rows(join("inner", first, second, condition.keys.map(keyPredicate))) };
+  return { ...condition, pairs: estimates.rows(build.join("inner", first, second, condition.keys.map(joins.keyPredicate))) };
 }
 
 /** The plain hash join, and its variants where they might pay or are asked for. */
-function hashVariants(build: Size, { operators }: RuleContext): Pick<HashJoin, "radixBits" | "bloomBitsPerKey">[] {
-  if (build.rows <= CACHED_ROWS && !operators.radix && !operators.bloom) return [{}];
+function hashVariants(held: Size, { operators }: RuleContext): Pick<HashJoin, "radixBits" | "bloomBitsPerKey">[] {
+  if (held.rows <= cachedRows && !operators.radix && !operators.bloom) return [{}];
   const choices = (setting: boolean | undefined, size: number): (number | undefined)[] =>
-    setting ? [size] : setting === undefined && build.rows > CACHED_ROWS ? [undefined, size] : [undefined];
-  const bitsToFitCache = Math.min(12, Math.max(1, 3 + Math.ceil(Math.log2(build.rows / CACHED_ROWS))));
-  return flatMap(choices(operators.radix, operators.radixBits ?? bitsToFitCache), (radixBits) =>
+    setting ? [size] : setting === undefined && held.rows > cachedRows ? [undefined, size] : [undefined];
+  const bitsToFitCache = Math.min(12, Math.max(1, 3 + Math.ceil(Math.log2(held.rows / cachedRows))));
+  return helpers.flatMap(choices(operators.radix, operators.radixBits ?? bitsToFitCache), (radixBits) =>
     choices(operators.bloom, operators.bloomBitsPerKey ?? DEFAULT_BLOOM_BITS_PER_KEY).map((bloomBitsPerKey) => ({
       radixBits,
       bloomBitsPerKey,
@@ -136,12 +126,12 @@ function sortedBy(
 ): { input: Logical; order: Order } {
   const computed: Projection[] = [];
   const order = keys.map(({ [side]: value }) => {
-    if (value.kind === "column") return ascending(value);
-    const column = columns.createOnce(input, scalarKey(value), "key", value.type);
+    if (value.kind === "column") return build.ascending(value);
+    const column = columns.createOnce(input, scalars.key(value), "key", value.type);
     computed.push({ column, value });
-    return ascending(column);
+    return build.ascending(column);
   });
-  return { input: extend(input, computed), order };
+  return { input: build.extend(input, computed), order };
 }
 
 const implementMergeJoin = joinRule(
@@ -151,8 +141,9 @@ const implementMergeJoin = joinRule(
     condition: "The condition has an equality between the inputs. The result keeps the order of a side that is never padded.",
   },
   ({ condition: whole, inputs }, context) => {
-    const isOrdered = (key: JoinKey): boolean => key.nullMatches !== "everything" && !canFail(key.left) && !canFail(key.right);
-    const condition = whole.keys.every(isOrdered) ? whole : withKeys(whole, whole.keys.filter(isOrdered));
+    const isOrdered = (key: JoinKey): boolean =>
+      key.nullMatches !== "everything" && !derive.canFail(key.left) && !derive.canFail(key.right);
+    const condition = whole.keys.every(isOrdered) ? whole : joins.withKeys(whole, whole.keys.filter(isOrdered));
     if (condition.keys.length === 0) return [];
     const [left, right] = [
       sortedBy(condition.keys, "left", inputs[0], context),
@@ -171,7 +162,7 @@ const implementMergeJoin = joinRule(
         operator: { op: "merge-join", kind, keys, residual, mark, pairs },
         inputs: [left.input, right.input],
         inputOrders: (required) =>
-          required.length === 0 || delivered.some((order) => satisfies(order, required)) ? orders : undefined,
+          required.length === 0 || delivered.some((order) => build.satisfies(order, required)) ? orders : undefined,
         inputShares: streamBoth,
       },
     ];
@@ -188,14 +179,15 @@ const implementBandJoin = joinRule(
   ({ condition, inputs, on, inputShares }, { estimates }) => {
     if (condition.keys.length > 0) return [];
     const [outer, inner] = inputs;
-    const isOfInner = (scalar: Scalar): boolean => refersTo(scalar, inner) && !columnsOf(scalar).overlaps(outputColumns(outer));
+    const isOfInner = (scalar: Scalar): boolean =>
+      derive.refersTo(scalar, inner) && !derive.columnsOf(scalar).overlaps(derive.outputColumns(outer));
     const operands = on.flatMap((predicate) =>
-      predicate.kind === "compare" && refersTo(predicate, outer) ? predicate.args : [],
+      predicate.kind === "compare" && derive.refersTo(predicate, outer) ? predicate.args : [],
     );
-    return uniqueBy(operands.filter(isOfInner), scalarKey).flatMap((indexed): Implementation[] => {
+    return helpers.uniqueBy(operands.filter(isOfInner), scalars.key).flatMap((indexed): Implementation[] => {
       const { range, used, rest } = searchFor([indexed], on, inner);
       if (used.length === 0) return [];
-      const pairs = estimates.rows(join("inner", outer, inner, used));
+      const pairs = estimates.rows(build.join("inner", outer, inner, used));
       return [{ operator: { op: "band-join", ...condition, residual: rest, indexed, range, pairs }, inputs, inputShares }];
     });
   },
@@ -231,9 +223,9 @@ const implementApply = defineRule({
   condition: "Always.",
   required: true,
   pattern: match.apply(),
-  implement: (node, { estimates }) => ({
-    operator: { op: "apply", ...unkeyed(node) },
-    runs: [1, Math.max(1, estimates.rows(node.inputs[0]))],
+  implement: ({ kind, on, mark, inputs }, { estimates }) => ({
+    operator: { op: "apply", kind, keys: [], residual: on, mark },
+    runs: [1, Math.max(1, estimates.rows(inputs[0]))],
     inputShares: streamFirst,
   }),
 });
@@ -245,7 +237,9 @@ const implementDomainJoin = defineRule({
   condition: "Always.",
   required: true,
   pattern: match.oneOf("domain-join"),
-  implement: (node) => ({ operator: { op: "domain-join", ...keyed(node), domain: node.domain, sources: node.sources } }),
+  implement: (node) => ({
+    operator: { op: "domain-join", ...joins.splitCondition(node), domain: node.domain, sources: node.sources },
+  }),
 });
 
 export const joinImplementations = [

@@ -1,15 +1,6 @@
 // Finds the conjuncts that a search in sorted rows can answer.
-import {
-  type Bound,
-  type ComparisonOperator,
-  canFail,
-  type KeyRange,
-  type Logical,
-  mirror,
-  refersTo,
-  type Scalar,
-  scalarKey,
-} from "../../algebra/index.js";
+import type { Bound, ComparisonOperator, KeyRange, Logical, Scalar } from "../../toolkit/index.js";
+import { derive, scalars } from "../../toolkit/index.js";
 
 interface Search {
   readonly range: KeyRange;
@@ -24,14 +15,14 @@ export function searchFor(keys: readonly Scalar[], predicates: readonly Scalar[]
   const take = (key: Scalar | undefined, ...operators: ComparisonOperator[]): Bound | undefined => {
     for (const predicate of predicates) {
       if (!key || predicate.kind !== "compare") continue;
-      const side = predicate.args.findIndex((arg) => scalarKey(arg) === scalarKey(key));
+      const side = predicate.args.findIndex((arg) => scalars.key(arg) === scalars.key(key));
       if (side < 0) continue;
       const {
         operator,
         args: [, value],
-      } = side === 0 ? predicate : mirror(predicate);
+      } = side === 0 ? predicate : scalars.mirror(predicate);
       // The range is worked out first, so nothing could guard it.
-      if (!operators.includes(operator) || refersTo(value, sorted) || canFail(predicate)) continue;
+      if (!operators.includes(operator) || derive.refersTo(value, sorted) || derive.canFail(predicate)) continue;
       used.push(predicate);
       return { value, inclusive: operator.endsWith("=") };
     }

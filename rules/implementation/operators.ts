@@ -1,14 +1,7 @@
 // For each operator but the joins, the way to compute it that always works.
 
-import { ascending, type Logical } from "../../algebra/index.js";
-import {
-  defineRule,
-  type Implementation,
-  type ImplementationRule,
-  match,
-  type Pattern,
-  type RuleContext,
-} from "../../memo/index.js";
+import type { Implementation, ImplementationRule, Logical, Pattern, RuleContext } from "../../toolkit/index.js";
+import { build, defineRule, match } from "../../toolkit/index.js";
 import { countingOff } from "./ordered.js";
 import { asSemiJoins } from "./set-difference.js";
 import { needOrder, passOrderTo, streamFirst } from "./streaming.js";
@@ -90,7 +83,7 @@ export const operatorImplementations = [
     match.window(),
     ({ partitionBy, order, call, frame }) => ({
       operator: { op: "window", partitionBy, order, call, frame },
-      inputOrders: needOrder([...partitionBy.map(ascending), ...order]),
+      inputOrders: needOrder([...partitionBy.map(build.ascending), ...order]),
       inputShares: streamFirst,
     }),
   ),

@@ -1,6 +1,5 @@
 // Operators that compete with a hash table or a full sort, by making use of order.
-import { ascending, type Limit, satisfies } from "../../algebra/index.js";
-import { defineRule, type Implementation, match, type RuleContext } from "../../memo/index.js";
+import { build, defineRule, type Implementation, type Limit, match, type RuleContext } from "../../toolkit/index.js";
 import { needOrder, streamFirst } from "./streaming.js";
 
 const family = "implementation";
@@ -19,7 +18,7 @@ export const implementStreamAggregate = defineRule({
       inputOrders(required) {
         const others = groupBy.filter(({ id }) => !required.some(({ column }) => column.id === id));
         const isOfGroups = required.every(({ column }) => groupBy.some(({ id }) => id === column.id));
-        return isOfGroups ? [[...required, ...others.map(ascending)]] : undefined;
+        return isOfGroups ? [[...required, ...others.map(build.ascending)]] : undefined;
       },
       inputShares: streamFirst,
     },
@@ -35,7 +34,7 @@ export const implementTopN = defineRule({
     order.length > 0 &&
     count !== undefined && {
       operator: { op: "top-n", order, offset, count },
-      inputOrders: (required) => (satisfies(order, required) ? [] : undefined),
+      inputOrders: (required) => (build.satisfies(order, required) ? [] : undefined),
     },
 });
 

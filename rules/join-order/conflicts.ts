@@ -1,7 +1,6 @@
 // Conflict detection: where an outer, semi or anti join may stand in a reordered tree. This is the algorithm CD-C of
 // Moerkotte, Fender and Eich. Inner joins are not operators here; their predicates float freely in the join graph.
-import { type Join, outputColumns, type RelationSet, sets } from "../../algebra/index.js";
-import { nodesOf } from "../../support/index.js";
+import { derive, type Join, type RelationSet, relationSets as sets } from "../../toolkit/index.js";
 import { canReorder } from "./reordering-table.js";
 import { isWrittenJoin, type WrittenJoin, type WrittenNode } from "./written-tree.js";
 
@@ -31,9 +30,12 @@ function usedPart(join: WrittenJoin, side: WrittenNode): RelationSet {
 function conflictRules(upper: WrittenJoin): ConflictRule[] {
   const rules: ConflictRule[] = [];
   for (const [side, input] of upper.inputs.entries()) {
-    for (const lower of nodesOf(input).filter(isWrittenJoin)) {
+    const below = [input];
+    for (const lower of below) {
+      if (!isWrittenJoin(lower)) continue;
+      below.push(...lower.inputs);
       const [left, right] = lower.inputs;
-      const [leftColumns, rightColumns] = [outputColumns(left.plan), outputColumns(right.plan)];
+      const [leftColumns, rightColumns] = [derive.outputColumns(left.plan), derive.outputColumns(right.plan)];
       // Whether the upper join can be done with just one side of the lower.
       const [leftAlone, rightAlone] =
         side === 0

@@ -1,8 +1,6 @@
 // Lets users choose which splits of a join are searched. Validity, costing and the memo stay as they are.
 
-import { type Logical, type RelationSet, sets } from "../../algebra/index.js";
-import type { RewriteRule } from "../../memo/index.js";
-import { fail } from "../../support/index.js";
+import { CascadesError, type Logical, type RelationSet, type RewriteRule, relationSets as sets } from "../../toolkit/index.js";
 import { joinOrderRule } from "./enumerate-joins.js";
 import { validated } from "./spaces.js";
 import { Strategies } from "./strategy.js";
@@ -25,16 +23,17 @@ export interface JoinEnumerator {
   splits(relations: readonly number[], graph: JoinGraphView): Iterable<readonly number[]>;
 }
 
+function refuse(reason: string): never {
+  throw new CascadesError("internalError", reason);
+}
+
 /** A rule that goes ahead of the built-in enumeration, and leaves it nothing to do. */
 export function defineJoinEnumerator(enumerator: JoinEnumerator): RewriteRule {
   const { name } = enumerator;
   return joinOrderRule({ name, promise: 1 }, (graph, sizes, context) => {
     const { singletons, none } = graph.tree;
     const setOf = (relations: readonly number[]): RelationSet =>
-      relations.reduce(
-        (set, index) => sets.union(set, singletons[index] ?? fail("internalError", `there is no relation ${index}`)),
-        none,
-      );
+      relations.reduce((set, index) => sets.union(set, singletons[index] ?? refuse(`there is no relation ${index}`)), none);
     const view: JoinGraphView = {
       relations: sizes.relations,
       isConnected: (relations) => graph.edges.isConnected(setOf(relations)),
@@ -43,14 +42,13 @@ export function defineJoinEnumerator(enumerator: JoinEnumerator): RewriteRule {
     const splits = (set: RelationSet): RelationSet[] => {
       const sides = [...enumerator.splits(sets.members(set), view)].map(setOf);
       const stray = sides.find((side) => sets.isEmpty(side) || side === set || !sets.isSubset(side, set));
-      if (stray !== undefined)
-        fail("internalError", `[${sets.members(stray)}] is not one side of a split of [${sets.members(set)}]`);
+      if (stray !== undefined) refuse(`[${sets.members(stray)}] is not one side of a split of [${sets.members(set)}]`);
       return [...new Set(sides.map((side) => (sets.overlaps(side, sets.lowest(set)) ? side : sets.minus(set, side))))];
     };
     const strategies = new Strategies(graph, sizes, context);
     return (
       strategies.counted(validated(graph, { name, shape: "bushy", splits })) ??
-      (graph.needsChecks ? strategies.choose() : fail("internalError", "its splits make no valid tree"))
+      (graph.needsChecks ? strategies.choose() : refuse("its splits make no valid tree"))
     );
   });
 }

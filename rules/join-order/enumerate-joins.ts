@@ -1,6 +1,5 @@
-import { type Logical, withInputs } from "../../algebra/index.js";
-import { defineRule, type JoinTrees, match, type RewriteRule, type RuleContext } from "../../memo/index.js";
-import { foldTree, nodesOf } from "../../support/index.js";
+import type { JoinTrees, Logical, RewriteRule, RuleContext } from "../../toolkit/index.js";
+import { build, defineRule, helpers, match, plans } from "../../toolkit/index.js";
 import { JoinGraph } from "./join-graph.js";
 import { SubJoinSizes } from "./sizes.js";
 import { allowsOrder, type CountedSpace } from "./spaces.js";
@@ -32,7 +31,7 @@ function treesOf(graph: JoinGraph, sizes: SubJoinSizes, { name, omission, shape,
 /** A rule that replaces each tree of joins by a multi-join, which offers the memo the trees that the strategy chooses. */
 export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern" | "rewrite">, strategy: Strategy): RewriteRule {
   function withAllOrders(plan: Logical, inputs: Logical[], context: RuleContext): Logical {
-    if (!isReorderableJoin(plan)) return withInputs(plan, inputs);
+    if (!isReorderableJoin(plan)) return build.withInputs(plan, inputs);
     const graph = new JoinGraph(plan, context.crossProducts, context.hints);
     const sizes = new SubJoinSizes(graph, inputs, context.estimates);
     return context.multiJoin(treesOf(graph, sizes, strategy(graph, sizes, context)));
@@ -43,12 +42,12 @@ export function joinOrderRule(description: Omit<RewriteRule, "phase" | "pattern"
     phase: "prepare",
     pattern: match.output(),
     rewrite(query, context) {
-      const nodes = nodesOf<Logical>(query);
+      const nodes = plans.nodes(query);
       if (!nodes.some(isReorderableJoin)) return undefined;
       // A domain can be sized only from the join that fills it, so those are estimated before the joins that read it.
       for (const node of nodes) if (node.op === "domain-join") context.estimates.rows(node);
       const inputsOf = (plan: Logical): readonly Logical[] => (isReorderableJoin(plan) ? relationsOf(plan) : plan.inputs);
-      return foldTree<Logical, Logical>(query, inputsOf, (plan, inputs) => withAllOrders(plan, inputs, context));
+      return helpers.foldTree<Logical, Logical>(query, inputsOf, (plan, inputs) => withAllOrders(plan, inputs, context));
     },
   });
 }

@@ -1,4 +1,4 @@
-import { type EqualityClass, equals, type RelationSet, type Scalar, sets } from "../../algebra/index.js";
+import { build, type EqualityClass, type RelationSet, type Scalar, relationSets as sets } from "../../toolkit/index.js";
 import type { WrittenTree } from "./written-tree.js";
 
 /** Columns that inner joins make equal. Any two of their relations can be joined, on a single equality. */
@@ -44,7 +44,7 @@ export class EqualColumns {
 
   private equality(left: number, right: number): Scalar {
     this.equalities[left] ??= [];
-    this.equalities[left][right] ??= equals(this.columns[left], this.columns[right]);
+    this.equalities[left][right] ??= build.equals(this.columns[left], this.columns[right]);
     return this.equalities[left][right];
   }
 }

@@ -1,23 +1,6 @@
 // The join graph: which sets of relations may be joined, and on what.
-import {
-  aliasesOf,
-  type Column,
-  canFail,
-  columnsOf,
-  type EqualityClass,
-  equatedColumns,
-  type Hint,
-  hasAtMostOneRow,
-  type Join,
-  join,
-  type Logical,
-  mergeClasses,
-  type RelationSet,
-  type Scalar,
-  sets,
-} from "../../algebra/index.js";
-import { flatMap, partition } from "../../support/index.js";
-import { keyed } from "../implementation/join-keys.js";
+import type { Column, EqualityClass, Hint, Join, Logical, RelationSet, Scalar } from "../../toolkit/index.js";
+import { derive, helpers, joins, scalars, relationSets as sets } from "../../toolkit/index.js";
 import { breaksSeal, describeNonInner, fits, type NonInnerJoin } from "./conflicts.js";
 import { EqualColumns } from "./equal-columns.js";
 import { Neighbourhoods } from "./neighbourhoods.js";
@@ -64,14 +47,14 @@ export class JoinGraph {
     this.nonInnerAt = tree.relations.map(() => []);
     for (const due of this.nonInner) for (const index of sets.members(due.both)) this.nonInnerAt[index].push(due);
     const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
-    this.classes = mergeClasses(equalities).map((columns) => new EqualColumns(columns, tree));
+    this.classes = derive.mergeClasses(equalities).map((columns) => new EqualColumns(columns, tree));
     this.edges = new Neighbourhoods(tree.relations.length, tree.none);
     this.simpleEdges = new Neighbourhoods(tree.relations.length, tree.none);
     const hyperedges = this.predicates
       .map(({ relations }) => relations)
       .filter((relations) => sets.members(relations).length > 2);
     this.hinted = hints
-      .flatMap(({ joins }) => joins)
+      .flatMap((hint) => hint.joins)
       .sort((a, b) => a.aliases.length - b.aliases.length)
       .map(({ aliases }) => this.relationsNamed(aliases))
       .filter((set) => !sets.isEmpty(set));
@@ -82,17 +65,17 @@ export class JoinGraph {
 
   /** Files an inner join's conjuncts as predicates, except the equalities that may form classes, which it returns. */
   private takeConjuncts({ plan, inputs, padded }: WrittenJoin): EqualityClass[] {
-    return flatMap(plan.on, (scalar) => {
-      const used = this.tree.ownersOf(columnsOf(scalar));
-      const pair = equatedColumns(scalar);
+    return helpers.flatMap(plan.on, (scalar) => {
+      const used = this.tree.ownersOf(derive.columnsOf(scalar));
+      const pair = scalars.equatedColumns(scalar);
       // An equality that is tested after an outer join's padding says nothing about the rows before it.
       if (pair && sets.members(used).length === 2 && !sets.overlaps(used, padded)) return [pair];
       // A conjunct that ignores one side is tied to it all the same, so that some inner join is there to apply it.
       const ties = inputs.filter((side) => !sets.overlaps(used, side.relations)).map((side) => sets.lowest(side.relations));
       const relations = ties.reduce(sets.union, used);
-      const isOfOne = (side: Scalar): boolean => sets.isSingleton(this.tree.ownersOf(columnsOf(side)));
+      const isOfOne = (side: Scalar): boolean => sets.isSingleton(this.tree.ownersOf(derive.columnsOf(side)));
       const isEquality = scalar.kind === "compare" && scalar.operator === "=" && scalar.args.every(isOfOne);
-      this.predicates.push({ scalar, relations, isKey: isEquality && relations === used && !canFail(scalar) });
+      this.predicates.push({ scalar, relations, isKey: isEquality && relations === used && !derive.canFail(scalar) });
       return [];
     });
   }
@@ -100,7 +83,7 @@ export class JoinGraph {
   private relationsNamed(aliases: readonly string[]): RelationSet {
     const { singletons, relations, none } = this.tree;
     return singletons
-      .filter((_, at) => aliasesOf(relations[at]).some((alias) => aliases.includes(alias)))
+      .filter((_, at) => derive.aliases(relations[at]).some((alias) => aliases.includes(alias)))
       .reduce(sets.union, none);
   }
 
@@ -139,9 +122,9 @@ export class JoinGraph {
 
   /** Relations of one row cost the same in any order, so they form a chain, whose first speaks for them all. */
   private linkAll(parts: readonly RelationSet[]): void {
-    const [rows, others] = partition(
+    const [rows, others] = helpers.partition(
       parts,
-      (part) => sets.isSingleton(part) && hasAtMostOneRow(this.tree.relations[sets.lowestIndex(part)]),
+      (part) => sets.isSingleton(part) && derive.hasAtMostOneRow(this.tree.relations[sets.lowestIndex(part)]),
     );
     for (let at = 1; at < rows.length; at++) this.link(rows[at - 1], rows[at]);
     const linked = [...rows.slice(0, 1), ...others];
@@ -151,7 +134,7 @@ export class JoinGraph {
 
   /** The conjuncts of all inner joins. */
   get innerPredicates(): Scalar[] {
-    return flatMap(this.tree.joins, ({ plan }) => (plan.kind === "inner" ? plan.on : []));
+    return helpers.flatMap(this.tree.joins, ({ plan }) => (plan.kind === "inner" ? plan.on : []));
   }
 
   /** The relations that some join may compare with a column, and the column's own. */
@@ -160,9 +143,9 @@ export class JoinGraph {
     for (const { columns, relations } of this.classes)
       if (columns.some(({ id }) => id === column.id)) partners = sets.union(partners, relations);
     for (const { scalar, relations } of this.predicates)
-      if (columnsOf(scalar).has(column)) partners = sets.union(partners, relations);
+      if (derive.columnsOf(scalar).has(column)) partners = sets.union(partners, relations);
     for (const { plan, both } of this.nonInner)
-      if (plan.on.some((scalar) => columnsOf(scalar).has(column))) partners = sets.union(partners, both);
+      if (plan.on.some((scalar) => derive.columnsOf(scalar).has(column))) partners = sets.union(partners, both);
     return partners;
   }
 
@@ -198,7 +181,7 @@ export class JoinGraph {
   /** Whether the join of two sets has an equality between them that can serve as a key. */
   hasEquality(a: RelationSet, b: RelationSet): boolean {
     const due = this.nonInnerBetween(a, b);
-    if (due) return keyed(due.plan).keys.length > 0;
+    if (due) return joins.splitCondition(due.plan).keys.length > 0;
     for (const equal of this.classes) if (equal.spans(a, b)) return true;
     return this.predicates.some(({ relations, isKey }) => isKey && firstMeets(relations, a, b));
   }
@@ -206,7 +189,7 @@ export class JoinGraph {
   /** The join of two sets' plans, with every predicate that falls due there. */
   join(first: RelationSet, second: RelationSet, left: Logical, right: Logical): Join {
     const due = this.nonInnerBetween(first, second);
-    if (due) return join(due.plan.kind, left, right, due.plan.on);
+    if (due) return { op: "join", inputs: [left, right], kind: due.plan.kind, on: due.plan.on, mark: undefined };
     const on: Scalar[] = [];
     for (const equal of this.classes) if (equal.spans(first, second)) equal.addEqualities(first, second, on);
     for (const { scalar, relations } of this.predicates) if (firstMeets(relations, first, second)) on.push(scalar);

@@ -1,4 +1,4 @@
-import { type RelationSet, sets } from "../../algebra/index.js";
+import { type RelationSet, relationSets as sets } from "../../toolkit/index.js";
 
 /** An undirected graph over relations. */
 export class Neighbourhoods {

@@ -1,5 +1,5 @@
 // The ways to cut a connected set of relations into two connected sets. Each cut is given once, by one of its sides.
-import { type RelationSet, sets } from "../../algebra/index.js";
+import { type RelationSet, relationSets as sets } from "../../toolkit/index.js";
 import type { Neighbourhoods } from "./neighbourhoods.js";
 
 /**

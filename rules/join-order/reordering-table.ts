@@ -1,5 +1,5 @@
 // Which pairs of joins may trade places (Moerkotte, Fender and Eich, 2013).
-import { type ColumnSet, type JoinKind, rejectsNulls, type Scalar } from "../../algebra/index.js";
+import { type ColumnSet, derive, type JoinKind, type Scalar } from "../../toolkit/index.js";
 
 export const REORDERABLE_KINDS = ["inner", "left", "full", "semi", "anti"] as const satisfies readonly JoinKind[];
 type ReorderableKind = (typeof REORDERABLE_KINDS)[number];
@@ -43,6 +43,7 @@ export function canReorder(reordering: Reordering, a: JoinOperator, b: JoinOpera
   const validity = validityOf(reordering, a.kind, b.kind);
   if (validity === "always" || validity === "never") return validity === "always";
   return (
-    (validity === "if b rejects" || rejectsNulls(a.on, shared)) && (validity === "if a rejects" || rejectsNulls(b.on, shared))
+    (validity === "if b rejects" || derive.rejectsNulls(a.on, shared)) &&
+    (validity === "if a rejects" || derive.rejectsNulls(b.on, shared))
   );
 }

@@ -1,7 +1,6 @@
 // The sizes of a join graph's sub-joins.
-import { type Logical, type RelationSet, type Size, sets } from "../../algebra/index.js";
-import type { RuleContext } from "../../memo/index.js";
-import { foldTree } from "../../support/index.js";
+import type { Logical, RelationSet, RuleContext, Size } from "../../toolkit/index.js";
+import { helpers, relationSets as sets } from "../../toolkit/index.js";
 import type { JoinGraph } from "./join-graph.js";
 import type { Space } from "./spaces.js";
 
@@ -43,7 +42,7 @@ export class SubJoinSizes {
       const [first, second] = sidesOf(whole);
       return this.graph.join(first, second, left, right);
     };
-    return foldTree(set, sidesOf, joinSides, this.trees);
+    return helpers.foldTree(set, sidesOf, joinSides, this.trees);
   }
 
   sizeOf(set: RelationSet): Size {

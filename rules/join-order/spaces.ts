@@ -1,7 +1,5 @@
 // Spaces of join trees. A space is nothing but a choice of the ways in which each set of relations may be split.
-import { type RelationSet, sets } from "../../algebra/index.js";
-import type { JoinSpace } from "../../memo/index.js";
-import { getOrAdd } from "../../support/index.js";
+import { helpers, type JoinSpace, type RelationSet, relationSets as sets } from "../../toolkit/index.js";
 import type { JoinGraph } from "./join-graph.js";
 import { allCuts, singleCuts } from "./partitions.js";
 
@@ -45,7 +43,7 @@ export function validated(graph: JoinGraph, proposal: Space): Space {
   const isValid = (a: RelationSet, b: RelationSet): boolean =>
     allowsJoin(graph, proposal.shape, a, b) && isBuildable(a) && isBuildable(b);
   const splits = (set: RelationSet): readonly RelationSet[] =>
-    getOrAdd(known, set, () => proposal.splits(set).filter((side) => isValid(side, sets.minus(set, side))));
+    helpers.getOrAdd(known, set, () => proposal.splits(set).filter((side) => isValid(side, sets.minus(set, side))));
   return { ...proposal, splits };
 }
 

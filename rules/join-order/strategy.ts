@@ -1,8 +1,6 @@
 // Chooses the space in which a join graph is searched: the one asked for, or the largest that the work allows.
 // It goes by the graph and the options alone, so that no rule, cost model or estimator can shrink the space.
-import { sets } from "../../algebra/index.js";
-import { allowancesFor, type RuleContext, setsOf } from "../../memo/index.js";
-import { fail, sum } from "../../support/index.js";
+import { CascadesError, joins, type RuleContext, relationSets as sets } from "../../toolkit/index.js";
 import { greedy } from "./heuristics/greedy.js";
 import { greedyWithDp } from "./heuristics/greedy-with-dp.js";
 import { linearizedSpace } from "./heuristics/linearized.js";
@@ -76,10 +74,7 @@ export class Strategies {
   /** False if it is more work than the allowance, and undefined if there is no valid tree of the shape. */
   private exhaustive(shape: Shape): CountedSpace | false | undefined {
     const { graph, context, weight } = this;
-    const allowance = Math.min(
-      allowancesFor(context.joinSpace, context.isTrial).spaceWork,
-      context.budget.limits.work ?? Infinity,
-    );
+    const allowance = Math.min(context.maxJoinSpaceWork, context.budget.limits.work ?? Infinity);
     if (graph.edges.leastSplits(graph.all) * weight > allowance) return false;
     let left = allowance;
     const spend = (splits: number): void => {
@@ -99,7 +94,7 @@ export class Strategies {
   counted(space: Space): CountedSpace | undefined {
     const { graph } = this;
     if (space.splits(graph.all).length === 0) return undefined;
-    const splitCount = sum(setsOf(space, graph.all).map((set) => space.splits(set).length));
+    const splitCount = joins.setsOf(space, graph.all).reduce((sum, set) => sum + space.splits(set).length, 0);
     return { ...space, splitCount };
   }
 
@@ -132,7 +127,7 @@ export class Strategies {
 
   private refuse(shape: Shape): never {
     const advice = 'use joinSpace "auto", or set a budget';
-    return fail(
+    throw new CascadesError(
       "programLimitExceeded",
       `the ${shape} space of these ${this.count} tables is too large to search in full; ${advice}`,
     );

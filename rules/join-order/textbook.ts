@@ -1,44 +1,28 @@
 // The textbook's way to join orders. It derives each join many times over, which makes it slow, and it knows nothing
 // of tree shapes. But each rule can be checked by eye, so it is the oracle for the join graph's enumeration.
-import {
-  type Column,
-  ColumnSet,
-  columnsOf,
-  type EqualityClass,
-  equalitiesIn,
-  equalityClasses,
-  equals,
-  equatedColumns,
-  type Join,
-  join,
-  type Logical,
-  mergeClasses,
-  outputColumns,
-  refersTo,
-  type Scalar,
-  withInputs,
-} from "../../algebra/index.js";
-import { defineRule, match } from "../../memo/index.js";
-import { partition } from "../../support/index.js";
-import { normalizingRules } from "../family.js";
+import type { Column, EqualityClass, Join, Logical, Scalar } from "../../toolkit/index.js";
+import { build, defineRule, derive, helpers, match, scalars } from "../../toolkit/index.js";
 import { canReorder, REORDERABLE_KINDS as KINDS } from "./reordering-table.js";
 
 const family = "textbook-join-order";
 
 function avoids({ on }: Join, plan: Logical): boolean {
-  return !on.some((predicate) => refersTo(predicate, plan));
+  return !on.some((predicate) => derive.refersTo(predicate, plan));
 }
 
 /** One equality for each part of a class that is not yet equal to the others, so that equal joins come out alike. */
 function equalitiesBetween(left: Logical, right: Logical, classes: readonly EqualityClass[]): Scalar[] {
   const unequated = (members: EqualityClass, side: Logical): Column[] => {
-    const followers = new Set(equalityClasses(side).flatMap((equal) => equal.slice(1).map(({ id }) => id)));
-    return members.filter((column) => outputColumns(side).has(column) && !followers.has(column.id));
+    const followers = new Set(derive.equalityClasses(side).flatMap((equal) => equal.slice(1).map(({ id }) => id)));
+    return members.filter((column) => derive.outputColumns(side).has(column) && !followers.has(column.id));
   };
   return classes.flatMap((members) => {
     const [lefts, rights] = [unequated(members, left), unequated(members, right)];
     if (lefts.length === 0 || rights.length === 0) return [];
-    return [...lefts.map((column) => equals(column, rights[0])), ...rights.slice(1).map((column) => equals(lefts[0], column))];
+    return [
+      ...lefts.map((column) => build.equals(column, rights[0])),
+      ...rights.slice(1).map((column) => build.equals(lefts[0], column)),
+    ];
   });
 }
 
@@ -46,21 +30,23 @@ function equalitiesBetween(left: Logical, right: Logical, classes: readonly Equa
 function withEqualities(plan: Logical, classes: readonly EqualityClass[]): Logical {
   if (plan.op !== "join" || plan.kind !== "inner") return plan;
   const [left, right] = plan.inputs.map((input) => withEqualities(input, classes));
-  const node = withInputs(plan, [left, right]);
+  const node = build.withInputs(plan, [left, right]);
   const isKnown = (equality: Scalar): boolean =>
-    equalityClasses(node).some((members) => columnsOf(equality).isSubsetOf(ColumnSet.of(members)));
+    derive.equalityClasses(node).some((members) => derive.columnsOf(equality).isSubsetOf(build.columnSet(members)));
   const unstated = equalitiesBetween(left, right, classes).filter((equality) => !isKnown(equality));
   return unstated.length === 0 ? node : { ...node, on: [...node.on, ...unstated] };
 }
 
 // Without it, the joins as they were written would be the only ones to put off an equality.
-const stateImpliedEqualities = normalizingRules(family)({
+const stateImpliedEqualities = defineRule({
   name: "StateImpliedEqualities",
+  family,
+  phase: "normalize",
   identity: "(R JOIN S) JOIN T ON r = t AND s = t implies r = s, in the lower join",
   condition: "Only inner joins lie between the two.",
   pattern: match.join("inner"),
   rewrite(node) {
-    const stated = withEqualities(node, equalityClasses(node));
+    const stated = withEqualities(node, derive.equalityClasses(node));
     return stated !== node && stated;
   },
 });
@@ -72,7 +58,7 @@ const commuteJoin = defineRule({
   identity: "R JOIN S = S JOIN R",
   condition: "The join is inner or full.",
   pattern: match.join(["inner", "full"]),
-  rewrite: (node) => withInputs(node, node.inputs.toReversed()),
+  rewrite: (node) => build.withInputs(node, node.inputs.toReversed()),
 });
 
 const associateInnerJoins = defineRule({
@@ -85,16 +71,19 @@ const associateInnerJoins = defineRule({
   rewrite(upper, { crossProducts }) {
     const [lower, t] = upper.inputs;
     const [r, s] = lower.inputs;
-    const inputOf = (column: Column): number => [r, s, t].findIndex((input) => outputColumns(input).has(column));
+    const inputOf = (column: Column): number => [r, s, t].findIndex((input) => derive.outputColumns(input).has(column));
     const linksTwoInputs = (predicate: Scalar): boolean => {
-      const [a, b] = equatedColumns(predicate)?.map(inputOf) ?? [];
+      const [a, b] = scalars.equatedColumns(predicate)?.map(inputOf) ?? [];
       return a !== b && a >= 0 && b >= 0;
     };
-    const [equalities, others] = partition([...lower.on, ...upper.on], linksTwoInputs);
-    const classes = mergeClasses([...[r, s, t].flatMap(equalityClasses), ...equalitiesIn(equalities)]);
-    const [above, below] = partition(others, (predicate) => refersTo(predicate, r));
-    const inner = join("inner", s, t, [...equalitiesBetween(s, t, classes), ...below]);
-    return (crossProducts || inner.on.length > 0) && join("inner", r, inner, [...equalitiesBetween(r, inner, classes), ...above]);
+    const [equalities, others] = helpers.partition([...lower.on, ...upper.on], linksTwoInputs);
+    const pairs = equalities.map(scalars.equatedColumns).filter((pair) => pair !== undefined);
+    const classes = derive.mergeClasses([...[r, s, t].flatMap(derive.equalityClasses), ...pairs]);
+    const [above, below] = helpers.partition(others, (predicate) => derive.refersTo(predicate, r));
+    const inner = build.join("inner", s, t, [...equalitiesBetween(s, t, classes), ...below]);
+    return (
+      (crossProducts || inner.on.length > 0) && build.join("inner", r, inner, [...equalitiesBetween(r, inner, classes), ...above])
+    );
   },
 });
 
@@ -117,8 +106,8 @@ const associateJoinsRight = defineRule({
     return (
       isMixed(a, b) &&
       avoids(b, r) &&
-      canReorder("assoc", a, b, outputColumns(s)) &&
-      withInputs(a, [r, withInputs<Join>(b, [s, t])])
+      canReorder("assoc", a, b, derive.outputColumns(s)) &&
+      build.withInputs(a, [r, build.withInputs<Join>(b, [s, t])])
     );
   },
 });
@@ -136,8 +125,8 @@ const associateJoinsLeft = defineRule({
     return (
       isMixed(a, b) &&
       avoids(a, t) &&
-      canReorder("assoc", a, b, outputColumns(s)) &&
-      withInputs(b, [withInputs<Join>(a, [r, s]), t])
+      canReorder("assoc", a, b, derive.outputColumns(s)) &&
+      build.withInputs(b, [build.withInputs<Join>(a, [r, s]), t])
     );
   },
 });
@@ -155,8 +144,8 @@ const applyLeftAsscom = defineRule({
     return (
       isMixed(a, b) &&
       avoids(b, s) &&
-      canReorder("left-asscom", a, b, outputColumns(r)) &&
-      withInputs(a, [withInputs<Join>(b, [r, t]), s])
+      canReorder("left-asscom", a, b, derive.outputColumns(r)) &&
+      build.withInputs(a, [build.withInputs<Join>(b, [r, t]), s])
     );
   },
 });
@@ -174,8 +163,8 @@ const applyRightAsscom = defineRule({
     return (
       isMixed(a, b) &&
       avoids(a, s) &&
-      canReorder("right-asscom", a, b, outputColumns(t)) &&
-      withInputs(b, [s, withInputs<Join>(a, [r, t])])
+      canReorder("right-asscom", a, b, derive.outputColumns(t)) &&
+      build.withInputs(b, [s, build.withInputs<Join>(a, [r, t])])
     );
   },
 });

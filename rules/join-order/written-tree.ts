@@ -1,14 +1,6 @@
 // A tree of joins as the query wrote it, over numbered relations.
-import {
-  type ColumnSet,
-  columnsOfAll,
-  type Join,
-  type Logical,
-  outputColumns,
-  type RelationSet,
-  sets,
-} from "../../algebra/index.js";
-import { type Recursive, runRecursive } from "../../support/index.js";
+import type { ColumnSet, Join, Logical, Recursive, RelationSet } from "../../toolkit/index.js";
+import { derive, helpers, relationSets as sets } from "../../toolkit/index.js";
 import { isReorderable } from "./reordering-table.js";
 
 export interface WrittenNode {
@@ -58,8 +50,8 @@ export class WrittenTree {
     this.singletons = sets.singletons(this.relations.length);
     this.none = sets.minus(this.singletons[0], this.singletons[0]);
     for (const [index, relation] of this.relations.entries())
-      for (const id of outputColumns(relation)) this.owners.set(id, this.singletons[index]);
-    this.root = runRecursive(this.written(plan, this.singletons.toReversed()));
+      for (const id of derive.outputColumns(relation)) this.owners.set(id, this.singletons[index]);
+    this.root = helpers.runRecursive(this.written(plan, this.singletons.toReversed()));
   }
 
   /** Relations are told apart by their place, since one plan without columns can stand for several. */
@@ -78,7 +70,7 @@ export class WrittenTree {
       plan,
       inputs,
       padded,
-      used: this.ownersOf(columnsOfAll(plan.on)),
+      used: this.ownersOf(derive.columnsOf(plan.on)),
       relations: sets.union(left.relations, right.relations),
     };
     this.joins.push(join);

@@ -1,118 +1,93 @@
 // Applies become joins. The common shapes have rules that make plain joins; the last rule takes whatever is left.
-import {
-  type Apply,
-  aggregate,
-  type ColumnSet,
-  canFail,
-  cast,
-  columnList,
-  columnsOfAll,
-  definitionsIn,
-  equalMeansIdentical,
-  extend,
-  filter,
-  hasVolatileCall,
-  ifElse,
-  isNullWhenNull,
-  join,
-  keepsRightColumns,
-  type Logical,
-  mapScalars,
-  outerColumns,
-  outputColumns,
-  passesThrough,
-  planCanFail,
-  project,
-  refersTo,
-  scalarsOf,
-  substitute,
-  TRUE,
-  usedColumns,
-  withColumnsOf,
-  withInputs,
-} from "../../algebra/index.js";
-import { match } from "../../memo/index.js";
-import { normalizingRules } from "../family.js";
+import { type Apply, build, type ColumnSet, defineRule, derive, joins, type Logical, match, plans } from "../../toolkit/index.js";
 import { asGroupKeys, pullUpCorrelation } from "./pull-up.js";
 import { aggregatePerOuterRow, agreeOn, DomainPusher } from "./push-domain.js";
 
-const rule = normalizingRules("decorrelation");
+const common = { family: "decorrelation", phase: "normalize" } as const;
 
 function correlation({ inputs: [left, right] }: Apply): ColumnSet {
-  return outerColumns(right).intersect(outputColumns(left));
+  return derive.outerColumns(right).intersect(derive.outputColumns(left));
 }
 
 /** As a join's input, the plan would run on rows, or at times, that the apply spared it. That must raise no error. */
 function isSafeAsJoinInput(plan: Logical, node: Apply): boolean {
-  return !planCanFail(plan) || (correlation(node).isEmpty && node.on.every((predicate) => refersTo(predicate, node.inputs[1])));
+  return (
+    !derive.canFail(plan) ||
+    (correlation(node).isEmpty && node.on.every((predicate) => derive.refersTo(predicate, node.inputs[1])))
+  );
 }
 
-const convertApplyToJoin = rule({
+const convertApplyToJoin = defineRule({
   name: "ConvertApplyToJoin",
+  ...common,
   identity: "R APPLY filter(S, p(R, S)) = R JOIN S ON p",
   condition: "Only filters use R, and they can move to the top of S. S cannot raise an error on the rows that this adds.",
   pattern: match.apply(),
   rewrite(node, { columns }) {
     const [left, right] = node.inputs;
-    const pulled = pullUpCorrelation(right, outputColumns(left), columns);
+    const pulled = pullUpCorrelation(right, derive.outputColumns(left), columns);
     if (!pulled || !isSafeAsJoinInput(pulled.plan, node)) return undefined;
-    return withColumnsOf(node, join(node.kind, left, pulled.plan, [...node.on, ...pulled.predicates], node.mark));
+    return build.withColumnsOf(node, build.join(node.kind, left, pulled.plan, [...node.on, ...pulled.predicates], node.mark));
   },
 });
 
-const pullProjectAboveApply = rule({
+const pullProjectAboveApply = defineRule({
   name: "PullProjectAboveApply",
+  ...common,
   identity: "R APPLY project(S, c := e) = project(R APPLY S, c := e)",
   condition: "Above a left apply, e must come out NULL for a row without a match, even if it is a constant.",
   pattern: match.apply(undefined, match.any(), match.project()),
   rewrite(node, { columns }) {
     const [left, projection] = node.inputs;
     const [input] = projection.inputs;
-    const computed = projection.items.filter((item) => !passesThrough(item));
-    const tested = columnsOfAll(scalarsOf(node));
-    if (computed.some(({ column, value }) => tested.has(column) && canFail(value))) return undefined;
-    const inlined = mapScalars(node, (scalar) => substitute(scalar, definitionsIn(projection)));
-    if (!keepsRightColumns(node.kind)) return withInputs(inlined, [left, input]);
+    const computed = projection.items.filter((item) => !plans.passesThrough(item));
+    const tested = derive.columnsOf(plans.scalarsOf(node));
+    if (computed.some(({ column, value }) => tested.has(column) && derive.canFail(value))) return undefined;
+    const inlined = plans.mapScalars(node, (scalar) => build.substitute(scalar, plans.definitionsIn(projection)));
+    if (!joins.keepsRightColumns(node.kind)) return build.withInputs(inlined, [left, input]);
 
     const isNullIfPadded = ({ value }: (typeof computed)[number]): boolean =>
-      isNullWhenNull(value, outputColumns(input)) && !canFail(value);
+      derive.isNullWhenNull(value, derive.outputColumns(input)) && !derive.canFail(value);
     if (node.kind === "inner" || computed.every(isNullIfPadded))
-      return project(withInputs(inlined, [left, input]), [...columnList(left), ...projection.items]);
+      return build.project(build.withInputs(inlined, [left, input]), [...derive.columnList(left), ...projection.items]);
     // The witness is itself a projection, so this is done only where it takes a correlation away.
-    if (!usedColumns(projection).overlaps(outputColumns(left))) return undefined;
+    if (!derive.usedColumns(projection).overlaps(derive.outputColumns(left))) return undefined;
     const matched = columns.create("matched", "boolean");
-    const items = projection.items.map((item) => (passesThrough(item) ? item : { ...item, value: ifElse(matched, item.value) }));
-    return project(withInputs(inlined, [left, extend(input, [{ column: matched, value: TRUE }])]), [
-      ...columnList(left),
-      ...items,
-    ]);
+    const items = projection.items.map((item) =>
+      plans.passesThrough(item) ? item : { ...item, value: build.ifElse(matched, item.value) },
+    );
+    const witnessed = build.extend(input, [{ column: matched, value: build.literal(true) }]);
+    return build.project(build.withInputs(inlined, [left, witnessed]), [...derive.columnList(left), ...items]);
   },
 });
 
 /** With fewer outer rows than this for each group, most groups would be computed in vain. */
 const MIN_ROWS_PER_GROUP = 0.1;
 
-const decorrelateScalarAggregate = rule({
+const decorrelateScalarAggregate = defineRule({
   name: "DecorrelateScalarAggregate",
+  ...common,
   identity: "R APPLY aggregate(filter(S, s.k = r.k)) = R LEFT JOIN aggregate(S by s.k) ON s.k = r.k",
   condition:
     "Only equalities use R. A count that finds no group becomes 0. An R that needs few of the groups is left to UnnestWithDomain.",
   pattern: match.apply("inner", match.any(), match.aggregate()),
   rewrite(node, { columns, estimates }) {
     const [left, totals] = node.inputs;
-    if (totals.groupBy.length > 0 || usedColumns(totals).overlaps(outputColumns(left))) return undefined;
-    const pulled = pullUpCorrelation(totals.inputs[0], outputColumns(left), columns);
+    if (totals.groupBy.length > 0 || derive.usedColumns(totals).overlaps(derive.outputColumns(left))) return undefined;
+    const pulled = pullUpCorrelation(totals.inputs[0], derive.outputColumns(left), columns);
     const keyed = pulled && asGroupKeys(pulled, columns);
     if (!keyed) return undefined;
-    const grouped = aggregate(keyed.plan, keyed.keys, totals.aggregates);
-    if (!isSafeAsJoinInput(grouped, node) || keyed.predicates.some(canFail)) return undefined;
-    if (outerColumns(node).isEmpty && estimates.rows(left) < MIN_ROWS_PER_GROUP * estimates.rows(grouped)) return undefined;
-    return withColumnsOf(node, filter(aggregatePerOuterRow(left, grouped, keyed.predicates, columns), node.on));
+    const grouped = build.aggregate(keyed.plan, keyed.keys, totals.aggregates);
+    if (!isSafeAsJoinInput(grouped, node) || keyed.predicates.some(derive.canFail)) return undefined;
+    if (derive.outerColumns(node).isEmpty && estimates.rows(left) < MIN_ROWS_PER_GROUP * estimates.rows(grouped))
+      return undefined;
+    return build.withColumnsOf(node, build.filter(aggregatePerOuterRow(left, grouped, keyed.predicates, columns), node.on));
   },
 });
 
-const unnestWithDomain = rule({
+const unnestWithDomain = defineRule({
   name: "UnnestWithDomain",
+  ...common,
   identity: "R APPLY S(r.a) = R JOIN (D APPLY S(d.a)) ON r.a IS NOT DISTINCT FROM d.a, where D is the set of R's values of a",
   condition:
     "S uses no query further out than R. If it does, that query is unnested first. A volatile S has to run for each row.",
@@ -120,19 +95,27 @@ const unnestWithDomain = rule({
   pattern: match.apply(),
   rewrite(node, { columns }) {
     const [left, right] = node.inputs;
-    if (!outerColumns(right).isSubsetOf(outputColumns(left))) return undefined;
-    if (!correlation(node).isEmpty && hasVolatileCall(right)) return undefined;
-    const used = columnList(left).filter((column) => correlation(node).has(column));
+    if (!derive.outerColumns(right).isSubsetOf(derive.outputColumns(left))) return undefined;
+    if (!correlation(node).isEmpty && derive.isVolatile(right)) return undefined;
+    const used = derive.columnList(left).filter((column) => correlation(node).has(column));
     // 1.0 and 1.00 are one value to a join but not to S, so their spellings keep them apart.
     const spellings = used
-      .filter(({ type }) => !equalMeansIdentical(type))
-      .map((column) => ({ column: columns.create("spelling", "text"), value: cast(column, { type: "text" }) }));
+      .map((column) => build.cast(column, { type: "text" }))
+      .filter((value) => !derive.dependsOnValueAlone(value))
+      .map((value) => ({ column: columns.create("spelling", "text"), value }));
     const sources = [...used, ...spellings.map((spelling) => spelling.column)];
     const domain = columns.create("domain", "unknown").id;
     const { plan, copies } =
       sources.length > 0 ? new DomainPusher(domain, sources, columns).push(right) : { plan: right, copies: [] };
     const on = [...node.on, ...agreeOn(sources, copies)];
-    return withColumnsOf(node, { ...node, op: "domain-join", inputs: [extend(left, spellings), plan], on, domain, sources });
+    return build.withColumnsOf(node, {
+      ...node,
+      op: "domain-join",
+      inputs: [build.extend(left, spellings), plan],
+      on,
+      domain,
+      sources,
+    });
   },
 });
 

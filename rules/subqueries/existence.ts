@@ -1,31 +1,11 @@
 // Joins that only ask whether a match exists.
-import {
-  type Column,
-  conjunctsOf,
-  dependsOnValueAlone,
-  distinct,
-  extend,
-  FALSE,
-  filter,
-  isLiteral,
-  isNot,
-  type Join,
-  join,
-  matchesAtMostOnce,
-  refersTo,
-  type Scalar,
-  scalarsOf,
-  TRUE,
-  withColumnsOf,
-  withInputs,
-} from "../../algebra/index.js";
-import { defineRule, match } from "../../memo/index.js";
-import { normalizingRules } from "../family.js";
+import { build, type Column, defineRule, derive, type Join, match, plans, type Scalar, scalars } from "../../toolkit/index.js";
 
-const rule = normalizingRules("existence");
+const common = { family: "existence", phase: "normalize" } as const;
 
-const convertMarkJoinToSemi = rule({
+const convertMarkJoinToSemi = defineRule({
   name: "ConvertMarkJoinToSemi",
+  ...common,
   identity:
     "filter(R MARK JOIN S, mark) = R SEMI JOIN S ON test; filter(R MARK JOIN S, NOT mark) = R ANTI JOIN S ON test IS NOT FALSE",
   condition: "The anti join also counts a NULL test as a match: `1 NOT IN (2, NULL)` is not true.",
@@ -35,18 +15,19 @@ const convertMarkJoinToSemi = rule({
     const isMark = (scalar: Scalar): boolean => scalar.kind === "column" && scalar.id === mark?.column.id;
     const demand = predicates.find((predicate) => isMark(predicate.kind === "not" ? predicate.args[0] : predicate));
     if (!mark || !demand) return undefined;
-    const [kind, test, value] =
-      demand.kind === "not" ? (["anti", isNot(mark.test, false), FALSE] as const) : (["semi", mark.test, TRUE] as const);
-    const on = isLiteral(mark.test, true) ? node.on : [...node.on, ...conjunctsOf(test)];
-    return filter(
-      extend({ ...node, kind, on, mark: undefined }, [{ column: mark.column, value }]),
+    const [kind, test] =
+      demand.kind === "not" ? (["anti", build.isNot(mark.test, false)] as const) : (["semi", mark.test] as const);
+    const on = scalars.isLiteral(mark.test, true) ? node.on : [...node.on, ...scalars.conjuncts(test)];
+    return build.filter(
+      build.extend({ ...node, kind, on, mark: undefined }, [{ column: mark.column, value: build.literal(kind === "semi") }]),
       predicates.filter((other) => other !== demand),
     );
   },
 });
 
-const removeDistinctUnderExistence = rule({
+const removeDistinctUnderExistence = defineRule({
   name: "RemoveDistinctUnderExistence",
+  ...common,
   identity: "R SEMI JOIN DISTINCT(S) = R SEMI JOIN S, and likewise for anti and mark joins",
   condition: "The condition cannot tell equal values apart.",
   pattern: match.joinLike(["semi", "anti", "mark"], match.any(), match.aggregate()),
@@ -55,14 +36,15 @@ const removeDistinctUnderExistence = rule({
     return (
       aggregates.length === 0 &&
       groupBy.length > 0 &&
-      scalarsOf(node).every(dependsOnValueAlone) &&
-      withInputs(node, [left, inputs[0]])
+      plans.scalarsOf(node).every(derive.dependsOnValueAlone) &&
+      build.withInputs(node, [left, inputs[0]])
     );
   },
 });
 
-const removeLimitUnderExistence = rule({
+const removeLimitUnderExistence = defineRule({
   name: "RemoveLimitUnderExistence",
+  ...common,
   identity: "EXISTS (S LIMIT n) = EXISTS (S)",
   condition: "n is at least 1, there is no offset, and the condition uses no column of S.",
   pattern: match.apply(["semi", "anti", "mark"], match.any(), match.limit()),
@@ -70,7 +52,9 @@ const removeLimitUnderExistence = rule({
     const [left, limited] = node.inputs;
     const keepsARow = limited.offset === 0 && limited.count !== 0;
     return (
-      keepsARow && !scalarsOf(node).some((scalar) => refersTo(scalar, limited)) && withInputs(node, [left, limited.inputs[0]])
+      keepsARow &&
+      !plans.scalarsOf(node).some((scalar) => derive.refersTo(scalar, limited)) &&
+      build.withInputs(node, [left, limited.inputs[0]])
     );
   },
 });
@@ -78,9 +62,9 @@ const removeLimitUnderExistence = rule({
 /** The right columns, if each conjunct that uses the right input equates one of them with something else. */
 function equatedRightColumns({ on, inputs: [, right] }: Join): Column[] | undefined {
   const columns = on
-    .filter((predicate) => refersTo(predicate, right))
+    .filter((predicate) => derive.refersTo(predicate, right))
     .map((predicate) => {
-      const [side, another] = predicate.args.filter((arg) => refersTo(arg, right));
+      const [side, another] = predicate.args.filter((arg) => derive.refersTo(arg, right));
       return predicate.kind === "compare" && predicate.operator === "=" && !another && side.kind === "column" ? side : undefined;
     });
   return columns.length > 0 && columns.every((column) => column !== undefined) ? columns : undefined;
@@ -98,12 +82,12 @@ const convertSemiJoinToInner = defineRule({
     const [left, right] = node.inputs;
     const keys = equatedRightColumns(node);
     if (!keys) return undefined;
-    const unique = matchesAtMostOnce(right, node.on) ? right : distinct(right, keys);
+    const unique = derive.matchesAtMostOnce(right, node.on) ? right : build.distinct(right, keys);
     const orders = [
-      join("inner", left, unique, node.on),
-      ...(joinSpace.endsWith("deep") ? [] : [join("inner", unique, left, node.on)]),
+      build.join("inner", left, unique, node.on),
+      ...(joinSpace.endsWith("deep") ? [] : [build.join("inner", unique, left, node.on)]),
     ];
-    return orders.map((inner) => withColumnsOf(node, inner));
+    return orders.map((inner) => build.withColumnsOf(node, inner));
   },
 });
 

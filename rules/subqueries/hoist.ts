@@ -1,43 +1,8 @@
 // Subqueries leave their expressions and become applies. These rules are required: the executor knows no subqueries.
-import {
-  type AggregateCall,
-  apply,
-  type ColumnFactory,
-  canFail,
-  columnList,
-  copyPlan,
-  filter,
-  hasSubquery,
-  hasVolatileCall,
-  ifElse,
-  is,
-  isNot,
-  type JoinLike,
-  join,
-  type Logical,
-  mapArgs,
-  mapScalars,
-  oneRow,
-  outputColumns,
-  padWithNulls,
-  project,
-  refersTo,
-  renameInScalar,
-  type Scalar,
-  type Subquery,
-  scalarsOf,
-  setOperation,
-  subexpressionsOf,
-  TRUE,
-  type Values,
-  withColumnsOf,
-  withInputs,
-} from "../../algebra/index.js";
-import { match } from "../../memo/index.js";
-import { getOrAdd, nodesOf, partition, unsupported } from "../../support/index.js";
-import { normalizingRules } from "../family.js";
+import type { AggregateCall, ColumnFactory, JoinLike, Logical, Scalar, Subquery, Values } from "../../toolkit/index.js";
+import { build, CascadesError, defineRule, derive, helpers, match, plans, scalars } from "../../toolkit/index.js";
 
-const rule = normalizingRules("subqueries");
+const common = { family: "subqueries", phase: "normalize" } as const;
 
 interface Occurrence {
   readonly subquery: Subquery;
@@ -50,10 +15,10 @@ interface Occurrence {
 /** What must be true for an operand to be evaluated. */
 function guardsOfOperand({ kind, args }: Scalar, position: number): Scalar[] {
   const earlier = args.slice(0, position);
-  if (kind === "and" || kind === "or") return earlier.map((arg) => isNot(arg, kind === "or"));
-  if (kind === "coalesce") return earlier.map((arg) => is(arg, null));
+  if (kind === "and" || kind === "or") return earlier.map((arg) => build.isNot(arg, kind === "or"));
+  if (kind === "coalesce") return earlier.map((arg) => build.is(arg, null));
   if (kind !== "case") return [];
-  return earlier.flatMap((arg, index) => (index % 2 === 1 ? [] : index === position - 1 ? [arg] : [isNot(arg, true)]));
+  return earlier.flatMap((arg, index) => (index % 2 === 1 ? [] : index === position - 1 ? [arg] : [build.isNot(arg, true)]));
 }
 
 /** The subquery that is evaluated first. So neither its guards nor its own test hold another. */
@@ -62,12 +27,12 @@ function firstSubquery(scalar: Scalar): Occurrence | undefined {
     const inner = firstSubquery(arg);
     if (!inner) continue;
     const guards = [...guardsOfOperand(scalar, position), ...inner.guards].filter(
-      (guard) => scalar.kind !== "subquery" || !refersTo(guard, scalar.plan),
+      (guard) => scalar.kind !== "subquery" || !derive.refersTo(guard, scalar.plan),
     );
     return {
       ...inner,
       guards,
-      replace: (value) => mapArgs(scalar, (other, index) => (index === position ? inner.replace(value) : other)),
+      replace: (value) => scalars.mapArgs(scalar, (other, index) => (index === position ? inner.replace(value) : other)),
     };
   }
   return scalar.kind === "subquery" ? { subquery: scalar, guards: [], replace: (value) => value } : undefined;
@@ -78,7 +43,7 @@ const hoisted = new WeakMap<ColumnFactory, Set<number>>();
 
 /** The binder repeats an operand to spell out BETWEEN, so one subquery may come by again, and then needs new columns. */
 function isFirstUse({ plan }: Subquery, factory: ColumnFactory): boolean {
-  const [seen, [first]] = [getOrAdd(hoisted, factory, () => new Set<number>()), outputColumns(plan)];
+  const [seen, [first]] = [helpers.getOrAdd(hoisted, factory, () => new Set<number>()), derive.outputColumns(plan)];
   return first !== undefined && seen.size < seen.add(first).size;
 }
 
@@ -93,87 +58,87 @@ function hoist(
   const occurrence = firstSubquery(scalar);
   if (!occurrence) return node;
   const { subquery } = occurrence;
-  const { plan, names } = isFirstUse(subquery, columns)
-    ? { plan: subquery.plan, names: new Map() }
-    : copyPlan(subquery.plan, columns);
-  const operand = renameInScalar(subquery.args[0] ?? TRUE, names);
+  const copy = isFirstUse(subquery, columns) ? undefined : build.copy(subquery.plan, columns);
+  const [original = build.literal(true)] = subquery.args;
+  const [plan, operand] = copy ? [copy.plan, copy.translate(original)] : [subquery.plan, original];
   const mark = subquery.mode === "scalar" ? undefined : { column: columns.create(subquery.mode, "boolean"), test: operand };
-  const guards = canFail(subquery) ? [...testedFirst, ...occurrence.guards] : [];
-  const input = apply(mark ? "mark" : "single", node.inputs[side], plan, guards, mark);
-  const replaced = mapScalars(node, (other) => (other === scalar ? occurrence.replace(mark?.column ?? operand) : other));
-  return withColumnsOf(node, withInputs(replaced, (node.inputs as readonly Logical[]).with(side, input)));
+  const guards = derive.canFail(subquery) ? [...testedFirst, ...occurrence.guards] : [];
+  const input = build.apply(mark ? "mark" : "single", node.inputs[side], plan, guards, mark);
+  const replaced = plans.mapScalars(node, (other) => (other === scalar ? occurrence.replace(mark?.column ?? operand) : other));
+  return build.withColumnsOf(node, build.withInputs(replaced, (node.inputs as readonly Logical[]).with(side, input)));
 }
 
 /** Aggregates skip NULLs, so FILTER can be written as a CASE, which then guards the arguments that need it. */
 export function withFiltersAsCases(node: Logical, needsGuard: (argument: Scalar) => boolean): Logical {
   const restate = (call: AggregateCall): AggregateCall =>
     call.filter && needsGuard(call.argument)
-      ? { ...call, argument: ifElse(call.filter, call.argument), filter: undefined }
+      ? { ...call, argument: build.ifElse(call.filter, call.argument), filter: undefined }
       : call;
   if (node.op === "aggregate") return { ...node, aggregates: node.aggregates.map(restate) };
   return node.op === "window" && "argument" in node.call ? { ...node, call: restate(node.call) } : node;
 }
 
-const hoistSubquery = rule({
+const hoistSubquery = defineRule({
   name: "HoistSubquery",
+  ...common,
   identity: "filter(R, p(subquery)) = filter(R APPLY subquery, p(its column)), with a single or a mark apply",
   condition: "If the subquery can raise an error, the CASE conditions that guard it become the apply's guards.",
   required: true,
   pattern: match.oneOf("filter", "project", "aggregate", "window"),
   rewrite(original, { columns }) {
-    if (!scalarsOf(original).some(hasSubquery)) return undefined;
-    const node = withFiltersAsCases(original, hasSubquery);
-    const [scalar] = scalarsOf(node).filter(hasSubquery);
+    if (!plans.scalarsOf(original).some(scalars.hasSubquery)) return undefined;
+    const node = withFiltersAsCases(original, scalars.hasSubquery);
+    const [scalar] = plans.scalarsOf(node).filter(scalars.hasSubquery);
     if (node.op !== "filter" || node.predicates.length === 1) return hoist(node, scalar, 0, columns);
     // One filter for each, so that a subquery sees only the rows that the cheaper predicates have left.
-    const [costly, cheap] = partition(node.predicates, hasSubquery);
-    return costly.reduce((input, predicate) => filter(input, [predicate]), filter(node.inputs[0], cheap));
+    const [costly, cheap] = helpers.partition(node.predicates, scalars.hasSubquery);
+    return costly.reduce((input, predicate) => build.filter(input, [predicate]), build.filter(node.inputs[0], cheap));
   },
 });
 
 /** R FULL JOIN S = (R LEFT JOIN S) UNION ALL (S ANTI JOIN R), over copies of the inputs. */
 function splitFullJoin(node: JoinLike, columns: ColumnFactory): Logical {
-  if (hasVolatileCall(node)) unsupported("a volatile function below a full join with a subquery in its condition");
+  if (derive.isVolatile(node))
+    throw new CascadesError(
+      "featureNotSupported",
+      "a volatile function below a full join with a subquery in its condition is not supported",
+    );
   const [left, right] = node.inputs;
-  const all = columnList(node);
+  const all = derive.columnList(node);
   const branches = [
-    join("left", left, right, node.on),
-    padWithNulls(apply("anti", right, filter(left, node.on), []), columnList(left)),
+    build.join("left", left, right, node.on),
+    build.padWithNulls(build.apply("anti", right, build.filter(left, node.on), []), derive.columnList(left)),
   ];
-  const copies = branches.map((branch) => copyPlan(branch, columns));
+  const copies = branches.map((branch) => build.copy(branch, columns));
   // An input may hold the twin of a subquery that is still in the condition.
-  for (const part of copies.flatMap(({ plan }) => nodesOf(plan).flatMap(scalarsOf).flatMap(subexpressionsOf)))
+  for (const part of copies.flatMap(({ plan }) => plans.nodes(plan).flatMap(plans.scalarsOf).flatMap(scalars.parts)))
     if (part.kind === "subquery") isFirstUse(part, columns);
-  const inputColumns = copies.map(({ names }) => all.map((column) => names.get(column.id) ?? column));
-  return setOperation(
-    "union",
-    copies.map((copy) => copy.plan),
-    inputColumns,
-    all,
-  );
+  const [inputs, inputColumns] = [copies.map(({ plan }) => plan), copies.map(({ translate }) => all.map(translate))];
+  return build.setOperation("union", inputs, inputColumns, all);
 }
 
-const hoistSubqueryFromJoin = rule({
+const hoistSubqueryFromJoin = defineRule({
   name: "HoistSubqueryFromJoin",
+  ...common,
   identity: "R JOIN S ON p(subquery) = R APPLY filter(S, p(subquery))",
   condition: "A subquery that uses just one side, and cannot fail, is computed on that side. A full join is split in two first.",
   required: true,
   pattern: match.oneOf("join", "apply"),
   rewrite(node, { columns }) {
-    const [costly, on] = partition(node.on, hasSubquery);
+    const [costly, on] = helpers.partition(node.on, scalars.hasSubquery);
     const subquery = costly.length > 0 && firstSubquery(costly[0])?.subquery;
     if (!subquery) return undefined;
-    if (node.kind === "inner") return filter({ ...node, on }, costly);
+    if (node.kind === "inner") return build.filter({ ...node, on }, costly);
     const [left, right] = node.inputs;
-    const isGuard = (predicate: Scalar): boolean => !refersTo(predicate, right);
-    const [guards, conditions] = partition(node.on, (predicate) => isGuard(predicate) && !hasSubquery(predicate));
+    const isGuard = (predicate: Scalar): boolean => !derive.refersTo(predicate, right);
+    const [guards, conditions] = helpers.partition(node.on, (predicate) => isGuard(predicate) && !scalars.hasSubquery(predicate));
     // An apply's right input must not run before all its guards have been tested.
     const costlyGuard = node.op === "apply" && costly.find(isGuard);
     if (costlyGuard) return hoist(node, costlyGuard, 0, columns, guards);
-    const side = !refersTo(subquery, left) ? 1 : !refersTo(subquery, right) ? 0 : undefined;
-    if (side !== undefined && !canFail(subquery)) return hoist(node, costly[0], side, columns);
+    const side = !derive.refersTo(subquery, left) ? 1 : !derive.refersTo(subquery, right) ? 0 : undefined;
+    if (side !== undefined && !derive.canFail(subquery)) return hoist(node, costly[0], side, columns);
     if (node.kind === "full") return splitFullJoin(node, columns);
-    return apply(node.kind, left, filter(right, conditions), guards, node.mark);
+    return build.apply(node.kind, left, build.filter(right, conditions), guards, node.mark);
   },
 });
 
@@ -181,21 +146,22 @@ const hoistSubqueryFromJoin = rule({
 export function valuesAsUnion({ columns, tuples }: Values, factory: ColumnFactory): Logical {
   const inputColumns = tuples.map(() => columns.map((column) => factory.copy(column)));
   const rows = tuples.map((tuple, row) =>
-    project(
-      oneRow(),
+    build.project(
+      build.values([], [[]]),
       tuple.map((value, index) => ({ column: inputColumns[row][index], value })),
     ),
   );
-  return setOperation("union", rows, inputColumns, columns);
+  return build.setOperation("union", rows, inputColumns, columns);
 }
 
-const hoistSubqueryFromValues = rule({
+const hoistSubqueryFromValues = defineRule({
   name: "HoistSubqueryFromValues",
+  ...common,
   identity: "VALUES (a), (b) = SELECT a UNION ALL SELECT b",
   condition: "A row holds a subquery.",
   required: true,
   pattern: match.values(),
-  rewrite: (node, { columns }) => scalarsOf(node).some(hasSubquery) && valuesAsUnion(node, columns),
+  rewrite: (node, { columns }) => plans.scalarsOf(node).some(scalars.hasSubquery) && valuesAsUnion(node, columns),
 });
 
 export const hoistingRules = [hoistSubquery, hoistSubqueryFromJoin, hoistSubqueryFromValues];

@@ -1,27 +1,6 @@
 // Takes the predicates that use an outer query's columns out of a subquery, so that they can become a join's condition.
-import {
-  aggregate,
-  type Column,
-  type ColumnFactory,
-  type ColumnSet,
-  canFail,
-  columnList,
-  columnsOf,
-  columnsOfAll,
-  compare,
-  extend,
-  filter,
-  type Logical,
-  outerColumns,
-  outputColumns,
-  type Projection,
-  project,
-  refersTo,
-  type Scalar,
-  usedColumns,
-  withInputs,
-} from "../../algebra/index.js";
-import { partition } from "../../support/index.js";
+import type { Column, ColumnFactory, ColumnSet, Logical, Projection, Scalar } from "../../toolkit/index.js";
+import { build, derive, helpers } from "../../toolkit/index.js";
 
 /** A plan that uses no outer column. Filtering it by the predicates gives the original's rows, perhaps with more columns. */
 interface Pulled {
@@ -30,30 +9,32 @@ interface Pulled {
 }
 
 export function pullUpCorrelation(plan: Logical, outer: ColumnSet, factory: ColumnFactory): Pulled | undefined {
-  if (!outerColumns(plan).overlaps(outer)) return { plan, predicates: [] };
+  if (!derive.outerColumns(plan).overlaps(outer)) return { plan, predicates: [] };
   const split = (predicates: readonly Scalar[]): [Scalar[], Scalar[]] =>
-    partition(predicates, (p) => columnsOf(p).overlaps(outer));
-  const isCorrelatedItself = usedColumns(plan).overlaps(outer);
+    helpers.partition(predicates, (p) => derive.columnsOf(p).overlaps(outer));
+  const isCorrelatedItself = derive.usedColumns(plan).overlaps(outer);
   const first = plan.inputs.length > 0 && pullUpCorrelation(plan.inputs[0] as Logical, outer, factory);
   if (!first) return undefined;
   switch (plan.op) {
     case "filter": {
       const [correlated, local] = split(plan.predicates);
-      return { plan: filter(first.plan, local), predicates: [...first.predicates, ...correlated] };
+      return { plan: build.filter(first.plan, local), predicates: [...first.predicates, ...correlated] };
     }
     case "project": {
-      const tested = columnList(first.plan).filter((column) => columnsOfAll(first.predicates).has(column));
-      return isCorrelatedItself ? undefined : { ...first, plan: project(first.plan, [...plan.items, ...tested]) };
+      const tested = derive.columnList(first.plan).filter((column) => derive.columnsOf(first.predicates).has(column));
+      return isCorrelatedItself ? undefined : { ...first, plan: build.project(first.plan, [...plan.items, ...tested]) };
     }
     case "aggregate": {
       const keyed = !isCorrelatedItself && plan.groupBy.length > 0 && asGroupKeys(first, factory);
-      return keyed ? { ...keyed, plan: aggregate(keyed.plan, [...plan.groupBy, ...keyed.keys], plan.aggregates) } : undefined;
+      return keyed
+        ? { ...keyed, plan: build.aggregate(keyed.plan, [...plan.groupBy, ...keyed.keys], plan.aggregates) }
+        : undefined;
     }
     case "join": {
       const right = plan.inputs[1];
       if (plan.kind !== "inner") {
-        const onlyLeftIsCorrelated = plan.kind !== "full" && !isCorrelatedItself && !outerColumns(right).overlaps(outer);
-        return onlyLeftIsCorrelated ? { ...first, plan: withInputs(plan, [first.plan, right]) } : undefined;
+        const onlyLeftIsCorrelated = plan.kind !== "full" && !isCorrelatedItself && !derive.outerColumns(right).overlaps(outer);
+        return onlyLeftIsCorrelated ? { ...first, plan: build.withInputs(plan, [first.plan, right]) } : undefined;
       }
       const second = pullUpCorrelation(right, outer, factory);
       const [correlated, on] = split(plan.on);
@@ -80,17 +61,18 @@ export function asGroupKeys(
   const keys: Projection[] = [];
   const restated: Scalar[] = [];
   for (const predicate of predicates) {
-    if (!refersTo(predicate, plan)) {
+    if (!derive.refersTo(predicate, plan)) {
       restated.push(predicate);
       continue;
     }
     if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from"))
       return undefined;
-    const [value, other] = refersTo(predicate.args[0], plan) ? predicate.args : predicate.args.toReversed();
-    if (refersTo(other, plan) || !columnsOf(value).isSubsetOf(outputColumns(plan)) || canFail(value)) return undefined;
+    const [value, other] = derive.refersTo(predicate.args[0], plan) ? predicate.args : predicate.args.toReversed();
+    if (derive.refersTo(other, plan) || !derive.columnsOf(value).isSubsetOf(derive.outputColumns(plan)) || derive.canFail(value))
+      return undefined;
     const column = value.kind === "column" ? value : factory.create("key", value.type);
     keys.push({ column, value });
-    restated.push(compare(column, predicate.operator, other));
+    restated.push(build.compare(column, predicate.operator, other));
   }
-  return { plan: extend(plan, keys), predicates: restated, keys: keys.map((key) => key.column) };
+  return { plan: build.extend(plan, keys), predicates: restated, keys: keys.map((key) => key.column) };
 }

@@ -1,33 +1,7 @@
 // General unnesting (Neumann and Kemper, 2015). A correlated plan is evaluated for all outer values at once, by
 // joining it with their set, the domain, and pushing that join down to where nothing is correlated.
-import {
-  type Aggregate,
-  aggregate,
-  type Column,
-  type ColumnFactory,
-  ColumnSet,
-  coalesce,
-  compare,
-  extend,
-  filter,
-  type Join,
-  join,
-  type Limit,
-  type Logical,
-  literal,
-  notDistinct,
-  numberRows,
-  outerColumns,
-  project,
-  renameInNode,
-  renameInPlan,
-  renaming,
-  resolveAggregate,
-  type Scalar,
-  setOperation,
-  withInputs,
-} from "../../algebra/index.js";
-import { fail } from "../../support/index.js";
+import type { Aggregate, Column, ColumnFactory, Join, Limit, Logical, Scalar } from "../../toolkit/index.js";
+import { build, CascadesError, derive, plans } from "../../toolkit/index.js";
 import { valuesAsUnion } from "./hoist.js";
 
 /** The rows of a correlated plan for every value of the domain. `copies` say which value each row is for. */
@@ -37,7 +11,7 @@ interface Unnested {
 }
 
 export function agreeOn(these: readonly Column[], those: readonly Column[]): Scalar[] {
-  return these.map((column, index) => notDistinct(column, those[index]));
+  return these.map((column, index) => build.compare(column, "is not distinct from", those[index]));
 }
 
 /**
@@ -46,14 +20,14 @@ export function agreeOn(these: readonly Column[], those: readonly Column[]): Sca
  */
 export function aggregatePerOuterRow(outer: Logical, grouped: Aggregate, on: readonly Scalar[], factory: ColumnFactory): Logical {
   const calls = grouped.aggregates.map((call) => {
-    const ofNothing = resolveAggregate(call.name, call.argument.type).finish(null, 0);
-    const column = ofNothing === null ? call.column : factory.copy(call.column);
-    const value = ofNothing === null ? column : coalesce([column, literal(ofNothing, column.type)]);
+    const ofNothing = derive.valueOfNoRows(call);
+    const column = ofNothing.value === null ? call.column : factory.copy(call.column);
+    const value = ofNothing.value === null ? column : build.coalesce([column, ofNothing]);
     return { inner: { ...call, column }, result: { column: call.column, value } };
   });
   const groups = { ...grouped, aggregates: calls.map((call) => call.inner) };
-  return extend(
-    join("left", outer, groups, on),
+  return build.extend(
+    build.join("left", outer, groups, on),
     calls.map((call) => call.result),
   );
 }
@@ -68,7 +42,7 @@ export class DomainPusher {
   push(plan: Logical): Unnested {
     if (!this.isCorrelated(plan)) {
       const { plan: domain, copies } = this.newDomain();
-      return { plan: join("inner", domain, plan, []), copies };
+      return { plan: build.join("inner", domain, plan, []), copies };
     }
     switch (plan.op) {
       case "values":
@@ -83,15 +57,8 @@ export class DomainPusher {
         const branches = plan.inputs.map((input) => this.push(input));
         const copies = this.newCopies();
         const inputColumns = branches.map((branch, index) => [...plan.inputColumns[index], ...branch.copies]);
-        return {
-          plan: setOperation(
-            plan.kind,
-            branches.map((branch) => branch.plan),
-            inputColumns,
-            [...plan.columns, ...copies],
-          ),
-          copies,
-        };
+        const inputs = branches.map((branch) => branch.plan);
+        return { plan: build.setOperation(plan.kind, inputs, inputColumns, [...plan.columns, ...copies]), copies };
       }
       default:
         return this.throughFirstInput(plan);
@@ -99,7 +66,7 @@ export class DomainPusher {
   }
 
   private isCorrelated(plan: Logical): boolean {
-    return outerColumns(plan).overlaps(ColumnSet.of(this.sources));
+    return derive.outerColumns(plan).overlaps(build.columnSet(this.sources));
   }
 
   private newCopies(): Column[] {
@@ -112,23 +79,24 @@ export class DomainPusher {
   }
 
   private throughFirstInput(original: Logical): Unnested {
-    const [first = fail("internalError", `cannot unnest a ${original.op}`), ...others] = original.inputs;
+    const [first, ...others] = original.inputs;
+    if (!first) throw new CascadesError("internalError", `cannot unnest a ${original.op}`);
     const { plan: input, copies } = this.push(first);
     // A nested apply now finds the outer values in its own left input, and is unnested in its turn.
-    const names = renaming(this.sources, copies);
-    const node = withInputs(renameInNode(original, names), [
+    const names = plans.renaming(this.sources, copies);
+    const node = build.withInputs(names.translateNode(original), [
       input,
-      ...others.map((other) => (this.isCorrelated(other) ? renameInPlan(other, names) : other)),
+      ...others.map((other) => (this.isCorrelated(other) ? names.translatePlan(other) : other)),
     ]);
     switch (node.op) {
       case "project":
-        return { plan: project(input, [...node.items, ...copies]), copies };
+        return { plan: build.project(input, [...node.items, ...copies]), copies };
       case "window":
         return { plan: { ...node, partitionBy: [...node.partitionBy, ...copies] }, copies };
       case "limit":
         return { plan: this.limitEach(node, copies), copies };
       case "aggregate": {
-        const grouped = aggregate(input, [...node.groupBy, ...copies], node.aggregates);
+        const grouped = build.aggregate(input, [...node.groupBy, ...copies], node.aggregates);
         if (node.groupBy.length > 0) return { plan: grouped, copies };
         const all = this.newDomain();
         return { ...all, plan: aggregatePerOuterRow(all.plan, grouped, agreeOn(all.copies, copies), this.factory) };
@@ -139,28 +107,26 @@ export class DomainPusher {
   }
 
   private limitEach({ inputs, order, offset, count }: Limit, partitionBy: readonly Column[]): Logical {
-    const numbered = numberRows(inputs[0], partitionBy, order, this.factory);
+    const numbered = build.numberRows(inputs[0], partitionBy, order, this.factory);
     const { column } = numbered.call;
-    const after = offset > 0 ? [compare(column, ">", literal(offset, "bigint"))] : [];
-    return filter(numbered, count === undefined ? after : [...after, compare(column, "<=", literal(offset + count, "bigint"))]);
+    const after = offset > 0 ? [build.compare(column, ">", build.literal(offset, "bigint"))] : [];
+    return build.filter(
+      numbered,
+      count === undefined ? after : [...after, build.compare(column, "<=", build.literal(offset + count, "bigint"))],
+    );
   }
 
   /** One side is enough if the other is the same for every outer value, and its unmatched rows are not kept. */
   private throughJoin(node: Join): Unnested {
     const [left, right] = node.inputs;
     if (node.kind !== "full" && !this.isCorrelated(right)) return this.throughFirstInput(node);
-    if (node.kind === "inner" && !this.isCorrelated(left)) return this.throughFirstInput(withInputs(node, [right, left]));
+    if (node.kind === "inner" && !this.isCorrelated(left)) return this.throughFirstInput(build.withInputs(node, [right, left]));
     const [first, second] = [this.push(left), this.push(right)];
-    const { on, mark } = renameInNode(node, renaming(this.sources, first.copies));
-    const plan = join(node.kind, first.plan, second.plan, [...agreeOn(first.copies, second.copies), ...on], mark);
+    const { on, mark } = plans.renaming(this.sources, first.copies).translateNode(node);
+    const plan = build.join(node.kind, first.plan, second.plan, [...agreeOn(first.copies, second.copies), ...on], mark);
     if (node.kind !== "full") return { plan, copies: first.copies };
     const copies = this.newCopies();
-    return {
-      plan: extend(
-        plan,
-        copies.map((column, index) => ({ column, value: coalesce([first.copies[index], second.copies[index]]) })),
-      ),
-      copies,
-    };
+    const items = copies.map((column, index) => ({ column, value: build.coalesce([first.copies[index], second.copies[index]]) }));
+    return { plan: build.extend(plan, items), copies };
   }
 }

@@ -1,12 +1,13 @@
 // The optimizer, in a web worker.
-import { build, derive, type PhysicalPlan, parseDatum, type TableSchema } from "../../algebra/index.js";
+import { type PhysicalPlan, parseDatum, type TableSchema } from "../../algebra/index.js";
 import { type Database, databaseFromFiles } from "../../database/index.js";
 import { type Actuals, execute, toQueryResult } from "../../executor/index.js";
-import { checkRuleShape, defineRule, JOIN_SPACES, match, type Rule } from "../../memo/index.js";
+import { checkRuleShape, JOIN_SPACES, type Rule } from "../../memo/index.js";
 import { checkRule } from "../../property-tests/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { ColumnTable } from "../../storage/index.js";
 import { CascadesError, fail, messageOf, once } from "../../support/index.js";
+import * as toolkit from "../../toolkit/index.js";
 import { pictureOf } from "../picture.js";
 import type { DatabaseFile, Failure, Methods, RowsFile } from "../protocol.js";
 
@@ -38,10 +39,10 @@ const withRows = once(async (): Promise<Database> => {
 
 /** The source is that of a plugin, so it can be pasted into a file as it is. */
 function ruleFrom(source: string): Rule {
-  const kit = { build, defineRule, derive, match };
   const body = source.replace(/^import\b[^;]*?"cascades-lab";?/m, "").replace(/^export default\b/m, "return");
+  // In a block, the code may use a name of the toolkit for something of its own.
   const rule =
-    new Function(...Object.keys(kit), body)(...Object.values(kit)) ??
+    new Function(...Object.keys(toolkit), `{${body}\n}`)(...Object.values(toolkit)) ??
     fail("invalidRule", "the code has no `export default defineRule(…)`");
   checkRuleShape(rule);
   return rule;

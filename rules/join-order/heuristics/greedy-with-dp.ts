@@ -1,6 +1,6 @@
 // For the largest joins (Neumann and Radke, 2018): greedy ordering decides which relations belong together, and
 // linearized DP then reorders each of its subtrees that is as large as DP can afford.
-import { sets } from "../../../algebra/index.js";
+import { relationSets as sets } from "../../../toolkit/index.js";
 import type { Tree } from "../spaces.js";
 import { linearizeTree } from "./linearized.js";
 import type { Edge, QueryTree, Unit } from "./query-tree.js";

@@ -1,5 +1,5 @@
 // Greedy operator ordering (Fegaras, 1998): always make the smallest join that can be made.
-import { type RelationSet, sets } from "../../../algebra/index.js";
+import { type RelationSet, relationSets as sets } from "../../../toolkit/index.js";
 import type { JoinGraph } from "../join-graph.js";
 import type { SubJoinSizes } from "../sizes.js";
 import { allowsJoin, type Shape, type Tree } from "../spaces.js";

@@ -1,12 +1,12 @@
 // Linearized dynamic programming (Neumann and Radke, 2018): the best bushy tree that keeps the relations in a good
 // left-deep order. Its sub-joins are stretches of that order, so it takes cubic time.
-import { type RelationSet, sets } from "../../../algebra/index.js";
-import { DEFAULT_CONSTANTS as per } from "../../../cost/index.js";
-import { getOrAdd } from "../../../support/index.js";
+import { defaultCosts, helpers, type RelationSet, relationSets as sets } from "../../../toolkit/index.js";
 import type { JoinGraph } from "../join-graph.js";
 import type { Space, Tree } from "../spaces.js";
 import { ikkbzOrders } from "./ikkbz.js";
 import type { Hanging, QueryTree } from "./query-tree.js";
+
+const per = defaultCosts.constants;
 
 /** The best order for left-deep trees need not be the best for bushy ones, so a few are tried. */
 const ORDERS_TRIED = { asSpace: 8, onQueryTree: 3 };
@@ -24,7 +24,7 @@ export function linearizedSpace(graph: JoinGraph, tree: QueryTree): Space {
         for (const prefix of prefixes) {
           const rest = sets.minus(stretch, prefix);
           if (graph.edges.isConnected(rest))
-            getOrAdd(sides, stretch, () => new Set()).add(sets.overlaps(prefix, sets.lowest(stretch)) ? prefix : rest);
+            helpers.getOrAdd(sides, stretch, () => new Set()).add(sets.overlaps(prefix, sets.lowest(stretch)) ? prefix : rest);
         }
         prefixes.push(stretch);
       }

@@ -1,6 +1,6 @@
 // The join graph cut down to a spanning tree, with a plain number for each size and selectivity. The heuristics for
 // large joins work on this: they look at far too many sets to ask the estimator about each.
-import { columnsOf, type RelationSet, sets } from "../../../algebra/index.js";
+import { derive, type RelationSet, relationSets as sets } from "../../../toolkit/index.js";
 import type { JoinGraph } from "../join-graph.js";
 import type { SubJoinSizes } from "../sizes.js";
 
@@ -27,7 +27,9 @@ export function queryTreeOf({ tree }: JoinGraph, sizes: SubJoinSizes): QueryTree
     const { rows, width } = sizes.sizeOf(set);
     return { set, logRows: Math.log(rows), width };
   });
-  const spans = tree.joins.flatMap(({ plan }) => plan.on.map((predicate) => sets.members(tree.ownersOf(columnsOf(predicate)))));
+  const spans = tree.joins.flatMap(({ plan }) =>
+    plan.on.map((predicate) => sets.members(tree.ownersOf(derive.columnsOf(predicate)))),
+  );
   const stated = spans
     .filter((span) => span.length === 2)
     .map(([a, b]): Edge => {

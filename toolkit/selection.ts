@@ -1,6 +1,7 @@
 import type { Rule } from "../memo/index.js";
 import { didYouMean, fail } from "../support/index.js";
 
+/** The rules that have this name or family. It is an error if there are none. */
 export function rulesNamed(rules: readonly Rule[], name: string): Rule[] {
   const found = rules.filter((rule) => rule.name === name || rule.family === name);
   const known = rules.flatMap((rule) => [rule.name, rule.family ?? rule.name]);
