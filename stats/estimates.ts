@@ -14,6 +14,7 @@ import {
   notDistinct,
   type Operator,
   outputColumns,
+  partsOf,
   type RelationSet,
   refersTo,
   type Scalar,
@@ -44,6 +45,9 @@ export class Estimates {
   private readonly paddedShares = new Map<Logical, Map<Logical, number>>();
   private readonly definitions = new Map<number, Logical>();
   private readonly columns: ColumnEstimates;
+  private readonly usesSynopses: boolean;
+  /** The other built-in estimator, once this one's `estimator` has called it. */
+  private other?: Estimates;
 
   constructor(
     private query: Logical,
@@ -52,7 +56,8 @@ export class Estimates {
     /** If the query is a part of another, the estimates for that one. */
     private readonly whole?: Estimates,
   ) {
-    this.columns = new ColumnEstimates(catalog, estimator?.usesSynopses ?? true, this, whole?.columns);
+    this.usesSynopses = estimator?.usesSynopses ?? true;
+    this.columns = new ColumnEstimates(catalog, this.usesSynopses, this, whole?.columns);
   }
 
   /** Takes note that the query has been normalized. */
@@ -62,6 +67,7 @@ export class Estimates {
     this.definitions.clear();
     this.knownRows.clear();
     this.paddedShares.clear();
+    this.other = undefined;
   }
 
   definitionOf(scan: WithScan): Logical | undefined {
@@ -95,7 +101,7 @@ export class Estimates {
     treeOf?: (subset: RelationSet) => Logical,
   ): ((subset: RelationSet) => number) | undefined {
     const usualRows = this.innerJoinSizes(inputs, predicates);
-    if (!this.estimator?.rows) return usualRows;
+    if (!this.asksEstimator) return usualRows;
     return (
       treeOf &&
       ((subset) => getOrAdd(this.knownRows, treeOf(subset), (tree) => this.estimatorsRows(tree, () => usualRows(subset))))
@@ -115,20 +121,42 @@ export class Estimates {
   }
 
   private estimatorsRows(node: Logical, usual: () => number): number {
-    const rows = this.askEstimator(node, usual);
+    const rows = this.asksEstimator ? this.askEstimator(node, usual) : undefined;
     if (rows === undefined) return usual();
     return rows >= 0
       ? clampRows(rows)
       : fail("invalidParameterValue", `estimator "${this.estimator?.name}" returned ${rows} for a ${node.op}`);
   }
 
+  /** A built-in estimator would only hand the question back, so it needs no plans built for it. */
+  private get asksEstimator(): boolean {
+    const rows = this.estimator?.rows;
+    return rows !== undefined && rows !== (this.usesSynopses ? synopsisEstimator : histogramEstimator).rows;
+  }
+
   private askEstimator(node: Logical, usual: () => number): number | undefined {
     const { estimator, query, catalog } = this;
+    const builtInRows = (plan: Logical, usesSynopses: boolean): number =>
+      plan === node && usesSynopses === this.usesSynopses ? usual() : this.builtInRows(plan, usesSynopses);
     try {
-      return estimator?.rows?.(node, { query, catalog, rows: (plan) => this.rows(plan), usual });
+      return estimator?.rows?.(node, { query, catalog, rows: (plan) => this.rows(plan), usual, builtInRows });
     } catch (error) {
       throw blamedOn(`estimator "${estimator?.name}"`, error);
     }
+  }
+
+  /** Like `usual()`, it estimates one operator from the rows that this query's estimator gives its inputs. */
+  private builtInRows(plan: Logical, usesSynopses: boolean): number {
+    if (plan.op === "group" || plan.op === "multi-join") return this.builtInRows(partsOf(plan)[0], usesSynopses);
+    if (usesSynopses === this.usesSynopses) return clampRows(this.usualRows(plan));
+    this.other ??= new Estimates(
+      this.query,
+      this.catalog,
+      { name: "inputs", usesSynopses, rows: (input) => this.rows(input) },
+      this,
+    );
+    for (const [domain, source] of this.columns.domainSources) this.other.columns.domainSources.set(domain, source);
+    return this.other.builtInRows(plan, usesSynopses);
   }
 
   private usualRows(node: Operator): number {
@@ -275,3 +303,20 @@ export class Estimates {
     return Math.min(rows, combinations);
   }
 }
+
+function builtInEstimator(name: string, usesSynopses: boolean): Estimator {
+  const estimator: Estimator = {
+    name,
+    usesSynopses,
+    // A context that a caller has made by hand has no estimates behind it.
+    rows: (plan, { builtInRows, query, catalog }) =>
+      builtInRows?.(plan, usesSynopses) ?? new Estimates(query, catalog, estimator).rows(plan),
+  };
+  return estimator;
+}
+
+/** The textbook's: histograms and common values, with columns taken to be independent. Another estimator may call its `rows`. */
+export const histogramEstimator = builtInEstimator("histogram", false);
+
+/** The default. It sees correlation between columns in a sample, and skew in join keys in their buckets. */
+export const synopsisEstimator = builtInEstimator("synopsis", true);

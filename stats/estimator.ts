@@ -8,6 +8,8 @@ export interface EstimationContext {
   rows(plan: Logical): number;
   /** What the built-in estimator says about the plan in question. */
   usual(): number;
+  /** @internal What the built-in estimator says about any plan, with or without synopses. */
+  builtInRows?(plan: Logical, usesSynopses: boolean): number;
 }
 
 /**
@@ -18,12 +20,6 @@ export interface Estimator {
   readonly name: string;
   /** Returning undefined leaves the plan to the built-in estimator. */
   rows?(plan: Logical, context: EstimationContext): number | undefined;
-  /** Whether the built-in estimator uses samples and key buckets where tables have them. By default it does. */
+  /** Whether `usual()`, and so a plan left to it, uses samples and key buckets where tables have them. By default it does. */
   readonly usesSynopses?: boolean;
 }
-
-/** The textbook's: histograms and common values, with columns taken to be independent. */
-export const histogramEstimator: Estimator = { name: "histogram", usesSynopses: false };
-
-/** The default. It sees correlation between columns in a sample, and skew in join keys in their buckets. */
-export const synopsisEstimator: Estimator = { name: "synopsis", usesSynopses: true };

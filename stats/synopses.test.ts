@@ -44,6 +44,27 @@ test.each(CORRELATED)("the synopses see what histograms miss in %s", (from) => {
 });
 
 test.each([
+  ...CORRELATED,
+  "member LEFT JOIN post ON id = member_id WHERE words IS NULL",
+  "member m WHERE id < (SELECT count(*) FROM post WHERE member_id < m.town)",
+])("an estimator that calls a built-in one gets its estimate for %s", (from) => {
+  for (const [inner, usesSynopses] of [
+    [histogramEstimator, true],
+    [histogramEstimator, false],
+    [synopsisEstimator, false],
+  ]) {
+    const estimator = { name: "wrapper", usesSynopses, rows: (plan, context) => inner.rows(plan, context) };
+    expect(estimate(from, { estimator }) / estimate(from, { estimator: inner })).toBeCloseTo(1, 6);
+  }
+});
+
+test("the histogram estimator can be called outside a search", () => {
+  const query = db.bind(`SELECT * FROM ${CORRELATED[0]}`);
+  const rows = histogramEstimator.rows(query, { query, catalog: db.catalog });
+  expect(rows).toBeCloseTo(estimate(CORRELATED[0], { estimator: histogramEstimator }));
+});
+
+test.each([
   "member WHERE EXISTS (SELECT FROM post WHERE member_id = id AND words >= 100)",
   "member WHERE NOT EXISTS (SELECT FROM post WHERE member_id = id)",
   "member LEFT JOIN post ON id = member_id WHERE words IS NULL",
