@@ -1,5 +1,6 @@
 import type { JoinKind, Logical, Operator, SetOperation } from "../algebra/index.js";
-import { checkedJoinKind } from "../algebra/index.js";
+import { checkedJoinKind, JOIN_KINDS } from "../algebra/index.js";
+import { didYouMean } from "../support/index.js";
 
 type Op = Operator["op"];
 type Kind = JoinKind | SetOperation["kind"];
@@ -45,27 +46,81 @@ function binary<O extends Op>(...ops: O[]) {
 
 /** Builds patterns, such as `match.filter(match.join("left"))`. An input or kind that is left out matches all. */
 export const match = {
+  /** Any plan. In the memo, an input that it matches is a reference to a group. */
   any: (): Pattern => ANY,
   /** Any of several operators, whatever their inputs. */
   oneOf: <O extends Op>(...ops: O[]): Pattern<Node<O>> => ({ ops, inputs: [] }),
+  /** A table. */
   scan: leaf("scan"),
+  /** Rows that are written out, or none. */
   values: leaf("values"),
+  /** WHERE or HAVING. */
   filter: unary("filter"),
+  /** An operator that computes or drops columns. */
   project: unary("project"),
+  /** GROUP BY, DISTINCT, or aggregates of all rows. */
   aggregate: unary("aggregate"),
+  /** One call of a window function. */
   window: unary("window"),
+  /** LIMIT or OFFSET, with its order. */
   limit: unary("limit"),
+  /** The root, for a rule that works on the whole query. */
   output: unary("output"),
+  /** A join of one kind or of several, as in `match.join(["semi", "anti"], match.scan())`. */
   join: binary("join"),
+  /** A join whose right input runs for each left row, as a correlated subquery does. */
   apply: binary("apply"),
   /** A join, an apply or a domain join. */
   joinLike: binary("join", "apply", "domain-join"),
+  /** UNION, INTERSECT or EXCEPT, whatever its inputs. */
   setOperation: (kind?: SetOperation["kind"]): Pattern<SetOperation> => ({
     ops: ["set-operation"],
     kinds: kind && [kind],
     inputs: [],
   }),
 };
+
+/** A right input that runs for each left row has no rows of its own to preserve. */
+const DEPENDENT_KINDS = JOIN_KINDS.filter((kind) => kind !== "full");
+
+/** The most inputs that each operator has, and its kinds. */
+const SHAPES: Record<Op, { readonly inputs: number; readonly kinds?: readonly Kind[] }> = {
+  scan: { inputs: 0 },
+  values: { inputs: 0 },
+  domain: { inputs: 0 },
+  "with-scan": { inputs: 0 },
+  fetch: { inputs: 1 },
+  filter: { inputs: 1 },
+  project: { inputs: 1 },
+  aggregate: { inputs: 1 },
+  window: { inputs: 1 },
+  limit: { inputs: 1 },
+  output: { inputs: 1 },
+  with: { inputs: 2 },
+  join: { inputs: 2, kinds: JOIN_KINDS },
+  apply: { inputs: 2, kinds: DEPENDENT_KINDS },
+  "domain-join": { inputs: 2, kinds: DEPENDENT_KINDS },
+  "set-operation": { inputs: Infinity, kinds: ["union", "intersect", "except"] },
+};
+
+/** Why no plan can match a pattern, if none can. */
+export function whyNeverMatches({ ops, kinds, inputs }: Pattern, isRoot = true): string | undefined {
+  const ofInputs = inputs.map((input) => whyNeverMatches(input, false)).find(Boolean);
+  if (ofInputs || !ops) return ofInputs;
+  if (ops.length === 0 || kinds?.length === 0) return `its list of ${ops.length === 0 ? "operators" : "kinds"} is empty`;
+  for (const op of ops)
+    if (!Object.hasOwn(SHAPES, op)) return `there is no operator "${op}"${didYouMean(String(op), Object.keys(SHAPES))}`;
+  const objections = ops.map((op) => {
+    const shape = SHAPES[op];
+    if (op === "output" && !isRoot) return `"output" is the root of a query, and never an input`;
+    if (inputs.length > shape.inputs)
+      return `"${op}" has ${shape.inputs} input${shape.inputs === 1 ? "" : "s"}, not ${inputs.length}`;
+    return kinds && !kinds.some((kind) => shape.kinds?.includes(kind))
+      ? `"${op}" is never of the kind ${kinds.join(" or ")}`
+      : undefined;
+  });
+  return objections.every(Boolean) ? objections.join("; ") : undefined;
+}
 
 /** Whether a pattern accepts a node, leaving its inputs aside. */
 export function matchesRoot({ ops, kinds }: Pattern, node: { readonly op: Logical["op"]; readonly kind?: Kind }): boolean {

@@ -14,10 +14,10 @@ import type {
 } from "../algebra/index.js";
 import type { CostModel } from "../cost/index.js";
 import type { Estimates } from "../stats/index.js";
-import { callback, validate } from "../support/index.js";
+import { callback, fail, validate } from "../support/index.js";
 import type { Budget } from "./budget.js";
 import type { JoinTrees } from "./joins/join-trees.js";
-import type { Pattern } from "./pattern.js";
+import { type Pattern, whyNeverMatches } from "./pattern.js";
 
 export const JOIN_SPACES = ["auto", "bushy", "zig-zag", "left-deep", "right-deep"] as const;
 export type JoinSpace = (typeof JOIN_SPACES)[number];
@@ -50,9 +50,11 @@ export interface Shortcut {
   readonly costPerRow: number;
 }
 
+/** What a rule may know and do, beyond its match. */
 export interface RuleContext {
   /** Makes columns with fresh ids. */
   readonly columns: ColumnFactory;
+  /** Rows and sizes, under the query's estimator. */
   readonly estimates: Pick<Estimates, "rows" | "size" | "subJoinRows" | "tableRows" | "rowsPerKey">;
   readonly catalog: Catalog;
   readonly joinSpace: JoinSpace;
@@ -168,12 +170,17 @@ export function runsItsInputs(rule: Rule): boolean {
   return rule.joinFloorShare !== undefined;
 }
 
+const names = z.array(z.string()).optional();
+const patternFormat: z.ZodType = z.looseObject(
+  { ops: names, kinds: names, inputs: z.array(z.lazy(() => patternFormat)) },
+  "expected a pattern made with `match`",
+);
 const common = {
   name: z.string().min(1),
   family: z.string().optional(),
   identity: z.string().optional(),
   condition: z.string().optional(),
-  pattern: z.looseObject({ inputs: z.array(z.unknown()) }, "expected a pattern made with `match`"),
+  pattern: patternFormat,
   required: z.boolean().optional(),
   promise: z.number().optional(),
   worthTrying: callback().optional(),
@@ -201,14 +208,28 @@ const checked = new WeakSet<object>();
 export function checkRuleShape(rule: Rule): void {
   if (checked.has(rule)) return;
   validate(ruleFormat, rule, typeof rule?.name === "string" ? `rule "${rule.name}"` : "rule");
+  const reason = whyNeverMatches(rule.pattern);
+  if (reason) fail("invalidParameterValue", `the pattern of rule "${rule.name}" can never match: ${reason}`);
   checked.add(rule);
 }
 
 type WithOptionalPhase<R extends Pick<Rule, "phase">> = Omit<R, "phase"> & Partial<Pick<R, "phase">>;
 
-/** Checks a rule, and types its function's argument by its pattern. A rewrite's phase defaults to `explore`. */
+/** The kind of rule that an object with these keys is meant to be. The last branch is never taken, but infers `Key`. */
+type MeantAs<Match extends Logical, Key extends PropertyKey> = "implement" extends Key
+  ? WithOptionalPhase<ImplementationRule<Match>>
+  : [Key] extends [PropertyKey]
+    ? WithOptionalPhase<RewriteRule<Match>>
+    : { [K in Key]: unknown };
+
+/** Checks a rewrite rule, and types the argument of `rewrite` by the pattern. The phase defaults to `explore`. */
 export function defineRule<Match extends Logical>(rule: WithOptionalPhase<RewriteRule<Match>>): RewriteRule;
+/** Checks an implementation rule, and types the argument of `implement` by the pattern. */
 export function defineRule<Match extends Logical>(rule: WithOptionalPhase<ImplementationRule<Match>>): ImplementationRule;
+/** Checks a rule of either kind, such as a changed copy of a built-in one. */
+export function defineRule(rule: Rule): Rule;
+/** For error messages. Of four overloads TypeScript explains only the last, so this one picks the kind that was meant. */
+export function defineRule<Match extends Logical, Key extends PropertyKey>(rule: MeantAs<Match, Key>): Rule;
 export function defineRule(definition: WithOptionalPhase<RewriteRule> | WithOptionalPhase<ImplementationRule>): Rule {
   const rule = { phase: "implement" in definition ? "implement" : "explore", ...definition } as Rule;
   checkRuleShape(rule);

@@ -63,7 +63,7 @@ export interface Project extends Unary<"project"> {
  */
 export type JoinKind = "inner" | "left" | "full" | "semi" | "anti" | "single" | "mark";
 
-const JOIN_KINDS: readonly JoinKind[] = ["inner", "left", "full", "semi", "anti", "single", "mark"];
+export const JOIN_KINDS: readonly JoinKind[] = ["inner", "left", "full", "semi", "anti", "single", "mark"];
 
 /** For a kind that a user has written. */
 export function checkedJoinKind(kind: JoinKind): JoinKind {
