@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import * as a from "../algebra/index.js";
 import { defineRule, match as m } from "../memo/index.js";
 import { checkRule } from "../property-tests/index.js";
+import { partition } from "../support/index.js";
 
 const within = (scalar, plan) => a.columnsOf(scalar).isSubsetOf(a.outputColumns(plan));
 const allWithin = (scalars, plan) => scalars.every((scalar) => within(scalar, plan));
@@ -17,7 +18,7 @@ const filterInto =
   ({ predicates, inputs: [node] }) =>
     allWithin(predicates, node.inputs[side]) && setInput(node, side, a.filter(node.inputs[side], predicates));
 const conditionInto = (side) => (join) => {
-  const [pushed, on] = a.partition(join.on, (predicate) => within(predicate, join.inputs[side]));
+  const [pushed, on] = partition(join.on, (predicate) => within(predicate, join.inputs[side]));
   return pushed.length > 0 && setInput({ ...join, on }, side, a.filter(join.inputs[side], pushed));
 };
 const limitIntoLeft = (node) => {
@@ -98,7 +99,10 @@ const WRONG_RULES = {
     m.aggregate(m.scan()),
     (node) => isDistinct(node) && node.groupBy.some(({ name }) => name === "d") && a.project(node.inputs[0], node.groupBy),
   ],
-  "an aggregate of nothing is nothing": [m.aggregate(m.values()), (node) => a.isEmpty(node.inputs[0]) && a.emptyLike(node)],
+  "an aggregate of nothing is nothing": [
+    m.aggregate(m.values()),
+    (node) => node.inputs[0].tuples.length === 0 && a.emptyLike(node),
+  ],
   "IS NULL is false of any column": [m.filter(), everywhere((part) => (isNullTest(part) ? a.FALSE : part))],
   "IS NOT DISTINCT FROM is =": [
     m.join(),

@@ -14,6 +14,7 @@ const SPREADS = ["var_samp", "var_pop", "stddev_samp", "stddev_pop"] as const;
 const AGGREGATE_NAMES = ["count", "sum", "avg", "min", "max", "bool_and", "bool_or", ...SPREADS] as const;
 /** SQL cannot name the last three. Two finish a count or a sum that was computed in parts, and one joins texts in their order. */
 export const ALL_AGGREGATE_NAMES = [...AGGREGATE_NAMES, "add_counts", "add_sums", "concat_sorted"] as const;
+/** The aggregates of SQL, and those that combine their partial results. */
 export type AggregateName = (typeof ALL_AGGREGATE_NAMES)[number];
 
 export function isAggregateName(name: string): name is AggregateName {

@@ -19,6 +19,7 @@ export function dependsOnValueAlone(scalar: Scalar): boolean {
   return scalar.kind !== "subquery" && !isVolatileCall(scalar) && scalar.args.every(isSafe);
 }
 
+/** Columns that are all equal to each other. */
 export type EqualityClass = readonly Column[];
 
 /** Unites the classes that share a column. Members are in order of their ids. */

@@ -25,6 +25,7 @@ export interface Column extends Node<"column", None> {
   readonly paddedLength?: number;
 }
 
+/** A constant. Its value is in the engine's form: a date is a day number. */
 export interface Literal extends Node<"literal", None> {
   readonly value: Datum;
 }
@@ -34,6 +35,7 @@ export interface Parameter extends Node<"parameter", None> {
   readonly number: number;
 }
 
+/** All but the last yield NULL if either side is NULL. */
 export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "is not distinct from";
 
 /** Both sides have the same representation; the binder casts them if need be. */
@@ -67,6 +69,7 @@ export interface Subquery extends Node<"subquery"> {
   readonly plan: Logical;
 }
 
+/** An expression. Its `kind` says which, and its operands are in `args`. */
 export type Scalar =
   | Column
   | Literal
