@@ -1,4 +1,3 @@
-export { allowancesFor } from "./budget.js";
 export { type JoinTrees, setsOf } from "./joins/join-trees.js";
 export * from "./operators.js";
 export { runOptimizer } from "./optimize.js";

@@ -202,3 +202,31 @@ describe("one that no plan can spell out", () => {
     expect(checkRule(algorithm).report).toMatch(/operator "count-up", give it `randomSettings`, or pass `plans`/);
   });
 });
+
+test("a test that its input has passed is not taken to hold above it", () => {
+  const orZero = defineLogicalOperator({
+    name: "zeroes",
+    inputs: 1,
+    rows: ([rows]) => rows,
+    evaluate: ([rows], { zeroed }) => rows.map(() => new Map([[zeroed.id, 0]])),
+    keptColumns: (_, { zeroed }) => [zeroed],
+  });
+  const { columns, scan, id } = hotels();
+  const zeroes = orZero.create([build.filter(scan, [build.compare(id, ">", build.literal(5))])], { zeroed: id });
+  const zero = columns.create("zero", "integer");
+  const query = build.join("inner", zeroes, build.values([zero], [[build.literal(0)], [build.literal(1)]]), [
+    build.equals(id, zero),
+  ]);
+  const algorithm = definePhysicalOperator({
+    name: "zeroer",
+    pattern: orZero.match(),
+    settings: (node) => node.settings,
+    cost: () => 1,
+    execute: (inputs, settings) =>
+      zeroes.definition.evaluate(
+        inputs.map((rows) => [...rows]),
+        settings,
+      ),
+  });
+  expect(db.query(query, { plugins: [algorithm] }).rows).toEqual([[0, 0]]);
+});

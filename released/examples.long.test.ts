@@ -1,4 +1,4 @@
-// examples/ here is a copy of the first release's, and is never edited.
+// examples/ here is a copy of those of the first release that use only its public API, and is never edited.
 import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { transformSync } from "esbuild";

@@ -1,6 +1,5 @@
 // A user's logical operator needs no algorithm of its own, if it has a meaning.
-import { expansionOf } from "../algebra/index.js";
-import { defineRule, match } from "../memo/index.js";
+import { defineRule, match, plans } from "../toolkit/index.js";
 
 export const expandOperator = defineRule({
   name: "ExpandOperator",
@@ -9,5 +8,5 @@ export const expandOperator = defineRule({
   condition: "Its definition has a `meaning`.",
   required: true,
   pattern: match.oneOf("extension"),
-  rewrite: (node, { columns }) => node.definition.meaning && expansionOf(node, columns),
+  rewrite: (node, { columns }) => node.definition.meaning && plans.expand(node, columns),
 });

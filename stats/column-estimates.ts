@@ -23,12 +23,12 @@ import {
   type WithScan,
 } from "../algebra/index.js";
 import { fail, getOrAdd, once, sum } from "../support/index.js";
-import { type Distribution, type Distributions, GUESS, UNKNOWN } from "./distribution.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
-import { distributionOf, selectivityOfAll } from "./selectivity.js";
+import { selectivityOfAll, spreadOf } from "./selectivity.js";
 import type { SurvivingKeys } from "./surviving-keys.js";
+import { GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
-const CONSTANT: Distribution = { distinct: 1, nullFraction: 0 };
+const CONSTANT: ValueSpread = { distinct: 1, nullFraction: 0 };
 /** By a table's statistics, since with no filter it is the same for every query. */
 const wholeSamples = new WeakMap<object, FilteredSample>();
 
@@ -57,7 +57,7 @@ interface RowEstimates {
 export class ColumnEstimates {
   /** By the id of a domain, the plan whose values fill it, since the domain's leaves do not know it. */
   readonly domainSources = new Map<number, Logical>();
-  private readonly known = new Map<Logical, Map<number, Distribution>>();
+  private readonly known = new Map<Logical, Map<number, ValueSpread>>();
   private readonly samples: Map<readonly Scalar[], FilteredSample>;
 
   constructor(
@@ -74,8 +74,8 @@ export class ColumnEstimates {
     return Math.max(1, this.catalog.statistics(table.name)?.rows ?? GUESS.tableRows);
   }
 
-  of(plan: Logical): Distributions {
-    return (column) => (outputColumns(plan).has(column) ? this.distribution(plan, column) : CONSTANT);
+  of(plan: Logical): Spreads {
+    return (column) => (outputColumns(plan).has(column) ? this.spread(plan, column) : CONSTANT);
   }
 
   selectivity(input: Logical, predicates: readonly Scalar[]): number {
@@ -109,7 +109,7 @@ export class ColumnEstimates {
   }
 
   /** Follows a column down to where it is made. Joins are taken to leave its spread as it was, but for their NULLs. */
-  private distribution(plan: Logical, column: Column): Distribution {
+  private spread(plan: Logical, column: Column): ValueSpread {
     let [node, present] = [plan, 1];
     for (;;) {
       const passesItOn = node.op !== "filter" && node.op !== "aggregate";
@@ -126,7 +126,7 @@ export class ColumnEstimates {
     return present === 1 ? made : padded(made, present);
   }
 
-  private madeBy(node: Logical, column: Column): Distribution {
+  private madeBy(node: Logical, column: Column): ValueSpread {
     switch (node.op) {
       case "scan":
         return column.id === node.rowId?.id ? { nullFraction: 0, distinct: this.tableRows(node) } : this.stored(node, column);
@@ -134,7 +134,7 @@ export class ColumnEstimates {
         return this.filtered(node.inputs[0], node.predicates, column);
       case "project": {
         const value = node.items.find((item) => item.column.id === column.id)?.value;
-        return value ? distributionOf(value, this.of(node.inputs[0])) : UNKNOWN;
+        return value ? spreadOf(value, this.of(node.inputs[0])) : UNKNOWN;
       }
       case "domain": {
         const source = this.domainSources.get(node.domain);
@@ -159,7 +159,7 @@ export class ColumnEstimates {
     return { nullFraction, distinct: column.type === "boolean" ? 2 : Math.max(1, this.estimates.rows(node)) };
   }
 
-  private stored(scan: Scan, { id }: Column): Distribution {
+  private stored(scan: Scan, { id }: Column): ValueSpread {
     const column = scan.columns.find((candidate) => candidate.id === id) ?? fail("internalError", `the scan has no column ${id}`);
     const rows = this.tableRows(scan);
     const statistics = this.catalog.statistics(scan.table.name)?.column(column.name);
@@ -177,8 +177,8 @@ export class ColumnEstimates {
   }
 
   /** Only predicates on the column itself are taken to remove some of its values. */
-  private filtered(input: Logical, predicates: readonly Scalar[], column: Column): Distribution {
-    const before = this.distribution(input, column);
+  private filtered(input: Logical, predicates: readonly Scalar[], column: Column): ValueSpread {
+    const before = this.spread(input, column);
     const only = ColumnSet.of([column]);
     const own = predicates.filter((predicate) => columnsOf(predicate).equals(only));
     // A test of the key itself picks keys within buckets, and its partners get the same test.
@@ -199,8 +199,8 @@ export class ColumnEstimates {
   }
 
   /** Grouping evens out frequencies. A column that tells the groups apart by itself has each of its keys once. */
-  private grouped({ groupBy, inputs: [input] }: Aggregate, column: Column): Distribution {
-    const spread = this.distribution(input, column);
+  private grouped({ groupBy, inputs: [input] }: Aggregate, column: Column): ValueSpread {
+    const spread = this.spread(input, column);
     const buckets = once((): BucketShares | undefined => {
       const before = spread.buckets?.();
       if (!before || !ColumnSet.of(groupBy).isSubsetOf(determinedColumns(ColumnSet.of([column]), input))) return before;
@@ -212,7 +212,7 @@ export class ColumnEstimates {
   }
 
   /** The inputs of a union are taken to share half the values that they could share. */
-  private combined({ kind, inputs, inputColumns }: SetOperation, position: number): Distribution {
+  private combined({ kind, inputs, inputColumns }: SetOperation, position: number): ValueSpread {
     const parts = inputs.map((input, at) => ({
       rows: this.estimates.rows(input),
       spread: this.of(input)(inputColumns[at][position]),
@@ -226,7 +226,7 @@ export class ColumnEstimates {
   }
 }
 
-function padded(spread: Distribution, present: number): Distribution {
+function padded(spread: ValueSpread, present: number): ValueSpread {
   return {
     ...spread,
     nullFraction: 1 - present * (1 - spread.nullFraction),

@@ -15,6 +15,7 @@ import {
   notDistinct,
   type Operator,
   outputColumns,
+  partsOf,
   type RelationSet,
   refersTo,
   type Scalar,
@@ -29,11 +30,11 @@ import {
 import { blamedOn, fail, foldTree, getOrAdd, nodesOf, sum } from "../support/index.js";
 import { commonBuckets, shareMatched } from "./bucket-joins.js";
 import { ColumnEstimates } from "./column-estimates.js";
-import { GUESS } from "./distribution.js";
 import type { Estimator } from "./estimator.js";
 import { clampRows, innerJoinSizes, type JoinInput } from "./inner-joins.js";
-import { distributionOf } from "./selectivity.js";
+import { spreadOf } from "./selectivity.js";
 import { type SurvivingKeys, survivingKeys } from "./surviving-keys.js";
+import { GUESS } from "./value-spread.js";
 
 const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
 /** Statistics cannot show that every row has a match, so an anti join is never expected to be quite empty. */
@@ -54,6 +55,9 @@ export class Estimates {
   private readonly paddedShares = new Map<Logical, Map<Logical, number>>();
   private readonly definitions = new Map<number, Logical>();
   private readonly columns: ColumnEstimates;
+  private readonly usesSynopses: boolean;
+  /** The other built-in estimator, once this one's `estimator` has called it. */
+  private other?: Estimates;
 
   constructor(
     private query: Logical,
@@ -62,7 +66,8 @@ export class Estimates {
     /** If the query is a part of another, the estimates for that one. */
     private readonly whole?: Estimates,
   ) {
-    this.columns = new ColumnEstimates(catalog, estimator?.usesSynopses ?? true, this, whole?.columns);
+    this.usesSynopses = estimator?.usesSynopses ?? true;
+    this.columns = new ColumnEstimates(catalog, this.usesSynopses, this, whole?.columns);
   }
 
   /** Takes note that the query has been normalized. */
@@ -72,6 +77,7 @@ export class Estimates {
     this.definitions.clear();
     this.knownRows.clear();
     this.paddedShares.clear();
+    this.other = undefined;
   }
 
   definitionOf(scan: WithScan): Logical | undefined {
@@ -105,7 +111,7 @@ export class Estimates {
     treeOf?: (subset: RelationSet) => Logical,
   ): ((subset: RelationSet) => number) | undefined {
     const usualRows = this.innerJoinSizes(inputs, predicates);
-    if (!this.estimator?.rows) return usualRows;
+    if (!this.asksEstimator) return usualRows;
     return (
       treeOf &&
       ((subset) => getOrAdd(this.knownRows, treeOf(subset), (tree) => this.estimatorsRows(tree, () => usualRows(subset))))
@@ -125,20 +131,42 @@ export class Estimates {
   }
 
   private estimatorsRows(node: Logical, usual: () => number): number {
-    const rows = this.askEstimator(node, usual);
+    const rows = this.asksEstimator ? this.askEstimator(node, usual) : undefined;
     if (rows === undefined) return usual();
     return rows >= 0
       ? clampRows(rows)
       : fail("invalidParameterValue", `estimator "${this.estimator?.name}" returned ${rows} for a ${node.op}`);
   }
 
+  /** A built-in estimator would only hand the question back, so it needs no plans built for it. */
+  private get asksEstimator(): boolean {
+    const rows = this.estimator?.rows;
+    return rows !== undefined && rows !== (this.usesSynopses ? synopsisEstimator : histogramEstimator).rows;
+  }
+
   private askEstimator(node: Logical, usual: () => number): number | undefined {
     const { estimator, query, catalog } = this;
+    const builtInRows = (plan: Logical, usesSynopses: boolean): number =>
+      plan === node && usesSynopses === this.usesSynopses ? usual() : this.builtInRows(plan, usesSynopses);
     try {
-      return estimator?.rows?.(node, { query, catalog, rows: (plan) => this.rows(plan), usual });
+      return estimator?.rows?.(node, { query, catalog, rows: (plan) => this.rows(plan), usual, builtInRows });
     } catch (error) {
       throw blamedOn(`estimator "${estimator?.name}"`, error);
     }
+  }
+
+  /** Like `usual()`, it estimates one operator from the rows that this query's estimator gives its inputs. */
+  private builtInRows(plan: Logical, usesSynopses: boolean): number {
+    if (plan.op === "group" || plan.op === "multi-join") return this.builtInRows(partsOf(plan)[0], usesSynopses);
+    if (usesSynopses === this.usesSynopses) return clampRows(this.usualRows(plan));
+    this.other ??= new Estimates(
+      this.query,
+      this.catalog,
+      { name: "inputs", usesSynopses, rows: (input) => this.rows(input) },
+      this,
+    );
+    for (const [domain, source] of this.columns.domainSources) this.other.columns.domainSources.set(domain, source);
+    return this.other.builtInRows(plan, usesSynopses);
   }
 
   private usualRows(node: Operator): number {
@@ -223,7 +251,7 @@ export class Estimates {
     return inputs.map((input) => ({
       rows: this.rows(input),
       columns: outputColumns(input),
-      distributions: this.columns.of(input),
+      spreads: this.columns.of(input),
     }));
   }
 
@@ -270,7 +298,7 @@ export class Estimates {
   private containment(own: Logical, other: Logical, predicate: Scalar): number {
     if (predicate.kind !== "compare" || (predicate.operator !== "=" && predicate.operator !== "is not distinct from")) return 1;
     const sides = refersTo(predicate.args[0], own) ? predicate.args : predicate.args.toReversed();
-    const [mine, theirs] = [own, other].map((plan, at) => distributionOf(sides[at], this.columns.of(plan)));
+    const [mine, theirs] = [own, other].map((plan, at) => spreadOf(sides[at], this.columns.of(plan)));
     const buckets = commonBuckets([mine, theirs]);
     if (buckets) return shareMatched(buckets[0], buckets[1], this.rows(other));
     const present = predicate.operator === "=" ? 1 - mine.nullFraction : 1;
@@ -290,3 +318,20 @@ export class Estimates {
     return Math.min(rows, combinations);
   }
 }
+
+function builtInEstimator(name: string, usesSynopses: boolean): Estimator {
+  const estimator: Estimator = {
+    name,
+    usesSynopses,
+    // A context that a caller has made by hand has no estimates behind it.
+    rows: (plan, { builtInRows, query, catalog }) =>
+      builtInRows?.(plan, usesSynopses) ?? new Estimates(query, catalog, estimator).rows(plan),
+  };
+  return estimator;
+}
+
+/** The textbook's: histograms and common values, with columns taken to be independent. Another estimator may call its `rows`. */
+export const histogramEstimator = builtInEstimator("histogram", false);
+
+/** The default. It sees correlation between columns in a sample, and skew in join keys in their buckets. */
+export const synopsisEstimator = builtInEstimator("synopsis", true);

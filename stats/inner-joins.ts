@@ -15,13 +15,13 @@ import {
 } from "../algebra/index.js";
 import { flatMap, getOrAdd } from "../support/index.js";
 import { commonBuckets, correlationOf, type Link } from "./bucket-joins.js";
-import { type Distribution, type Distributions, logChanceAllEqual } from "./distribution.js";
 import { selectivity } from "./selectivity.js";
+import { logChanceAllEqual, type Spreads, type ValueSpread } from "./value-spread.js";
 
 export interface JoinInput {
   readonly rows: number;
   readonly columns: ColumnSet;
-  readonly distributions: Distributions;
+  readonly spreads: Spreads;
 }
 
 /** No estimate is zero or infinite, so that plans above it still differ in cost. */
@@ -37,7 +37,7 @@ interface Factor {
 
 interface Member {
   readonly input: RelationSet;
-  readonly distribution: Distribution;
+  readonly distribution: ValueSpread;
 }
 
 const logOf = (fraction: number): number => Math.log(Math.max(fraction, 1e-12));
@@ -49,14 +49,13 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
   const owners = new Map<number, number>();
   /** Negative for a column of an enclosing query, which is a constant here. */
   const ownerOf = (id: number): number => getOrAdd(owners, id, () => inputs.findIndex(({ columns }) => columns.has({ id })));
-  const distributions: Distributions = (column) =>
-    inputs[ownerOf(column.id)]?.distributions(column) ?? { distinct: 1, nullFraction: 0 };
+  const spreads: Spreads = (column) => inputs[ownerOf(column.id)]?.spreads(column) ?? { distinct: 1, nullFraction: 0 };
   const inputsOf = (columns: ColumnSet): RelationSet =>
     [...columns].reduce((all, id) => sets.union(all, singletons[ownerOf(id)] ?? none), none);
   const joinsTwoInputs = (predicate: Scalar): boolean => equatedColumns(predicate)?.every(({ id }) => ownerOf(id) >= 0) ?? false;
   const memberFor = (column: Column): Member => ({
     input: inputsOf(ColumnSet.of([column])),
-    distribution: distributions(column),
+    distribution: spreads(column),
   });
 
   const classes = mergeClasses(equalitiesIn(predicates.filter(joinsTwoInputs))).map((columns) => {
@@ -69,7 +68,7 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
   });
   const factors = predicates
     .filter((predicate) => !joinsTwoInputs(predicate))
-    .map((predicate): Factor => ({ inputs: inputsOf(columnsOf(predicate)), log: logOf(selectivity(predicate, distributions)) }));
+    .map((predicate): Factor => ({ inputs: inputsOf(columnsOf(predicate)), log: logOf(selectivity(predicate, spreads)) }));
   const logRows = inputs.map(({ rows }) => Math.log(rows));
   const keys = compositeKeys(classes.map(({ members }) => members));
 

@@ -1,25 +1,17 @@
 // The fraction of rows that predicates keep. Different columns are taken to be independent.
 import { type Comparison, columnsOf, mirror, type PresentDatum, type Scalar } from "../algebra/index.js";
 import { getOrAdd, sum } from "../support/index.js";
-import {
-  type Distribution,
-  type Distributions,
-  fractionBelow,
-  fractionEqual,
-  fractionLike,
-  GUESS,
-  UNKNOWN,
-} from "./distribution.js";
+import { fractionBelow, fractionEqual, fractionLike, GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
 /** An expression of one column is taken to have as many values as the column, though other ones. */
-export function distributionOf(scalar: Scalar, distributions: Distributions): Distribution {
-  if (scalar.kind === "column") return distributions(scalar);
+export function spreadOf(scalar: Scalar, spreads: Spreads): ValueSpread {
+  if (scalar.kind === "column") return spreads(scalar);
   if (scalar.kind === "literal") return { distinct: 1, nullFraction: scalar.value === null ? 1 : 0 };
   if (scalar.kind === "parameter") return { distinct: 1, nullFraction: 0 };
   if (scalar.type === "boolean") return { distinct: 2, nullFraction: 0 };
   const varying = scalar.args.filter((arg) => !columnsOf(arg).isEmpty);
   if (varying.length !== 1) return UNKNOWN;
-  const { distinct, nullFraction } = distributionOf(varying[0], distributions);
+  const { distinct, nullFraction } = spreadOf(varying[0], spreads);
   return { distinct, nullFraction: scalar.kind === "coalesce" ? 0 : nullFraction };
 }
 
@@ -32,16 +24,16 @@ function constantOf(scalar: Scalar): PresentDatum | undefined {
   return scalar.kind === "literal" ? (scalar.value ?? undefined) : undefined;
 }
 
-export function selectivityOfAll(predicates: readonly Scalar[], distributions: Distributions): number {
+export function selectivityOfAll(predicates: readonly Scalar[], spreads: Spreads): number {
   // Bounds on one column are far from independent: together they make a range.
-  const ranges = new Map<number, { distribution: Distribution; "<": number[]; ">": number[] }>();
+  const ranges = new Map<number, { distribution: ValueSpread; "<": number[]; ">": number[] }>();
   let product = 1;
   for (const predicate of predicates) {
-    const own = selectivity(predicate, distributions);
+    const own = selectivity(predicate, spreads);
     const bound = predicate.kind === "compare" && /^[<>]=?$/.test(predicate.operator) ? withConstantRight(predicate) : undefined;
     const [column, constant] = bound?.args ?? [];
     if (bound && column?.kind === "column" && constant?.kind === "literal") {
-      const range = getOrAdd(ranges, column.id, () => ({ distribution: distributions(column), "<": [], ">": [] }));
+      const range = getOrAdd(ranges, column.id, () => ({ distribution: spreads(column), "<": [], ">": [] }));
       range[bound.operator.startsWith("<") ? "<" : ">"].push(own);
     } else product *= own;
   }
@@ -55,28 +47,28 @@ export function selectivityOfAll(predicates: readonly Scalar[], distributions: D
   return product;
 }
 
-export function selectivity(predicate: Scalar, distributions: Distributions): number {
-  return Math.min(1, Math.max(0, unclamped(predicate, distributions)));
+export function selectivity(predicate: Scalar, spreads: Spreads): number {
+  return Math.min(1, Math.max(0, unclamped(predicate, spreads)));
 }
 
-function unclamped(predicate: Scalar, distributions: Distributions): number {
+function unclamped(predicate: Scalar, spreads: Spreads): number {
   const [first, second] = predicate.args;
   switch (predicate.kind) {
     case "literal":
       return predicate.value === true ? 1 : 0;
     case "and":
-      return selectivityOfAll(predicate.args, distributions);
+      return selectivityOfAll(predicate.args, spreads);
     case "or":
-      return 1 - predicate.args.reduce((none, arg) => none * (1 - selectivity(arg, distributions)), 1);
+      return 1 - predicate.args.reduce((none, arg) => none * (1 - selectivity(arg, spreads)), 1);
     case "not":
-      return falseFraction(first, distributions);
+      return falseFraction(first, spreads);
     case "is":
-      if (predicate.value === null) return distributionOf(first, distributions).nullFraction;
-      return predicate.value ? selectivity(first, distributions) : falseFraction(first, distributions);
+      if (predicate.value === null) return spreadOf(first, spreads).nullFraction;
+      return predicate.value ? selectivity(first, spreads) : falseFraction(first, spreads);
     case "compare":
-      return comparisonSelectivity(withConstantRight(predicate), distributions);
+      return comparisonSelectivity(withConstantRight(predicate), spreads);
     case "in": {
-      const distribution = distributionOf(first, distributions);
+      const distribution = spreadOf(first, spreads);
       const fractions = predicate.args.slice(1).map((item) => {
         const value = constantOf(item);
         return value === undefined ? 0 : fractionEqual(distribution, value);
@@ -85,30 +77,28 @@ function unclamped(predicate: Scalar, distributions: Distributions): number {
     }
     case "call": {
       const pattern = predicate.name.endsWith("like") ? constantOf(second) : undefined;
-      return typeof pattern === "string" ? fractionLike(distributionOf(first, distributions), pattern) : GUESS.predicate;
+      return typeof pattern === "string" ? fractionLike(spreadOf(first, spreads), pattern) : GUESS.predicate;
     }
     case "column":
-      return distributions(predicate).mostCommon ? fractionEqual(distributions(predicate), true) : GUESS.predicate;
+      return spreads(predicate).mostCommon ? fractionEqual(spreads(predicate), true) : GUESS.predicate;
     default:
       return GUESS.predicate;
   }
 }
 
 /** A test of a NULL is neither true nor false. */
-function falseFraction(predicate: Scalar, distributions: Distributions): number {
+function falseFraction(predicate: Scalar, spreads: Spreads): number {
   const isStrict =
     predicate.kind === "in" ||
     predicate.kind === "call" ||
     (predicate.kind === "compare" && predicate.operator !== "is not distinct from");
-  const known = isStrict
-    ? predicate.args.reduce((all, arg) => all * (1 - distributionOf(arg, distributions).nullFraction), 1)
-    : 1;
-  return known - selectivity(predicate, distributions);
+  const known = isStrict ? predicate.args.reduce((all, arg) => all * (1 - spreadOf(arg, spreads).nullFraction), 1) : 1;
+  return known - selectivity(predicate, spreads);
 }
 
-function comparisonSelectivity({ operator, args }: Comparison, distributions: Distributions): number {
-  const left = distributionOf(args[0], distributions);
-  const right = distributionOf(args[1], distributions);
+function comparisonSelectivity({ operator, args }: Comparison, spreads: Spreads): number {
+  const left = spreadOf(args[0], spreads);
+  const right = spreadOf(args[1], spreads);
   const constant = constantOf(args[1]);
   const present = (1 - left.nullFraction) * (1 - right.nullFraction);
   const equal = (): number =>

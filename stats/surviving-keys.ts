@@ -27,7 +27,7 @@ interface Equated {
 function describe(all: EqualityClass, inputs: readonly JoinInput[]): Equated {
   const owned = flatMap(all, (column) => {
     const input = inputs.find(({ columns }) => columns.has(column));
-    return input ? [{ input, spread: input.distributions(column) }] : [];
+    return input ? [{ input, spread: input.spreads(column) }] : [];
   });
   const buckets = owned.length > 0 ? commonBuckets(owned.map(({ spread }) => spread)) : undefined;
   const members = owned.map(({ input, spread }, at) => ({

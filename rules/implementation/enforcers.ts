@@ -1,6 +1,5 @@
 // The operators that only bring about a physical property.
-import { type Distribution, distributionProperty, type Order, orderProperty } from "../../algebra/index.js";
-import type { Enforcer } from "../../memo/index.js";
+import { type Distribution, distributionProperty, type Enforcer, type Order, orderProperty } from "../../toolkit/index.js";
 import { streamFirst } from "./streaming.js";
 
 const sort: Enforcer<Order> = {

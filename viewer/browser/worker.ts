@@ -1,13 +1,14 @@
 // The optimizer, in a web worker.
-import { build, derive, type PhysicalPlan, parseDatum, type TableSchema } from "../../algebra/index.js";
+import { type PhysicalPlan, parseDatum, type TableSchema } from "../../algebra/index.js";
 import { cOut, defaultCostModel } from "../../cost/index.js";
 import { applyPlugins, type Database, databaseFromFiles, type Plugin } from "../../database/index.js";
 import { type Actuals, execute, toQueryResult } from "../../executor/index.js";
-import { defineRule, JOIN_SPACES, match } from "../../memo/index.js";
+import { JOIN_SPACES } from "../../memo/index.js";
 import { checkRule } from "../../property-tests/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { ColumnTable } from "../../storage/index.js";
 import { CascadesError, fail, messageOf, once } from "../../support/index.js";
+import * as toolkit from "../../toolkit/index.js";
 import { pictureOf } from "../picture.js";
 import type { DatabaseFile, Failure, Methods, RowsFile } from "../protocol.js";
 
@@ -39,10 +40,11 @@ const withRows = once(async (): Promise<Database> => {
 
 /** The source is that of a plugin, so it can be pasted into a file as it is. */
 function pluginFrom(source: string): Plugin {
-  const kit = { build, cOut, defaultCostModel, defineRule, derive, match };
+  const kit = { ...toolkit, cOut, defaultCostModel };
   const body = source.replace(/^import\b[^;]*?"cascades-lab";?/m, "").replace(/^export default\b/m, "return");
+  // In a block, the code may use a name of the toolkit for something of its own.
   return (
-    new Function(...Object.keys(kit), body)(...Object.values(kit)) ??
+    new Function(...Object.keys(kit), `{${body}\n}`)(...Object.values(kit)) ??
     fail("invalidRule", "the code has no `export default defineRule(…)`")
   );
 }

@@ -15,7 +15,7 @@ import { memoized, sum } from "../support/index.js";
 import { chanceAllEqual, commonBuckets } from "./bucket-joins.js";
 import type { BucketShares } from "./filtered-sample.js";
 
-export interface Distribution extends ColumnStatistics {
+export interface ValueSpread extends ColumnStatistics {
   readonly nullFraction: number;
   /** At least 1. */
   readonly distinct: number;
@@ -25,14 +25,14 @@ export interface Distribution extends ColumnStatistics {
   readonly origin?: { readonly scan: Scan; readonly column: Column; readonly rows: number };
 }
 
-export type Distributions = (column: Column) => Distribution;
+export type Spreads = (column: Column) => ValueSpread;
 
 /** What is assumed where statistics are silent. The figures are PostgreSQL's. */
 export const GUESS = { distinct: 200, inequality: 1 / 3, range: 0.005, pattern: 0.005, predicate: 0.5, tableRows: 1000 } as const;
 
-export const UNKNOWN: Distribution = { nullFraction: 0, distinct: GUESS.distinct };
+export const UNKNOWN: ValueSpread = { nullFraction: 0, distinct: GUESS.distinct };
 
-type CommonValues = NonNullable<Distribution["mostCommon"]>;
+type CommonValues = NonNullable<ValueSpread["mostCommon"]>;
 const NO_VALUES: CommonValues = [];
 
 const indexed = memoized((values: CommonValues) => ({
@@ -40,18 +40,18 @@ const indexed = memoized((values: CommonValues) => ({
   total: sum(values.map(({ fraction }) => fraction)),
 }));
 
-function commonFraction({ mostCommon = NO_VALUES }: Distribution, test: (value: PresentDatum) => boolean): number {
+function commonFraction({ mostCommon = NO_VALUES }: ValueSpread, test: (value: PresentDatum) => boolean): number {
   let total = 0;
   for (const { value, fraction } of mostCommon) if (test(value)) total += fraction;
   return total;
 }
 
 /** The rows that are neither NULL nor among the most common values. */
-function restFraction({ nullFraction, mostCommon = NO_VALUES }: Distribution): number {
+function restFraction({ nullFraction, mostCommon = NO_VALUES }: ValueSpread): number {
   return Math.max(0, 1 - nullFraction - indexed(mostCommon).total);
 }
 
-export function fractionEqual(distribution: Distribution, value: PresentDatum): number {
+export function fractionEqual(distribution: ValueSpread, value: PresentDatum): number {
   const { mostCommon = NO_VALUES, distinct, min = value, max = value } = distribution;
   const common = indexed(mostCommon).fractions.get(hashKey(value));
   if (common !== undefined) return common;
@@ -60,7 +60,7 @@ export function fractionEqual(distribution: Distribution, value: PresentDatum): 
 }
 
 /** The fraction of rows below a value, or undefined if nothing is known about the column's range. */
-export function fractionBelow(distribution: Distribution, value: PresentDatum, inclusive: boolean): number | undefined {
+export function fractionBelow(distribution: ValueSpread, value: PresentDatum, inclusive: boolean): number | undefined {
   const { min, max, mostCommon = [], distinct } = distribution;
   const bounds = distribution.histogram ?? (min === undefined || max === undefined ? undefined : [min, max]);
   if (!bounds || bounds.length < 2) return undefined;
@@ -83,7 +83,7 @@ function positionBetween(low: PresentDatum, value: PresentDatum, high: PresentDa
 }
 
 /** Tries the pattern on the most common values, and on the histogram's bounds as a sample of the rest. */
-export function fractionLike(distribution: Distribution, pattern: string): number {
+export function fractionLike(distribution: ValueSpread, pattern: string): number {
   if (!/[%_\\]/.test(pattern)) return fractionEqual(distribution, pattern);
   // An escape at the very end is an error that is not the estimator's to raise.
   const matches = (value: PresentDatum): boolean => like(value as string, pattern.replace(/\\+$/, "_"));
@@ -98,7 +98,7 @@ export function fractionLike(distribution: Distribution, pattern: string): numbe
  * The logarithm of the chance that one row from each column has the same value. Without buckets, common values are matched up one by
  * one, which catches skew; the other values of the column that has fewest are taken to occur in all the rest.
  */
-export function logChanceAllEqual(columns: readonly Distribution[]): number {
+export function logChanceAllEqual(columns: readonly ValueSpread[]): number {
   const buckets = commonBuckets(columns);
   if (buckets) return Math.log(Math.max(chanceAllEqual(buckets), 1e-300));
   const all = columns.map(frequenciesOf);
@@ -124,7 +124,7 @@ export function logChanceAllEqual(columns: readonly Distribution[]): number {
 }
 
 /** A column's common values, and the logarithm of the fraction that any other value has. */
-function frequenciesOf(column: Distribution): { fractions: ReadonlyMap<HashKey, number>; total: number; ordinary: number } {
+function frequenciesOf(column: ValueSpread): { fractions: ReadonlyMap<HashKey, number>; total: number; ordinary: number } {
   const { fractions, total } = indexed(column.mostCommon ?? NO_VALUES);
   return {
     fractions,
