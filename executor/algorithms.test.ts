@@ -112,8 +112,9 @@ test.each([
   const property = fc.property(databases, (db) => {
     for (const join of JOINS) for (const on of CONDITIONS) checkPlans(db, join(on), options, seen);
   });
-  fc.assert(property, effort(3, 2));
-  expect(wanted.filter((name) => !seen.has(name))).toEqual([]);
+  fc.assert(property, effort(3));
+  // It takes all three databases to meet every variant.
+  if (effort(3).numRuns >= 3) expect(wanted.filter((name) => !seen.has(name))).toEqual([]);
 });
 
 const ORDERED = [

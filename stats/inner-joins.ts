@@ -37,7 +37,7 @@ interface Factor {
 
 interface Member {
   readonly input: RelationSet;
-  readonly distribution: ValueSpread;
+  readonly spread: ValueSpread;
 }
 
 const logOf = (fraction: number): number => Math.log(Math.max(fraction, 1e-12));
@@ -55,14 +55,14 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
   const joinsTwoInputs = (predicate: Scalar): boolean => equatedColumns(predicate)?.every(({ id }) => ownerOf(id) >= 0) ?? false;
   const memberFor = (column: Column): Member => ({
     input: inputsOf(ColumnSet.of([column])),
-    distribution: spreads(column),
+    spread: spreads(column),
   });
 
   const classes = mergeClasses(equalitiesIn(predicates.filter(joinsTwoInputs))).map((columns) => {
     const members = columns.map(memberFor);
     const known = new Map<RelationSet, number>();
     const logAmong = (joined: RelationSet): number =>
-      logChanceAllEqual(members.filter(({ input }) => sets.overlaps(input, joined)).map((member) => member.distribution));
+      logChanceAllEqual(members.filter(({ input }) => sets.overlaps(input, joined)).map((member) => member.spread));
     const log = (joined: RelationSet): number => getOrAdd(known, joined, logAmong);
     return { members, inputs: members.map((member) => member.input).reduce(sets.union), log };
   });
@@ -89,15 +89,14 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
 
 /** For each table that takes part in two classes of bucketed keys, the logarithm of its correction for any subset. */
 function correlatedKeys(classes: readonly (readonly Member[])[]): ((subset: RelationSet) => number)[] {
-  const bucketed = classes.filter((members) => commonBuckets(members.map((member) => member.distribution)));
+  const bucketed = classes.filter((members) => commonBuckets(members.map((member) => member.spread)));
   const places = flatMap(bucketed, (members) =>
     members.map((own) => ({ own, others: members.filter(({ input }) => input !== own.input) })),
   ).filter(({ others }) => others.length > 0);
   type Place = (typeof places)[number];
   const linkOf = ({ own, others }: Place, joined: RelationSet): Link | undefined => {
     const [mine, ...partners] =
-      commonBuckets([own, ...others.filter(({ input }) => sets.overlaps(input, joined))].map((member) => member.distribution)) ??
-      [];
+      commonBuckets([own, ...others.filter(({ input }) => sets.overlaps(input, joined))].map((member) => member.spread)) ?? [];
     return partners.length > 0 ? { own: mine, partners } : undefined;
   };
   return flatMap(places, (a, at) =>
@@ -126,23 +125,20 @@ function compositeKeys(classes: readonly (readonly Member[])[]): (Factor & { rea
   for (const members of classes) {
     const all = members.map((member) => member.input).reduce(sets.union);
     for (const member of members) {
-      const scan = member.distribution.origin?.scan;
+      const scan = member.spread.origin?.scan;
       if (scan) getOrAdd(joinedColumns, scan, () => []).push({ member, partners: sets.minus(all, member.input) });
     }
   }
   const keyed: RelationSet[] = [];
   return flatMap([...joinedColumns], ([scan, joined]) => {
     const columnsIn = (key: readonly string[]) =>
-      joined.filter(({ member }) => key.includes(member.distribution.origin?.column.name ?? ""));
+      joined.filter(({ member }) => key.includes(member.spread.origin?.column.name ?? ""));
     const key =
       joined.length > 1 && uniqueKeysOf(scan.table).find((names) => names.length > 1 && columnsIn(names).length === names.length);
     if (!key) return [];
     const parts = columnsIn(key);
-    const { input, distribution } = parts[0].member;
-    const excess = parts.reduce(
-      (log, { member }) => log + Math.log(member.distribution.distinct),
-      -Math.log(distribution.origin?.rows ?? 1),
-    );
+    const { input, spread } = parts[0].member;
+    const excess = parts.reduce((log, { member }) => log + Math.log(member.spread.distinct), -Math.log(spread.origin?.rows ?? 1));
     // Two keys that match each other would correct the same error twice.
     const referrers = keyed.reduce(sets.minus, parts.map((part) => part.partners).reduce(sets.intersection));
     keyed.push(input);

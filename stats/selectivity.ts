@@ -26,22 +26,21 @@ function constantOf(scalar: Scalar): PresentDatum | undefined {
 
 export function selectivityOfAll(predicates: readonly Scalar[], spreads: Spreads): number {
   // Bounds on one column are far from independent: together they make a range.
-  const ranges = new Map<number, { distribution: ValueSpread; "<": number[]; ">": number[] }>();
+  const ranges = new Map<number, { spread: ValueSpread; "<": number[]; ">": number[] }>();
   let product = 1;
   for (const predicate of predicates) {
     const own = selectivity(predicate, spreads);
     const bound = predicate.kind === "compare" && /^[<>]=?$/.test(predicate.operator) ? withConstantRight(predicate) : undefined;
     const [column, constant] = bound?.args ?? [];
     if (bound && column?.kind === "column" && constant?.kind === "literal") {
-      const range = getOrAdd(ranges, column.id, () => ({ distribution: spreads(column), "<": [], ">": [] }));
+      const range = getOrAdd(ranges, column.id, () => ({ spread: spreads(column), "<": [], ">": [] }));
       range[bound.operator.startsWith("<") ? "<" : ">"].push(own);
     } else product *= own;
   }
-  for (const { distribution, "<": upper, ">": lower } of ranges.values()) {
-    const present = 1 - distribution.nullFraction;
+  for (const { spread, "<": upper, ">": lower } of ranges.values()) {
+    const present = 1 - spread.nullFraction;
     const [below, above] = [upper, lower].map((bounds) => bounds.reduce((a, b) => Math.min(a, b), present));
-    const isGuess =
-      distribution.histogram === undefined && distribution.min === undefined && upper.length > 0 && lower.length > 0;
+    const isGuess = spread.histogram === undefined && spread.min === undefined && upper.length > 0 && lower.length > 0;
     product *= isGuess ? GUESS.range : Math.max(0, below + above - present);
   }
   return product;
@@ -68,12 +67,12 @@ function unclamped(predicate: Scalar, spreads: Spreads): number {
     case "compare":
       return comparisonSelectivity(withConstantRight(predicate), spreads);
     case "in": {
-      const distribution = spreadOf(first, spreads);
+      const spread = spreadOf(first, spreads);
       const fractions = predicate.args.slice(1).map((item) => {
         const value = constantOf(item);
-        return value === undefined ? 0 : fractionEqual(distribution, value);
+        return value === undefined ? 0 : fractionEqual(spread, value);
       });
-      return Math.min(sum(fractions), 1 - distribution.nullFraction);
+      return Math.min(sum(fractions), 1 - spread.nullFraction);
     }
     case "call": {
       const pattern = predicate.name.endsWith("like") ? constantOf(second) : undefined;

@@ -51,18 +51,18 @@ function restFraction({ nullFraction, mostCommon = NO_VALUES }: ValueSpread): nu
   return Math.max(0, 1 - nullFraction - indexed(mostCommon).total);
 }
 
-export function fractionEqual(distribution: ValueSpread, value: PresentDatum): number {
-  const { mostCommon = NO_VALUES, distinct, min = value, max = value } = distribution;
+export function fractionEqual(spread: ValueSpread, value: PresentDatum): number {
+  const { mostCommon = NO_VALUES, distinct, min = value, max = value } = spread;
   const common = indexed(mostCommon).fractions.get(hashKey(value));
   if (common !== undefined) return common;
   if (compareData(value, min) < 0 || compareData(value, max) > 0) return 0;
-  return restFraction(distribution) / Math.max(1, distinct - mostCommon.length);
+  return restFraction(spread) / Math.max(1, distinct - mostCommon.length);
 }
 
 /** The fraction of rows below a value, or undefined if nothing is known about the column's range. */
-export function fractionBelow(distribution: ValueSpread, value: PresentDatum, inclusive: boolean): number | undefined {
-  const { min, max, mostCommon = [], distinct } = distribution;
-  const bounds = distribution.histogram ?? (min === undefined || max === undefined ? undefined : [min, max]);
+export function fractionBelow(spread: ValueSpread, value: PresentDatum, inclusive: boolean): number | undefined {
+  const { min, max, mostCommon = [], distinct } = spread;
+  const bounds = spread.histogram ?? (min === undefined || max === undefined ? undefined : [min, max]);
   if (!bounds || bounds.length < 2) return undefined;
   const isBelow = (other: PresentDatum): boolean => compareData(other, value) < (inclusive ? 1 : 0);
   const above = bounds.findIndex((bound) => !isBelow(bound));
@@ -73,7 +73,7 @@ export function fractionBelow(distribution: ValueSpread, value: PresentDatum, in
     const position = (above - 1 + positionBetween(bounds[above - 1], value, bounds[above])) / (bounds.length - 1);
     share = position * (1 - own) + (inclusive ? own : 0);
   }
-  return commonFraction(distribution, isBelow) + share * restFraction(distribution);
+  return commonFraction(spread, isBelow) + share * restFraction(spread);
 }
 
 function positionBetween(low: PresentDatum, value: PresentDatum, high: PresentDatum): number {
@@ -83,15 +83,15 @@ function positionBetween(low: PresentDatum, value: PresentDatum, high: PresentDa
 }
 
 /** Tries the pattern on the most common values, and on the histogram's bounds as a sample of the rest. */
-export function fractionLike(distribution: ValueSpread, pattern: string): number {
-  if (!/[%_\\]/.test(pattern)) return fractionEqual(distribution, pattern);
+export function fractionLike(spread: ValueSpread, pattern: string): number {
+  if (!/[%_\\]/.test(pattern)) return fractionEqual(spread, pattern);
   // An escape at the very end is an error that is not the estimator's to raise.
   const matches = (value: PresentDatum): boolean => like(value as string, pattern.replace(/\\+$/, "_"));
-  const sample = distribution.histogram ?? [];
+  const sample = spread.histogram ?? [];
   const fixedCharacters = pattern.replace(/[%_]/g, "").length;
   const guess = Math.max(GUESS.pattern, 0.4 ** fixedCharacters);
   const share = (sample.filter(matches).length + guess) / (sample.length + 1);
-  return commonFraction(distribution, matches) + share * restFraction(distribution);
+  return commonFraction(spread, matches) + share * restFraction(spread);
 }
 
 /**

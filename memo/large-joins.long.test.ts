@@ -1,0 +1,38 @@
+import { describe, expect, test } from "vitest";
+import { databaseFrom } from "../property-tests/sample-databases.js";
+
+const db = databaseFrom(
+  `CREATE TABLE t (a integer, b integer); INSERT INTO t VALUES ${Array.from({ length: 40 }, (_, i) => `(${i % 4}, ${i})`)}`,
+);
+const chain = (size) =>
+  `SELECT t0.a FROM t t0 ${Array.from({ length: size - 1 }, (_, i) => `JOIN t t${i + 1} ON t${i}.b + 0 = t${i + 1}.b`).join(" ")}`;
+
+describe("large joins", () => {
+  const star = (size, kind) =>
+    `SELECT t0.b FROM t t0 ${Array.from({ length: size - 1 }, (_, i) => `${kind} JOIN t t${i + 1} ON t0.b = t${i + 1}.b`).join(" ")}`;
+
+  test.each([
+    [chain(25), "bushy"],
+    [star(11, "INNER"), "bushy"],
+    [star(15, "INNER"), "zig-zag"],
+    [star(25, "INNER"), "linearized DP"],
+    [star(25, "LEFT"), "linearized DP"],
+    [chain(90), "linearized DP"],
+    [chain(60).replaceAll("JOIN", "LEFT JOIN").replace("t0.a", "t59.a"), "linearized DP"],
+    [star(1000, "INNER"), "greedy with DP"],
+    [
+      `SELECT b FROM t WHERE ${Array.from({ length: 13 }, (_, i) => `b IN (SELECT b FROM t WHERE b > ${-i - 1})`).join(" AND ")}`,
+      "bushy, in part",
+    ],
+  ])("auto steps down by the work that a graph needs (%#)", (sql, strategy) => {
+    const { plan, search } = db.optimize(sql);
+    expect([search.joins[0].strategy, search.stopReason]).toEqual([strategy, "complete"]);
+    expect(db.execute(plan).rows).toHaveLength(40);
+  });
+
+  test("a space that would not fit in memory is refused, with advice", () => {
+    expect(() => db.optimize(star(40, "INNER"), { joinSpace: "bushy" })).toThrow(
+      expect.objectContaining({ code: "54000", message: expect.stringContaining("auto") }),
+    );
+  });
+});
