@@ -127,8 +127,9 @@ export const build = {
   columnSet: ColumnSet.of,
 };
 
-type Columns = ColumnSet | readonly Column[];
-const asSet = (columns: Columns): ColumnSet => (columns instanceof ColumnSet ? columns : ColumnSet.of(columns));
+/** Some columns, as a list or as a set. */
+export type ColumnsOrSet = ColumnSet | readonly Column[];
+const asSet = (columns: ColumnsOrSet): ColumnSet => (columns instanceof ColumnSet ? columns : ColumnSet.of(columns));
 
 /** What is known about plans and expressions. A plan's properties hold for a memo group too, and are computed once. */
 export const derive = {
@@ -158,9 +159,9 @@ export const derive = {
   /** The relations and predicates of the inner joins at a plan's top. Any other plan is a graph of one relation. */
   joinGraph,
   /** The columns on which two rows of the plan must agree if they agree on the given ones. */
-  determinedColumns: (columns: Columns, plan: Logical): ColumnSet => determinedColumns(asSet(columns), plan),
+  determinedColumns: (columns: ColumnsOrSet, plan: Logical): ColumnSet => determinedColumns(asSet(columns), plan),
   /** Whether no two rows of the plan agree on all these columns. */
-  isKey: (columns: Columns, plan: Logical): boolean => isKey(asSet(columns), plan),
+  isKey: (columns: ColumnsOrSet, plan: Logical): boolean => isKey(asSet(columns), plan),
   /** Whether a plan is sure to yield one row or none. */
   hasAtMostOneRow,
   /** Whether a join on these conjuncts finds at most one row of the plan for each row of its other input. */
@@ -170,11 +171,11 @@ export const derive = {
   /** Whether an expression reads any column of a plan. */
   refersTo,
   /** Whether the predicates cannot all be true of a row in which all the given columns are NULL. */
-  rejectsNulls: (predicates: readonly Scalar[], columns: Columns): boolean => rejectsNulls(predicates, asSet(columns)),
+  rejectsNulls: (predicates: readonly Scalar[], columns: ColumnsOrSet): boolean => rejectsNulls(predicates, asSet(columns)),
   /** Whether an expression is sure to be NULL when all the given columns are. */
-  isNullWhenNull: (scalar: Scalar, columns: Columns): boolean => isNullWhenNull(scalar, asSet(columns)),
+  isNullWhenNull: (scalar: Scalar, columns: ColumnsOrSet): boolean => isNullWhenNull(scalar, asSet(columns)),
   /** Whether an expression cannot be NULL, given columns that cannot. */
-  isNeverNull: (scalar: Scalar, notNull: Columns): boolean => isNeverNull(scalar, asSet(notNull)),
+  isNeverNull: (scalar: Scalar, notNull: ColumnsOrSet): boolean => isNeverNull(scalar, asSet(notNull)),
   /** Whether equal inputs give an expression equal values. A cast to text does not: it tells 1.0 from 1.00. */
   dependsOnValueAlone,
   /** What an aggregate yields for an empty input: 0 for a count, and NULL for the others. */

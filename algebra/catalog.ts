@@ -3,6 +3,7 @@ import type { Scalar } from "./scalar/scalar.js";
 import type { Datum, PresentDatum } from "./values/datum.js";
 import type { DeclaredType } from "./values/types.js";
 
+/** A column as CREATE TABLE declares it. */
 export interface ColumnSchema extends DeclaredType {
   readonly name: string;
   readonly notNull?: boolean;
@@ -13,21 +14,24 @@ export interface ColumnSchema extends DeclaredType {
   readonly unsupportedType?: string;
 }
 
+/** `FOREIGN KEY (columns) REFERENCES table (referencedColumns)`. */
 export interface ForeignKey {
   readonly columns: readonly string[];
   readonly table: string;
   readonly referencedColumns: readonly string[];
 }
 
+/** A sorted index on some columns of a table. */
 export interface IndexSchema {
   readonly name: string;
   readonly columns: readonly string[];
   readonly unique: boolean;
 }
 
-/** A table is on every worker, or split among them by a hash of these columns. */
+/** How a table lies on the workers: a full copy on each, or split among them by a hash of these columns. */
 export type Sharding = "replicated" | readonly string[];
 
+/** A table as it is declared: its columns, constraints and indexes. */
 export interface TableSchema {
   readonly name: string;
   /** The schema that it was created in, if that is not `public`. */
@@ -61,6 +65,7 @@ export function isNotNull(table: TableSchema, name: string): boolean {
   return table.primaryKey?.includes(name) || table.columns.some((column) => column.name === name && column.notNull);
 }
 
+/** What is known about the values of one column. Any figure may be missing. */
 export interface ColumnStatistics {
   readonly nullFraction?: number;
   /** Distinct values other than NULL. */
@@ -80,7 +85,7 @@ export interface KeyDomain {
   readonly keys: readonly number[];
 }
 
-/** How a column is spread over the buckets of its domain. */
+/** How a join column's rows are spread over the buckets of its `KeyDomain`. This shows skew. */
 export interface KeyBuckets {
   readonly domain: KeyDomain;
   /** The table's rows in each bucket. */
@@ -89,7 +94,7 @@ export interface KeyBuckets {
   readonly ofSample: readonly number[];
 }
 
-/** A sample of a table's rows, in random order. It favours the rows that have many join partners. */
+/** A weighted sample of a table's rows, in random order. Rows with many join partners are more likely to be in it. */
 export interface Synopsis {
   /** How many of the table's rows each stands for. */
   readonly weights: readonly number[];
@@ -98,13 +103,14 @@ export interface Synopsis {
   readonly buckets: ReadonlyMap<string, KeyBuckets>;
 }
 
+/** What is known about a table's data, for estimating rows. */
 export interface TableStatistics {
   readonly rows: number;
   column(name: string): ColumnStatistics | undefined;
   synopsis?(): Synopsis | undefined;
 }
 
-/** All that the optimizer knows about the data. A table's shape travels in the scans that read it. */
+/** Where the optimizer gets statistics about tables. It needs no schemas from here, since each scan carries its own. */
 export interface Catalog {
   statistics(table: string): TableStatistics | undefined;
   /** For rules that bring in a table which the query does not read. */

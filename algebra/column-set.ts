@@ -1,3 +1,4 @@
+/** The number that identifies a column throughout one query. */
 export type ColumnId = number;
 
 /**

@@ -32,6 +32,7 @@ export * from "./properties/keys.js";
 export * from "./properties/nulls.js";
 export * from "./properties/volatility.js";
 export type { RelationSet, SetMap } from "./relation-set.js";
+/** Operations on sets of a join's inputs, for join enumerators. */
 export * as sets from "./relation-set.js";
 export * from "./scalar/evaluate.js";
 export * from "./scalar/format.js";

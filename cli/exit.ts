@@ -1,10 +1,10 @@
 import { CommanderError } from "commander";
-import { CascadesError, type Condition } from "../support/index.js";
+import { CascadesError, type ErrorCondition } from "../support/index.js";
 
 export const EXIT = { failedCheck: 1, badUsage: 2, badInput: 3, systemFailure: 4, interrupted: 130 } as const;
 
-const USAGE: readonly Condition[] = ["invalidParameterValue", "undefinedFile", "duplicateFile"];
-const SYSTEM: readonly Condition[] = ["ioError", "diskFull", "engineFailure", "outOfMemory", "internalError"];
+const USAGE: readonly ErrorCondition[] = ["invalidParameterValue", "undefinedFile", "duplicateFile"];
+const SYSTEM: readonly ErrorCondition[] = ["ioError", "diskFull", "engineFailure", "outOfMemory", "internalError"];
 
 /** Prints an error, and returns its exit code. */
 export function report(error: unknown): number {

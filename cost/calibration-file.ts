@@ -20,7 +20,7 @@ function constantsIn({ version, constants }: CalibrationFile): CostConstants {
   return version === 1 && constants.merge !== undefined ? { ...all, merge: all.merge + (all.probe + all.insert) / 2 } : all;
 }
 
-/** The default model with a file's constants. Those that it lacks keep their defaults. */
+/** The default cost model with the constants of a parsed file from `cascades calibrate`. Missing ones keep their defaults. */
 export function calibratedCostModel(json: unknown): CostModel {
   return costModelWith(constantsIn(validate(format, json, "calibration")), "calibrated");
 }

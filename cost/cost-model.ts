@@ -1,5 +1,6 @@
 import type { OperatorSizes, PhysicalOperator, Size } from "../algebra/index.js";
 
+/** Gives each physical operator a cost. The optimizer picks the plan whose costs have the least sum. */
 export interface CostModel {
   readonly name: string;
   /** The cost of one run of an operator, without that of its inputs. It must not be negative. */
@@ -11,8 +12,8 @@ export interface CostModel {
 }
 
 /**
- * A cost that no built-in join can beat, as the sum of a part for its first input, its second input and its result.
- * A lookup join, which does not run its second input, is held to the other two parts only, and a join without an
- * equality to the last. If it is ever too high, the best plan may be missed.
+ * A lower bound on the cost of any built-in join, which lets the search skip join orders: `first` and `second` of its
+ * inputs' sizes, plus `output` of its result's. A lookup join need not pay `second`, and a join without an equality pays
+ * only `output`. If the bound is ever too high, the best plan may be missed.
  */
 export type JoinFloor = Readonly<Record<"first" | "second" | "output", (size: Size) => number>>;

@@ -217,4 +217,5 @@ export function workOf(operator: PhysicalOperator, sizes: OperatorSizes): number
   return UNIT_MODELS.map((model) => model.cost(operator, sizes));
 }
 
+/** The cost model that is used unless another is given. It predicts the work of the built-in executor. */
 export const defaultCostModel: CostModel = costModelWith(DEFAULT_CONSTANTS);

@@ -26,6 +26,7 @@ import { edited, type WhatIf } from "./what-if.js";
 /** SQL text, or a logical plan. */
 export type Query = string | Logical;
 
+/** The optimizer's options, and what `Database.explain` shows besides the plan. */
 export interface ExplainOptions extends Omit<OptimizerOptions, "trace"> {
   /** Runs the plan, and adds each operator's actual rows, q-error and time. */
   readonly analyze?: boolean;
@@ -37,8 +38,9 @@ export interface ExplainOptions extends Omit<OptimizerOptions, "trace"> {
   readonly costs?: boolean;
 }
 
+/** How `Database.analyze` collects statistics. */
 export interface AnalyzeOptions {
-  /** Of the samples. */
+  /** The seed from which samples are drawn. */
   readonly seed?: number;
   /** False leaves out all that comes from the data itself: samples, common values, histograms, least and greatest. */
   readonly values?: boolean;
@@ -51,6 +53,7 @@ const analyzeFormat = z.strictObject({
   onProgress: callback<AnalyzeOptions["onProgress"]>().optional(),
 });
 
+/** Tables in memory, with methods to plan, explain and run queries on them. `openDatabase` makes one. */
 export class Database {
   /** @internal */
   readonly data: Tables = (name) => this.store.data(name);
@@ -105,12 +108,13 @@ export class Database {
     return optimize(this.bind(query, options?.parameters), this.store, applied);
   }
 
-  /** It takes the values of any parameters that had none when the plan was made. */
+  /** Runs a plan. It takes the values of any parameters that had none when the plan was made. */
   execute(plan: PhysicalPlan, parameters?: readonly Value[]): QueryResult {
     if (typeof plan?.cost !== "number") fail("invalidParameterValue", "execute takes the `plan` of what optimize returns");
     return withinStack(() => toQueryResult(execute(parameters ? withParameters(plan, parameters) : plan, this.data)));
   }
 
+  /** Optimizes a query, then executes it. */
   query(query: Query, options?: OptimizerOptions): QueryResult {
     return this.execute(this.optimize(query, options).plan);
   }

@@ -59,6 +59,7 @@ export function formatExpression(node: Logical): string {
   return formatOperator(node) + (inputs.length > 0 ? ` (${inputs.join(", ")})` : "");
 }
 
+/** The memo as text: each group with its expressions and its best plans. */
 export function formatMemo({ groups, root }: MemoView): string {
   const lines = groups.flatMap(({ id, rows, expressions, winners }) => [
     `G${id}${id === root ? " (root)" : ""}  rows=${formatNumber(rows)}`,

@@ -7,6 +7,7 @@ import { Database } from "./database.js";
 import { Store } from "./store.js";
 import { parseJson, warnOnConsole } from "./text.js";
 
+/** How `openDatabase` reads files. */
 export interface OpenOptions {
   /** Hears of what is odd about the files but can be got past. By default it goes to standard error. */
   readonly onWarning?: (message: string) => void;
@@ -63,7 +64,7 @@ export function databaseFromFiles(schema: string, statistics: unknown, dataOf?: 
   return database;
 }
 
-/** Reads a folder or a file into memory, or with neither makes an empty database. Nothing is written back. */
+/** Reads a folder or a file into memory. Without a path it makes an empty database. Nothing is written back. */
 export async function openDatabase(path?: string, options: OpenOptions = {}): Promise<Database> {
   const settings = validate(format, options, "options");
   const store = new Store();

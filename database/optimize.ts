@@ -16,7 +16,7 @@ export function withinStack<T>(action: () => T): T {
   }
 }
 
-/** The optimizer alone: it needs no SQL and no data. */
+/** Finds the cheapest physical plan for a logical one. It needs only statistics: no SQL, data or `Database`. */
 export function optimize(plan: Logical, catalog: Catalog, options?: OptimizerOptions): Optimized {
   const settings = settingsFrom(options);
   return withinStack(() =>

@@ -1,14 +1,14 @@
 import * as z from "zod";
 import { type FunctionDefinition, registerFunction, type Value } from "../algebra/index.js";
 import { type CostModel, defaultCostModel } from "../cost/index.js";
-import { checkRuleShape, type Enforcer, JOIN_SPACES, type Rule, type Settings } from "../memo/index.js";
+import { checkRuleShape, type Enforcer, JOIN_SPACES, type Rule, type SearchSettings, type Settings } from "../memo/index.js";
 import { defaultEnforcers, defaultRules } from "../rules/index.js";
 import { parseHints } from "../sql/index.js";
 import { CascadesError, didYouMean, fail, validate } from "../support/index.js";
 import { guarded } from "./frozen-matches.js";
 
 /** How a query is planned. An unknown key is an error. */
-export interface OptimizerOptions extends Partial<Omit<Settings, "hints">> {
+export interface OptimizerOptions extends Partial<SearchSettings> {
   /** Such as `Leading(a b c) HashJoin(a b)`. They take the place of any in the query's comments. */
   readonly hints?: string;
   /** Values for `$1`, `$2` and so on. Without them the plan is a generic one, and `execute` takes them. */
@@ -75,7 +75,7 @@ const KEYS = Object.keys(OPTIONS);
 const checks = Object.entries<{ check: z.ZodType; default?: unknown }>(OPTIONS).map(
   ([key, { check, default: usual }]) => [key, usual === undefined ? check.optional() : check.default(() => usual)] as const,
 );
-const format = z.object(Object.fromEntries(checks)) as z.ZodType as z.ZodType<Omit<Settings, "hints"> & { hints?: string }>;
+const format = z.object(Object.fromEntries(checks)) as z.ZodType as z.ZodType<SearchSettings & { hints?: string }>;
 
 /** Checks options, applies their plugins and fills in the defaults. */
 export function settingsFrom(options: OptimizerOptions = {}): Settings {

@@ -6,6 +6,7 @@ import { byName, fail, validate } from "../support/index.js";
 import { withIndex, withTable } from "./schema-changes.js";
 import type { Store } from "./store.js";
 
+/** Imagined changes to a database, for `Database.whatIf`: other table sizes, more indexes, other sharding. */
 export interface WhatIf {
   /** By table, the factor by which its rows multiply. */
   readonly scale?: Readonly<Record<string, number>>;

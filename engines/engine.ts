@@ -11,10 +11,12 @@ import { onEngine, type Session, type TextRow } from "./session.js";
 import { openSpark } from "./spark/session.js";
 
 export const ENGINE_NAMES = ["duckdb", "pglite", "postgres", "spark"] as const;
+/** The systems that `openEngine` can open. */
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
 export const targetOf = (name: EngineName): ExportTarget => (name === "pglite" ? "postgres" : name);
 
+/** How `openEngine` reaches an engine and runs queries on it. */
 export interface EngineOptions {
   /** PostgreSQL's connection string. */
   readonly connection?: string;
@@ -36,6 +38,7 @@ const format = z.strictObject({
   onNotice: callback<EngineOptions["onNotice"]>().optional(),
 });
 
+/** A connection to another database system, which runs this optimizer's plans. `openEngine` makes one. */
 export class Engine {
   /** The dialect that it speaks. */
   readonly target: ExportTarget;
@@ -111,7 +114,7 @@ export class Engine {
   }
 }
 
-/** An engine gets each table when a plan first reads it. Close it when done. */
+/** Opens another database system to run plans on. It gets each table when a plan first reads it. Close it when done. */
 export async function openEngine(name: EngineName, database: Database, options: EngineOptions = {}): Promise<Engine> {
   const { connection, load = false, master, timeout, onNotice = console.error } = validate(format, options, "engine options");
   if (!ENGINE_NAMES.includes(name))

@@ -6,7 +6,7 @@ import {
   DEFAULT_FRAME,
   limitOf,
   positiveCount,
-  type Reach,
+  type RangeBound,
   type Scalar,
   type Window,
 } from "../algebra/index.js";
@@ -32,7 +32,7 @@ export function windowValue(
   const compare = (a: number, b: number): number =>
     order.reduce((sign, key) => sign || compareInOrder(valueAt(a, key.column), valueAt(b, key.column), key), 0);
   /** Negative for a row before the bound, and positive for one after it. */
-  const sideOf = (at: number, bound: number | Reach | undefined): number => {
+  const sideOf = (at: number, bound: number | RangeBound | undefined): number => {
     if (bound === undefined) return 0;
     if (typeof bound === "number") return frame.unit === "rows" ? at - (own + bound) : compare(at, own);
     const [key, limit] = limitOf(order[0], bound);

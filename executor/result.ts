@@ -10,6 +10,7 @@ export interface Relation {
   readonly rows: readonly (readonly Datum[])[];
 }
 
+/** The columns and rows that a query returns. */
 export interface QueryResult {
   readonly columns: { readonly name: string; readonly type: TypeName }[];
   readonly rows: Value[][];

@@ -9,7 +9,7 @@ import {
   type PlanOf,
   type TableScan,
 } from "../algebra/index.js";
-import type { Ranges } from "../storage/index.js";
+import type { RangeBatch } from "../storage/index.js";
 import { Batch, gather, gatherRows, NO_ROW, ONE_ROW, type Rows, rowsBetween, rowsWhere } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
 import { ownersOf } from "./exchanges.js";
@@ -60,8 +60,8 @@ export function screened(plan: IndexScan, table: Batch, rows: Rows, context: Exe
 }
 
 /** The range that each row of a batch asks for. */
-export function rangesOf({ equal, lower, upper }: KeyRange, batch: Batch, context: ExecutionContext): Ranges {
-  const evaluated = (bound?: Bound): Ranges["lower"] =>
+export function rangesOf({ equal, lower, upper }: KeyRange, batch: Batch, context: ExecutionContext): RangeBatch {
+  const evaluated = (bound?: Bound): RangeBatch["lower"] =>
     bound && { values: evaluateVector(bound.value, batch, context), inclusive: bound.inclusive };
   return { length: batch.length, equal: evaluateAll(equal, batch, context), lower: evaluated(lower), upper: evaluated(upper) };
 }

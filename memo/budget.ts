@@ -1,5 +1,6 @@
+/** When a search stops early and returns the best plan so far. */
 export interface BudgetLimits {
-  /** In steps that are each about as much work as looking at one way to split a join. The same on every run. */
+  /** A limit in steps, each about the work of looking at one split of a join. Unlike time, it is the same on every run. */
   readonly work?: number;
   readonly milliseconds?: number;
 }
@@ -45,6 +46,7 @@ export const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
 
 const WORK_BETWEEN_CLOCK_READINGS = 1000;
 
+/** Counts the work of one search against its limits. A rule that works long should `spend`, and stop once it is `exhausted`. */
 export class Budget {
   work = 0;
   /** Which limit was reached, once one is. */

@@ -10,7 +10,7 @@ import {
 } from "../algebra/index.js";
 import { blamedOn, fail, sum } from "../support/index.js";
 import type { Group } from "./group.js";
-import type { Leaf, RuleContext } from "./rule.js";
+import type { AttachedOperator, RuleContext } from "./rule.js";
 import type { Stage, Step } from "./steps.js";
 
 /** A costed plan, and the steps that it was made of. */
@@ -110,7 +110,7 @@ export class Costing {
     );
   }
 
-  private leafCost({ operator, size }: Leaf): number {
+  private leafCost({ operator, size }: AttachedOperator): number {
     return this.costOf(operator, size, [], 1);
   }
 

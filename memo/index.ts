@@ -1,12 +1,13 @@
+export type { Budget, BudgetLimits } from "./budget.js";
 export { type JoinTrees, setsOf } from "./joins/join-trees.js";
 export * from "./operators.js";
 export { runOptimizer } from "./optimize.js";
 export { type Optimized, Optimizer, type SearchReport } from "./optimizer.js";
-export { match, matchesTree, type Pattern } from "./pattern.js";
+export { type LogicalOf, match, matchesTree, type OperatorName, type Pattern, type PatternOver } from "./pattern.js";
 export type { PlanSpace } from "./plan-space.js";
 export { type Requirement, requirementKey, valuesOf } from "./requirement.js";
 export * from "./rule.js";
 export type { RuleReport } from "./rule-runner.js";
-export type { Settings } from "./settings.js";
+export type { SearchSettings, Settings } from "./settings.js";
 export type { Alternative, TraceEvent } from "./trace.js";
 export type { GroupView, MemoView } from "./view.js";

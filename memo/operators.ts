@@ -61,7 +61,7 @@ export function defineLogicalOperator<Settings>(definition: LogicalOperatorDefin
 export interface PhysicalTraits<Settings> {
   /** For each input, what its rows must have. */
   needs?(settings: Settings): readonly (readonly PropertyValue[])[];
-  /** What its result has, given that. */
+  /** The physical properties that its result has, once `needs` is met. */
   delivers?(settings: Settings): readonly PropertyValue[];
   /** The properties that its result has if its first input does. */
   readonly keeps?: readonly PhysicalProperty[];

@@ -34,6 +34,7 @@ import { forgoesFirstRows, Steps } from "./steps.js";
 import { Trace, type TraceEvent } from "./trace.js";
 import { LazyMemoView, type MemoView, viewGroups } from "./view.js";
 
+/** What a search did, what it left out and why it stopped. */
 export interface SearchReport {
   /** Anything but `complete` means that the plan is only the best one found by then. */
   readonly stopReason: "complete" | "work budget" | "time limit" | "runaway rule";
@@ -41,7 +42,7 @@ export interface SearchReport {
   readonly stopDetail?: string;
   /** What the search left out, a sentence each: a part of the join space, say, or joins that a rule was not shown. */
   readonly omissions: readonly string[];
-  /** Those that the plan obeys. */
+  /** The hints that the plan obeys. */
   readonly hints: readonly string[];
   readonly joins: readonly JoinSearchReport[];
   readonly rules: readonly RuleReport[];
@@ -52,6 +53,7 @@ export interface SearchReport {
   readonly trace?: readonly TraceEvent[];
 }
 
+/** What the optimizer returns: the chosen plan, the memo that it came from, and a report of the search. */
 export interface Optimized {
   readonly plan: PhysicalPlan;
   readonly memo: MemoView;

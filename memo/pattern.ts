@@ -1,15 +1,15 @@
-import type { JoinKind, Logical, LogicalOperatorDefinition, Operator, SetOperation } from "../algebra/index.js";
+import type { JoinKind, Logical, LogicalOperatorDefinition, OperatorNode, SetOperation } from "../algebra/index.js";
 import { checkedJoinKind, JOIN_KINDS } from "../algebra/index.js";
 import { didYouMean } from "../support/index.js";
 
-type Op = Operator["op"];
-type Kind = JoinKind | SetOperation["kind"];
+/** The name of a logical operator that a pattern can match, such as "filter". */
+export type OperatorName = OperatorNode["op"];
 
 /** The shape of the plans that a rule is offered. `Match` is their type, in which the inputs are typed as well. */
 export interface Pattern<Match extends Logical = Logical> {
   /** Absent for a pattern that matches anything. */
-  readonly ops?: readonly Op[];
-  readonly kinds?: readonly Kind[];
+  readonly ops?: readonly OperatorName[];
+  readonly kinds?: readonly (JoinKind | SetOperation["kind"])[];
   /** For the node's first inputs. */
   readonly inputs: readonly Pattern[];
   /** For a user's operator, which one. */
@@ -18,28 +18,30 @@ export interface Pattern<Match extends Logical = Logical> {
   readonly match?: Match;
 }
 
-type Node<O extends Op> = Extract<Logical, { readonly op: O }>;
-type Over<O extends Op, Inputs> = Pattern<Node<O> & { readonly inputs: Inputs }>;
+/** The type of the logical nodes with this `op`: `LogicalOf<"join">` is `Join`. */
+export type LogicalOf<O extends OperatorName> = Extract<Logical, { readonly op: O }>;
+/** A pattern for the operator `O` whose matches have inputs of these types. */
+export type PatternOver<O extends OperatorName, Inputs> = Pattern<LogicalOf<O> & { readonly inputs: Inputs }>;
 
 const ANY: Pattern = { inputs: [] };
 
-function leaf<O extends Op>(op: O): () => Pattern<Node<O>> {
+function leaf<O extends OperatorName>(op: O): () => Pattern<LogicalOf<O>> {
   return () => ({ ops: [op], inputs: [] });
 }
 
-function unary<O extends Op>(op: O) {
-  return <Input extends Logical = Logical>(input?: Pattern<Input>): Over<O, readonly [Input]> => ({
+function unary<O extends OperatorName>(op: O) {
+  return <Input extends Logical = Logical>(input?: Pattern<Input>): PatternOver<O, readonly [Input]> => ({
     ops: [op],
     inputs: [input ?? ANY],
   });
 }
 
-function binary<O extends Op>(...ops: O[]) {
+function binary<O extends OperatorName>(...ops: O[]) {
   return <Left extends Logical = Logical, Right extends Logical = Logical>(
     kinds?: JoinKind | readonly JoinKind[],
     left?: Pattern<Left>,
     right?: Pattern<Right>,
-  ): Over<O, readonly [Left, Right]> => ({
+  ): PatternOver<O, readonly [Left, Right]> => ({
     ops,
     kinds: kinds && [kinds].flat().map(checkedJoinKind),
     inputs: [left ?? ANY, right ?? ANY],
@@ -51,7 +53,7 @@ export const match = {
   /** Any plan. In the memo, an input that it matches is a reference to a group. */
   any: (): Pattern => ANY,
   /** Any of several operators, whatever their inputs. */
-  oneOf: <O extends Op>(...ops: O[]): Pattern<Node<O>> => ({ ops, inputs: [] }),
+  oneOf: <O extends OperatorName>(...ops: O[]): Pattern<LogicalOf<O>> => ({ ops, inputs: [] }),
   /** A table. */
   scan: leaf("scan"),
   /** Rows that are written out, or none. */
@@ -86,7 +88,7 @@ export const match = {
 const DEPENDENT_KINDS = JOIN_KINDS.filter((kind) => kind !== "full");
 
 /** The most inputs that each operator has, and its kinds. */
-const SHAPES: Record<Op, { readonly inputs: number; readonly kinds?: readonly Kind[] }> = {
+const SHAPES: Record<OperatorName, { readonly inputs: number; readonly kinds?: readonly (JoinKind | SetOperation["kind"])[] }> = {
   scan: { inputs: 0 },
   values: { inputs: 0 },
   domain: { inputs: 0 },
@@ -131,7 +133,7 @@ export function matchesRoot(
   node: Logical | { readonly op: "join"; readonly kind: JoinKind },
 ): boolean {
   if (definition) return node.op === "extension" && node.definition.name === definition.name;
-  return !ops || (ops.includes(node.op as Op) && (!kinds || ("kind" in node && kinds.includes(node.kind))));
+  return !ops || (ops.includes(node.op as OperatorName) && (!kinds || ("kind" in node && kinds.includes(node.kind))));
 }
 
 export function matchesTree(pattern: Pattern, node: Logical): boolean {

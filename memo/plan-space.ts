@@ -16,6 +16,7 @@ interface Choices {
   readonly count: bigint;
 }
 
+/** All the physical plans in a memo, numbered so that they can be counted, listed and sampled. */
 export interface PlanSpace extends Iterable<PhysicalPlan> {
   readonly count: bigint;
   /** The plan with a number from 0 to `count - 1`. */

@@ -9,11 +9,11 @@ import {
   settingsKey,
 } from "../algebra/index.js";
 
-/** What is asked of a plan. Every goal has a say on order and distribution, so those two properties have fields of their own. */
+/** The physical properties that an operator asks of its input's plan, such as a sort order. */
 export interface Requirement {
-  /** Of each worker's rows. */
+  /** The sort order that is asked for. With several workers, it applies to each one's rows. */
   readonly order: Order;
-  /** The share of its rows that will be read. Below a limit, a plan that starts fast beats one that ends fast. */
+  /** The fraction of the rows that will be read: below 1 under a LIMIT, where a plan that starts fast may win. */
   readonly share: number;
   readonly distribution: Distribution;
   /** Users' physical properties, if any is asked for. */

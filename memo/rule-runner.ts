@@ -18,17 +18,18 @@ import {
   withDistinctColumns,
 } from "../algebra/index.js";
 import { millisecondsOnStatistics } from "../stats/index.js";
-import { CascadesError, type Condition, getOrAdd, messageOf } from "../support/index.js";
+import { CascadesError, type ErrorCondition, getOrAdd, messageOf } from "../support/index.js";
 import type { Pattern } from "./pattern.js";
 import type { Implementation, ImplementationRule, RewriteRule, Rule, RuleContext } from "./rule.js";
 
+/** What one rule did during a search. */
 export interface RuleReport {
   readonly name: string;
   /** How often its pattern matched. */
   matches: number;
   /** The rewrites, new memo expressions or physical operators that came of that. */
   produced: number;
-  /** Without the time that statistics took to collect when it asked for them. */
+  /** The time spent in the rule, not counting the collection of statistics that it set off. */
   milliseconds: number;
   /** Whether the chosen plan owes something to it. */
   inWinner: boolean;
@@ -39,7 +40,7 @@ type RuleOf<Phase> = Phase extends "implement" ? ImplementationRule : RewriteRul
 const NOTHING: readonly never[] = [];
 const MAX_LINES_SHOWN = 12;
 /** Errors that already name their cause, which is not the rule that met them. */
-const PASSED_ON: readonly Condition[] = [
+const PASSED_ON: readonly ErrorCondition[] = [
   "invalidRule",
   "featureNotSupported",
   "programLimitExceeded",

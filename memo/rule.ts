@@ -18,7 +18,7 @@ import type {
   TableSchema,
 } from "../algebra/index.js";
 import type { CostModel } from "../cost/index.js";
-import type { Estimates } from "../stats/index.js";
+import type { RowEstimates } from "../stats/index.js";
 import { callback, fail, validate } from "../support/index.js";
 import type { Budget } from "./budget.js";
 import type { JoinTrees } from "./joins/join-trees.js";
@@ -26,6 +26,7 @@ import { type Pattern, whyNeverMatches } from "./pattern.js";
 import type { Requirement } from "./requirement.js";
 
 export const JOIN_SPACES = ["auto", "bushy", "zig-zag", "left-deep", "right-deep"] as const;
+/** The shapes of join tree to search. A named shape is searched in full; `auto` narrows the search for large joins. */
 export type JoinSpace = (typeof JOIN_SPACES)[number];
 
 /** How the order of one set of joins was searched. */
@@ -34,11 +35,11 @@ export interface JoinSearchReport {
   readonly strategy: string;
 }
 
-/** A way for a join to get at its second input's rows without running that input, as a search of an index does. */
+/** A way for a join to look up the rows of its second input, as in an index, instead of running that input. */
 export interface Shortcut {
-  /** The join must equate each of these with something from its first input. */
+  /** The columns that are looked up. The join's condition must equate each with something from its first input. */
   readonly keys: readonly Column[];
-  /** The least that it costs for each row of the first input. */
+  /** A lower bound on what one lookup costs. The join does one lookup for each row of its first input. */
   readonly costPerRow: number;
 }
 
@@ -47,7 +48,7 @@ export interface RuleContext {
   /** Makes columns with fresh ids. */
   readonly columns: ColumnFactory;
   /** Rows and sizes, under the query's estimator. */
-  readonly estimates: Pick<Estimates, "rows" | "size" | "subJoinRows" | "tableRows" | "rowsPerKey">;
+  readonly estimates: RowEstimates;
   readonly catalog: Catalog;
   readonly joinSpace: JoinSpace;
   readonly crossProducts: boolean;
@@ -61,9 +62,9 @@ export interface RuleContext {
   cost(plan: Logical): number;
   /** The cost that a plan would have as a query of its own, after all rewriting. */
   costAlone(plan: Logical): number;
-  /** Whether this search is one for `costAlone`, which a rough plan will do for. */
+  /** True inside the search that `costAlone` starts. A rough plan is enough there, so a rule may skip slow work. */
   readonly isTrial: boolean;
-  /** The `shortcuts` of all rules. */
+  /** All the ways that rules know to look up this relation's rows without running it. */
   shortcuts(relation: Logical): readonly Shortcut[];
   /** @deprecated The least `joinFloorShare` of the rules that match such a join, for one worker, if they all have one. */
   joinFloorShare(kind: JoinKind): number | undefined;
@@ -77,7 +78,8 @@ export interface RuleContext {
   multiJoin(trees: JoinTrees): Logical;
 }
 
-interface Common<Match extends Logical> {
+/** What rewrite rules and implementation rules have in common. */
+export interface RuleBase<Match extends Logical> {
   /** By custom a verb and its object, like `PushFilterIntoJoin`. */
   readonly name: string;
   /** Lets users switch related rules off together. */
@@ -94,15 +96,17 @@ interface Common<Match extends Logical> {
   /** A quick test of the pattern's root alone. If it fails, the search does not explore the inputs for this rule. */
   worthTrying?(root: Logical, context: RuleContext): boolean;
   /**
-   * For a rule that matches joins in the memo: a promise that its plans cost at least what the join's inputs do, plus
-   * this share of the cost model's `joinFloor`. The rule is then spared the joins that cannot win. No rule needs it.
+   * An optional speed-up, for a rule that matches joins in the memo. It promises that the rule's plans cost at least as much
+   * as the join's inputs, plus this fraction of the model's `joinFloor`. The rule is then not shown joins that cannot win.
    */
   readonly joinFloorShare?: number;
 }
 
-type Some<T> = T | readonly T[] | undefined | null | false;
+/** What a rule may return: one result, several, or nothing if it does not apply. */
+export type RuleResult<T> = T | readonly T[] | undefined | null | false;
 
-export interface RewriteRule<Match extends Logical = Logical> extends Common<Match> {
+/** A rule that turns a logical plan into others with the same result. */
+export interface RewriteRule<Match extends Logical = Logical> extends RuleBase<Match> {
   /**
    * - `normalize`: before the search, the result replaces the match, until no rule applies.
    * - `prepare`: likewise, once normalizing has ended.
@@ -111,50 +115,52 @@ export interface RewriteRule<Match extends Logical = Logical> extends Common<Mat
   readonly phase: "normalize" | "prepare" | "explore";
   /** For a rule that cannot tell that its work is done: outside the memo, it rewrites each query at most once. */
   readonly once?: boolean;
-  /** For an exploration rule whose results need no normalizing and no other join orders: it saves the time for that. */
+  /** Puts an exploration rule's results into the memo as they are, without normalizing or reordering joins, which saves time. */
   readonly asIs?: boolean;
   /** Plans with the same columns and rows as the match, or nothing if the rule does not apply. */
-  rewrite(match: Match, context: RuleContext): Some<Logical>;
+  rewrite(match: Match, context: RuleContext): RuleResult<Logical>;
 }
 
-/** One way to compute a match. */
+/** What an implementation rule returns: a physical operator for the match, and what it needs of its inputs. */
 export interface Implementation {
   readonly operator: PhysicalOperator;
   /** By default, those of the match. */
   readonly inputs?: readonly Logical[];
-  /** The orders that the inputs need for the result to have the required one, if it can. By default it has none. */
+  /** The order that each input needs for the result to be in `required` order, or undefined if that is impossible. */
   inputOrders?(required: Order): readonly Order[] | undefined;
   /** For each input, the physical properties that its rows must have. */
   readonly needs?: readonly (readonly PropertyValue[])[];
-  /** The physical properties that the result has, given that. */
+  /** The physical properties that the result has, once `needs` is met. */
   readonly delivers?: readonly PropertyValue[];
   /** The physical properties that the result has if the first input does. */
   readonly keeps?: readonly PhysicalProperty[];
   /** How often each input runs. By default, once. */
   readonly runs?: readonly number[];
-  /** For an operator that yields rows before it is done: the share of each input that it reads for a share of its result. */
+  /** For a pipelined operator below a limit: the fraction of each input that it reads to yield this fraction of its rows. */
   inputShares?(share: number): readonly number[];
   /** One more input, which is no plan of the memo because it cannot run by itself. */
-  readonly leaf?: Leaf;
-  /** With several workers: what each does to its own rows first. Its result, exchanged, is then the operator's input. */
-  readonly partial?: Omit<Leaf, "runs">;
+  readonly leaf?: AttachedOperator;
+  /** With several workers: a first step that each runs on its own rows, such as a partial sum, before they are exchanged. */
+  readonly partial?: Omit<AttachedOperator, "runs">;
 }
 
-export interface Leaf {
+/** An operator that an `Implementation` brings along, and that has no memo group: the index scan of a lookup join, say. */
+export interface AttachedOperator {
   readonly operator: PhysicalOperator;
-  /** Of one run. */
+  /** The size of its result, each time that it runs. */
   readonly size: Size;
   readonly runs: number;
 }
 
-export interface ImplementationRule<Match extends Logical = Logical> extends Common<Match> {
+/** A rule that offers physical operators for a logical one, such as a hash join for a join. */
+export interface ImplementationRule<Match extends Logical = Logical> extends RuleBase<Match> {
   readonly phase: "implement";
-  implement(match: Match, context: RuleContext): Some<Implementation>;
+  implement(match: Match, context: RuleContext): RuleResult<Implementation>;
   /** Set by `definePhysicalOperator`, so that saved plans can find the operator. */
   readonly definition?: PhysicalOperatorDefinition;
-  /** Spares the search this rule wherever no order is asked for. */
+  /** Set it if the operator pays off only through the order of its rows. The rule is then skipped where none is asked for. */
   readonly forOrderOnly?: boolean;
-  /** For a join that may not run its second input: the exceptions to the promise of `joinFloorShare`. */
+  /** For a rule with `joinFloorShare` whose join can look rows up instead of running its second input: those lookups. */
   shortcuts?(relation: Logical, context: RuleContext): readonly Shortcut[];
 }
 
@@ -166,6 +172,7 @@ export interface Enforcer<Value = unknown> {
   enforce(value: Value, input: Logical, required: Requirement): Implementation;
 }
 
+/** A rule of either kind. `defineRule` makes one. */
 export type Rule = RewriteRule | ImplementationRule;
 
 /** Such a rule only adds alternatives. */
@@ -222,24 +229,28 @@ export function checkRuleShape(rule: Rule): void {
   checked.add(rule);
 }
 
-type WithOptionalPhase<R extends Pick<Rule, "phase">> = Omit<R, "phase"> & Partial<Pick<R, "phase">>;
+/** What `defineRule` takes: a rule whose `phase` may be left out. */
+export type RuleDefinition<R extends Pick<Rule, "phase">> = Omit<R, "phase"> & Partial<Pick<R, "phase">>;
 
-/** The kind of rule that an object with these keys is meant to be. The last branch is never taken, but infers `Key`. */
-type MeantAs<Match extends Logical, Key extends PropertyKey> = "implement" extends Key
-  ? WithOptionalPhase<ImplementationRule<Match>>
+/**
+ * Serves only `defineRule`'s type errors: an implementation rule if `Key` has "implement", and else a rewrite rule.
+ * The last branch is never taken, but lets TypeScript infer `Key`.
+ */
+export type IntendedRule<Match extends Logical, Key extends PropertyKey> = "implement" extends Key
+  ? RuleDefinition<ImplementationRule<Match>>
   : [Key] extends [PropertyKey]
-    ? WithOptionalPhase<RewriteRule<Match>>
+    ? RuleDefinition<RewriteRule<Match>>
     : { [K in Key]: unknown };
 
 /** Checks a rewrite rule, and types the argument of `rewrite` by the pattern. The phase defaults to `explore`. */
-export function defineRule<Match extends Logical>(rule: WithOptionalPhase<RewriteRule<Match>>): RewriteRule;
+export function defineRule<Match extends Logical>(rule: RuleDefinition<RewriteRule<Match>>): RewriteRule;
 /** Checks an implementation rule, and types the argument of `implement` by the pattern. */
-export function defineRule<Match extends Logical>(rule: WithOptionalPhase<ImplementationRule<Match>>): ImplementationRule;
+export function defineRule<Match extends Logical>(rule: RuleDefinition<ImplementationRule<Match>>): ImplementationRule;
 /** Checks a rule of either kind, such as a changed copy of a built-in one. */
 export function defineRule(rule: Rule): Rule;
-/** For error messages. Of four overloads TypeScript explains only the last, so this one picks the kind that was meant. */
-export function defineRule<Match extends Logical, Key extends PropertyKey>(rule: MeantAs<Match, Key>): Rule;
-export function defineRule(definition: WithOptionalPhase<RewriteRule> | WithOptionalPhase<ImplementationRule>): Rule {
+/** Only for clear type errors: TypeScript explains the last overload, so this one picks the kind that was meant. */
+export function defineRule<Match extends Logical, Key extends PropertyKey>(rule: IntendedRule<Match, Key>): Rule;
+export function defineRule(definition: RuleDefinition<RewriteRule> | RuleDefinition<ImplementationRule>): Rule {
   const rule = { phase: "implement" in definition ? "implement" : "explore", ...definition } as Rule;
   checkRuleShape(rule);
   return rule;

@@ -17,7 +17,7 @@ import { MAX_RELATIONS_FOR_FIRST_ROWS } from "./budget.js";
 import type { Candidate, Group } from "./group.js";
 import { inputOrders, inputProperties, inputValues, keeps } from "./needs.js";
 import { ANYTHING, type Requirement, valuesOf } from "./requirement.js";
-import type { Enforcer, Implementation, Leaf } from "./rule.js";
+import type { AttachedOperator, Enforcer, Implementation } from "./rule.js";
 
 /** A physical operator for a group, and what it asks of its inputs. */
 export interface Step {
@@ -25,7 +25,7 @@ export interface Step {
   readonly groups: readonly Group[];
   readonly requirements: readonly Requirement[];
   readonly runs: readonly number[] | undefined;
-  readonly leaf: Leaf | undefined;
+  readonly leaf: AttachedOperator | undefined;
   /** The share of its rows that will be read, and of its own work that it will do. */
   readonly read: number;
   readonly share: number;
@@ -164,7 +164,7 @@ export class Steps {
   }
 
   /** Each worker reduces its own rows first, so that only what is left has to be exchanged. */
-  private inHalves(step: Step, { operator, size }: Omit<Leaf, "runs">): Step[] {
+  private inHalves(step: Step, { operator, size }: Omit<AttachedOperator, "runs">): Step[] {
     const [input] = step.requirements;
     const exchange =
       input.distribution !== "anywhere" && this.enforcing(distributionProperty.of(input.distribution), step.groups[0], input);

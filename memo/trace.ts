@@ -2,7 +2,7 @@
 import { aliasesOf, type JoinOrders, type Logical, type PhysicalOperator, type PhysicalPlan } from "../algebra/index.js";
 import type { Requirement } from "./requirement.js";
 
-/** A physical operator that was tried for a goal. */
+/** A physical operator that the search tried for a group, under some required properties. */
 export interface Alternative {
   readonly group: number;
   readonly required: Requirement;
@@ -12,6 +12,7 @@ export interface Alternative {
   readonly rules: readonly string[];
 }
 
+/** One step of a search. With the option `trace`, `search.trace` lists them all. */
 export type TraceEvent =
   /** Before the search, `before` and `after` are the whole query. In the memo they are a match of `group`, and its result. */
   | {
@@ -25,14 +26,14 @@ export type TraceEvent =
   | { readonly kind: "expression"; readonly group: number; readonly node: Logical }
   | { readonly kind: "merge"; readonly group: number; readonly absorbed: number }
   | ({ readonly kind: "winner"; readonly plan: PhysicalPlan; readonly replacedCost?: number } & Alternative)
-  /** It had to cost less than `bound`, and costs `atLeast`: by its inputs' lower bounds, by one input's search, or in full. */
+  /** An alternative was dropped: it had to cost less than `bound`, but costs `atLeast`. `by` says how that became known. */
   | ({
       readonly kind: "pruned";
       readonly by: "lower bounds" | "input" | "cost";
       readonly atLeast: number;
       readonly bound: number;
     } & Alternative)
-  /** The floors showed that what is left of a goal's join orders cannot beat `bound`. */
+  /** Lower bounds showed that none of a group's remaining join orders can cost less than `bound`. */
   | {
       readonly kind: "floor";
       readonly group: number;

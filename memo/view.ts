@@ -14,6 +14,7 @@ import type { Memo } from "./memo.js";
 import type { PlanSpace } from "./plan-space.js";
 import type { Search } from "./search.js";
 
+/** One group of the memo: logical expressions that all have the same result, and the best plans found for them. */
 export interface GroupView {
   readonly id: number;
   readonly rows: number;
@@ -31,6 +32,7 @@ export interface GroupView {
   }[];
 }
 
+/** The memo after a search, for reading. */
 export interface MemoView {
   /** The id of the whole query's group. */
   readonly root: number;

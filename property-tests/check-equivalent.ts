@@ -9,6 +9,7 @@ import { findFailure } from "./find-failure.js";
 import { type Difference, differenceOf, outcomeOf } from "./outcome.js";
 import { type CheckResult, counterexampleOf, describeCounterexample, NOT_A_PROOF } from "./report.js";
 
+/** The two queries that `checkEquivalent` compares, and how hard it tries. */
 export interface EquivalenceCheck {
   /** CREATE statements. Plans know their own tables, and need it only for the tables that those reference. */
   readonly schema?: string;

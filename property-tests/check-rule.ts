@@ -24,6 +24,7 @@ import { type CheckResult, counterexampleOf, describeCounterexample, NOT_A_PROOF
 import { type Trial, trialsFor } from "./rule-trials.js";
 import { shrinkPlan } from "./shrink-plan.js";
 
+/** Which plans `checkRule` tries a rule on, and how many. */
 export interface RuleCheckOptions {
   readonly seed?: number;
   /** How many plans the rule should fire on; 300 by default. Up to 50 times as many are generated to get there. */
@@ -36,6 +37,7 @@ export interface RuleCheckOptions {
   readonly enforcers?: readonly Enforcer[];
 }
 
+/** The verdict of `checkRule`, with how often the rule was offered a match and how often it fired. */
 export interface RuleCheckResult extends CheckResult {
   /** How many plans were offered to the rule, and on how many of them it fired. */
   readonly offered: number;

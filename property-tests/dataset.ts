@@ -4,9 +4,10 @@ import { insertSql } from "../sql/index.js";
 import { ColumnTable, checkForeignKey, checkRows } from "../storage/index.js";
 import { getOrAdd, unlessItFails } from "../support/index.js";
 
-type Rows = readonly (readonly Datum[])[];
+/** The rows of one table, each with its values in the order of the table's columns. */
+export type TableRows = readonly (readonly Datum[])[];
 
-function toColumns({ columns }: TableSchema, rows: Rows): ColumnTable {
+function toColumns({ columns }: TableSchema, rows: TableRows): ColumnTable {
   return ColumnTable.of(
     columns.map(({ name }) => name),
     columns.map((_, index) => rows.map((row) => row[index])),
@@ -14,6 +15,7 @@ function toColumns({ columns }: TableSchema, rows: Rows): ColumnTable {
   );
 }
 
+/** A small database for tests, as `arbitraryData` generates it: some tables and their rows. */
 export class Dataset {
   private readonly columns = new Map<string, ColumnTable>();
 
@@ -21,7 +23,7 @@ export class Dataset {
     /** A table comes after those that it references. */
     readonly tables: readonly TableSchema[],
     /** For each table. */
-    readonly rows: readonly Rows[],
+    readonly rows: readonly TableRows[],
   ) {}
 
   readonly data = (name: string): ColumnTable =>
@@ -42,7 +44,7 @@ export class Dataset {
       .join("\n");
   }
 
-  with(index: number, rows: Rows): Dataset {
+  with(index: number, rows: TableRows): Dataset {
     return new Dataset(this.tables, this.rows.with(index, rows));
   }
 

@@ -1,4 +1,6 @@
+export type { HashKey } from "../algebra/index.js";
 export { type GraphShape, joinGraphOf, type TableGraph } from "../rules/index.js";
+export type { ColumnarRows, ColumnTable, RangeBatch, SortedIndex } from "../storage/index.js";
 export { arbitraryData, type DataOptions } from "./arbitraries/data.js";
 export { arbitraryJoinGraph } from "./arbitraries/join-graphs.js";
 export { arbitraryPlan, type PlanOptions } from "./arbitraries/plans.js";
@@ -7,5 +9,6 @@ export { arbitraryPredicate } from "./arbitraries/scalars.js";
 export { arbitrarySchema } from "./arbitraries/schemas.js";
 export { checkEquivalent, type EquivalenceCheck } from "./check-equivalent.js";
 export { checkRule, type RuleCheckOptions, type RuleCheckResult } from "./check-rule.js";
-export type { Dataset } from "./dataset.js";
+export type { Dataset, TableRows } from "./dataset.js";
+export type { Difference } from "./outcome.js";
 export type { CheckResult, Counterexample } from "./report.js";

@@ -64,7 +64,7 @@ function surplus(own: Relation, other: Relation): string[] {
   });
 }
 
-/** What each side has that the other lacks: rows, or an error. */
+/** How two results differ: the rows, or the error, that each has and the other lacks. */
 export interface Difference {
   readonly onlyLeft: readonly string[];
   readonly onlyRight: readonly string[];

@@ -2,6 +2,7 @@
 import type { Dataset } from "./dataset.js";
 import type { Difference } from "./outcome.js";
 
+/** A small database on which two plans give different results. */
 export interface Counterexample extends Difference {
   /** CREATE statements. With `inserts` after them, they paste into psql. */
   readonly schema: string;
@@ -12,6 +13,7 @@ export interface Counterexample extends Difference {
   readonly right: string;
 }
 
+/** The verdict of a check. To pass is evidence, not a proof. */
 export interface CheckResult {
   readonly passed: boolean;
   readonly counterexample?: Counterexample;

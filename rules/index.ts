@@ -24,7 +24,7 @@ import { inlineWithQuery } from "./with-queries.js";
 export { defaultEnforcers } from "./implementation/enforcers.js";
 export { validityOf } from "./join-order/reordering-table.js";
 
-/** The order decides only which of two rules that match one node goes first, and which of two plans of equal cost wins. */
+/** The built-in rules. Their order matters only when two match one node, or when two plans cost the same. */
 export const defaultRules: readonly Rule[] = Object.freeze([
   isolateVolatileCalls,
   ...hoistingRules,
@@ -49,7 +49,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   expandOperator,
 ]);
 
-/** The default rules, with commutativity and associativity in place of the join graph. */
+/** The default rules, but finding join orders by commutativity and associativity instead of from the join graph. */
 export const textbookRules: readonly Rule[] = Object.freeze(
   defaultRules.flatMap((rule) => (rule === enumerateJoins ? textbookJoinRules : [rule])),
 );

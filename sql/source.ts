@@ -2,14 +2,14 @@
 
 import { hasSqlDetails, loadModule, type Node, parseSync, scanSync } from "libpg-query";
 import { checkLimit, exceedLimit, type Hint } from "../algebra/index.js";
-import { CascadesError, fail, locate, messageOf, once, type Place, unsupported } from "../support/index.js";
+import { CascadesError, type ErrorPlace, fail, locate, messageOf, once, unsupported } from "../support/index.js";
 import { isMeaningless, withoutPsqlCommands } from "./dumps.js";
 import { parseHints } from "./hints.js";
 
 /** Loads the parser. It must have finished before any SQL is read. */
 export const loadParser: () => Promise<void> = loadModule;
 
-function placeAfter(prefix: string): Place {
+function placeAfter(prefix: string): ErrorPlace {
   const lines = prefix.split("\n");
   return { line: lines.length, column: [...lines[lines.length - 1]].length + 1 };
 }

@@ -13,7 +13,7 @@ import {
   type JoinLike,
   type Logical,
   notDistinct,
-  type Operator,
+  type OperatorNode,
   outputColumns,
   partsOf,
   type RelationSet,
@@ -30,7 +30,7 @@ import {
 import { blamedOn, fail, foldTree, getOrAdd, nodesOf, sum } from "../support/index.js";
 import { commonBuckets, shareMatched } from "./bucket-joins.js";
 import { ColumnEstimates } from "./column-estimates.js";
-import type { Estimator } from "./estimator.js";
+import type { Estimator, RowEstimates } from "./estimator.js";
 import { clampRows, innerJoinSizes, type JoinInput } from "./inner-joins.js";
 import { spreadOf } from "./selectivity.js";
 import { type SurvivingKeys, survivingKeys } from "./surviving-keys.js";
@@ -50,7 +50,7 @@ function extensionRows({ definition, settings }: Extension, inputRows: readonly 
   }
 }
 
-export class Estimates {
+export class Estimates implements RowEstimates {
   private readonly knownRows = new Map<Logical, number>();
   private readonly paddedShares = new Map<Logical, Map<Logical, number>>();
   private readonly definitions = new Map<number, Logical>();
@@ -101,10 +101,6 @@ export class Estimates {
     return { rows: this.rows(plan), width: sum(columnList(plan).map(({ type }) => BYTES[type] ?? 8)) };
   }
 
-  /**
-   * The rows of any inner join among these inputs. They come without building plans, except for an estimator that asks
-   * to see them: it gets those of `treeOf`, and without that there is no such shortcut.
-   */
   subJoinRows(
     inputs: readonly Logical[],
     predicates: readonly Scalar[],
@@ -169,7 +165,7 @@ export class Estimates {
     return this.other.builtInRows(plan, usesSynopses);
   }
 
-  private usualRows(node: Operator): number {
+  private usualRows(node: OperatorNode): number {
     const [first, second] = node.inputs.map((input) => this.rows(input));
     switch (node.op) {
       case "scan":
@@ -229,7 +225,6 @@ export class Estimates {
     );
   }
 
-  /** How many of a table's rows agree with a given one on these columns. */
   rowsPerKey(scan: Scan, columns: readonly Column[]): number {
     if (uniqueKeysOf(scan.table).some((key) => key.every((name) => columns.some((column) => column.name === name)))) return 1;
     const kept = columns.map(this.columns.of(scan)).map(({ nullFraction, distinct }) => (1 - nullFraction) / distinct);
@@ -330,8 +325,8 @@ function builtInEstimator(name: string, usesSynopses: boolean): Estimator {
   return estimator;
 }
 
-/** The textbook's: histograms and common values, with columns taken to be independent. Another estimator may call its `rows`. */
+/** The textbook estimator: histograms and common values, with columns taken as independent. Another may call its `rows`. */
 export const histogramEstimator = builtInEstimator("histogram", false);
 
-/** The default. It sees correlation between columns in a sample, and skew in join keys in their buckets. */
+/** The default estimator. Samples show it correlated columns, and counts by bucket show it skew in join keys. */
 export const synopsisEstimator = builtInEstimator("synopsis", true);

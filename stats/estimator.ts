@@ -1,5 +1,6 @@
-import type { Catalog, Logical } from "../algebra/index.js";
+import type { Catalog, Column, Logical, RelationSet, Scalar, Scan, Size } from "../algebra/index.js";
 
+/** What an `Estimator` may consult while it estimates a plan. */
 export interface EstimationContext {
   /** The whole query, normalized if normalizing has ended. */
   readonly query: Logical;
@@ -22,4 +23,23 @@ export interface Estimator {
   rows?(plan: Logical, context: EstimationContext): number | undefined;
   /** Whether `usual()`, and so a plan left to it, uses samples and key buckets where tables have them. By default it does. */
   readonly usesSynopses?: boolean;
+}
+
+/** The estimates that a rule may ask for, as `context.estimates`. */
+export interface RowEstimates {
+  rows(plan: Logical): number;
+  size(plan: Logical): Size;
+  /** The rows of the whole table that a scan reads. */
+  tableRows(scan: Scan): number;
+  /** How many of a table's rows agree with a given one on these columns. */
+  rowsPerKey(scan: Scan, columns: readonly Column[]): number;
+  /**
+   * A fast way to the rows of the inner join of any subset of `inputs`, which builds no plans. A user's estimator needs
+   * plans, so it is shown those of `treeOf`. If that is missing too, the result is undefined.
+   */
+  subJoinRows(
+    inputs: readonly Logical[],
+    predicates: readonly Scalar[],
+    treeOf?: (subset: RelationSet) => Logical,
+  ): ((subset: RelationSet) => number) | undefined;
 }

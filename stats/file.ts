@@ -44,6 +44,7 @@ const fileFormat = z.object({
 });
 
 type StoredSynopsis = z.infer<typeof synopsisFormat>;
+/** The contents of statistics.json, as `Database.analyze` returns them. */
 export type StatisticsFile = z.infer<typeof fileFormat>;
 type StoredColumn = z.infer<typeof columnFormat>;
 type StoredValue = z.infer<typeof value>;

@@ -3,7 +3,7 @@ import { fail, getOrAdd } from "../support/index.js";
 import { SortedIndex } from "./sorted-index.js";
 
 /** Rows, as one array of values for each column name. */
-export interface Columns {
+export interface ColumnarRows {
   readonly length: number;
   column(name: string): readonly Datum[];
 }
@@ -15,8 +15,8 @@ export function keyAt(columns: readonly (readonly Datum[])[], row: number): Hash
   return values.includes(null) ? undefined : rowKey(values);
 }
 
-/** A table's data. It only grows. */
-export class ColumnTable implements Columns {
+/** A table's rows, stored column by column. Rows can be added, but not changed or removed. */
+export class ColumnTable implements ColumnarRows {
   length = 0;
   private readonly data: Map<string, Datum[]>;
   private readonly keyIndexes = new Map<string, { keys: Set<HashKey | undefined>; rowsIndexed: number }>();
@@ -37,7 +37,7 @@ export class ColumnTable implements Columns {
     return this.data.get(name) ?? fail("undefinedColumn", `the table has no column "${name}"`);
   }
 
-  append(rows: Columns): void {
+  append(rows: ColumnarRows): void {
     for (const [name, values] of this.data) {
       if (this.length === 0) this.data.set(name, rows.column(name).slice());
       else for (const value of rows.column(name)) values.push(value);

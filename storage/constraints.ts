@@ -11,13 +11,13 @@ import {
   type TableSchema,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { type Condition, fail, unsupported } from "../support/index.js";
-import { type Columns, type ColumnTable, keyAt } from "./column-table.js";
+import { type ErrorCondition, fail, unsupported } from "../support/index.js";
+import { type ColumnarRows, type ColumnTable, keyAt } from "./column-table.js";
 
 function refuseRow(
-  condition: Condition,
+  condition: ErrorCondition,
   table: TableSchema,
-  rows: Columns,
+  rows: ColumnarRows,
   row: number,
   names: readonly string[],
   fault: string,
@@ -33,7 +33,7 @@ function ascends(values: readonly Datum[]): boolean {
 }
 
 /** Checks new rows against all of a table's constraints but its foreign keys. */
-export function checkRows(table: TableSchema, rows: Columns, existing?: ColumnTable): void {
+export function checkRows(table: TableSchema, rows: ColumnarRows, existing?: ColumnTable): void {
   for (const { name } of table.columns) {
     const row = isNotNull(table, name) ? rows.column(name).indexOf(null) : -1;
     if (row >= 0) refuseRow("notNullViolation", table, rows, row, [name], "breaks NOT NULL");
@@ -62,7 +62,7 @@ export function checkRows(table: TableSchema, rows: Columns, existing?: ColumnTa
 /** `targets` hold the referenced table's rows; for a table that references itself, the new rows are among them. */
 export function checkForeignKey(
   table: TableSchema,
-  rows: Columns,
+  rows: ColumnarRows,
   foreignKey: ForeignKey,
   targets: readonly ColumnTable[],
 ): void {

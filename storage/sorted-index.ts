@@ -1,18 +1,16 @@
 import { ASCENDING, compareData, type Datum, type PresentDatum } from "../algebra/index.js";
 import { sortedRows } from "./sorted-rows.js";
 
-type Vector = readonly Datum[];
-
-/** Many key ranges of one shape, with a vector for each part. */
-export interface Ranges {
+/** A batch of key ranges to look up in a `SortedIndex`. Each array holds one value for each range. */
+export interface RangeBatch {
   readonly length: number;
-  readonly equal: readonly Vector[];
-  readonly lower?: { readonly values: Vector; readonly inclusive: boolean };
-  readonly upper?: { readonly values: Vector; readonly inclusive: boolean };
+  readonly equal: readonly (readonly Datum[])[];
+  readonly lower?: { readonly values: readonly Datum[]; readonly inclusive: boolean };
+  readonly upper?: { readonly values: readonly Datum[]; readonly inclusive: boolean };
 }
 
 /** The first position in a stretch whose key is NULL or above a value, or at it. */
-function firstAbove(keys: Vector, from: number, to: number, value: PresentDatum | undefined, orEqual: boolean): number {
+function firstAbove(keys: readonly Datum[], from: number, to: number, value: PresentDatum | undefined, orEqual: boolean): number {
   const least = orEqual ? 0 : 1;
   while (from < to) {
     const middle = (from + to) >>> 1;
@@ -24,7 +22,7 @@ function firstAbove(keys: Vector, from: number, to: number, value: PresentDatum 
 }
 
 /** Runs of equal keys are mostly short, so the search for the end of one starts near and doubles its reach. */
-function endOfRun(keys: Vector, from: number, to: number, value: PresentDatum): number {
+function endOfRun(keys: readonly Datum[], from: number, to: number, value: PresentDatum): number {
   for (let reach = 2; ; reach *= 4) {
     const limit = Math.min(to, from + reach);
     const end = firstAbove(keys, from, limit, value, false);
@@ -35,9 +33,9 @@ function endOfRun(keys: Vector, from: number, to: number, value: PresentDatum): 
 /** Rows in ascending order of some keys, NULLs last. It serves a table's indexes and a band join's temporary one. */
 export class SortedIndex {
   readonly rows: Int32Array;
-  private readonly keys: readonly Vector[];
+  private readonly keys: readonly (readonly Datum[])[];
 
-  constructor(keys: readonly Vector[]) {
+  constructor(keys: readonly (readonly Datum[])[]) {
     const rows = sortedRows(
       keys,
       keys.map(() => ASCENDING),
@@ -47,7 +45,7 @@ export class SortedIndex {
   }
 
   /** For each range, the stretch of `rows` that lies in it. */
-  search({ length, equal, lower, upper }: Ranges): { start: Int32Array; end: Int32Array } {
+  search({ length, equal, lower, upper }: RangeBatch): { start: Int32Array; end: Int32Array } {
     const [start, end] = [new Int32Array(length), new Int32Array(length).fill(this.rows.length)];
     for (const [column, values] of equal.entries()) {
       const keys = this.keys[column];

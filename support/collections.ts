@@ -31,12 +31,11 @@ export function mapSame<T>(items: readonly T[], change: (item: T, index: number)
   return changed ?? items;
 }
 
-interface Cache<K, V> {
-  get(key: K): V | undefined;
-  set(key: K, value: V): unknown;
-}
-
-export function getOrAdd<K, V>(cache: Cache<K, V>, key: K, make: (key: K) => V): V {
+export function getOrAdd<K, V>(
+  cache: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: (key: K) => V,
+): V {
   let value = cache.get(key);
   if (value === undefined) {
     value = make(key);

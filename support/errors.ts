@@ -56,15 +56,17 @@ const SQLSTATE = {
   internalError: "XX000",
 } as const;
 
-export type Condition = keyof typeof SQLSTATE;
+/** The kind of an error, by name, such as "divisionByZero". Each has its own SQLSTATE. */
+export type ErrorCondition = keyof typeof SQLSTATE;
 
 /** Where in its input an error lies. Lines and columns count from 1. */
-export interface Place {
+export interface ErrorPlace {
   readonly file?: string;
   readonly line?: number;
   readonly column?: number;
 }
 
+/** The error that this package throws. Its `code` is PostgreSQL's SQLSTATE for the same mistake. */
 export class CascadesError extends Error {
   override readonly name = "CascadesError";
   /** PostgreSQL's SQLSTATE. */
@@ -74,10 +76,10 @@ export class CascadesError extends Error {
   readonly column?: number;
 
   constructor(
-    readonly condition: Condition,
+    readonly condition: ErrorCondition,
     /** The message without the place. */
     readonly reason: string,
-    { file, line, column }: Place = {},
+    { file, line, column }: ErrorPlace = {},
   ) {
     const place = [file, line && `line ${line}`, column && `column ${column}`].filter(Boolean).join(", ");
     super(place ? `${reason} (${place})` : reason);
@@ -88,7 +90,7 @@ export class CascadesError extends Error {
   }
 }
 
-export function fail(condition: Condition, reason: string, place?: Place): never {
+export function fail(condition: ErrorCondition, reason: string, place?: ErrorPlace): never {
   throw new CascadesError(condition, reason, place);
 }
 
@@ -118,7 +120,7 @@ export function blamedOn(culprit: string, error: unknown): CascadesError {
 }
 
 /** Fills in what an error does not yet say about its place. Foreign errors pass through. */
-export function locate(error: unknown, place: Place): unknown {
+export function locate(error: unknown, place: ErrorPlace): unknown {
   if (!(error instanceof CascadesError)) return error;
   const position = error.line === undefined ? place : error;
   return new CascadesError(error.condition, error.reason, {

@@ -51,12 +51,12 @@ export {
   sets as relationSets,
 } from "../algebra/index.js";
 export type {
+  AttachedOperator,
   Enforcer,
   Implementation,
   ImplementationRule,
   JoinSpace,
   JoinTrees,
-  Leaf,
   Pattern,
   RewriteRule,
   Rule,

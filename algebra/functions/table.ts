@@ -74,6 +74,7 @@ export const functionOf = memoized(
     ),
 );
 
+/** A scalar SQL function of your own, for `registerFunction` or a plugin's `functions`. */
 export interface FunctionDefinition {
   /** In lower case, unless queries are to quote it. */
   readonly name: string;

@@ -17,7 +17,7 @@ import {
   withInputs,
 } from "./rewrite.js";
 
-/** A plan with fresh column ids, and the way to speak of its columns. */
+/** What `build.copy` returns: the new plan, and `translate`, which rewrites an expression to use the new columns. */
 export interface Copy {
   readonly plan: Logical;
   /** A column or an expression of the original, in terms of the copy. Other columns stay as they are. */

@@ -18,6 +18,7 @@ import {
 import { renaming } from "./rewrite.js";
 
 /**
+ * Which workers hold the rows of a result:
  * - `anywhere`: each row is on one worker, no matter which.
  * - `single`: all are on the first.
  * - `broadcast`: all are on every worker.

@@ -156,7 +156,7 @@ export function formatTree<N>(root: N, childrenOf: (node: N) => readonly N[], la
   return lines.join("\n");
 }
 
-/** The plans of subqueries follow the inputs of the node that uses them. */
+/** A logical plan as an indented tree. The plans of subqueries follow the inputs of the node that uses them. */
 export function formatLogical(plan: Logical): string {
   const subqueriesOf = (node: Logical): Logical[] =>
     scalarsOf(node)

@@ -1,14 +1,16 @@
+/** The join algorithms that a hint can ask for. */
 export type JoinAlgorithm = "hash" | "merge" | "nested loop" | "lookup" | "band";
 
 /** A join that the plan must have. */
 export interface HintedJoin {
-  /** Those of all the tables below it. */
+  /** The aliases of all the tables below the join. */
   readonly aliases: readonly string[];
-  /** Those below its first input. */
+  /** The aliases of the tables below its first input. */
   readonly first?: readonly string[];
   readonly algorithm?: JoinAlgorithm;
 }
 
+/** A parsed hint, such as `HashJoin(a b)`: the joins that it forces on the plan. */
 export interface Hint {
   /** As the user wrote it. */
   readonly text: string;

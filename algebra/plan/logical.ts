@@ -9,17 +9,14 @@ import type { Hint } from "./hints.js";
 import type { Order } from "./order.js";
 import type { Frame, WindowCall } from "./window.js";
 
-interface Node<Op, Inputs extends readonly Logical[]> {
+/** What every node of a logical plan has: the name of its operator, and its inputs. */
+export interface LogicalNode<Op, Inputs extends readonly Logical[]> {
   readonly op: Op;
   readonly inputs: Inputs;
 }
 
-type Leaf<Op> = Node<Op, readonly []>;
-type Unary<Op> = Node<Op, readonly [Logical]>;
-type Binary<Op> = Node<Op, readonly [Logical, Logical]>;
-
-/** Each column bears the name of the table's column that it reads. */
-export interface Scan extends Leaf<"scan"> {
+/** Reads a table. Each of its columns has the name of the table's column that it reads. */
+export interface Scan extends LogicalNode<"scan", readonly []> {
   readonly table: TableSchema;
   readonly alias: string;
   readonly columns: readonly Column[];
@@ -27,34 +24,37 @@ export interface Scan extends Leaf<"scan"> {
   readonly rowId?: Column;
 }
 
-/** Adds columns of a table to rows that carry a scan's `rowId`. Where that is NULL, so are they. */
-export interface Fetch extends Unary<"fetch"> {
+/** Reads more columns of a table, for rows that carry a scan's `rowId`. Where `rowId` is NULL, so are those columns. */
+export interface Fetch extends LogicalNode<"fetch", readonly [Logical]> {
   readonly table: TableSchema;
   readonly rowId: Column;
   readonly columns: readonly Column[];
 }
 
-export interface Values extends Leaf<"values"> {
+/** Rows that are written out, as in VALUES. With no tuples it is the empty relation. */
+export interface Values extends LogicalNode<"values", readonly []> {
   readonly columns: readonly Column[];
   readonly tuples: readonly (readonly Scalar[])[];
 }
 
 /** Keeps the rows for which every predicate is true. */
-export interface Filter extends Unary<"filter"> {
+export interface Filter extends LogicalNode<"filter", readonly [Logical]> {
   readonly predicates: readonly Scalar[];
 }
 
-/** A column that only passes through has itself as its value. */
+/** One item of a `Project`: `value AS column`. A column that only passes through has itself as its value. */
 export interface Projection {
   readonly column: Column;
   readonly value: Scalar;
 }
 
-export interface Project extends Unary<"project"> {
+/** Computes the columns of its result from each input row, as a SELECT list does. */
+export interface Project extends LogicalNode<"project", readonly [Logical]> {
   readonly items: readonly Projection[];
 }
 
 /**
+ * What a join makes of its matches. `inner`, `left` and `full` are as in SQL.
  * - `semi` and `anti` keep the left rows with and without a match.
  * - `single` is a left join that raises an error on a second match.
  * - `mark` keeps every left row and adds one boolean column; see `Mark`.
@@ -74,43 +74,47 @@ export function checkedJoinKind(kind: JoinKind): JoinKind {
   );
 }
 
-/** The column is the three-valued OR of `test` over the matching right rows. */
+/** The boolean column that a mark join adds, as for `a IN (SELECT …)`: the three-valued OR of `test` over the matches. */
 export interface Mark {
   readonly column: Column;
   readonly test: Scalar;
 }
 
-interface JoinCondition {
+/** What joins, applies and domain joins have in common: which rows match, and what is made of the matches. */
+export interface JoinCondition {
   readonly kind: JoinKind;
   /** Two rows match if all of these are true. */
   readonly on: readonly Scalar[];
   readonly mark?: Mark;
 }
 
-export interface Join extends Binary<"join">, JoinCondition {}
+/** Pairs the rows of two inputs that satisfy `on`. Its `kind` says what becomes of the pairs and of unmatched rows. */
+export interface Join extends LogicalNode<"join", readonly [Logical, Logical]>, JoinCondition {}
 
 /**
  * A join whose right input uses columns of the left, and so runs once for each left row. It does not run for a row
  * that fails a guard, which is a conjunct of `on` that uses no right column.
  */
-export interface Apply extends Binary<"apply">, JoinCondition {}
+export interface Apply extends LogicalNode<"apply", readonly [Logical, Logical]>, JoinCondition {}
 
 /**
- * An apply done for all left rows at once. Its right input runs a single time, and reads in `Domain` leaves the
- * distinct values that `sources` have in the left rows that pass the guards. If none passes, it does not run.
+ * An `Apply` done for all left rows at once: its right input runs a single time, and not once for each row. It reads the
+ * distinct values of `sources` from `Domain` leaves. Only left rows that pass the guards count; if none does, it does not run.
  */
-export interface DomainJoin extends Binary<"domain-join">, JoinCondition {
+export interface DomainJoin extends LogicalNode<"domain-join", readonly [Logical, Logical]>, JoinCondition {
   readonly domain: number;
   readonly sources: readonly Column[];
 }
 
-export interface Domain extends Leaf<"domain"> {
+/** A leaf below a `DomainJoin`: the distinct values that the outer query has for the correlated columns. */
+export interface Domain extends LogicalNode<"domain", readonly []> {
   readonly domain: number;
   readonly sources: readonly Column[];
   /** One for each source. */
   readonly columns: readonly Column[];
 }
 
+/** One aggregate, such as `sum(x)`, and the column that receives its result. */
 export interface AggregateCall {
   readonly column: Column;
   readonly name: AggregateName;
@@ -120,13 +124,14 @@ export interface AggregateCall {
   readonly filter?: Scalar;
 }
 
-/** With no grouping columns it yields exactly one row, even from no input. With no aggregates it is DISTINCT. */
-export interface Aggregate extends Unary<"aggregate"> {
+/** GROUP BY. With no grouping columns it yields exactly one row, even from no input. With no aggregates it is DISTINCT. */
+export interface Aggregate extends LogicalNode<"aggregate", readonly [Logical]> {
   readonly groupBy: readonly Column[];
   readonly aggregates: readonly AggregateCall[];
 }
 
-export interface Window extends Unary<"window"> {
+/** Adds the result of one window function to each row, as in `rank() OVER (PARTITION BY a ORDER BY b)`. */
+export interface Window extends LogicalNode<"window", readonly [Logical]> {
   readonly partitionBy: readonly Column[];
   readonly order: Order;
   /** It adds a column to each row. */
@@ -135,8 +140,11 @@ export interface Window extends Unary<"window"> {
   readonly frame?: Frame;
 }
 
-/** Computes its first input at most once, for the `WithScan`s in its second, whose rows it yields. Neither is correlated. */
-export interface With extends Binary<"with"> {
+/**
+ * WITH. Its first input is the named query, computed at most once. Its second gives the result, and reads the first
+ * through `WithScan`s. Neither is correlated.
+ */
+export interface With extends LogicalNode<"with", readonly [Logical, Logical]> {
   readonly id: number;
   readonly name: string;
   /** The columns of the first input that are kept. */
@@ -145,7 +153,8 @@ export interface With extends Binary<"with"> {
   readonly materialized: boolean;
 }
 
-export interface WithScan extends Leaf<"with-scan"> {
+/** Reads the named query of the enclosing `With` that has the same `id`. */
+export interface WithScan extends LogicalNode<"with-scan", readonly []> {
   readonly id: number;
   readonly name: string;
   readonly sources: readonly Column[];
@@ -153,23 +162,23 @@ export interface WithScan extends Leaf<"with-scan"> {
   readonly columns: readonly Column[];
 }
 
-/** Works on bags, as UNION ALL, INTERSECT ALL and EXCEPT ALL do. The forms without ALL add DISTINCT. */
-export interface SetOperation extends Node<"set-operation", readonly Logical[]> {
+/** UNION ALL, INTERSECT ALL or EXCEPT ALL. The forms without ALL are written with an added DISTINCT. */
+export interface SetOperation extends LogicalNode<"set-operation", readonly Logical[]> {
   readonly kind: "union" | "intersect" | "except";
   readonly columns: readonly Column[];
   /** For each input, the columns that feed `columns`. */
   readonly inputColumns: readonly (readonly Column[])[];
 }
 
-/** Chooses rows by their place in `order`. Like every operator but `Output`, it promises no order itself. */
-export interface Limit extends Unary<"limit"> {
+/** LIMIT and OFFSET: chooses rows by their place in `order`. It need not yield them in that order; only `Output` does. */
+export interface Limit extends LogicalNode<"limit", readonly [Logical]> {
   readonly order: Order;
   readonly offset: number;
   readonly count?: number;
 }
 
 /** The root of a query: the result's columns, with their names, and the order of its rows. */
-export interface Output extends Unary<"output"> {
+export interface Output extends LogicalNode<"output", readonly [Logical]> {
   readonly columns: readonly Column[];
   readonly order: Order;
   readonly hints?: readonly Hint[];
@@ -184,7 +193,7 @@ export type Row = ReadonlyMap<number, Datum>;
  */
 export interface LogicalOperatorDefinition<Settings = unknown> {
   readonly name: string;
-  /** How many it has. */
+  /** How many inputs it has. */
   readonly inputs: number;
   /** The columns of its inputs that its result has too. By default, all. */
   keptColumns?(inputs: readonly (readonly Column[])[], settings: Settings): readonly Column[];
@@ -217,20 +226,20 @@ export interface LogicalOperatorDefinition<Settings = unknown> {
 }
 
 /** A node of a user's logical operator. */
-export interface Extension<Settings = unknown> extends Node<"extension", readonly Logical[]> {
+export interface Extension<Settings = unknown> extends LogicalNode<"extension", readonly Logical[]> {
   readonly definition: LogicalOperatorDefinition<Settings>;
   readonly settings: Settings;
 }
 
-/** Any plan of a memo group. Rules that run inside the memo find these below what their pattern spells out. */
-export interface GroupReference extends Leaf<"group"> {
+/** A leaf that stands for any plan of a memo group. Inside the memo, a rule finds these where its pattern ends. */
+export interface GroupReference extends LogicalNode<"group", readonly []> {
   readonly id: number;
   /** One of the group's plans, from which its properties are derived. */
   readonly definition: Logical;
 }
 
-/** Joins of all its inputs, in every order that a join enumerator offers. The memo builds them only on demand. */
-export interface MultiJoin extends Node<"multi-join", readonly Logical[]> {
+/** One node that stands for all the join trees over its inputs that an enumerator offers. The memo builds them on demand. */
+export interface MultiJoin extends LogicalNode<"multi-join", readonly Logical[]> {
   readonly orders: JoinOrders;
 }
 
@@ -241,6 +250,7 @@ export interface Size {
   readonly width: number;
 }
 
+/** The ways to split a `MultiJoin` into two inputs. The search takes them one by one, and skips those that cannot win. */
 export interface JoinOrders {
   readonly size: Size;
   /** One tree of binary joins that has the same result. */
@@ -256,6 +266,7 @@ export interface JoinOrders {
   heldBack(): { readonly inputs: readonly Logical[]; readonly floor: number }[];
 }
 
+/** A logical plan: what to compute, but not how. Its `op` says which operator is at its root. */
 export type Logical =
   | Scan
   | Fetch
@@ -277,6 +288,7 @@ export type Logical =
   | GroupReference
   | MultiJoin;
 
+/** Any node with two inputs and a join condition. */
 export type JoinLike = Join | Apply | DomainJoin;
 
 export function isJoinLike(plan: Logical): plan is JoinLike {

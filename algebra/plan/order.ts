@@ -1,11 +1,12 @@
 import type { Column } from "../scalar/scalar.js";
 import type { Direction } from "../values/datum.js";
 
+/** One key of an ORDER BY. */
 export interface SortKey extends Direction {
   readonly column: Column;
 }
 
-/** The empty order asks for nothing. */
+/** A sort order, most significant key first. The empty list means any order. */
 export type Order = readonly SortKey[];
 
 export function ascending(column: Column): SortKey {

@@ -2,17 +2,35 @@
 import type { Sharding } from "../catalog.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import type { ExecutionTools, RowBatch } from "./execution.js";
-import type * as logical from "./logical.js";
-import type { Row, Size } from "./logical.js";
+import type {
+  Aggregate,
+  Domain,
+  DomainJoin,
+  Fetch,
+  Filter,
+  JoinKind,
+  Limit,
+  Logical,
+  Mark,
+  Project,
+  Row,
+  Scan,
+  SetOperation,
+  Size,
+  Values,
+  Window,
+  With,
+  WithScan,
+} from "./logical.js";
 import type { Order } from "./order.js";
 
-/** A physical operator that has the same settings as a logical one. */
-type Like<Op, Node> = { readonly op: Op } & Omit<Node, "op" | "inputs">;
+/** The physical operator `Op`, with the same settings as the logical operator `Node`. */
+export type PhysicalForm<Op, Node> = { readonly op: Op } & Omit<Node, "op" | "inputs">;
 
-/** The `right` kinds are their namesakes with the inputs exchanged, so that the preserved side can be built on. */
-export type PhysicalJoinKind = logical.JoinKind | "right" | "right-semi" | "right-anti" | "right-single" | "right-mark";
+/** A join's kind. Each `right` kind is its namesake with the inputs exchanged, so that either side can be hashed. */
+export type PhysicalJoinKind = JoinKind | "right" | "right-semi" | "right-anti" | "right-single" | "right-mark";
 
-/** An equality between the first and the second input. */
+/** An equality that a join can hash or sort on: `left` is over its first input, and `right` over its second. */
 export interface JoinKey {
   readonly left: Scalar;
   readonly right: Scalar;
@@ -20,12 +38,12 @@ export interface JoinKey {
   readonly nullMatches: "nothing" | "null" | "everything";
 }
 
-/** Rows match if they agree on the keys and pass the residual predicates. */
+/** What all join algorithms have. Two rows match if they agree on the `keys` and pass the `residual` predicates. */
 export interface PhysicalJoin {
   readonly kind: PhysicalJoinKind;
   readonly keys: readonly JoinKey[];
   readonly residual: readonly Scalar[];
-  readonly mark?: logical.Mark;
+  readonly mark?: Mark;
   /** Estimated pairs of rows that agree on the keys. A hash or merge join has it if it has residual predicates. */
   readonly pairs?: number;
 }
@@ -41,6 +59,7 @@ function mirrorKind(kind: PhysicalJoinKind): PhysicalJoinKind {
   return (kind.startsWith("right-") ? kind.slice("right-".length) : `right-${kind}`) as PhysicalJoinKind;
 }
 
+/** Builds a hash table of its second input, and probes it with each row of the first. */
 export interface HashJoin extends PhysicalJoin {
   readonly op: "hash-join";
   /** Keys visit the hash table one part at a time, so that the part stays in the cache. There are 2^radixBits parts. */
@@ -51,19 +70,20 @@ export interface HashJoin extends PhysicalJoin {
   readonly inBlocks?: boolean;
 }
 
+/** One end of a `KeyRange`. */
 export interface Bound {
   readonly value: Scalar;
   readonly inclusive: boolean;
 }
 
-/** A stretch of a sorted index: values for its first keys, and bounds on the next. A NULL in it matches nothing. */
+/** A part of a sorted index, as in `a = 1 AND b > 5`: values for its first keys, and bounds on the next. NULL matches nothing. */
 export interface KeyRange {
   readonly equal: readonly Scalar[];
   readonly lower?: Bound;
   readonly upper?: Bound;
 }
 
-/** Sorts its second input by `indexed`, and searches that for the range of each row of the first. */
+/** A join on inequalities. It sorts its second input by `indexed`, and looks up a range in it for each row of the first. */
 export interface BandJoin extends PhysicalJoin {
   readonly op: "band-join";
   readonly indexed: Scalar;
@@ -72,16 +92,18 @@ export interface BandJoin extends PhysicalJoin {
   readonly pairs: number;
 }
 
-interface TableAccess extends Pick<logical.Scan, "alias" | "columns" | "rowId"> {
+/** What table scans and index scans have in common: the table, and the columns that they read. */
+export interface TableAccess extends Pick<Scan, "alias" | "columns" | "rowId"> {
   readonly table: string;
   readonly sharding?: Sharding;
 }
 
+/** Reads all the rows of a table. */
 export interface TableScan extends TableAccess {
   readonly op: "table-scan";
 }
 
-/** As the second input of a lookup join, it runs for each row of the first, whose columns its range uses. */
+/** Reads the rows in a range of an index. As the second input of a lookup join, it runs for each row of the first. */
 export interface IndexScan extends TableAccess {
   readonly op: "index-scan";
   /** The names of the index's columns. */
@@ -98,7 +120,7 @@ export interface IndexScan extends TableAccess {
 /** What a physical operator costs and does. One with neither `execute` nor `executeBatches` can be planned, but not run. */
 export interface PhysicalOperatorDefinition<Settings = unknown> {
   readonly name: string;
-  /** Without that of its inputs. The default model charges about 1 for handling a row. */
+  /** The operator's own cost, without that of its inputs. The default model charges about 1 for handling a row. */
   cost(sizes: OperatorSizes, settings: Settings): number;
   /** What follows its name in a plan's text. By default, the expressions in its settings. */
   describe?(settings: Settings): string;
@@ -113,41 +135,42 @@ export interface CustomOperator {
   readonly op: "custom";
   readonly name: string;
   readonly columns: readonly Column[];
-  /** Without that of its inputs. The default model charges about 1 for handling a row. */
+  /** The operator's own cost, without that of its inputs. The default model charges about 1 for handling a row. */
   ownCost(sizes: OperatorSizes): number;
   /** What it computes. The search fills this in, so that the plan can be re-costed. */
-  readonly meaning?: logical.Logical;
+  readonly meaning?: Logical;
   /** Whether it does the work of a join. The search fills this in too. */
   readonly isJoin?: boolean;
   /** The parts of `meaning` that its inputs compute. */
-  readonly inputMeanings?: readonly logical.Logical[];
+  readonly inputMeanings?: readonly Logical[];
   /** Set if `definePhysicalOperator` or `defineEnforcer` made it. */
   readonly definition?: PhysicalOperatorDefinition;
   readonly settings?: unknown;
   execute(inputs: readonly Iterable<Row>[], tools?: ExecutionTools): Iterable<Row>;
 }
 
+/** The estimated sizes of an operator's inputs and result, from which its cost is computed. */
 export interface OperatorSizes {
   readonly output: Size;
   readonly inputs: readonly Size[];
   /** The share of its work that the operator is expected to do, below a limit or on one of several workers. The sizes above already allow for it. */
   readonly share?: number;
-  /** The option of that name. Beyond it, an operator spills. */
+  /** The memory that the query may use, from the option `memoryBytes`. Beyond it, an operator spills to disk. */
   readonly memoryBytes?: number;
   /** Set for a user's operator that does the work of a join. */
   readonly isJoin?: boolean;
 }
 
-/** Moves rows between workers: all to the first, keeping an order; each to the owner of its key; or all to all. */
+/** Moves rows between workers: `gather` to the first, `shuffle` to the one that a hash picks, `broadcast` to all. */
 export type Exchange =
   | { readonly op: "gather"; readonly order: Order }
   | { readonly op: "shuffle"; readonly by: readonly Scalar[] }
   | { readonly op: "broadcast" };
 
-/** Where an operator runs, if not on the first worker alone: on each for a part of the rows, or on each for all. */
+/** On which workers an operator runs: `spread`, each on its part of the rows, or `everywhere`, each on all rows. */
 export type Placement = "spread" | "everywhere";
 
-/** The settings that a plan was made for, and is run with. */
+/** The memory and the number of workers that a plan was made for, and is run with. */
 export interface Resources {
   readonly memoryBytes?: number;
   readonly workers?: number;
@@ -167,31 +190,33 @@ export interface OperatorSettings {
   readonly bloomBitsPerKey?: number;
 }
 
+/** One algorithm with its settings, but without inputs. Its `op` says which, such as "hash-join". */
 export type PhysicalOperator =
   | Exchange
   | TableScan
   | IndexScan
-  | (Like<"fetch", Omit<logical.Fetch, "table">> & { readonly table: string })
-  | Like<"values", logical.Values>
-  | Like<"filter", logical.Filter>
-  | Like<"project", logical.Project>
+  | (PhysicalForm<"fetch", Omit<Fetch, "table">> & { readonly table: string })
+  | PhysicalForm<"values", Values>
+  | PhysicalForm<"filter", Filter>
+  | PhysicalForm<"project", Project>
   | HashJoin
   | BandJoin
   | ({ readonly op: "merge-join" | "lookup-join" | "nested-loop-join" | "cross-join" | "apply" } & PhysicalJoin)
-  | ({ readonly op: "domain-join" } & PhysicalJoin & Pick<logical.DomainJoin, "domain" | "sources">)
-  | Like<"domain", logical.Domain>
-  | Like<"hash-aggregate", logical.Aggregate>
-  | Like<"stream-aggregate", logical.Aggregate>
-  | Like<"with", logical.With>
-  | Like<"with-scan", logical.WithScan>
-  | Like<"window", logical.Window>
-  | Like<"append", Omit<logical.SetOperation, "kind">>
+  | ({ readonly op: "domain-join" } & PhysicalJoin & Pick<DomainJoin, "domain" | "sources">)
+  | PhysicalForm<"domain", Domain>
+  | PhysicalForm<"hash-aggregate", Aggregate>
+  | PhysicalForm<"stream-aggregate", Aggregate>
+  | PhysicalForm<"with", With>
+  | PhysicalForm<"with-scan", WithScan>
+  | PhysicalForm<"window", Window>
+  | PhysicalForm<"append", Omit<SetOperation, "kind">>
   | { readonly op: "sort"; readonly order: Order }
-  | Like<"limit", logical.Limit>
-  | Like<"top-n", Required<logical.Limit>>
+  | PhysicalForm<"limit", Limit>
+  | PhysicalForm<"top-n", Required<Limit>>
   | ({ readonly op: "output"; readonly columns: readonly Column[]; readonly order: Order } & Resources)
   | CustomOperator;
 
+/** A tree of physical operators, ready to run, with estimated rows and costs. */
 export type PhysicalPlan = PhysicalOperator & {
   /** A join has the outer or probe side first, and the inner or build side second. */
   readonly inputs: readonly PhysicalPlan[];
@@ -201,7 +226,7 @@ export type PhysicalPlan = PhysicalOperator & {
   readonly width: number;
   /** Below a limit, the share of the rows that is expected to be read. */
   readonly share?: number;
-  /** Set beside `share` if the operator has to do all its work even so. */
+  /** Set if the operator does all its work although only a `share` of its rows is read, as a sort does. */
   readonly blocks?: boolean;
   readonly placement?: Placement;
   /** Set on the first half of an aggregate or a limit, which each worker does for its own rows. */

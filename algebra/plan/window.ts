@@ -21,30 +21,36 @@ export const WINDOW_FUNCTIONS = [
   "nth_value",
 ] as const;
 
-/** `lag` and `lead` have all three of their arguments. */
+/** A call of a window function that is no aggregate, such as `rank()`. `lag` and `lead` always have three arguments. */
 export interface WindowCall {
   readonly column: Column;
   readonly name: (typeof WINDOW_FUNCTIONS)[number];
   readonly args: readonly Scalar[];
 }
 
-/** In RANGE, how far the order's one key may be from that of the current row. */
-export interface Reach {
+/** A bound such as `RANGE 5 PRECEDING`: how far the sort key may be from that of the current row. */
+export interface RangeBound {
   readonly following: boolean;
   readonly distance: Literal;
 }
 
-/** A number counts rows from the current one. In RANGE, 0 stands for the current row's peers. Without a bound, it is the partition's. */
+/**
+ * The rows that a window function sees. A number is an offset from the current row; in RANGE, 0 means the rows that tie
+ * with it. A bound that is left out is the start or the end of the partition.
+ */
 export interface Frame {
   readonly unit: "rows" | "range";
-  readonly start?: number | Reach;
-  readonly end?: number | Reach;
+  readonly start?: number | RangeBound;
+  readonly end?: number | RangeBound;
 }
 
 export const DEFAULT_FRAME: Frame = { unit: "range", end: 0 };
 
 /** A row's key, and the key at which its frame stops, in one type. Integers are widened, so that nothing overflows. */
-export function limitOf({ column, descending }: SortKey, { following, distance }: Reach): readonly [key: Scalar, limit: Scalar] {
+export function limitOf(
+  { column, descending }: SortKey,
+  { following, distance }: RangeBound,
+): readonly [key: Scalar, limit: Scalar] {
   const key = isInteger(column.type) ? castTo(column, { type: "numeric" }) : column;
   return checkedComparison(key, "=", call(following === descending ? "-" : "+", [key, distance])).args;
 }
@@ -57,7 +63,7 @@ export function positiveCount(name: string, count: Datum): number | null {
 }
 
 export function formatFrame(frame: Frame | undefined, spell: (distance: Literal) => string = formatScalar): string {
-  const bound = (at: number | Reach): string => {
+  const bound = (at: number | RangeBound): string => {
     if (typeof at !== "number") return `${spell(at.distance)} ${at.following ? "FOLLOWING" : "PRECEDING"}`;
     return at === 0 ? "CURRENT ROW" : `${Math.abs(at)} ${at > 0 ? "FOLLOWING" : "PRECEDING"}`;
   };

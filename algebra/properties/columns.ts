@@ -4,17 +4,17 @@ import { ColumnSet } from "../column-set.js";
 import { isJoinLike, keepsRightColumns, type Logical } from "../plan/logical.js";
 import { definedColumnsOf, operandColumnsOf, scalarsOf } from "../plan/rewrite.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
-import { derivedProperty, type Operator } from "./derive.js";
+import { derivedProperty, type OperatorNode } from "./derive.js";
 
 /** Of something for each input, the part for those inputs that pass all their columns on. */
-function passedOn<T>(node: Operator, inputs: readonly T[]): readonly T[] {
+function passedOn<T>(node: OperatorNode, inputs: readonly T[]): readonly T[] {
   if (isJoinLike(node)) return keepsRightColumns(node.kind) ? inputs : inputs.slice(0, 1);
   if (node.op === "with") return inputs.slice(1);
   return node.op === "filter" || node.op === "limit" || node.op === "window" || node.op === "fetch" ? inputs : [];
 }
 
 /** The output columns that do not come with a whole input. */
-function ownColumns(node: Operator): readonly Column[] {
+function ownColumns(node: OperatorNode): readonly Column[] {
   if (node.op === "extension") {
     const inputs = node.inputs.map(columnList);
     return [...(node.definition.keptColumns?.(inputs, node.settings) ?? inputs.flat()), ...definedColumnsOf(node)];

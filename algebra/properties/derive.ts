@@ -1,8 +1,8 @@
 import { Attached, foldTree } from "../../support/index.js";
 import type { GroupReference, Logical, MultiJoin } from "../plan/logical.js";
 
-/** A node that is an operator in its own right, and does not stand for other plans. */
-export type Operator = Exclude<Logical, GroupReference | MultiJoin>;
+/** Any logical node but `GroupReference` and `MultiJoin`, which only stand for other plans. */
+export type OperatorNode = Exclude<Logical, GroupReference | MultiJoin>;
 
 /** A node's inputs, or the one plan that it stands for. */
 export function partsOf(node: Logical): readonly Logical[] {
@@ -14,7 +14,7 @@ export function partsOf(node: Logical): readonly Logical[] {
  * Defines a property of plans by how each operator makes it from that of its inputs. It is computed when first
  * asked for, and once per node. A memo group or a multi-join has the property of any plan that it stands for.
  */
-export function derivedProperty<T>(derive: (node: Operator, inputs: readonly T[]) => T): (plan: Logical) => T {
+export function derivedProperty<T>(derive: (node: OperatorNode, inputs: readonly T[]) => T): (plan: Logical) => T {
   const known = new Attached<Logical, T>();
   const combine = (node: Logical, parts: T[]): T =>
     node.op === "group" || node.op === "multi-join" ? parts[0] : derive(node, parts);

@@ -7,17 +7,15 @@ import type { Logical } from "../plan/logical.js";
 import type { Datum } from "../values/datum.js";
 import type { DeclaredType, TypeName } from "../values/types.js";
 
-interface Node<Kind, Args extends readonly Scalar[] = readonly Scalar[]> {
+/** What every expression has: its kind, the type of its value, and its operands. */
+export interface ScalarNode<Kind, Args extends readonly Scalar[] = readonly Scalar[]> {
   readonly kind: Kind;
   readonly type: TypeName;
   readonly args: Args;
 }
 
-type None = readonly [];
-type One = readonly [Scalar];
-
-/** A column is known by its id throughout a query. The names are for people, and for finding a table's data. */
-export interface Column extends Node<"column", None> {
+/** A reference to a column. Its `id` identifies it throughout a query; names are for display, and for finding a table's data. */
+export interface Column extends ScalarNode<"column", readonly []> {
   readonly id: ColumnId;
   readonly name: string;
   readonly qualifier?: string;
@@ -26,45 +24,47 @@ export interface Column extends Node<"column", None> {
 }
 
 /** A constant. Its value is in the engine's form: a date is a day number. */
-export interface Literal extends Node<"literal", None> {
+export interface Literal extends ScalarNode<"literal", readonly []> {
   readonly value: Datum;
 }
 
-/** `$1`, with no value yet. */
-export interface Parameter extends Node<"parameter", None> {
+/** A placeholder such as `$1`, whose value is given when the plan runs. */
+export interface Parameter extends ScalarNode<"parameter", readonly []> {
   readonly number: number;
 }
 
 /** All but the last yield NULL if either side is NULL. */
 export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "is not distinct from";
 
-/** Both sides have the same representation; the binder casts them if need be. */
-export interface Comparison extends Node<"compare", readonly [Scalar, Scalar]> {
+/** A comparison, such as `a < b`. Its sides have been cast so that their values compare directly. */
+export interface Comparison extends ScalarNode<"compare", readonly [Scalar, Scalar]> {
   readonly operator: ComparisonOperator;
 }
 
-/** An operator or function from the function table. */
-export interface Call extends Node<"call"> {
+/** A call of a function or of an operator such as `+`. */
+export interface Call extends ScalarNode<"call"> {
   readonly name: string;
   /** For a volatile function: tells this call from all others, however alike. */
   readonly instance?: number;
 }
 
-export interface Cast extends Node<"cast", One> {
+/** `CAST(operand AS target)`. */
+export interface Cast extends ScalarNode<"cast", readonly [Scalar]> {
   readonly target: DeclaredType;
 }
 
 /** `IS NULL`, `IS TRUE` and `IS FALSE`, which are never NULL themselves. */
-export interface Is extends Node<"is", One> {
+export interface Is extends ScalarNode<"is", readonly [Scalar]> {
   readonly value: null | boolean;
 }
 
 /**
+ * An expression that runs a plan. Its `mode` says what it makes of the rows:
  * - `exists` has no operand.
  * - `scalar` yields its operand, a column of the plan's only row.
  * - `any` is the three-valued OR of its operand, a test, over the plan's rows. IN and ALL are written with it.
  */
-export interface Subquery extends Node<"subquery"> {
+export interface Subquery extends ScalarNode<"subquery"> {
   readonly mode: "exists" | "scalar" | "any";
   readonly plan: Logical;
 }
@@ -79,14 +79,14 @@ export type Scalar =
   | Cast
   | Is
   | Subquery
-  | Node<"and">
-  | Node<"or">
-  | Node<"not", One>
+  | ScalarNode<"and">
+  | ScalarNode<"or">
+  | ScalarNode<"not", readonly [Scalar]>
   /** The first operand is the value sought among the others. */
-  | Node<"in">
+  | ScalarNode<"in">
   /** Conditions and results in turn, then the ELSE result. */
-  | Node<"case">
-  | Node<"coalesce">;
+  | ScalarNode<"case">
+  | ScalarNode<"coalesce">;
 
 /** Hands out the column ids of one query. */
 export class ColumnFactory {
@@ -99,7 +99,7 @@ export class ColumnFactory {
     return { kind: "column", type, args: [], id: this.nextId++, name, qualifier };
   }
 
-  /** The same column whenever the owner and purpose are the same, so that the memo can see that two results are one. */
+  /** Like `create`, but the same owner and purpose get the same column. So a rule that fires twice gives equal results. */
   createOnce(owner: object, purpose: string, name: string, type: TypeName): Column {
     const columns = getOrAdd(this.shared, owner, () => new Map());
     return getOrAdd(columns, purpose, () => this.create(name, type));

@@ -5,6 +5,7 @@ import { isFloat, isInteger, type TypeName } from "./types.js";
 
 /** A value inside the engine. Its type is known from the plan: dates are day numbers, `numeric` is a Decimal. */
 export type Datum = null | boolean | number | bigint | string | Decimal;
+/** A `Datum` that is not NULL. */
 export type PresentDatum = NonNullable<Datum>;
 
 /** Orders two values of one representation. NaN equals itself and is greater than every other number. */
@@ -34,6 +35,7 @@ export function notDistinctData(a: Datum, b: Datum): boolean {
   return a === b || (a !== null && b !== null && equalData(a, b));
 }
 
+/** ASC or DESC, and NULLS FIRST or LAST. */
 export interface Direction {
   readonly descending: boolean;
   readonly nullsFirst: boolean;
@@ -46,6 +48,7 @@ export function compareInOrder(a: Datum, b: Datum, { descending, nullsFirst }: D
   return descending ? compareData(b, a) : compareData(a, b);
 }
 
+/** A value in a form that can be the key of a `Map`: equal values have the same key. */
 export type HashKey = Exclude<Datum, Decimal>;
 
 /** Two values of one representation have the same `Map` key exactly when they are not distinct. */

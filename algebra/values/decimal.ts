@@ -4,7 +4,7 @@ import * as int from "./integers.js";
 
 /** An exact `numeric`: `units / 10^scale`. The scale is kept as PostgreSQL keeps it, so 1.50 prints as 1.50. */
 export interface Decimal {
-  readonly units: Int;
+  readonly units: number | bigint;
   readonly scale: number;
 }
 

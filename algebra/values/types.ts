@@ -3,7 +3,7 @@ export const FLOAT_TYPES = ["real", "double precision"] as const;
 const NUMBER_TYPES = [...INTEGER_TYPES, "numeric", ...FLOAT_TYPES] as const;
 export const TYPE_NAMES = [...NUMBER_TYPES, "text", "boolean", "date", "timestamp", "interval"] as const;
 
-/** `unknown` is the type of a quoted literal, a parameter or NULL until its context gives it one. */
+/** The SQL types. `unknown` is the type of a quoted literal, a parameter or NULL until its context gives it one. */
 export type TypeName = (typeof TYPE_NAMES)[number] | "unknown";
 
 /** A type as a column or a cast declares it: `numeric(12, 2)`, `varchar(25)`. */

@@ -2,7 +2,7 @@ import { formatOperator, type Logical, Meanings, type PhysicalPlan } from "../..
 import type { Database } from "../../database/index.js";
 import { Estimates, type Estimator } from "../../stats/index.js";
 import { foldTree, nodesOf } from "../../support/index.js";
-import type { PlanNode } from "../report/format.js";
+import type { ReportedPlan } from "../report/format.js";
 
 /** Only for the nodes that the estimator knows. */
 function trueRowsOf(plan: PhysicalPlan, database: Database, truth: Estimator): Map<PhysicalPlan, number | undefined> {
@@ -19,11 +19,11 @@ function trueRowsOf(plan: PhysicalPlan, database: Database, truth: Estimator): M
 }
 
 /** A plan as a report holds it. */
-export function describePlan(plan: PhysicalPlan, database: Database, truth?: Estimator): PlanNode {
+export function describePlan(plan: PhysicalPlan, database: Database, truth?: Estimator): ReportedPlan {
   const trueRows = truth && trueRowsOf(plan, database, truth);
   // The second input of a lookup join has other rows on each run.
   for (const { op, inputs } of nodesOf(plan)) if (op === "lookup-join") trueRows?.delete(inputs[1]);
-  return foldTree<PhysicalPlan, PlanNode>(
+  return foldTree<PhysicalPlan, ReportedPlan>(
     plan,
     (node) => node.inputs,
     (node, inputs) => ({

@@ -29,8 +29,9 @@ const settings = z.strictObject({
   jobs: z.int().min(1).max(256).default(1),
 });
 
+/** Which queries `runBenchmark` plans, under which configurations, and what it measures. */
 export interface BenchmarkOptions extends z.input<typeof settings> {
-  /** For the record. */
+  /** The command line that started the run. It is only copied into the report. */
   readonly command?: string;
   /** Ends the run early, with the results so far. */
   readonly signal?: AbortSignal;

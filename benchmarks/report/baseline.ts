@@ -5,6 +5,7 @@ import type { Measurement, Report } from "./format.js";
 import { costRatio, formatRatio } from "./summary.js";
 import { rowsOf } from "./tables.js";
 
+/** How much worse a report may be before `compareWithBaseline` calls it a regression. */
 export interface Thresholds {
   /** The most by which any plan's cost may grow. By default, 1.1 times. */
   readonly cost?: number;
@@ -12,7 +13,7 @@ export interface Thresholds {
   readonly planning?: number;
 }
 
-/** Queries and configurations are matched by name. A query that has started to fail is a regression too. */
+/** Lists what got worse since an earlier report, or has started to fail. Queries and configurations are matched by name. */
 export function compareWithBaseline(
   report: Report,
   earlier: Report,

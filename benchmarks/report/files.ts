@@ -25,6 +25,7 @@ export async function writeReport(report: Report, folder: string): Promise<void>
   await writeWhole(join(folder, "report.html"), pageOf(report));
 }
 
+/** Reads and checks a report.json that `writeReport` wrote. */
 export function readReport(file: string): Promise<Report> {
   return readJsonFile(file, (json) => validate(reportFormat, json, "report"));
 }

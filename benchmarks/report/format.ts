@@ -1,19 +1,20 @@
 // report.json, format 1. The other three files are made from it.
 import * as z from "zod";
 
-export interface PlanNode {
+/** An operator of a plan as a report records it, with its inputs. */
+export interface ReportedPlan {
   op: string;
   label: string;
   alias?: string;
   rows: number;
   trueRows?: number;
   cost: number;
-  inputs: PlanNode[];
+  inputs: ReportedPlan[];
 }
 
 const amount = z.number().min(0);
 
-const planNode: z.ZodType<PlanNode> = z.lazy(() =>
+const planNode: z.ZodType<ReportedPlan> = z.lazy(() =>
   z.object({
     op: z.string(),
     label: z.string(),
@@ -27,7 +28,7 @@ const planNode: z.ZodType<PlanNode> = z.lazy(() =>
 
 const measurement = z.object({
   configuration: z.string(),
-  /** What was measured before it stays. */
+  /** Why the query failed. Figures that were measured before the failure are kept. */
   error: z.string().optional(),
   /** As the configuration's own estimator and cost model see it. */
   estimatedCost: amount.optional(),
@@ -89,4 +90,5 @@ export const reportFormat = z
 
 export type Measurement = z.infer<typeof measurement>;
 export type QueryResult = z.infer<typeof queryResult>;
+/** The results of a benchmark, as report.json holds them: a measurement for each query under each configuration. */
 export type Report = z.infer<typeof reportFormat>;

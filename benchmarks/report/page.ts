@@ -5,7 +5,7 @@ import { html, type Markup } from "../drawing/html.js";
 import { type DrawnNode, drawPlan } from "../drawing/plan-tree.js";
 import { offlinePage } from "../offline-page.js";
 import { type Chart, chartsOf } from "./charts.js";
-import type { Measurement, PlanNode, QueryResult, Report } from "./format.js";
+import type { Measurement, QueryResult, Report, ReportedPlan } from "./format.js";
 import { SCRIPT, STYLE } from "./page-assets.js";
 import { signaturesOf } from "./plans.js";
 import { answerLines, costRatio, formatRatio } from "./summary.js";
@@ -38,10 +38,10 @@ function queryTable(report: Report): Markup {
 }
 
 /** A node is marked if any of the other plans lacks it. */
-function marked(plan: PlanNode, others: readonly PlanNode[]): DrawnNode {
+function marked(plan: ReportedPlan, others: readonly ReportedPlan[]): DrawnNode {
   const [own, theirs] = [signaturesOf(plan), others.map((other) => new Set(signaturesOf(other).values()))];
-  const isMarked = (node: PlanNode): boolean => !theirs.every((known) => known.has(own.get(node) ?? ""));
-  return foldTree<PlanNode, DrawnNode>(
+  const isMarked = (node: ReportedPlan): boolean => !theirs.every((known) => known.has(own.get(node) ?? ""));
+  return foldTree<ReportedPlan, DrawnNode>(
     plan,
     (node) => node.inputs,
     (node, inputs) => ({ ...node, inputs, isMarked: isMarked(node) }),

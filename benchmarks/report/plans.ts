@@ -2,11 +2,11 @@
 
 import { qError } from "../../database/index.js";
 import { foldTree, nodesOf } from "../../support/index.js";
-import type { Measurement, PlanNode } from "./format.js";
+import type { Measurement, ReportedPlan } from "./format.js";
 
 /** From the run if there was one, and else from the true row counts. */
 export function joinErrorsOf({ run, plan }: Measurement): { joins: number; qError: number }[] {
-  const joinsIn = (root: PlanNode): PlanNode[] => nodesOf(root).filter(({ op }) => op.endsWith("-join"));
+  const joinsIn = (root: ReportedPlan): ReportedPlan[] => nodesOf(root).filter(({ op }) => op.endsWith("-join"));
   const counted = (plan ? joinsIn(plan) : []).flatMap((node) =>
     node.trueRows === undefined ? [] : [{ joins: joinsIn(node).length, qError: qError(node.rows, node.trueRows) }],
   );
@@ -14,9 +14,9 @@ export function joinErrorsOf({ run, plan }: Measurement): { joins: number; qErro
 }
 
 /** Two nodes have the same signature if they do the same to inputs from the same tables. */
-export function signaturesOf(plan: PlanNode): Map<PlanNode, string> {
-  const signatures = new Map<PlanNode, string>();
-  foldTree<PlanNode, string[]>(
+export function signaturesOf(plan: ReportedPlan): Map<ReportedPlan, string> {
+  const signatures = new Map<ReportedPlan, string>();
+  foldTree<ReportedPlan, string[]>(
     plan,
     (node) => node.inputs,
     (node, inputs) => {

@@ -17,7 +17,8 @@ export function costRatio(own: Measurement, base: Measurement): number | undefin
   return bothCounted(own, base) ? ratioOf(own.trueCost, base.trueCost) : ratioOf(own.cost, base.cost);
 }
 
-export interface Comparison {
+/** One figure, such as cost, as a ratio to the baseline's over many queries. Below 1 is a win. */
+export interface RatioSummary {
   readonly queries: number;
   readonly geometricMean: number;
   readonly wins: number;
@@ -27,14 +28,14 @@ export interface Comparison {
 }
 
 /** One configuration against the baseline. Each ratio is over the queries for which both have the figure. */
-interface Summary {
+export interface ConfigurationSummary {
   readonly configuration: string;
-  readonly cost?: Comparison;
+  readonly cost?: RatioSummary;
   /** Of the queries in `cost`, those that were compared with true row counts. */
   readonly withTrueRows: number;
-  readonly leastCOut?: Comparison;
-  readonly planning?: Comparison;
-  readonly run?: Comparison;
+  readonly leastCOut?: RatioSummary;
+  readonly planning?: RatioSummary;
+  readonly run?: RatioSummary;
   readonly failures: number;
 }
 
@@ -42,7 +43,7 @@ function compared(
   queries: readonly QueryResult[],
   at: number,
   ratio: (own: Measurement, base: Measurement) => number | undefined,
-): Comparison | undefined {
+): RatioSummary | undefined {
   const all = queries.flatMap(({ name, measurements }) => {
     const value = ratio(measurements[at], measurements[0]);
     return value === undefined || !Number.isFinite(value) ? [] : [{ query: name, ratio: value }];
@@ -59,10 +60,11 @@ function compared(
   };
 }
 
-export function summarize({ configurations, queries }: Report): Summary[] {
+/** Compares each configuration of a report with the first, which is the baseline. */
+export function summarize({ configurations, queries }: Report): ConfigurationSummary[] {
   return configurations.slice(1).map(({ name }, index) => {
     const at = index + 1;
-    const times = (kind: "planning" | "run"): Comparison | undefined =>
+    const times = (kind: "planning" | "run"): RatioSummary | undefined =>
       compared(queries, at, (own, base) =>
         own[kind] && base[kind] ? own[kind].milliseconds / base[kind].milliseconds : undefined,
       );
@@ -120,7 +122,7 @@ export function answerLines(report: Report): string[] {
     configurations: [baseline],
     interrupted,
   } = report;
-  const tally = ({ wins, ties, losses }: Comparison): string => `cheaper on ${wins}, tied on ${ties}, dearer on ${losses}`;
+  const tally = ({ wins, ties, losses }: RatioSummary): string => `cheaper on ${wins}, tied on ${ties}, dearer on ${losses}`;
   const costs = summarize(report).map(({ configuration, cost, leastCOut }) => {
     if (!cost) return `${configuration} has no query in common with ${baseline.name}.`;
     const ideal = leastCOut

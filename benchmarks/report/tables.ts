@@ -5,7 +5,7 @@ import { sum } from "../../support/index.js";
 import { percentile } from "../timing.js";
 import type { Measurement, QueryResult, Report } from "./format.js";
 import { joinErrorsOf } from "./plans.js";
-import { type Comparison, costRatio, formatRatio, rowsVerdict, summarize } from "./summary.js";
+import { costRatio, formatRatio, type RatioSummary, rowsVerdict, summarize } from "./summary.js";
 
 type Cell = string | number | undefined;
 
@@ -80,8 +80,8 @@ export interface TextTable {
 export function summaryTables(report: Report): TextTable[] {
   const summaries = summarize(report);
   const [{ name: baseline }] = report.configurations;
-  const mean = (comparison?: Comparison): string => (comparison ? formatRatio(comparison.geometricMean) : "");
-  const tally = (comparison?: Comparison): string[] => [
+  const mean = (comparison?: RatioSummary): string => (comparison ? formatRatio(comparison.geometricMean) : "");
+  const tally = (comparison?: RatioSummary): string[] => [
     mean(comparison),
     ...[comparison?.wins, comparison?.ties, comparison?.losses].map((count) => String(count ?? "")),
     comparison?.worst.map(({ query, ratio }) => `${query} (${formatRatio(ratio)})`).join(", ") ?? "",

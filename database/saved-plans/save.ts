@@ -2,7 +2,7 @@ import { formatDatum, type Literal, type PhysicalPlan } from "../../algebra/inde
 import { nodesOf } from "../../support/index.js";
 import { savedCustom } from "./custom.js";
 
-/** The operators come as a flat list, the root first, and name their inputs by position. Values are in SQL's spelling. */
+/** A plan as JSON, for `Database.loadPlan`. Its operators are a flat list, root first, and name their inputs by position. */
 export function planToJson(plan: PhysicalPlan): string {
   const nodes = nodesOf(plan);
   let next = 1;

@@ -11,8 +11,10 @@ import type { Dialect } from "./dialect.js";
 import { QueryWriter } from "./query-writer.js";
 
 export const EXPORT_TARGETS = ["duckdb", "postgres", "spark"] as const;
+/** The SQL dialects in which a plan can be exported. */
 export type ExportTarget = (typeof EXPORT_TARGETS)[number];
 
+/** SQL that makes another engine follow a plan. */
 export interface ExportedPlan {
   /** Statements to run first. */
   readonly settings: readonly string[];
@@ -25,7 +27,7 @@ function dialectOf(target: ExportTarget): Dialect {
   return { duckdb: duckDbDialect, postgres: postgresDialect, spark: sparkDialect }[target];
 }
 
-/** `optimize`, without the operators that the engine lacks. */
+/** Optimizes a query for export: like `Database.optimize`, but without the operators that the engine lacks. */
 export function optimizeFor(target: ExportTarget, database: Database, query: Query, options: OptimizerOptions = {}): Optimized {
   const { lacks, defaultWorkers } = dialectOf(target);
   const applied = applyPlugins(options);
@@ -56,7 +58,7 @@ function withoutFetches(plan: PhysicalPlan): PhysicalPlan {
   );
 }
 
-/** What cannot keep PostgreSQL's meaning on the engine is refused, with the reason. */
+/** Writes a plan as SQL for another engine. It fails, with the reason, if the SQL would not mean there what it does here. */
 export function exportPlan(target: ExportTarget, database: Database, plan: PhysicalPlan): ExportedPlan {
   const dialect = dialectOf(target);
   const whole = withoutFetches(plan);

@@ -3,15 +3,15 @@ import { type Column, type Join, type JoinKind, type Logical, type RelationSet, 
 /** A space of join trees over some relations, as a join enumerator describes it to the search. */
 export interface JoinTrees {
   readonly name: string;
-  /** For the user, if the space is not the one that was asked for. */
+  /** A sentence for `search.omissions`, if this space is not the one that was asked for. */
   readonly omission?: string;
   readonly relations: readonly Logical[];
-  /** The kinds of join among them. */
+  /** The kinds of join that its trees contain. */
   readonly kinds: readonly JoinKind[];
   /** The set of each relation by itself, and the set of them all. */
   readonly singletons: readonly RelationSet[];
   readonly all: RelationSet;
-  /** Of all its sets together. A space of one tree has one fewer than it has relations. */
+  /** The number of `splits` of all its sets together. A single tree of n relations has n - 1. */
   readonly splitCount: number;
   /** One side of each way to split a set in two. */
   splits(set: RelationSet): readonly RelationSet[];

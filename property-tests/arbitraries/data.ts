@@ -5,6 +5,7 @@ import { Dataset } from "../dataset.js";
 import { type Choices, fromChoices } from "./choices.js";
 import { type ValuePool, valuePools } from "./value-pools.js";
 
+/** What `arbitraryData` generates. */
 export interface DataOptions {
   /** Their constants and comparisons steer the values. */
   readonly plans?: readonly Logical[];

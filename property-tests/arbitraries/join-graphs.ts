@@ -9,7 +9,7 @@ function connectedGraph(choices: Choices, size: number, extraEdges: number): Tab
   return { size, edges: [...new Map([...tree, ...more].map((edge) => [`${edge}`, edge])).values()] };
 }
 
-/** Connected graphs: a random tree, and up to `extraEdges` more edges. */
+/** Generates connected join graphs: a random tree, and up to `extraEdges` more edges. */
 export function arbitraryJoinGraph({ minTables = 2, maxTables = 7, extraEdges = 3 } = {}): fc.Arbitrary<TableGraph> {
   const make = (choices: Choices): TableGraph =>
     connectedGraph(choices, minTables + choices.below(maxTables - minTables + 1), extraEdges);

@@ -20,7 +20,7 @@ import {
   type Logical,
   literal,
   notDistinct,
-  type Operator,
+  type OperatorNode,
   type Order,
   output,
   outputColumns,
@@ -41,7 +41,7 @@ import { fail, nodesOf } from "../../support/index.js";
 import { type Choices, fromChoices } from "./choices.js";
 import { ScalarMaker } from "./scalars.js";
 
-type Op = Operator["op"];
+type Op = OperatorNode["op"];
 const COMMON_OPS: readonly Op[] = [
   "filter",
   "join",
@@ -58,6 +58,7 @@ const COMMON_OPS: readonly Op[] = [
 ];
 const JOIN_KINDS: readonly JoinKind[] = ["inner", "left", "inner", "left", "full", "semi", "anti", "mark", "single"];
 
+/** What `arbitraryPlan` generates. */
 export interface PlanOptions {
   /** The shape of the plans' top. By default, any. */
   readonly pattern?: Pattern;

@@ -10,6 +10,7 @@ interface Source {
 /** Every query has these columns, as have the tables of `arbitrarySchema`. */
 const COLUMNS = ["a", "b", "c"];
 
+/** How large the queries of `arbitraryQuery` get. */
 export interface QueryOptions {
   readonly tableCount?: number;
   /** How deep queries may nest. */

@@ -106,6 +106,7 @@ export class ScalarMaker {
   }
 }
 
+/** Generates boolean expressions over the given columns. */
 export function arbitraryPredicate(columns: readonly Column[]): fc.Arbitrary<Scalar> {
   return fromChoices((choices) => new ScalarMaker(choices).predicate(columns), 40);
 }

@@ -16,5 +16,5 @@ const exchange: Enforcer<Exclude<Distribution, "anywhere">> = {
   },
 };
 
-/** A sort for an order, and an exchange for a distribution. */
+/** The built-in enforcers: a sort brings about an order, and an exchange a distribution. */
 export const defaultEnforcers: readonly Enforcer[] = Object.freeze([sort, exchange]);

@@ -1,11 +1,11 @@
 // Reading a table through an index: for a range, for an order, or for the keys of a join.
 import type {
+  AttachedOperator,
   Column,
   Implementation,
   IndexScan,
   JoinKey,
   KeyRange,
-  Leaf,
   Logical,
   Order,
   RuleContext,
@@ -144,7 +144,7 @@ function oneLookup(
   index: Index,
   values: readonly Scalar[],
   context: RuleContext,
-): Omit<Leaf, "runs"> {
+): Omit<AttachedOperator, "runs"> {
   const rangeRows = context.estimates.rowsPerKey(access.scan, index.columns.slice(0, values.length));
   const operator = indexScan(access, index, { equal: values }, rangeRows, context);
   const { rows, width }: Size = context.estimates.size(relation);

@@ -5,7 +5,7 @@ import { joinOrderRule } from "./enumerate-joins.js";
 import { validated } from "./spaces.js";
 import { Strategies } from "./strategy.js";
 
-/** Relations are known by their positions in `relations`. */
+/** What a `JoinEnumerator` is told about the joins to order. A relation is named by its position in `relations`. */
 export interface JoinGraphView {
   readonly relations: readonly Logical[];
   /** Whether the relations can be joined without a cross product. */
@@ -14,6 +14,7 @@ export interface JoinGraphView {
   rows(relations: readonly number[]): number;
 }
 
+/** Your own choice of join orders: for a set of relations, it says how they may be split into a join's two inputs. */
 export interface JoinEnumerator {
   readonly name: string;
   /**
@@ -27,7 +28,7 @@ function refuse(reason: string): never {
   throw new CascadesError("internalError", reason);
 }
 
-/** A rule that goes ahead of the built-in enumeration, and leaves it nothing to do. */
+/** Makes a rule that orders joins with your enumerator, in place of the built-in one. Pass it in `plugins`. */
 export function defineJoinEnumerator(enumerator: JoinEnumerator): RewriteRule {
   const { name } = enumerator;
   return joinOrderRule({ name, promise: 1 }, (graph, sizes, context) => {

@@ -1,13 +1,15 @@
 // The shapes of join graphs that the literature counts and times.
 
+/** The standard shapes of a join graph. */
 export type GraphShape = "chain" | "cycle" | "star" | "clique";
 
-/** Tables are numbered from zero. Every table but the first has an edge to an earlier one. */
+/** A join graph whose tables are numbered from zero. Every table but the first has an edge to an earlier one. */
 export interface TableGraph {
   readonly size: number;
   readonly edges: readonly (readonly [earlier: number, later: number])[];
 }
 
+/** The join graph of a given shape over `size` tables. */
 export function joinGraphOf(shape: GraphShape, size: number): TableGraph {
   const partners = (table: number): number[] => {
     if (shape === "clique") return Array.from({ length: table }, (_, earlier) => earlier);

@@ -18,7 +18,7 @@ export interface Space {
 /** A space that is ready to be searched. */
 export interface CountedSpace extends Space {
   readonly splitCount: number;
-  /** For the user, if the space is not the one that was asked for. */
+  /** A sentence for `search.omissions`, if this space is not the one that was asked for. */
   readonly omission?: string;
 }
 

@@ -7,7 +7,7 @@ export const csvSettingsFormat = z
     encoding: z.string(),
     delimiter: z.string().min(1),
     header: z.boolean(),
-    /** Before the header or the first row. */
+    /** How many lines to skip before the header or the first row. */
     skipLines: z.int().min(0),
     decimalSeparator: z.enum([".", ","]),
     dateOrder: z.enum(["dmy", "mdy"]),
@@ -18,6 +18,7 @@ export const csvSettingsFormat = z
   })
   .partial();
 
+/** How CSV files are read. A setting that is left out is worked out from the file. */
 export type CsvSettings = z.infer<typeof csvSettingsFormat>;
 
 /** How an error tells of the setting that would settle it. */
