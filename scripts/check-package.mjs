@@ -1,9 +1,10 @@
 // Installs the package into empty folders, from its tarball and from git, and uses its command, its library and its types.
+// It also follows the links of the installed pages.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
 const PROGRAM = `
@@ -23,6 +24,22 @@ const scratch = mkdtempSync(join(tmpdir(), "cascades-package-"));
 const runIn = (cwd, program, ...args) =>
   execFileSync(program, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
 
+/** The relative links and images of a Markdown page that lead to no file. */
+function deadLinksOf(page) {
+  const prose = readFileSync(page, "utf8").replace(/^```.*?^```/gms, "");
+  return [...prose.matchAll(/(?:\]\(|^\[[^\]]+\]: |\b(?:src|href)=")(?![a-z]+:)([^\s)#"]+)/gm)]
+    .filter(([, path]) => !existsSync(join(dirname(page), decodeURI(path))))
+    .map(([, path]) => `${page}: ${path}`);
+}
+
+function checkFiles(installed) {
+  const files = readdirSync(installed, { recursive: true }).filter((name) => !name.startsWith("node_modules"));
+  const pages = files.filter((name) => name.endsWith(".md")).map((name) => join(installed, name));
+  assert(pages.length > 1, "the manual was not installed");
+  assert.deepEqual(pages.flatMap(deadLinksOf), []);
+  assert(!files.some((name) => /\.(test|fixture)\.ts$/.test(name)), "tests were installed");
+}
+
 function tryInstalling(name, source) {
   const folder = join(scratch, name);
   const run = (...command) => runIn(folder, ...command);
@@ -32,6 +49,7 @@ function tryInstalling(name, source) {
   writeFileSync(join(folder, "main.ts"), PROGRAM);
   run("npm", "install", "--no-audit", "--no-fund", source);
   assert(!existsSync(join(folder, "node_modules", "pg")), "an optional dependency was installed");
+  checkFiles(join(folder, "node_modules", "cascades-lab"));
   const cascades = join(folder, "node_modules", ".bin", "cascades");
   assert.equal(run(cascades, "run", "--db", "items.csv", "--format", "csv", "SELECT sum(n) FROM items"), "sum\n3\n");
   assert.match(
