@@ -34,6 +34,7 @@ import { canFail, planCanFail } from "./properties/failure.js";
 import { joinGraph } from "./properties/inner-joins.js";
 import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./properties/keys.js";
 import { isNeverNull, isNullWhenNull, notNullColumns, rejectsNulls } from "./properties/nulls.js";
+import { isRepeatable } from "./properties/repeatability.js";
 import { hasVolatileCall, isVolatile } from "./properties/volatility.js";
 import { substitute } from "./scalar/rewrite.js";
 import type { Column, Comparison, Literal, Scalar } from "./scalar/scalar.js";
@@ -183,6 +184,8 @@ export const derive = {
     literal(resolveAggregate(name, argument.type).finish(null, 0), column.type),
   /** Whether an expression or a plan can raise an error, as a division can. It must not run on rows that the query spares it. */
   canFail: (subject: Scalar | Logical): boolean => ("op" in subject ? planCanFail(subject) : canFail(subject)),
+  /** Whether a plan is sure to yield the same rows if it runs twice. One with `random()`, or with ties at a LIMIT, is not. */
+  isRepeatable,
   /** Whether an expression, or anything in a plan, calls a function like `random()`, which must be neither moved nor copied. */
   isVolatile: (subject: Scalar | Logical): boolean => ("op" in subject ? hasVolatileCall(subject) : isVolatile(subject)),
 };

@@ -30,6 +30,7 @@ export * from "./properties/failure.js";
 export * from "./properties/inner-joins.js";
 export * from "./properties/keys.js";
 export * from "./properties/nulls.js";
+export * from "./properties/repeatability.js";
 export * from "./properties/volatility.js";
 export type { RelationSet, SetMap } from "./relation-set.js";
 /** Operations on sets of a join's inputs, for join enumerators. */

@@ -4,7 +4,7 @@ import { type CostModel, defaultCostModel } from "../cost/index.js";
 import { checkRuleShape, type Enforcer, JOIN_SPACES, type Rule, type SearchSettings, type Settings } from "../memo/index.js";
 import { defaultEnforcers, defaultRules } from "../rules/index.js";
 import { parseHints } from "../sql/index.js";
-import { CascadesError, didYouMean, fail, validate } from "../support/index.js";
+import { CascadesError, didYouMean, fail, partition, validate } from "../support/index.js";
 import { guarded } from "./frozen-matches.js";
 
 /** How a query is planned. An unknown key is an error. */
@@ -14,10 +14,10 @@ export interface OptimizerOptions extends Partial<SearchSettings> {
   /** Values for `$1`, `$2` and so on. Without them the plan is a generic one, and `execute` takes them. */
   readonly parameters?: readonly Value[];
   /** Their rules and enforcers are added to the others. Otherwise an option overrides a plugin, and a later plugin an earlier one. */
-  readonly plugins?: readonly (Plugin | Rule | Enforcer | readonly Rule[])[];
+  readonly plugins?: readonly (Plugin | Rule | Enforcer | readonly (Rule | Enforcer)[])[];
 }
 
-/** An extension, for `plugins` or as the default export of a file for `--plugin`. A rule, an array of rules or an enforcer will also do. */
+/** An extension, for `plugins` or as the default export of a file for `--plugin`. A rule, an enforcer or an array of those will also do. */
 export interface Plugin extends Pick<OptimizerOptions, "costModel" | "estimator"> {
   /** They are added to the other rules. */
   readonly rules?: readonly Rule[];
@@ -117,8 +117,10 @@ const PARTS = Object.keys(pluginFormat.shape);
 const EXPECTED = `expected a rule, an array of rules, or an object with ${PARTS.join(", ")}`;
 
 function partsOf(plugin: unknown): z.output<typeof pluginFormat> {
-  if (Array.isArray(plugin) || "pattern" in Object(plugin)) return partsOf({ rules: plugin });
-  if ("enforce" in Object(plugin)) return partsOf({ enforcers: [plugin] });
+  if (Array.isArray(plugin) || "pattern" in Object(plugin) || "enforce" in Object(plugin)) {
+    const [enforcers, rules] = partition([plugin].flat(), (part) => "enforce" in Object(part));
+    return partsOf({ rules, enforcers });
+  }
   const kind = Object.prototype.toString.call(plugin).slice(8, -1).toLowerCase();
   if (kind !== "object" && kind !== "module") fail("invalidRule", `${EXPECTED}; found ${kind}`);
   const stray = Object.keys(Object(plugin)).find((key) => !PARTS.includes(key));

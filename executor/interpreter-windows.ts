@@ -18,11 +18,6 @@ interface Partition {
   aggregate(call: AggregateCall, places: readonly number[]): Datum;
 }
 
-/** Whether the result can depend on the order of rows that tie. */
-export function tellsPeersApart({ call, frame }: Window): boolean {
-  return "argument" in call ? frame?.unit === "rows" : !/rank|cume_dist/.test(call.name);
-}
-
 export function windowValue(
   { call, order, frame = DEFAULT_FRAME }: Window,
   { length, valueAt, aggregate }: Partition,

@@ -24,10 +24,11 @@ import {
   type Scalar,
   type SetOperation,
   type Subquery,
+  tellsPeersApart,
   type Window,
 } from "../algebra/index.js";
 import { blamedOn, fail, getOrAdd, once, uniqueBy } from "../support/index.js";
-import { tellsPeersApart, windowValue } from "./interpreter-windows.js";
+import { windowValue } from "./interpreter-windows.js";
 import type { Relation, Tables } from "./result.js";
 
 interface Row {

@@ -25,7 +25,7 @@ const ALLOWANCES = {
   },
   /**
    * `spaceWork` and `joinsBuilt` are for each join graph, and the others for the query. `rewriteWork` is for all that
-   * follows the first result of a rule that is not `asIs`.
+   * follows once a rule that is not `asIs` has a result, or looks at the joins below its match.
    */
   auto: { spaceWork: 1_500_000, joinsBuilt: 20_000, surveyWork: 200_000, resultsNormalized: 250, rewriteWork: 10_000_000 },
   /** For `costAlone`, which a rough plan will do for. */

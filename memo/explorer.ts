@@ -1,6 +1,7 @@
 // Fires rules in the memo. A group is explored only when something needs to see its expressions.
 
 import { hasSubquery, isJoinLike, type Logical, type Order, scalarsOf, withInputs } from "../algebra/index.js";
+import type { Estimates } from "../stats/index.js";
 import { getOrAdd, nodesOf, type Recursive, runRecursive } from "../support/index.js";
 import { WORK } from "./budget.js";
 import type { Candidate, Expression, Group } from "./group.js";
@@ -38,8 +39,10 @@ export class Explorer {
   constructor(
     private readonly memo: Memo,
     private readonly runner: RuleRunner,
+    private readonly estimates: Estimates,
     private readonly results: ResultNormalizer,
     private readonly isOvergrown: (node: Logical) => boolean,
+    private readonly allowance: number,
   ) {}
 
   /** Adds what the exploration rules make of an expression to its group. */
@@ -82,6 +85,7 @@ export class Explorer {
     }
     known.pass = pass;
     if (!this.applies(rule, expression)) return known.candidates;
+    if (isDeep) this.startAllowance(rule);
     if (isDeep) runRecursive(this.exploreInputs(expression, rule.pattern));
     for (const plan of isDeep ? this.newMatches(rule, expression) : [expression.node])
       this.addCandidates(known.candidates, expression, rule, plan);
@@ -129,6 +133,7 @@ export class Explorer {
     progress.exploredInPass = this.memo.pass;
     for (const rule of this.runner.rulesFor("explore", expression.node.op)) {
       if (this.isStopped(rule) || !isShown(expression, rule) || !this.runner.worthTrying(rule, expression.node)) continue;
+      if (looksAtInputs(rule.pattern)) this.startAllowance(rule);
       yield this.exploreInputs(expression, rule.pattern);
       for (const plan of this.newMatches(rule, expression)) if (!this.isStopped(rule)) this.fire(rule, plan, expression);
     }
@@ -146,8 +151,14 @@ export class Explorer {
     }
   }
 
+  /** Floors do not bound the work that comes of a rule's results, or of building all the joins that its pattern looks at. */
+  private startAllowance(rule: Rule): void {
+    const isOpenEnded = rule.phase === "implement" ? rule.pattern.inputs.some(mayMatchAJoin) : !rule.asIs;
+    if (isOpenEnded) this.runner.context.budget.allow(this.allowance);
+  }
+
   private isStopped(rule: Rule): boolean {
-    return this.runner.context.budget.exhausted !== undefined || this.runaways.has(rule);
+    return (this.runner.context.budget.exhausted !== undefined && !rule.required) || this.runaways.has(rule);
   }
 
   private fire(rule: RewriteRule, plan: Logical, source: Expression): void {
@@ -156,6 +167,7 @@ export class Explorer {
     this.runner.context.budget.spend(WORK.task);
     for (const result of this.runner.rewrite(rule, plan)) {
       const before = this.memo.expressionsAdded;
+      this.startAllowance(rule);
       this.addResult(result, plan, rule, origin);
       report.produced += this.memo.expressionsAdded - before;
       const isEndless =
@@ -179,8 +191,10 @@ export class Explorer {
       memo.add(plan, source.group, from);
     };
     const before = memo.expressionsAdded;
+    const nodes = nodesOf(result);
+    if (nodes.some(({ op }) => op === "with")) this.estimates.noteWithQueries(nodes);
     // Only normalizing turns a subquery into something that can run.
-    const mustNormalize = nodesOf(result).some((node) => scalarsOf(node).some(hasSubquery));
+    const mustNormalize = nodes.some((node) => scalarsOf(node).some(hasSubquery));
     if (!mustNormalize) add(result, origin);
     const isNews = memo.expressionsAdded > before && origin.generation <= SUSPICIOUS_GENERATION;
     const normal = mustNormalize || (isNews && !rule.asIs) ? this.results.normalFormOf(result, rule, source) : undefined;
@@ -216,6 +230,8 @@ export class Explorer {
     return bindings;
   }
 }
+
+const mayMatchAJoin = ({ ops, inputs }: Pattern): boolean => ops?.includes("join") || inputs.some(mayMatchAJoin);
 
 const isForOrderOnly = (rule: ImplementationRule): boolean => rule.forOrderOnly === true;
 

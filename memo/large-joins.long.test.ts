@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { generateJoin } from "../benchmarks/generated-joins.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
+import { defineRule, match } from "./index.js";
 
 const db = databaseFrom(
   `CREATE TABLE t (a integer, b integer); INSERT INTO t VALUES ${Array.from({ length: 40 }, (_, i) => `(${i % 4}, ${i})`)}`,
@@ -35,4 +37,11 @@ describe("large joins", () => {
       expect.objectContaining({ code: "54000", message: expect.stringContaining("auto") }),
     );
   });
+});
+
+test("auto bounds the joins that a deep pattern has built, and its plan is no worse for that", () => {
+  const { plan } = generateJoin("star", 15);
+  const deep = defineRule({ name: "Deep", pattern: match.join("inner", match.join("inner")), implement: () => undefined });
+  const { search, plan: chosen } = plan({ plugins: [deep] });
+  expect([search.work < 12_000_000, search.omissions.length > 0, chosen.cost]).toEqual([true, true, plan().plan.cost]);
 });

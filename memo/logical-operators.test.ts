@@ -106,6 +106,21 @@ describe("a logical operator", () => {
     for (const options of [{}, { rules }]) expect(bagOf(db.query(perTown, options))).toEqual(["1", "2", "3", "5", "6"]);
   });
 
+  test("has a plan however small the budget", () => {
+    for (const budget of [{ work: 0 }, { milliseconds: 0 }]) expect(bagOf(db.query(query, { budget }))).toEqual(SKYLINE);
+  });
+
+  test("computes an input with ties once, though its meaning reads it twice", () => {
+    const { scan, best: bestOf, town, id: hotel } = hotels();
+    const { plan } = db.optimize(build.output(bestOf(build.limit(scan, 3, [build.ascending(town)])), [hotel]));
+    expect(
+      nodesOf(plan)
+        .filter(({ op }) => op === "with-scan")
+        .map(({ rows }) => rows),
+    ).toEqual([3, 3]);
+    expect(db.execute(plan).rows).toEqual(expect.arrayContaining([[1], [2]]));
+  });
+
   test("is copied with its settings", () => {
     const { best: bestOf, columns } = hotels();
     const copy = build.copy(bestOf(), columns).plan;
@@ -175,6 +190,18 @@ describe("one that no plan can spell out", () => {
     [
       () => exportPlan("postgres", db, db.optimize(query, { ...options, parameters: [1] }).plan),
       /"count-up", which has no meaning/,
+    ],
+    [
+      () =>
+        derive.isKey([], defineLogicalOperator({ ...definition, keys: () => [step] }).create(counted.inputs, counted.settings)),
+      /`keys` of operator "count-up" must return a list of lists/,
+    ],
+    [
+      () =>
+        formatLogical(
+          defineLogicalOperator({ ...definition, describe: () => JSON.parse("{") }).create(counted.inputs, counted.settings),
+        ),
+      /operator "count-up" threw/,
     ],
     [() => countUp.create([], {}), /"count-up" takes a list of 1 inputs/],
     [() => countUp.create(counted.inputs, { step, test: () => true }), /not plain data/],

@@ -1,20 +1,26 @@
 // Users' operators. Each is one value, which the search, the executor, the checker and the saved plans all consult.
+
 import * as z from "zod";
 import {
   type CustomOperator,
   columnList,
+  columnsOfAll,
   distributionProperty,
   type Extension,
   hasSubquery,
   isPlainData,
   type Logical,
   type LogicalOperatorDefinition,
+  orderProperty,
+  outputColumns,
   type PhysicalOperatorDefinition,
   type PhysicalProperty,
   type PropertyValue,
+  type Scalar,
+  type SortKey,
   scalarsIn,
 } from "../algebra/index.js";
-import { callback, fail, validate } from "../support/index.js";
+import { blamedOn, callback, fail, validate } from "../support/index.js";
 import { match, type Pattern } from "./pattern.js";
 import { checkRuleShape, type Enforcer, type Implementation, type ImplementationRule, type RuleContext } from "./rule.js";
 
@@ -29,6 +35,44 @@ export interface LogicalOperator<Settings> {
 const callbacks = (...names: string[]) => Object.fromEntries(names.map((name) => [name, callback().optional()]));
 const name = z.string().min(1);
 
+const listOf = (test: (item: never) => boolean) => (list: unknown) => Array.isArray(list) && (list as never[]).every(test);
+const isColumn = (item?: Scalar): boolean => item?.kind === "column";
+const areValues = listOf((item?: PropertyValue) =>
+  item?.property === orderProperty ? listOf((key?: SortKey) => isColumn(key?.column))(item.value) : item?.property !== undefined,
+);
+
+/** What some of an operator's functions have to return. */
+const RESULTS: Record<string, readonly [expected: string, test: (result: unknown) => boolean]> = {
+  keptColumns: ["a list of columns", listOf(isColumn)],
+  newColumns: ["a list of columns", listOf(isColumn)],
+  notNullColumns: ["a list of columns", listOf(isColumn)],
+  keys: ["a list of lists of columns", listOf(listOf(isColumn))],
+  inputs: ["a list of plans", listOf((plan?: Logical) => Array.isArray(plan?.inputs))],
+  needs: ["a list of property values for each input, such as [[orderProperty.of([build.ascending(a)])]]", listOf(areValues)],
+  delivers: ["a list of property values, such as [orderProperty.of([build.ascending(a)])]", areValues],
+};
+
+/** The definition, with functions that name the operator if they throw or return the wrong thing, whoever calls them. */
+function checked<Definition extends { readonly name: string }>(format: z.ZodType, definition: Definition): Definition {
+  const culprit = `operator "${definition?.name}"`;
+  validate(format, definition, culprit);
+  const guard =
+    (key: string, action: (...args: unknown[]) => unknown) =>
+    (...args: unknown[]) => {
+      try {
+        const [result, [expected, test] = []] = [action.apply(definition, args), RESULTS[key]];
+        return test?.(result) === false ? fail("invalidRule", `\`${key}\` of ${culprit} must return ${expected}`) : result;
+      } catch (error) {
+        throw blamedOn(culprit, error);
+      }
+    };
+  const parts = Object.entries<unknown>(definition).map(([key, part]) => [
+    key,
+    typeof part === "function" ? guard(key, part as () => unknown) : part,
+  ]);
+  return Object.fromEntries(parts);
+}
+
 const logicalFormat = z
   .strictObject({
     name,
@@ -40,8 +84,8 @@ const logicalFormat = z
   .refine((definition) => "meaning" in definition || "evaluate" in definition, "it needs `meaning` or `evaluate`");
 
 /** Makes a logical operator. One with a `meaning` runs as it is; `definePhysicalOperator` gives it an algorithm of its own. */
-export function defineLogicalOperator<Settings>(definition: LogicalOperatorDefinition<Settings>): LogicalOperator<Settings> {
-  validate(logicalFormat, definition, `operator "${definition?.name}"`);
+export function defineLogicalOperator<Settings>(given: LogicalOperatorDefinition<Settings>): LogicalOperator<Settings> {
+  const definition = checked(logicalFormat, given);
   const refuse = (fault: string): never => fail("invalidParameterValue", `operator "${definition.name}" ${fault}`);
   return {
     create(inputs, settings) {
@@ -88,10 +132,10 @@ const physicalShape = {
 
 /** Makes a physical operator, as the implementation rule that offers it. Pass it in `plugins` or `rules`. */
 export function definePhysicalOperator<Match extends Logical, Settings>(
-  definition: PhysicalChoice<Match, Settings> & PhysicalOperatorDefinition<Settings> & PhysicalTraits<Settings>,
+  given: PhysicalChoice<Match, Settings> & PhysicalOperatorDefinition<Settings> & PhysicalTraits<Settings>,
 ): ImplementationRule {
   const format = z.strictObject({ ...physicalShape, pattern: z.unknown(), settings: callback(), ...callbacks("inputs") });
-  validate(format, definition, `operator "${definition?.name}"`);
+  const definition = checked(format, given);
   const rule: ImplementationRule<Match> = {
     name: definition.name,
     phase: "implement",
@@ -118,9 +162,9 @@ export function definePhysicalOperator<Match extends Logical, Settings>(
  */
 export function defineEnforcer<Value>(
   property: PhysicalProperty<Value>,
-  definition: PhysicalOperatorDefinition<Value> & Omit<PhysicalTraits<Value>, "delivers">,
+  given: PhysicalOperatorDefinition<Value> & Omit<PhysicalTraits<Value>, "delivers">,
 ): Enforcer<Value> {
-  validate(z.strictObject(physicalShape), definition, `enforcer "${definition?.name}"`);
+  const definition = checked(z.strictObject(physicalShape), given);
   if (property.name === distributionProperty.name && (definition.execute || definition.executeBatches))
     fail(
       "invalidParameterValue",
@@ -139,10 +183,15 @@ function implementationOf<Settings>(
   node: Logical,
   inputs: readonly Logical[],
 ): Implementation {
+  const needs = definition.needs?.(settings);
+  const isForeign = (values: readonly PropertyValue[], at: number): boolean =>
+    at >= inputs.length || values.some(({ value }) => !columnsOfAll(scalarsIn(value)).isSubsetOf(outputColumns(inputs[at])));
+  if (needs?.some(isForeign))
+    fail("invalidRule", `operator "${definition.name}" needs a property of an input or a column that is not there`);
   return {
     operator: customOperator(definition, settings, columnList(node)),
     inputs,
-    needs: definition.needs?.(settings),
+    needs,
     delivers: definition.delivers?.(settings),
     keeps: definition.keeps,
     inputShares: definition.streams ? (share) => [share] : undefined,

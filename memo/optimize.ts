@@ -26,9 +26,10 @@ function bestOfSearches(query: Logical, catalog: Catalog, settings: Settings, ba
   const started = performance.now();
   const optimizer = new Optimizer(query, catalog, settings);
   const own = optimizer.run();
-  if (!own || settings.rules === baseline || settings.randomPlan !== undefined) return own;
+  if (settings.rules === baseline || (own && settings.randomPlan !== undefined)) return own;
   const optimizerWith = (rules: readonly Rule[]): Optimizer =>
     new Optimizer(query, catalog, { ...settings, rules, budget: whatIsLeft(settings.budget, started) });
+  if (!own) return withoutAdditions(settings.rules, baseline, optimizerWith);
   const fair =
     own.search.stopReason === "time limit" ? own : noWorseForAdditions(own, optimizer, settings.rules, baseline, optimizerWith);
   const { budget } = optimizer.runner.context;
@@ -39,6 +40,20 @@ function bestOfSearches(query: Logical, catalog: Catalog, settings: Settings, ba
   const best = eager && eager.plan.cost < fair.plan.cost * (1 - ROUNDING) ? eager : fair;
   const omissions = [...new Set([...own.search.omissions, ...best.search.omissions])];
   return { ...best, search: { ...best.search, omissions, milliseconds: performance.now() - started } };
+}
+
+const isAdded = (rule: Rule, baseline: readonly Rule[]): boolean => worksInMemo(rule) && !baseline.includes(rule);
+
+/** For when the cheapest plan lacks a hinted join, because an added rule has done without it. */
+function withoutAdditions(
+  rules: readonly Rule[],
+  baseline: readonly Rule[],
+  optimizerWith: OptimizerWith,
+): Optimized | undefined {
+  const others = rules.filter((rule) => !isAdded(rule, baseline));
+  const plain = others.length < rules.length ? unlessItFails(() => optimizerWith(others).run()) : undefined;
+  const omission = "The added rules were left out, since their plan does not have the hinted joins.";
+  return plain && { ...plain, search: { ...plain.search, omissions: [...plain.search.omissions, omission] } };
 }
 
 function whatIsLeft(budget: Settings["budget"], started: number): Settings["budget"] {
@@ -57,7 +72,7 @@ function noWorseForAdditions(
   baseline: readonly Rule[],
   optimizerWith: OptimizerWith,
 ): Optimized {
-  const [added, others] = partition(rules, (rule) => worksInMemo(rule) && !baseline.includes(rule));
+  const [added, others] = partition(rules, (rule) => isAdded(rule, baseline));
   const areIdle = !added.some((rule) => optimizer.runner.productive.has(rule));
   if (added.length === 0 || !(optimizer.isCutShort || (!areIdle && optimizer.restsOnChoices))) return own;
   const plain = unlessItFails(() => optimizerWith(others).run());

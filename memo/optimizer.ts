@@ -62,7 +62,7 @@ export interface Optimized {
 
 const STOP_REASONS = { work: "work budget", time: "time limit" } as const;
 const OUT_OF_ALLOWANCE =
-  "The rewrites made more plans than `auto` looks at; name a join space, or set a budget of work, to search on.";
+  "The rules made more plans than `auto` looks at; name a join space, or set a budget of work, to search on.";
 const NO_FIRST_ROWS = `Joins of more than ${MAX_RELATIONS_FOR_FIRST_ROWS} relations were planned for all their rows, though only the first are read.`;
 
 /** The parts of the optimizer, put together for one query. */
@@ -95,7 +95,7 @@ export class Optimizer {
     this.memo = memo;
     this.estimates = new Estimates(query, timed, settings.estimator, whole);
     const context = this.contextFor(timed, whole !== undefined);
-    this.runner = new RuleRunner(settings.rules, context, hasVolatileCall(query));
+    this.runner = new RuleRunner(settings.rules, context, hasVolatileCall(query), omissions);
     this.normalizer = new Normalizer(this.runner, memo.trace);
     this.graphs = new JoinGraphs({
       memo,
@@ -104,8 +104,8 @@ export class Optimizer {
       omissions,
       costBelow: (group, limit) => this.search.costBelow(group, limit),
     });
-    const results = new ResultNormalizer(this.runner, this.graphs, allowances, omissions);
-    this.explorer = new Explorer(memo, this.runner, results, overgrowthTest(query));
+    const results = new ResultNormalizer(this.runner, this.graphs, allowances.resultsNormalized, omissions);
+    this.explorer = new Explorer(memo, this.runner, this.estimates, results, overgrowthTest(query), allowances.rewriteWork);
     this.steps = new Steps(settings.enforcers, settings.workers ?? 1);
     this.costing = new Costing(context);
     this.search = new Search(memo, this.explorer, this.steps, this.costing, context.budget, settings.pruning);
@@ -231,5 +231,6 @@ function explainFailure(memo: Memo, explorer: Explorer): never {
   const cause = stuck
     ? `no rule implements "${formatOperator(stuck.expressions[0].node)}"`
     : "every plan has an infinite cost, or needs a physical property that nothing delivers or enforces";
-  return fail("invalidParameterValue", `there is no plan: ${cause}`);
+  const [runaway] = explorer.runaways.values();
+  return fail("invalidParameterValue", `there is no plan: ${runaway ?? cause}`);
 }

@@ -135,6 +135,9 @@ describe("a faulty operator is named", () => {
     ["a", { executeBatches: ([batches]) => [...batches, ...batches] }, /"mine" read its input 1 twice/],
     ["a", { executeBatches: () => [{ length: 2, column: () => [1] }] }, /"mine" yielded 2 rows without as many values of r.a/],
     ["a", { executeBatches: () => [[1]] }, /"mine" yielded something other than a batch/],
+    ["a", { needs: () => [orderProperty.of([])] }, /`needs` of operator "mine" must return a list of property values for each/],
+    ["a", { delivers: () => [orderProperty.of(["a"])] }, /`delivers` of operator "mine" must return/],
+    ["a", { needs: () => [[], [orderProperty.of([])]] }, /"mine" needs a property of an input or a column that is not there/],
     ["a", {}, /"mine" cannot run: it has no `execute`/],
   ])("when it runs (%#)", (column, parts, message) => {
     expect(() => db.query(`SELECT ${column} FROM r WHERE ${column} > 0`, faulty(parts))).toThrow(message);
@@ -224,4 +227,35 @@ test("a user's enforcer takes the place of the sort", () => {
   const sql = "SELECT b FROM s ORDER BY b DESC";
   const { plan } = db.optimize(sql, { enforcers: [...defaultEnforcers, mySort] });
   expect([opsOf(plan), db.execute(plan).rows]).toEqual([["output", "my-sort", "table-scan"], db.interpret(sql).rows]);
+});
+
+describe("an operator that counts all of a join's rows", () => {
+  const counting = (distribution) =>
+    definePhysicalOperator({
+      name: "count-pairs",
+      pattern: match.aggregate(match.join("inner")),
+      settings: ({ groupBy, aggregates, inputs: [{ on }] }) => groupBy.length === 0 && aggregates[0].name === "count" && on,
+      needs: () => [[distributionProperty.of(distribution)], [distributionProperty.of(distribution)]],
+      cost: () => 0,
+      execute([lefts, rights], on, { evaluate, columns }) {
+        const held = [...rights];
+        const pairs = [...lefts].flatMap((left) => held.map((right) => new Map([...left, ...right])));
+        return [new Map([[columns[0].id, pairs.filter((pair) => on.every((test) => evaluate(test, pair))).length]])];
+      },
+    });
+  const sql = "SELECT count(*) FROM r JOIN s ON a = b";
+
+  test.each(["single", "broadcast"])("runs on one worker if it needs its inputs %s", (distribution) => {
+    const plans = [...db.optimize(sql, { plugins: [counting(distribution)], workers: 3 }).memo.plans()];
+    const own = plans.filter((plan) => opsOf(plan).includes("count-pairs"));
+    expect(new Set(own.map((plan) => String(db.execute(plan).rows)))).toEqual(new Set([String(db.interpret(sql).rows)]));
+  });
+
+  test("gives way to a hint, and the user is told", () => {
+    const { plan, search } = db.optimize(sql, { plugins: [counting("single")], hints: "MergeJoin(r s)" });
+    expect([opsOf(plan).includes("merge-join"), search.omissions]).toEqual([
+      true,
+      [expect.stringMatching(/added rules were left out/)],
+    ]);
+  });
 });

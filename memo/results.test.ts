@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { build, derive } from "../algebra/index.js";
 import { demoWorkload } from "../benchmarks/index.js";
+import { cOut } from "../cost/index.js";
 import { arbitraryQuery } from "../property-tests/index.js";
 import { arbitrarySetup, bagOf, databaseFrom, effort } from "../property-tests/sample-databases.js";
 import { defaultRules, withoutRules } from "../rules/index.js";
@@ -62,6 +63,56 @@ describe("a sub-plan that is used twice", () => {
     expect(() => db.query(sql, withRule({ phase: "normalize", once: true, pattern: match.join("inner"), rewrite }))).toThrow(
       /rule "Mine" has r.a in two inputs.*build.copy/,
     );
+  });
+
+  test.each([
+    "SELECT DISTINCT b FROM s LIMIT 1",
+    "SELECT b FROM s WHERE random() < 2",
+    "SELECT row_number() OVER ()::integer AS b FROM s",
+  ])("is refused if its rows can differ from run to run: %s", (inner) => {
+    for (const phase of ["normalize", "explore"]) {
+      const options = withRule({
+        phase,
+        once: true,
+        pattern: match.join("inner"),
+        rewrite: (node) => derive.aliases(node.inputs[1]).includes("s") && reduce(node),
+      });
+      const { search } = db.optimize(`SELECT count(*) FROM r q JOIN (${inner}) t ON a = b`, {
+        ...options,
+        budget: { work: 50_000 },
+      });
+      expect(search.omissions).toContainEqual(expect.stringMatching(/"Mine" were refused: they run a sub-plan twice/));
+    }
+  });
+
+  test("a limit with no ties repeats, and a WITH query with ties is not inlined twice", () => {
+    const limited = (order) => `SELECT id, region FROM town ORDER BY ${order} LIMIT 3`;
+    expect(["id", "region"].map((order) => derive.isRepeatable(library.bind(limited(order))))).toEqual([true, false]);
+    const isShared = (order) =>
+      nodesOf(library.optimize(`WITH w AS (${limited(order)}) SELECT * FROM w a, w b`, { costModel: cOut }).plan).some(
+        ({ op }) => op === "with",
+      );
+    expect(["id", "region"].map(isShared)).toEqual([false, true]);
+  });
+
+  test.each([
+    "WITH w AS MATERIALIZED (SELECT b FROM s) SELECT x.b FROM w x, w y",
+    "SELECT (SELECT b FROM s WHERE b <= a ORDER BY b LIMIT 1) FROM r",
+  ])("keeps its WITH queries and domains to itself: %s", (inner) => {
+    const doubled = {
+      pattern: match.output(),
+      phase: "prepare",
+      once: true,
+      promise: 1,
+      rewrite: (node, { columns }) =>
+        build.withInputs(node, [build.join("semi", node.inputs[0], build.copy(node.inputs[0], columns).plan, [])]),
+      required: true,
+    };
+    const { plan } = db.optimize(inner, withRule(doubled));
+    const labels = nodesOf(plan).flatMap((node) =>
+      node.op === "with" ? [node.id] : node.op === "domain-join" ? [node.domain] : [],
+    );
+    expect([new Set(labels).size, bagOf(db.execute(plan))]).toEqual([2, bagOf(db.interpret(inner))]);
   });
 
   test.each(["inner", "left", "semi", "anti"])("may have no columns, on both sides of a %s join", (kind) => {

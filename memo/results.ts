@@ -1,7 +1,7 @@
 // What an exploration rule returns gets the treatment that the query got: it is normalized, and its joins are reordered.
 import { type Logical, output, partsOf, rewritePlan, withColumnsOf, withInputs } from "../algebra/index.js";
 import { CascadesError, foldTree } from "../support/index.js";
-import { type Allowances, WORK } from "./budget.js";
+import { WORK } from "./budget.js";
 import type { Expression } from "./group.js";
 import { Origin } from "./group.js";
 import type { JoinGraphs } from "./joins/join-graphs.js";
@@ -19,15 +19,14 @@ export class ResultNormalizer {
   constructor(
     private readonly runner: RuleRunner,
     private readonly graphs: JoinGraphs,
-    private readonly allowances: Allowances,
+    private readonly maxResults: number,
     private readonly omissions: Set<string>,
   ) {}
 
   /** Undefined if the result needs no change. */
   normalFormOf(result: Logical, rule: RewriteRule, source: Expression): { plan: Logical; origin: Origin } | undefined {
     const { budget } = this.runner.context;
-    budget.allow(this.allowances.rewriteWork);
-    if (++this.count > this.allowances.resultsNormalized) return this.giveUp(rule);
+    if (++this.count > this.maxResults && !rule.required) return this.giveUp(rule);
     budget.spend(WORK.normalizingAResult);
     const normalizer = new Normalizer(this.runner);
     // The rules that normalize look deeper than their patterns, so they need whole trees.

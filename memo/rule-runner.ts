@@ -13,6 +13,7 @@ import {
   operandColumnsOf,
   outerColumns,
   outputColumns,
+  repeatsAChoice,
   scalarsOf,
   subexpressionsOf,
   withDistinctColumns,
@@ -95,6 +96,7 @@ export class RuleRunner {
     rules: readonly Rule[],
     readonly context: RuleContext,
     private readonly hasVolatileCalls: boolean,
+    private readonly omissions: Set<string>,
   ) {
     this.index = Object.isFrozen(rules) ? getOrAdd(frozenIndexes, rules, () => new RuleIndex(rules)) : new RuleIndex(rules);
   }
@@ -127,7 +129,12 @@ export class RuleRunner {
 
   rewrite(rule: RewriteRule, match: Logical): readonly Logical[] {
     if (this.hasVolatileCalls && !rule.required && touchesVolatile(rule.pattern, match)) return NOTHING;
-    return this.call(rule, match, rewriteAndCheck);
+    const results = this.call(rule, match, rewriteAndCheck);
+    if (rule.required || !results.some((result) => repeatsAChoice(match, result))) return results;
+    this.omissions.add(
+      `Some results of "${rule.name}" were refused: they run a sub-plan twice whose rows can differ from run to run.`,
+    );
+    return results.filter((result) => !repeatsAChoice(match, result));
   }
 
   implement(rule: ImplementationRule, match: Logical): readonly Implementation[] {

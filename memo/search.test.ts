@@ -176,3 +176,7 @@ test("where an enumerator's splits make no valid tree of outer joins, the built-
 test("a key still picks one row of a small table that is scaled up", () => {
   expect(db.whatIf({ scale: { t: 1000 } }).optimize("SELECT * FROM t WHERE b = 2").plan.rows).toBeCloseTo(1);
 });
+
+test.each(["Leading((t0 t1))", "Leading((t1 t0))"])("a spent budget still meets the hint %s", (hints) => {
+  expect(db.optimize(chain(2), { hints, budget: { work: 0 } }).search.hints).toEqual([hints]);
+});

@@ -171,7 +171,7 @@ export class Search {
 
   /** Hands one more join to the group, if its multi-joins have one left that might win. */
   private buildJoin(goal: Goal, group: Group): boolean {
-    if (this.budget.exhausted && group.expressions.length > 0) return false;
+    if (this.budget.exhausted && group.expressions.length > 0 && goal.upperBound < Infinity) return false;
     const limit = this.hasFloors(goal) ? goal.upperBound * (1 - ROUNDING) : Infinity;
     if (group.multiJoins.some((source) => this.memo.addNextJoin(source, group, limit))) return true;
     for (const { orders } of group.multiJoins) {

@@ -92,7 +92,9 @@ function placementFor(distribution: Distribution): Placement | undefined {
 function spreadAsDeclared(way: Implementation, groups: readonly Group[], required: Distribution): Distribution[][] {
   const needed = inputValues(distributionProperty, required === "anywhere" ? undefined : required, way, groups) ?? [];
   const inputs = needed.map((value, at) => value ?? (at === 0 && keeps(way, distributionProperty) ? "anywhere" : undefined));
-  return inputs.length > 0 && inputs.every((value) => value !== undefined) ? [inputs] : [];
+  // Workers that all get the same rows would all yield the same result.
+  const isSplit = inputs.some((value) => value !== "broadcast") && !inputs.includes("single");
+  return isSplit && inputs.every((value) => value !== undefined) ? [inputs] : [];
 }
 
 /** The step on all workers at once, in each way that it can, and on one alone. */

@@ -12,7 +12,7 @@ import {
 } from "../algebra/index.js";
 import { checkRuleShape, type Enforcer, type Rule } from "../memo/index.js";
 import { createTableSql } from "../sql/index.js";
-import { CascadesError, nodesOf, validate } from "../support/index.js";
+import { CascadesError, fail, nodesOf, validate } from "../support/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
 import { arbitraryPlan } from "./arbitraries/plans.js";
 import { SAMPLE_SCHEMA, tablesOf } from "./arbitraries/schemas.js";
@@ -80,6 +80,8 @@ function differenceOn(trial: Trial, dataset: Dataset): Difference | undefined {
 
 /** Tests a rule on generated plans that match its pattern, by comparing their rows before and after it. */
 export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheckResult {
+  if ("enforce" in Object(rule))
+    fail("invalidParameterValue", "an enforcer is checked with an operator that needs it: pass it in `enforcers`");
   checkRuleShape(rule);
   const { seed, runs, schema, plans, enforcers } = validate(format, options, "options");
   const tables = tablesOf(schema);

@@ -63,7 +63,7 @@ export const inlineWithQuery = defineRule({
   phase: "normalize",
   identity: "WITH w AS (S) f(w, w) = f(S, S)",
   condition:
-    "It is neither MATERIALIZED nor volatile, and the copies, each with its own filter, cost less than one shared result.",
+    "It is not MATERIALIZED, it yields the same rows each time, and the copies, each with its own filter, cost less than one shared result.",
   pattern: match.oneOf("with"),
   rewrite(match, context) {
     const [definition, body] = match.inputs.map(plans.concrete);
@@ -73,7 +73,9 @@ export const inlineWithQuery = defineRule({
     if (node.materialized) return undefined;
     if (
       uses.length > 1 &&
-      (uses.length * plans.nodes(definition).length > MAX_INLINED_OPERATORS || !isCheaperInlined(node, uses, context))
+      (!derive.isRepeatable(definition) ||
+        uses.length * plans.nodes(definition).length > MAX_INLINED_OPERATORS ||
+        !isCheaperInlined(node, uses, context))
     )
       return { ...node, materialized: true };
     return plans.map(body, (part) =>

@@ -42,12 +42,8 @@ const MIN_UNMATCHED = 0.01;
 const MAX_JOINS_FOLLOWED = 20;
 
 function extensionRows({ definition, settings }: Extension, inputRows: readonly number[]): number {
-  try {
-    const rows = definition.rows(inputRows, settings);
-    return rows >= 0 ? rows : fail("invalidRule", `operator "${definition.name}" estimates ${rows} rows`);
-  } catch (error) {
-    throw blamedOn(`operator "${definition.name}"`, error);
-  }
+  const rows = definition.rows(inputRows, settings);
+  return rows >= 0 ? rows : fail("invalidRule", `operator "${definition.name}" estimates ${rows} rows`);
 }
 
 export class Estimates implements RowEstimates {
@@ -80,9 +76,13 @@ export class Estimates implements RowEstimates {
     this.other = undefined;
   }
 
+  /** Takes note of the query's WITH queries, and of those among some more nodes. */
+  noteWithQueries(more: readonly Logical[] = []): void {
+    for (const node of [...nodesOf(this.query), ...more]) if (node.op === "with") this.definitions.set(node.id, node.inputs[0]);
+  }
+
   definitionOf(scan: WithScan): Logical | undefined {
-    if (this.definitions.size === 0)
-      for (const node of nodesOf(this.query)) if (node.op === "with") this.definitions.set(node.id, node.inputs[0]);
+    if (this.definitions.size === 0) this.noteWithQueries();
     return this.definitions.get(scan.id) ?? this.whole?.definitionOf(scan);
   }
 

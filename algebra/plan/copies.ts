@@ -14,6 +14,7 @@ import {
   renameInScalar,
   renaming,
   rewritePlan,
+  withFreshLabels,
   withInputs,
 } from "./rewrite.js";
 
@@ -85,7 +86,7 @@ function withFreshIds(node: Logical, at: number, columns: readonly Column[], fac
     columns.map((column) => factory.copy(column)),
   );
   const inputs: readonly Logical[] = node.inputs;
-  const renamed = withInputs(node, inputs.with(at, renameInPlan(inputs[at], names)));
+  const renamed = withInputs(node, inputs.with(at, withFreshLabels(renameInPlan(inputs[at], names), factory)));
   if (renamed.op !== "set-operation") return renamed;
   const own = renamed.inputColumns[at].map((column) => names.get(column.id) ?? column);
   return { ...renamed, inputColumns: renamed.inputColumns.with(at, own) };

@@ -253,12 +253,29 @@ export function copyPlan(plan: Logical, factory: ColumnFactory): { plan: Logical
     columns,
     columns.map((column) => factory.copy(column)),
   );
-  return { plan: renameInPlan(plan, names), names };
+  return { plan: withFreshLabels(renameInPlan(plan, names), factory), names };
+}
+
+/** New numbers for the WITH queries and domains that a copy defines, so that its leaves do not read the original's. */
+export function withFreshLabels(plan: Logical, factory: ColumnFactory): Logical {
+  const [queries, domains] = [new Map<number, number>(), new Map<number, number>()];
+  for (const node of nodesOf(plan)) {
+    if (node.op === "with") queries.set(node.id, factory.create(node.name, "unknown").id);
+    if (node.op === "domain-join") domains.set(node.domain, factory.create("domain", "unknown").id);
+  }
+  if (queries.size + domains.size === 0) return plan;
+  return rewritePlan(plan, (node) => {
+    if (node.op === "with" || node.op === "with-scan") return { ...node, id: queries.get(node.id) ?? node.id };
+    return "domain" in node ? { ...node, domain: domains.get(node.domain) ?? node.domain } : node;
+  });
 }
 
 /** A factory of ids that the plan does not use. */
 export function factoryAfter(plan: Logical): ColumnFactory {
   let next = 0;
-  for (const node of nodesWithSubqueries(plan)) for (const { id } of definedColumnsOf(node)) next = Math.max(next, id + 1);
+  for (const node of nodesWithSubqueries(plan)) {
+    for (const { id } of definedColumnsOf(node)) next = Math.max(next, id + 1);
+    if (node.op === "with") next = Math.max(next, node.id + 1);
+  }
   return new ColumnFactory(next);
 }

@@ -14,8 +14,7 @@ const volatilePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: match.fi
 const skylinePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: skyline.match() });
 
 test.each([...new Set([...defaultRules, ...textbookRules])])("$name keeps the rows of the plans that it rewrites", (rule) => {
-  // A rule for whole queries fires seldom, and so needs all its offers.
-  const { seed, numRuns } = effort(60, rule.pattern.ops?.includes("output") ? 60 : 1);
+  const { seed, numRuns } = effort(60);
   const { passed, report } = checkRule(rule, {
     seed,
     runs: numRuns,
