@@ -1,3 +1,5 @@
+import * as relationSet from "./relation-set.js";
+
 export * from "./builder.js";
 export * from "./catalog.js";
 export * from "./column-set.js";
@@ -33,8 +35,6 @@ export * from "./properties/nulls.js";
 export * from "./properties/repeatability.js";
 export * from "./properties/volatility.js";
 export type { RelationSet, SetMap } from "./relation-set.js";
-/** Operations on sets of a join's inputs, for join enumerators. */
-export * as sets from "./relation-set.js";
 export * from "./scalar/evaluate.js";
 export * from "./scalar/format.js";
 export * from "./scalar/rewrite.js";
@@ -51,3 +51,7 @@ export type { Int } from "./values/integers.js";
 export * as int from "./values/integers.js";
 export * from "./values/text-forms.js";
 export * from "./values/types.js";
+
+// A plain object, since a bundled namespace is made of getters, and the join search calls these millions of times.
+/** Operations on sets of a join's inputs, for join enumerators. */
+export const sets: typeof relationSet = { ...relationSet };

@@ -129,8 +129,12 @@ export class RuleRunner {
 
   rewrite(rule: RewriteRule, match: Logical): readonly Logical[] {
     if (this.hasVolatileCalls && !rule.required && touchesVolatile(rule.pattern, match)) return NOTHING;
+    const { columns } = this.context;
+    const columnsBefore = columns.count;
     const results = this.call(rule, match, rewriteAndCheck);
-    if (rule.required || !results.some((result) => repeatsAChoice(match, result))) return results;
+    // A copy takes fresh columns, unless it has none at all.
+    const mayHaveCopied = !rule.required && (columns.count > columnsBefore || this.hasVolatileCalls);
+    if (!mayHaveCopied || !results.some((result) => repeatsAChoice(match, result))) return results;
     this.omissions.add(
       `Some results of "${rule.name}" were refused: they run a sub-plan twice whose rows can differ from run to run.`,
     );

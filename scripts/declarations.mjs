@@ -33,6 +33,7 @@ export function queriedBy(node) {
 function membersOf(symbol) {
   if (symbol.flags & ts.SymbolFlags.ValueModule) return exportsOf(symbol);
   const type = symbol.flags & ts.SymbolFlags.Variable && symbol.valueDeclaration.type;
+  if (type && ts.isTypeQueryNode(type)) return membersOf(symbolAt(type.exprName));
   if (!type || !ts.isTypeLiteralNode(type)) return [];
   return checker.getPropertiesOfType(checker.getTypeOfSymbol(symbol)).map((member) => {
     const target = queriedBy(member.valueDeclaration.type) ?? member;

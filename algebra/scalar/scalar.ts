@@ -94,6 +94,11 @@ export class ColumnFactory {
 
   constructor(private nextId: ColumnId = 0) {}
 
+  /** @internal How many ids are taken. */
+  get count(): number {
+    return this.nextId;
+  }
+
   create(name: string, type: TypeName, qualifier?: string): Column {
     checkLimit("columns in a query, with its views and WITH queries expanded", this.nextId);
     return { kind: "column", type, args: [], id: this.nextId++, name, qualifier };
