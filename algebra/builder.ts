@@ -36,6 +36,7 @@ import { determinedColumns, hasAtMostOneRow, isKey, matchesAtMostOnce } from "./
 import { isNeverNull, isNullWhenNull, notNullColumns, rejectsNulls } from "./properties/nulls.js";
 import { isRepeatable } from "./properties/repeatability.js";
 import { hasVolatileCall, isVolatile } from "./properties/volatility.js";
+import * as relationSet from "./relation-set.js";
 import { substitute } from "./scalar/rewrite.js";
 import type { Column, Comparison, Literal, Scalar } from "./scalar/scalar.js";
 import { and, coalesce, ifElse, is, isNot, literal, not, or } from "./scalar/scalar.js";
@@ -189,3 +190,7 @@ export const derive = {
   /** Whether an expression, or anything in a plan, calls a function like `random()`, which must be neither moved nor copied. */
   isVolatile: (subject: Scalar | Logical): boolean => ("op" in subject ? hasVolatileCall(subject) : isVolatile(subject)),
 };
+
+// A plain object, since a bundled namespace is made of getters, and the join search calls these millions of times.
+/** Operations on sets of a join's inputs, for join enumerators. */
+export const sets: typeof relationSet = { ...relationSet };

@@ -1,5 +1,3 @@
-import * as relationSet from "./relation-set.js";
-
 export * from "./builder.js";
 export * from "./catalog.js";
 export * from "./column-set.js";
@@ -51,7 +49,3 @@ export type { Int } from "./values/integers.js";
 export * as int from "./values/integers.js";
 export * from "./values/text-forms.js";
 export * from "./values/types.js";
-
-// A plain object, since a bundled namespace is made of getters, and the join search calls these millions of times.
-/** Operations on sets of a join's inputs, for join enumerators. */
-export const sets: typeof relationSet = { ...relationSet };

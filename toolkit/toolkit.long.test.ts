@@ -67,7 +67,7 @@ test("defineRule tells the kinds of rule apart", () => {
 });
 
 test.each([
-  ["name, rewrite: (node) => node.predicates", /'readonly Scalar\[\]' is not assignable to type 'Some<Logical>'/],
+  ["name, rewrite: (node) => node.predicates", /'readonly Scalar\[\]' is not assignable to type 'RuleResult<Logical>'/],
   ['name, phase: "normalise", rewrite: (node) => node', /Did you mean '"normalize"'/],
   ["name, onse: true, rewrite: (node) => node", /'onse' does not exist/],
   ["name, rewrit: () => undefined", /Did you mean to write 'rewrite'/],
