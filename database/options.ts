@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { type FunctionDefinition, registerFunction, type Value } from "../algebra/index.js";
-import { type CostModel, defaultCostModel } from "../cost/index.js";
+import { type CostModel, defaultCostModel, MAX_RADIX_BITS } from "../cost/index.js";
 import { checkRuleShape, type Enforcer, JOIN_SPACES, type Rule, type SearchSettings, type Settings } from "../memo/index.js";
 import { defaultEnforcers, defaultRules } from "../rules/index.js";
 import { parseHints } from "../sql/index.js";
@@ -65,7 +65,7 @@ export const OPTIONS = {
   memoryBytes: option(z.number().min(1), "--memory-bytes <bytes>", "spill to temporary files beyond this much memory"),
   workers: option(z.int().min(1).max(1024), "--workers <count>", "make a distributed plan for so many workers"),
   radix: option(z.boolean(), "--radix", "radix partition every hash join (default: by cost)", { no: "radix partition none" }),
-  radixBits: option(z.int().min(1).max(16), "--radix-bits <bits>", "into 2^bits parts"),
+  radixBits: option(z.int().min(1).max(MAX_RADIX_BITS), "--radix-bits <bits>", "into 2^bits parts"),
   bloom: option(z.boolean(), "--bloom", "give every hash join a Bloom prefilter (default: by cost)", { no: "give none one" }),
   bloomBitsPerKey: option(z.int().min(1).max(64), "--bloom-bits-per-key <bits>", "the size of such a filter"),
 } satisfies Record<keyof OptimizerOptions, unknown>;

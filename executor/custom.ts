@@ -64,25 +64,20 @@ function checked(batch: RowBatch, plan: Custom): Batch {
   return Batch.of(plan.columns, vectors, batch.length);
 }
 
-export function* runCustom(plan: Custom, inputs: readonly Input[], context: ExecutionContext): Generator<Batch> {
+/** Starts the operator, by batches if it can and by rows otherwise. */
+function resultOf(plan: Custom, inputs: readonly Input[], context: ExecutionContext): Iterable<RowBatch> {
   const tools = toolsFor(plan.columns, context);
-  const guarded = <T>(read: (input: Input) => Iterable<T>) => inputs.map((input, index) => readOnce(read(input), plan, index));
+  if (plan.definition?.executeBatches) {
+    const batches = inputs.map((input, index) => readOnce(input.batches, plan, index));
+    return plan.definition.executeBatches(batches, plan.settings, tools);
+  }
+  const rows = inputs.map((input, index) => readOnce(asRows(input.batches, input.columns), plan, index));
+  return asBatches(plan.execute(rows, tools), plan, context.workspace.pool.batchRows);
+}
+
+export function* runCustom(plan: Custom, inputs: readonly Input[], context: ExecutionContext): Generator<Batch> {
   try {
-    const batches = plan.definition?.executeBatches
-      ? plan.definition.executeBatches(
-          guarded((input) => input.batches),
-          plan.settings,
-          tools,
-        )
-      : asBatches(
-          plan.execute(
-            guarded((input) => asRows(input.batches, input.columns)),
-            tools,
-          ),
-          plan,
-          context.workspace.pool.batchRows,
-        );
-    for (const batch of batches) yield checked(batch, plan);
+    for (const batch of resultOf(plan, inputs, context)) yield checked(batch, plan);
   } catch (error) {
     throw blamedOn(`operator "${plan.name}"`, error);
   }

@@ -85,8 +85,10 @@ export class Explorer {
     }
     known.pass = pass;
     if (!this.applies(rule, expression)) return known.candidates;
-    if (isDeep) this.startAllowance(rule);
-    if (isDeep) runRecursive(this.exploreInputs(expression, rule.pattern));
+    if (isDeep) {
+      this.startAllowance(rule);
+      runRecursive(this.exploreInputs(expression, rule.pattern));
+    }
     for (const plan of isDeep ? this.newMatches(rule, expression) : [expression.node])
       this.addCandidates(known.candidates, expression, rule, plan);
     return known.candidates;

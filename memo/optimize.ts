@@ -1,6 +1,6 @@
 // From a query to its plan. One search is the rule. Two more can be needed to be fair to rules that were added.
 import { type Catalog, type Hint, type Logical, nodesWithSubqueries, output } from "../algebra/index.js";
-import { CascadesError, nodesOf, partition } from "../support/index.js";
+import { nodesOf, partition, unlessItFails } from "../support/index.js";
 import { explainUnmetHint } from "./hints.js";
 import { type Optimized, Optimizer } from "./optimizer.js";
 import { type RewriteRule, type Rule, worksInMemo } from "./rule.js";
@@ -51,7 +51,7 @@ function withoutAdditions(
   optimizerWith: OptimizerWith,
 ): Optimized | undefined {
   const others = rules.filter((rule) => !isAdded(rule, baseline));
-  const plain = others.length < rules.length ? unlessItFails(() => optimizerWith(others).run()) : undefined;
+  const plain = others.length < rules.length ? attempt(() => optimizerWith(others).run()) : undefined;
   const omission = "The added rules were left out, since their plan does not have the hinted joins.";
   return plain && { ...plain, search: { ...plain.search, omissions: [...plain.search.omissions, omission] } };
 }
@@ -75,7 +75,7 @@ function noWorseForAdditions(
   const [added, others] = partition(rules, (rule) => isAdded(rule, baseline));
   const areIdle = !added.some((rule) => optimizer.runner.productive.has(rule));
   if (added.length === 0 || !(optimizer.isCutShort || (!areIdle && optimizer.restsOnChoices))) return own;
-  const plain = unlessItFails(() => optimizerWith(others).run());
+  const plain = attempt(() => optimizerWith(others).run());
   if (!plain || (!areIdle && own.plan.cost <= plain.plan.cost)) return own;
   const inWinner = (name: string): boolean => plain.search.rules.some((rule) => rule.name === name && rule.inWinner);
   return {
@@ -111,18 +111,13 @@ function withRewritesUpFront(
       },
     });
     const optimizer = optimizerWith(rules.map((rule) => (rule.phase === "explore" && movable.has(rule) ? upFront(rule) : rule)));
-    if (unlessItFails(() => optimizer.normalized())) return last && unlessItFails(() => optimizer.run());
+    if (attempt(() => optimizer.normalized())) return last && attempt(() => optimizer.run());
     if (!last || !movable.delete(last)) return undefined;
   }
   return undefined;
 }
 
 /** The search that was asked for has a plan, so another that comes to nothing is no error. */
-function unlessItFails<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof CascadesError && error.condition !== "queryCanceled") return undefined;
-    throw error;
-  }
+function attempt<T>(search: () => T): T | undefined {
+  return unlessItFails(search, "queryCanceled");
 }

@@ -134,11 +134,13 @@ export class RuleRunner {
     const results = this.call(rule, match, rewriteAndCheck);
     // A copy takes fresh columns, unless it has none at all.
     const mayHaveCopied = !rule.required && (columns.count > columnsBefore || this.hasVolatileCalls);
-    if (!mayHaveCopied || !results.some((result) => repeatsAChoice(match, result))) return results;
-    this.omissions.add(
-      `Some results of "${rule.name}" were refused: they run a sub-plan twice whose rows can differ from run to run.`,
-    );
-    return results.filter((result) => !repeatsAChoice(match, result));
+    if (!mayHaveCopied) return results;
+    const safe = results.filter((result) => !repeatsAChoice(match, result));
+    if (safe.length < results.length)
+      this.omissions.add(
+        `Some results of "${rule.name}" were refused: they run a sub-plan twice whose rows can differ from run to run.`,
+      );
+    return safe;
   }
 
   implement(rule: ImplementationRule, match: Logical): readonly Implementation[] {

@@ -103,12 +103,12 @@ export function isUnsupported(error: unknown): error is CascadesError {
   return error instanceof CascadesError && (error.condition === "featureNotSupported" || error.condition === "undefinedFunction");
 }
 
-/** The action's result, or undefined if it fails with an error of ours. Foreign errors pass through. */
-export function unlessItFails<T>(action: () => T): T | undefined {
+/** The action's result, or undefined if it fails with an error of ours. Foreign errors pass through, and so does `except`. */
+export function unlessItFails<T>(action: () => T, except?: ErrorCondition): T | undefined {
   try {
     return action();
   } catch (error) {
-    if (error instanceof CascadesError) return undefined;
+    if (error instanceof CascadesError && error.condition !== except) return undefined;
     throw error;
   }
 }

@@ -111,7 +111,8 @@ function spaceWarnings({ configurations: [baseline, ...others], queries }: Repor
       .filter(({ own, base }) => own && base && own !== base);
     if (differing.length === 0) return [];
     const [{ query, own, base }] = differing;
-    return `${name} and ${baseline.name} searched different join spaces on ${differing.length} of ${queries.length} queries (on ${query}, ${own} against ${base}).`;
+    const where = `${differing.length} of ${queries.length} queries (on ${query}, ${own} against ${base})`;
+    return `${name} and ${baseline.name} searched different join spaces on ${where}.`;
   });
 }
 

@@ -92,9 +92,10 @@ export class SetJoins implements JoinOrders {
   }
 
   heldBack(): { readonly inputs: readonly Logical[]; readonly floor: number }[] {
+    const least = this.leastHeldBack();
     return this.unbuilt().map((number) => ({
       inputs: [this.graph.planOf(this.first(number)), this.graph.planOf(this.second(number))],
-      floor: Math.max(this.inputsFloor(number, 0), this.leastHeldBack()),
+      floor: Math.max(this.inputsFloor(number, 0), least),
     }));
   }
 

@@ -90,7 +90,8 @@ const unnestWithDomain = defineRule({
   ...common,
   identity: "R APPLY S(r.a) = R JOIN (D APPLY S(d.a)) ON r.a IS NOT DISTINCT FROM d.a, where D is the set of R's values of a",
   condition:
-    "S uses no query further out than R. If it does, that query is unnested first. A volatile S has to run for each row, and so has a user's operator that uses R.",
+    "S uses no query further out than R. If it does, that query is unnested first. " +
+    "A volatile S has to run for each row, and so has a user's operator that uses R.",
   promise: -1,
   pattern: match.apply(),
   rewrite(node, { columns }) {
