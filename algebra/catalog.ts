@@ -10,7 +10,7 @@ export interface ColumnSchema extends DeclaredType {
   readonly default?: Datum;
   /** Set if the default is no constant, such as a sequence's next value. Then INSERT has to give a value. */
   readonly hasUnsupportedDefault?: boolean;
-  /** The type that it really has. Its values are kept as text, and no query may use them. */
+  /** The name of its type if that is opaque, such as `jsonb`. */
   readonly unsupportedType?: string;
 }
 

@@ -22,13 +22,10 @@ export function present<T>(field: T | undefined): T {
 
 const FEATURE_NAMES = new Map(
   Object.entries({
-    A_ArrayExpr: "ARRAY",
-    A_Indirection: "a subscript or field selection",
     CollateClause: "COLLATE",
     RangeFunction: "a function in FROM",
     RangeTableSample: "TABLESAMPLE",
     RowExpr: "a row value outside a comparison",
-    SQLValueFunction: "CURRENT_USER or a function like it",
     CreateTrigStmt: "CREATE TRIGGER",
     TransactionStmt: "ROLLBACK or a savepoint",
   }),

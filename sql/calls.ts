@@ -106,7 +106,7 @@ function addAggregate(bound: AggregateCall, scope: Scope): Scalar {
 
 /** Some calls are spelled out here, since they read the clock or are casts. */
 function bindScalarCall(name: string, args: readonly Scalar[], { binder }: Scope): Scalar {
-  const now = literal(binder.now, "timestamp");
+  const now = literal(binder.now, "timestamptz");
   if (name === "now" && args.length === 0) return now;
   if (name === "age" && args.length === 1) return call(name, [castTo(now, { type: "date" }), args[0]]);
   const type = args.length === 1 ? typeNamed(name) : undefined;

@@ -40,9 +40,7 @@ test("a dump's tables and keys load, and what is left out is told", () => {
   expect(db.table("buyer").columns[1].default).toContain("connect is text");
   expect(db.table("shop.sale").foreignKeys).toEqual([{ columns: ["buyer_id"], table: "buyer", referencedColumns: ["id"] }]);
   expect(skipped).toEqual(
-    [/CREATE FUNCTION/, /SIMILAR TO/, /mood/, /moods/, /partial index/, /NOT VALID/].map((pattern) =>
-      expect.stringMatching(pattern),
-    ),
+    [/CREATE FUNCTION/, /SIMILAR TO/, /partial index/, /NOT VALID/].map((pattern) => expect.stringMatching(pattern)),
   );
   expect(() => emptyDatabase().exec(DUMP)).toThrow("CREATE FUNCTION is not supported (line 8");
 });
@@ -52,8 +50,7 @@ test("names may be qualified, and an unsupported column or default matters only 
   expect(db.query("SELECT name FROM shop.sale JOIN (SELECT * FROM buyer) b ON b.id = sale.buyer_id").rows).toEqual([["a"]]);
   expect(db.query("SELECT count(*) FROM sale").rows).toEqual([[0]]);
   expect(() => db.query("SELECT * FROM other.buyer")).toThrow(/does not exist/);
-  for (const sql of ["SELECT * FROM buyer", "SELECT id FROM buyer WHERE mood = 'ok'"])
-    expect(() => db.query(sql)).toThrow('"buyer.mood" has the type mood');
+  expect(() => db.query("SELECT id FROM buyer WHERE mood = 'ok'")).toThrow("on the type mood");
   expect(() => db.exec("INSERT INTO buyer (name, seen) VALUES ('b', NULL)")).toThrow(
     /default that is not a constant, which "id" has/,
   );

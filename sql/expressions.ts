@@ -1,9 +1,8 @@
-import type { A_Const, BoolExpr, BooleanTest, CaseExpr, ColumnRef, Node, NullTest, TypeName as TypeNode } from "libpg-query";
+import type { A_Const, BoolExpr, BooleanTest, CaseExpr, ColumnRef, Node, NullTest, SQLValueFunction } from "libpg-query";
 import {
   and,
   asPredicate,
   call,
-  cast,
   castTo,
   checkedComparison,
   coalesce,
@@ -15,21 +14,22 @@ import {
   not,
   or,
   type Parameter,
-  paddedLengthOf,
   parseDatum,
   type Scalar,
+  type TypeName,
   typed,
   unify,
   valueFor,
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
-import { bodyOf, describe, expect, locationOf, names, present, unqualified } from "./ast.js";
+import { bindArray, bindSubscripts } from "./arrays.js";
+import { describe, expect, locationOf, names, present } from "./ast.js";
 import { bindCall } from "./calls.js";
+import { bindCast } from "./casts.js";
 import { bindGroupingCall } from "./grouping-sets.js";
 import { bindOperator, bindRow, repeated } from "./operators.js";
 import { resolveField, type Scope } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
-import { bindType } from "./type-names.js";
 
 export function bindExpression(node: Node | undefined, scope: Scope): Scalar {
   const expression = present(node);
@@ -55,13 +55,12 @@ function bindNode(node: Node, scope: Scope): Scalar {
   if ("NullTest" in node) return bindNullTest(node.NullTest, scope);
   if ("BooleanTest" in node) return bindBooleanTest(node.BooleanTest, scope);
   if ("CaseExpr" in node) return bindCase(node.CaseExpr, scope);
-  if ("TypeCast" in node) return bindCast(bindExpression(node.TypeCast.arg, scope), present(node.TypeCast.typeName));
+  if ("TypeCast" in node) return bindCast(node.TypeCast, scope);
+  if ("A_ArrayExpr" in node) return bindArray(node.A_ArrayExpr, scope);
+  if ("A_Indirection" in node) return bindSubscripts(node.A_Indirection, scope);
   if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope);
   if ("GroupingFunc" in node) return bindGroupingCall(bindList(node.GroupingFunc.args, scope), scope);
-  if ("SQLValueFunction" in node && /^SVFOP_(CURRENT_DATE|(CURRENT_|LOCAL)TIMESTAMP)$/.test(node.SQLValueFunction.op ?? ""))
-    return castTo(literal(scope.binder.now, "timestamp"), {
-      type: node.SQLValueFunction.op === "SVFOP_CURRENT_DATE" ? "date" : "timestamp",
-    });
+  if ("SQLValueFunction" in node) return bindClock(node.SQLValueFunction, scope);
   if ("CoalesceExpr" in node) return coalesce(unify(bindList(node.CoalesceExpr.args, scope), "COALESCE"));
   if ("MinMaxExpr" in node) {
     const name = node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
@@ -70,24 +69,17 @@ function bindNode(node: Node, scope: Scope): Scalar {
   return unsupported(describe(node));
 }
 
-/** The parser's bits for the one field of `INTERVAL '3' DAY`. */
-const INTERVAL_FIELDS = new Map([
-  [4, "year"],
-  [2, "month"],
-  [8, "day"],
-  [1024, "hour"],
-  [2048, "minute"],
-  [4096, "second"],
+const CLOCK_TYPES = new Map<string, TypeName>([
+  ["CURRENT_DATE", "date"],
+  ["CURRENT_TIMESTAMP", "timestamptz"],
+  ["LOCALTIMESTAMP", "timestamp"],
+  ["LOCALTIME", "time"],
 ]);
 
-function bindCast(operand: Scalar, type: TypeNode): Scalar {
-  const field =
-    unqualified(type.names) === "interval" && INTERVAL_FIELDS.get(bodyOf(type.typmods?.[0], "A_Const")?.ival?.ival ?? 0);
-  if (field && operand.kind === "literal" && /^\s*[+-]?\d+\s*$/.test(String(operand.value)))
-    return literal(parseDatum(`${operand.value} ${field}`, "interval"), "interval");
-  const target = bindType(type);
-  // The value stays the same, but is no longer shown with its padding.
-  return target.type === "text" && paddedLengthOf(operand) !== undefined ? cast(operand, target) : castTo(operand, target);
+function bindClock({ op = "SVFOP_USER", typmod = 0 }: SQLValueFunction, { binder }: Scope): Scalar {
+  const name = op.replace(/^SVFOP_|_N$/g, "");
+  const type = CLOCK_TYPES.get(name) ?? unsupported(name);
+  return castTo(literal(binder.now, "timestamptz"), op.endsWith("_N") && typmod < 6 ? { type, precision: typmod } : { type });
 }
 
 /** Like a quoted literal, it takes its type from where it stands. */

@@ -4,7 +4,6 @@ import type { Alias, JoinExpr, Node, RangeSubselect, RangeVar } from "libpg-quer
 import {
   apply,
   checkedComparison,
-  checkLimit,
   coalesce,
   join,
   type Logical,
@@ -13,27 +12,24 @@ import {
   outerColumns,
   outputColumns,
   type Scalar,
-  scan,
   unify,
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
 import { bodyOf, describe, expect, locationOf, names, present } from "./ast.js";
 import { bindPredicate } from "./expressions.js";
 import { bindQuery } from "./query.js";
-import { relationName } from "./relation-names.js";
 import {
   enclosingScopes,
   type Field,
   findField,
-  findTable,
   type Names,
   NO_NAMES,
   nestedScope,
   type Relation,
   renameFields,
-  rootScope,
   type Scope,
 } from "./scope.js";
+import { bindStoredRelation } from "./stored-relations.js";
 
 interface FromItem extends Names {
   readonly plan: Logical;
@@ -89,24 +85,14 @@ function aliased(
 }
 
 function bindNamed(node: RangeVar, scope: Scope): FromItem {
-  const { binder } = scope;
-  const name = relationName(node, binder.schema);
-  const alias = node.alias ?? { aliasname: node.relname };
+  const name = present(node.relname);
+  const alias = node.alias ?? { aliasname: name };
   const use = enclosingScopes(scope)
     .find(({ withQueries }) => withQueries?.has(name))
     ?.withQueries?.get(name);
   if (use && !node.schemaname) return aliased(use(), alias);
-
-  binder.dependencies.add(name);
-  const view = binder.schema.views.get(name);
-  if (view) {
-    const query = bindQuery(view.query, rootScope({ ...binder, source: view.source, parameters: [] }));
-    return aliased({ ...query, fields: renameFields(query.fields, view.columnNames, name) }, alias);
-  }
-  const plan = scan(findTable(binder.schema, name), binder.factory, alias.aliasname);
-  checkLimit("tables in a query", binder.scans.push(plan));
-  const primaryKey = plan.table.primaryKey && plan.columns.filter((column) => plan.table.primaryKey?.includes(column.name));
-  return aliased({ plan, fields: plan.columns.map((column) => ({ name: column.name, value: column })) }, alias, primaryKey);
+  const { primaryKey, ...stored } = bindStoredRelation(node, present(alias.aliasname), scope.binder);
+  return aliased(stored, alias, primaryKey);
 }
 
 function bindDerived({ subquery, alias, lateral }: RangeSubselect, scope: Scope, earlier: Names): FromItem {

@@ -1,10 +1,12 @@
 // Every overload of every built-in function, beside PostgreSQL's.
+
 import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
-import { BUILT_IN_FUNCTIONS, isFloat } from "../algebra/index.js";
+import { BUILT_IN_FUNCTIONS, builtInOverloads, isFloat } from "../algebra/index.js";
 import { emptyDatabase } from "../database/index.js";
 import { effort } from "../property-tests/sample-databases.js";
+import { uniqueBy } from "../support/index.js";
 
 const postgres = new PGlite();
 await postgres.exec("SET timezone = 'UTC'");
@@ -38,6 +40,20 @@ const VALUES = {
     "|",
   ),
 };
+VALUES.timestamptz = fc.oneof(
+  VALUES.timestamp,
+  among(
+    "2021-03-14 06:59:59Z|2021-11-07 05:30+00|2021-11-07 01:30 -0500|2021-10-31 02:30 Europe/Paris|Jan 8, 1999 4:05 PM PST",
+    "|",
+  ),
+);
+VALUES.time = among("00:00|24:00|23:59:59.999999|12:00 am|4:05:06.5 PM|040506|01:02:03+05", "|");
+VALUES.bytea = among(`|a|\\x00ff|\\001\\\\é|\\x${"ab".repeat(57)}|\\x${"01".repeat(56)}|\\x${"7f".repeat(60)}`, "|");
+VALUES["integer[]"] = among("{} {1} {1,2,2} {3,NULL,-1} {NULL} {{1,2},{3,4}} {{2},{1}}");
+VALUES["numeric[]"] = among("{} {1.0} {1.00,0.5} {NULL,-2.50}");
+VALUES["text[]"] = among('{}|{a}|{a,"",NULL,"null"}|{ Ab c , "x,\\"y"}|{{a},{b}}', "|");
+const ZONE = among("UTC America/New_York europe/paris Asia/Kolkata EST cest UTC+3 -02:30 Mars/Olympus");
+const ENCODING = among("hex base64");
 const FIELD = among(
   "year quarter month week day hour minute second milliseconds microseconds decade century dow isodow isoyear doy epoch",
 );
@@ -50,7 +66,9 @@ const NUMBER_TEMPLATE = among("999 9 000 FM999 990.99 999.99 FM999.99 FM990.00 F
 const SPECIAL = {
   extract: [FIELD],
   date_part: [FIELD],
-  date_trunc: [FIELD],
+  date_trunc: [FIELD, undefined, ZONE],
+  encode: [undefined, ENCODING],
+  decode: [among("|00ff|YQ==|YW Jj|a|zz", "|"), ENCODING],
   to_char: [
     undefined,
     among('YYYY-MM-DD"T"HH24:MI:SS.US|Day, FMDD Month YY|DY mon DDD IYYY-IW-ID WW D Q HH12 am MS|FMMonth|', "|"),
@@ -72,6 +90,10 @@ const SPECIAL = {
 };
 
 function callOf(name, args) {
+  if (name === "array") return `ARRAY[${args}]`;
+  if (name === "array_element") return `(${args[0]})[${args.slice(1).join("][")}]`;
+  if (name === "array_slice") return `(${args[0]})[${args[1]}:${args[2]}]`;
+  if (name.endsWith(" any")) return `${args[0]} ${name} (${args[1]})`;
   const operator = /^\W/.test(name) ? name : /^i?like$/.test(name) && name;
   if (operator) return args.length === 1 ? `${operator} ${args[0]}` : args.join(` ${operator} `);
   return `${/^(least|greatest|nullif)$/.test(name) ? name : `"${name}"`}(${args.join(", ")})`;
@@ -79,11 +101,19 @@ function callOf(name, args) {
 
 function valuesFor(name, parameters, at) {
   if (name === "substring" && at === 1 && parameters[at] === "text") return REGEX;
-  if (name === "to_char" && at === 1 && parameters[0] !== "timestamp") return NUMBER_TEMPLATE;
+  if (name === "timezone" && at === 0) return parameters[0] === "text" ? ZONE : among("2:00 -5:30 0");
+  if (name === "to_char" && at === 1 && !parameters[0].startsWith("timestamp")) return NUMBER_TEMPLATE;
   return (parameters[at] !== "double precision" && SPECIAL[name]?.[at]) || VALUES[parameters[at]];
 }
 
-const overloads = [...BUILT_IN_FUNCTIONS].flatMap(([name, all]) => all.map((overload) => ({ name, ...overload })));
+/** These make a generic function show its overloads, for one to three arguments. */
+const SAMPLE_CALLS = [["integer"], ["integer", "numeric", "text"], ["integer", "text"]];
+const overloads = uniqueBy(
+  [...BUILT_IN_FUNCTIONS].flatMap((name) =>
+    SAMPLE_CALLS.flatMap((types) => builtInOverloads(name, types)).map((overload) => ({ name, ...overload })),
+  ),
+  ({ name, parameters }) => `${name}(${parameters})`,
+);
 
 test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !volatile))(
   "$name($parameters)",
@@ -100,12 +130,10 @@ test.each(overloads.filter(({ name, volatile }) => name !== "row_count" && !vola
         name,
         spelled.map((arg) => arg.replace(/::text$/, '::text COLLATE "C"')),
       );
-      const expected = await postgres
-        .query(`SELECT (${collated})${name === "to_timestamp" ? "::timestamp" : ""}::text AS value`)
-        .then(
-          ({ rows }) => rows[0].value,
-          () => "an error",
-        );
+      const expected = await postgres.query(`SELECT (${collated})::text AS value`).then(
+        ({ rows }) => rows[0].value,
+        () => "an error",
+      );
       let actual = "an error";
       try {
         [[actual]] = db.interpret(`SELECT (${call})::text`).rows;

@@ -1,6 +1,7 @@
 import type { A_Expr, Node } from "libpg-query";
 import {
   and,
+  arrayType,
   asPredicate,
   type ComparisonOperator,
   call,
@@ -11,21 +12,24 @@ import {
   commonType,
   commonTypeOf,
   comparedWith,
+  elementType,
   inList,
+  isOpaque,
   isVolatile,
+  literal,
   not,
   or,
+  refuseOpaque,
   type Scalar,
   sizeOf,
   typed,
-  unify,
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
+import { listedElements } from "./arrays.js";
 import { bodyOf, expect, unqualified } from "./ast.js";
 import { bindExpression, bindList } from "./expressions.js";
 import type { Scope } from "./scope.js";
 import { bindRowSubquery } from "./subqueries.js";
-import { bindType } from "./type-names.js";
 
 const COMPARISON_OPERATORS: readonly string[] = ["=", "<>", "<", "<=", ">", ">=", "is not distinct from"];
 
@@ -47,7 +51,10 @@ export function applyOperator(left: readonly Scalar[], operator: string, right: 
   const operands = [left[0], right[0]];
   if (operator.startsWith("!~")) return not(applyOperator(left, operator.slice(1), right));
   if (operator.startsWith("~~")) return call(operator.endsWith("*") ? "ilike" : "like", operands);
-  const concatenatesText = operator === "||" && operands.some((operand) => typed(operand).type === "text");
+  const concatenatesText =
+    operator === "||" &&
+    operands.some((operand) => typed(operand).type === "text") &&
+    !operands.some(({ type }) => elementType(type) || isOpaque(type) || type === "bytea");
   return call(operator, concatenatesText ? operands.map((operand) => castTo(operand, { type: "text" })) : operands);
 }
 
@@ -100,28 +107,32 @@ export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope)
       );
     }
     case "AEXPR_OP_ANY":
-    case "AEXPR_OP_ALL": {
-      const [value, list] = [bindRow(lexpr, scope), bindArrayItems(rexpr, scope).map((item) => [item])];
-      const isAny = kind === "AEXPR_OP_ANY";
-      // An IN list takes the type of a `real` that it is compared with, and an array keeps its own.
-      if (operator === (isAny ? "=" : "<>") && value[0].type !== "real") return negateIf(!isAny, bindIn(value, list));
-      for (const operand of value) repeated(operand, "ANY or ALL");
-      return (isAny ? or : and)(list.map((item) => asPredicate(applyOperator(value, operator, item), "ANY or ALL")));
-    }
+    case "AEXPR_OP_ALL":
+      return bindQuantified(bindExpression(lexpr, scope), operator, kind === "AEXPR_OP_ANY", bindExpression(rexpr, scope));
     default:
       return unsupported("SIMILAR TO");
   }
 }
 
-/** pg_dump spells IN lists as `= ANY (ARRAY[…])`, which may have a cast. */
-function bindArrayItems(node: Node | undefined, scope: Scope): Scalar[] {
-  const cast = bodyOf(node, "TypeCast");
-  if (cast?.typeName?.arrayBounds) {
-    const type = bindType({ ...cast.typeName, arrayBounds: undefined });
-    return bindArrayItems(cast.arg, scope).map((item) => castTo(item, type));
+const NEGATIONS: Partial<Record<string, string>> = { "=": "<>", "<>": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">" };
+
+/** ANY or ALL over an array. One that is written out becomes a list, which is how pg_dump spells IN. */
+function bindQuantified(value: Scalar, operator: string, isAny: boolean, written: Scalar): Scalar {
+  refuseOpaque([value.type, written.type], "ANY or ALL");
+  const array = written.type === "unknown" ? castTo(written, { type: arrayType(typed(value).type) }) : written;
+  const element = elementType(array.type) ?? fail("wrongObjectType", "ANY or ALL needs an array or a subquery on its right");
+  const list = listedElements(array)?.map((item) => [item]);
+  if (!list) {
+    const test =
+      (isAny ? NEGATIONS[operator] && operator : NEGATIONS[operator]) ??
+      unsupported(`${operator} over an array that is not written out`);
+    const [sought, { type }] = checkedComparison(value, "=", literal(null, element)).args;
+    return negateIf(!isAny, call(`${test} any`, [sought, castTo(array, { type: arrayType(type) })]));
   }
-  const array = bodyOf(node, "A_ArrayExpr") ?? unsupported("ANY or ALL over anything but ARRAY[…] or a subquery");
-  return unify(bindList(array.elements, scope), "ARRAY");
+  // An IN list takes the type of a `real` that it is compared with, and an array keeps its own.
+  if (operator === (isAny ? "=" : "<>") && value.type !== "real") return negateIf(!isAny, bindIn([value], list));
+  repeated(value, "ANY or ALL");
+  return (isAny ? or : and)(list.map((item) => asPredicate(applyOperator([value], operator, item), "ANY or ALL")));
 }
 
 /** For an operand that the algebra's spelling of a construct has more than once. */

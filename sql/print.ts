@@ -13,7 +13,7 @@ import {
   type TableSchema,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import type { Schema } from "./scope.js";
+import type { Schema } from "./schema.js";
 
 export function quoteIdentifier(name: string): string {
   const isPlain = /^[a-z_][a-z0-9_]*$/.test(name) && scanSync(name).tokens[0].keywordKind === 0;

@@ -1,7 +1,7 @@
 // All schemas share one namespace. Only if two have the same name does the later table go by "schema.name".
 import type { RangeVar } from "libpg-query";
 import { present } from "./ast.js";
-import type { Schema } from "./scope.js";
+import type { Schema } from "./schema.js";
 
 export function relationName({ schemaname, relname }: RangeVar, { tables, views }: Schema): string {
   const name = present(relname);

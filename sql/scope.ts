@@ -1,26 +1,8 @@
-// What the names in a query refer to.
-import type { SelectStmt } from "libpg-query";
-import type { Column, ColumnFactory, Literal, Logical, Order, Scalar, Scan, TableSchema, Value, With } from "../algebra/index.js";
+import type { Column, ColumnFactory, Literal, Logical, Order, Scalar, Scan, Value, With } from "../algebra/index.js";
 import { didYouMean, fail } from "../support/index.js";
+import type { Schema } from "./schema.js";
 import type { SelectState } from "./select-state.js";
 import type { Source } from "./source.js";
-
-export interface View {
-  readonly name: string;
-  readonly namespace?: string;
-  /** The statement that made it. */
-  readonly text: string;
-  readonly columnNames: readonly string[];
-  readonly query: SelectStmt;
-  readonly source: Source;
-  /** The tables and views that the query names. */
-  readonly dependencies: readonly string[];
-}
-
-export interface Schema {
-  readonly tables: ReadonlyMap<string, TableSchema>;
-  readonly views: ReadonlyMap<string, View>;
-}
 
 /** A name that a query can use for a value. A column that USING merges has an expression for its value. */
 export interface Field {
@@ -124,14 +106,6 @@ export function resolveField(scope: Scope, name: string, qualifier?: string): Fi
   }
   const known = levels.flatMap(({ fields }) => fields.map((field) => field.name));
   return fail("undefinedColumn", `column "${qualifier ? `${qualifier}.` : ""}${name}" does not exist${didYouMean(name, known)}`);
-}
-
-export function findTable({ tables, views }: Schema, name: string): TableSchema {
-  if (views.has(name)) fail("wrongObjectType", `"${name}" is a view, not a table`);
-  return (
-    tables.get(name) ??
-    fail("undefinedTable", `table "${name}" does not exist${didYouMean(name, [...tables.keys(), ...views.keys()])}`)
-  );
 }
 
 /** Gives the first fields other names, as `AS t(a, b)` does. */

@@ -26,8 +26,10 @@ function impliedName(node: Node | undefined): string | undefined {
   if ("FuncCall" in node) return unqualified(node.FuncCall.funcname);
   if ("TypeCast" in node) return impliedName(node.TypeCast.arg);
   if ("CaseExpr" in node) return impliedName(node.CaseExpr.defresult);
+  if ("A_ArrayExpr" in node) return "array";
+  if ("A_Indirection" in node) return impliedName(node.A_Indirection.arg);
   if ("GroupingFunc" in node) return "grouping";
-  if ("SQLValueFunction" in node) return node.SQLValueFunction.op?.replace("SVFOP_", "").toLowerCase();
+  if ("SQLValueFunction" in node) return node.SQLValueFunction.op?.replace(/^SVFOP_|_N$/g, "").toLowerCase();
   if ("CoalesceExpr" in node) return "coalesce";
   if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
   if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;

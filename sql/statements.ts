@@ -6,12 +6,13 @@ import { CascadesError, fail, isUnsupported, messageOf, unsupported } from "../s
 import { describe, expect, names, present } from "./ast.js";
 import { isMeaningless, isMeaninglessChange } from "./dumps.js";
 import { bindInsertedRows } from "./insert.js";
+import { refuseOpaqueUses } from "./opaque-values.js";
 import { bindQuery } from "./query.js";
 import { newRelation, relationName } from "./relation-names.js";
-import { type Binder, type BoundQuery, findTable, renameFields, rootScope, type Schema, type Scope, type View } from "./scope.js";
+import { findTable, type Schema, type View } from "./schema.js";
+import { type Binder, type BoundQuery, renameFields, rootScope, type Scope } from "./scope.js";
 import { Source } from "./source.js";
 import { alterTable, bindCreateTable, bindIndex, checkDistinctNames } from "./tables.js";
-import { refuseUnsupportedColumns } from "./unsupported-columns.js";
 import { withSharedQueries } from "./with.js";
 
 export interface Drop {
@@ -94,7 +95,7 @@ export function bindSql(sql: string, schema: Schema, parameters?: readonly Value
 function toOutput({ plan, fields, order }: BoundQuery, scope: Scope): Output {
   const columns = fields.map(({ name, value }) => ({ ...value, name }));
   const query = output(withSharedQueries(plan, scope.binder), columns, order);
-  refuseUnsupportedColumns(query, scope.binder.scans);
+  refuseOpaqueUses(query);
   return query;
 }
 

@@ -8,7 +8,6 @@ import {
   commonType,
   evaluateConstant,
   type ForeignKey,
-  filter,
   type IndexSchema,
   isNumber,
   parseDatum,
@@ -22,9 +21,9 @@ import { bodyOf, expect, inWords, names, present } from "./ast.js";
 import { bindExpression, bindPredicate } from "./expressions.js";
 import { assignTo } from "./insert.js";
 import { newRelation, relationName } from "./relation-names.js";
-import { findTable, nestedScope, type Scope } from "./scope.js";
+import { findTable } from "./schema.js";
+import { nestedScope, type Scope } from "./scope.js";
 import { bindColumnType } from "./type-names.js";
-import { refuseUnsupportedColumns } from "./unsupported-columns.js";
 
 export function findColumn({ name: table, columns }: TableSchema, name: string): ColumnSchema {
   const found = columns.find((column) => column.name === name);
@@ -50,7 +49,7 @@ function withDefault(column: ColumnSchema, expression: Node | undefined, scope: 
       (operands.rexpr !== undefined && isConstant(operands.rexpr) && (!operands.lexpr || isConstant(operands.lexpr)))
     );
   };
-  if (expression && (column.unsupportedType || !isConstant(expression))) return { ...column, hasUnsupportedDefault: true };
+  if (expression && !isConstant(expression)) return { ...column, hasUnsupportedDefault: true };
   return {
     ...column,
     hasUnsupportedDefault: undefined,
@@ -188,9 +187,7 @@ function bindForeignKey(table: TableSchema, { pktable, fk_attrs, pk_attrs, fk_ma
 function bindCheck(table: TableSchema, { raw_expr }: Constraint, scope: Scope): Scalar {
   const whole = scan(table, new ColumnFactory());
   const fields = whole.columns.map((value) => ({ name: value.name, value }));
-  const check = bindPredicate(raw_expr, nestedScope(scope, { relations: [{ alias: table.name, fields }], fields }, "CHECK"));
-  refuseUnsupportedColumns(filter(whole, [check]), [whole]);
-  return check;
+  return bindPredicate(raw_expr, nestedScope(scope, { relations: [{ alias: table.name, fields }], fields }, "CHECK"));
 }
 
 export function bindIndex(node: IndexStmt, table: TableSchema): IndexSchema {

@@ -6,6 +6,7 @@ import {
   type ColumnStatistics,
   compareData,
   formatDatum,
+  isNumber,
   type KeyBuckets,
   type KeyDomain,
   type PresentDatum,
@@ -118,7 +119,7 @@ function readSynopsis(table: TableSchema, stored: StoredSynopsis, domains: Reado
 }
 
 function writeValue(datum: PresentDatum, { type }: ColumnSchema): StoredValue {
-  const isPlainJson = typeof datum === "boolean" || (Number.isFinite(datum) && type !== "date" && type !== "timestamp");
+  const isPlainJson = typeof datum === "boolean" || (Number.isFinite(datum) && isNumber(type));
   return isPlainJson ? (datum as StoredValue) : formatDatum(datum, type);
 }
 

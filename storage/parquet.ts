@@ -6,6 +6,7 @@ import {
   fitColumn,
   type Int,
   int,
+  opaqueType,
   type PresentDatum,
   type TableSchema,
   type TypeName,
@@ -56,7 +57,7 @@ function describeType(element: SchemaElement): string {
 
 function inferredColumn(element: SchemaElement, name: string): ColumnSchema {
   const type = storedType(element);
-  if (!type) return { name, type: "text", unsupportedType: describeType(element) };
+  if (!type) return { name, type: opaqueType(describeType(element)), unsupportedType: describeType(element) };
   return type === "numeric" ? { name, type, precision: element.precision, scale: scaleOf(element) } : { name, type };
 }
 

@@ -1,5 +1,7 @@
 import { fail } from "../../support/index.js";
-import { compareData, type Datum, type PresentDatum } from "../values/datum.js";
+import { arrayOf, concatenated } from "../values/arrays.js";
+import { fitFloat } from "../values/casts.js";
+import { type ArrayDatum, compareData, type Datum, type PresentDatum } from "../values/datum.js";
 import type { Decimal } from "../values/decimal.js";
 import * as decimal from "../values/decimal.js";
 import { sqrt } from "../values/decimal-math.js";
@@ -7,12 +9,12 @@ import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
 import type { Interval } from "../values/interval.js";
 import * as interval from "../values/interval.js";
-import { isFloat, isInteger, isNumber, type TypeName } from "../values/types.js";
+import { elementType, formatType, isFloat, isInteger, isNumber, refuseOpaque, type TypeName } from "../values/types.js";
 import { divideInterval } from "./dates.js";
 
 const SPREADS = ["var_samp", "var_pop", "stddev_samp", "stddev_pop"] as const;
 const AGGREGATE_NAMES = ["count", "sum", "avg", "min", "max", "bool_and", "bool_or", ...SPREADS] as const;
-/** SQL cannot name the last three. Two finish a count or a sum that was computed in parts, and one joins texts in their order. */
+/** SQL cannot name the last three. Two finish a count or a sum that was computed in parts, and one joins texts or arrays in their order. */
 export const ALL_AGGREGATE_NAMES = [...AGGREGATE_NAMES, "add_counts", "add_sums", "concat_sorted"] as const;
 /** The aggregates of SQL, and those that combine their partial results. */
 export type AggregateName = (typeof ALL_AGGREGATE_NAMES)[number];
@@ -35,11 +37,16 @@ export interface AggregateFunction {
 type Step = AggregateFunction["step"];
 const keepState = (state: Datum): Datum => state;
 
+const overflow = (): never => fail("numericValueOutOfRange", "value out of range: overflow");
+
 function adder(type: TypeName): Step {
   if (isInteger(type)) return (a, b) => int.add(a as Int, b as Int);
   if (type === "interval") return (a, b) => interval.add(a as Interval, b as Interval);
   if (type === "numeric") return (a, b) => decimal.add(a as Decimal, b as Decimal);
-  return (a, b) => (a as number) + (b as number);
+  return (a, b) => {
+    const total = (a as number) + (b as number);
+    return Number.isFinite(total) || !Number.isFinite(a) || !Number.isFinite(b) ? total : overflow();
+  };
 }
 
 function toDecimal(total: PresentDatum): Decimal {
@@ -49,7 +56,8 @@ function toDecimal(total: PresentDatum): Decimal {
 function sumOf(type: TypeName): AggregateFunction {
   const step = adder(type);
   if (type === "bigint") return { result: "numeric", step, finish: (total) => (total === null ? null : toDecimal(total)) };
-  if (type === "real") return { result: type, step, finish: (total) => (total === null ? null : Math.fround(total as number)) };
+  if (type === "real")
+    return { result: type, step, finish: (total) => (total === null ? null : fitFloat(total as number, type)) };
   return { result: isInteger(type) ? "bigint" : type, step, finish: keepState };
 }
 
@@ -107,15 +115,30 @@ const CONCAT_SORTED: AggregateFunction = {
   finish: (texts) => (texts === null ? null : (texts as string).split("\0").sort(compareData).join("")),
 };
 
+/** A state's `items` are the arrays so far. States are not shared, since no window has this aggregate, so one can grow in place. */
+function concatSortedArrays(type: TypeName): AggregateFunction {
+  const partsOf = (state: PresentDatum): ArrayDatum[] => (state as ArrayDatum).items as ArrayDatum[];
+  return {
+    result: type,
+    start: (array) => arrayOf([array]),
+    step(state, other) {
+      for (const part of partsOf(other)) partsOf(state).push(part);
+      return state;
+    },
+    finish: (state) => (state === null ? null : concatenated(partsOf(state).toSorted(compareData))),
+  };
+}
+
 function extremeOf(type: TypeName, sign: 1 | -1): AggregateFunction {
   return { result: type, step: (best, value) => (sign * compareData(value, best) > 0 ? value : best), finish: keepState };
 }
 
 export function resolveAggregate(name: AggregateName, type: TypeName): AggregateFunction {
   if (name === "count") return { result: "bigint", step: (state) => state, finish: (_, count) => count };
+  refuseOpaque([type], `the aggregate ${name}`);
   if (name === "add_counts") return { result: type, step: adder(type), finish: (total) => total ?? 0 };
   if (name === "add_sums") return sumOf(type === "bigint" ? "integer" : type);
-  if (name === "concat_sorted") return CONCAT_SORTED;
+  if (name === "concat_sorted") return elementType(type) ? concatSortedArrays(type) : CONCAT_SORTED;
   const spread = SPREADS.find((known) => known === name);
   if (spread && isNumber(type)) return spreadOf(spread, type);
   const adds = isNumber(type) || type === "interval";
@@ -123,5 +146,5 @@ export function resolveAggregate(name: AggregateName, type: TypeName): Aggregate
   if (name === "avg" && adds) return averageOf(type);
   if (name === (type === "boolean" ? "bool_and" : "min")) return extremeOf(type, -1);
   if (name === (type === "boolean" ? "bool_or" : "max")) return extremeOf(type, 1);
-  return fail("undefinedFunction", `${name} does not take (${type})`);
+  return fail("undefinedFunction", `${name} does not take (${formatType({ type })})`);
 }

@@ -82,6 +82,10 @@ export function dateField(name: string, date: number): Decimal {
   return field === "epoch" ? whole(date * 86_400) : value;
 }
 
+export function timeField(name: string, micros: number): Decimal {
+  return singular(name) === "epoch" ? { units: micros, scale: 6 } : clockField(singular(name), micros);
+}
+
 export function intervalField(name: string, { months, days, micros, units }: Interval): Decimal {
   const [field, years] = [singular(name), Math.trunc(months / 12)];
   // Here a year has 365.25 days, not 360.

@@ -1,7 +1,9 @@
 // Timestamps written and read by a template, for to_char, to_date and to_timestamp. These are the common patterns.
+
 import { fail, unsupported } from "../../support/index.js";
 import { lower, upper } from "../values/characters.js";
-import { calendarFields, isInfinite, parseTimestamp } from "../values/datetime.js";
+import { parseTimestamp } from "../values/date-spellings.js";
+import { calendarFields, isInfinite } from "../values/datetime.js";
 import type { Int } from "../values/integers.js";
 import { timestampField } from "./date-fields.js";
 

@@ -25,6 +25,9 @@ export interface ScalarFunction extends Signature, Traits {
 /** By name, a function's overloads. */
 export type Definitions = Record<string, readonly ScalarFunction[]>;
 
+/** By name, what makes the overloads for any one type or its arrays, and for a number of arguments. */
+export type GenericDefinitions = Record<string, (type: TypeName, count: number) => readonly ScalarFunction[]>;
+
 export function define(
   parameters: readonly TypeName[],
   result: TypeName,

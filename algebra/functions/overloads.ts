@@ -23,10 +23,14 @@ export function chooseOverload<S extends Signature>(overloads: readonly S[], typ
   return best;
 }
 
+/** What an untyped argument becomes if several overloads would take it. */
+const PREFERRED: readonly TypeName[] = ["text", "double precision", "timestamptz"];
+
 function fit(type: TypeName, parameter: TypeName, all: readonly TypeName[]): number {
   if (type === parameter) return 100;
-  if (type === "unknown") return all.includes(parameter) ? 10 : Number(parameter === "text" || parameter === "double precision");
+  if (type === "unknown") return all.includes(parameter) ? 10 : Number(PREFERRED.includes(parameter));
   // A real that meets another kind of number is computed in double precision, so that neither loses digits.
   if (isNumber(type) && isFloat(parameter)) return parameter === "real" ? -100 : 1;
-  return 0;
+  // A date gets a zone, unless it meets a timestamp or is moved by an interval.
+  return Number(type === "date" && parameter === "timestamptz" && !(all.length === 2 && all.includes("interval")));
 }

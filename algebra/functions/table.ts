@@ -5,27 +5,46 @@ import type { Call } from "../scalar/scalar.js";
 import { compareData, type Datum, notDistinctData } from "../values/datum.js";
 import type { Int } from "../values/integers.js";
 import { fromValue, toValue, type Value } from "../values/text-forms.js";
-import { sameRepresentation, TYPE_NAMES, type TypeName } from "../values/types.js";
+import {
+  arrayType,
+  elementType,
+  formatTypes,
+  isTypeName,
+  refuseOpaque,
+  sameRepresentation,
+  TYPE_NAMES,
+  type TypeName,
+} from "../values/types.js";
+import { ARRAY_FUNCTIONS, GENERIC_ARRAY_FUNCTIONS } from "./arrays.js";
+import { BYTE_FUNCTIONS } from "./bytes.js";
 import { DATE_FUNCTIONS } from "./dates.js";
-import { type Definitions, define, type ScalarFunction } from "./definition.js";
+import { type Definitions, define, type GenericDefinitions, type ScalarFunction } from "./definition.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
 import { chooseOverload } from "./overloads.js";
 import { STRING_FUNCTIONS } from "./strings.js";
 
-function extreme(sign: 1 | -1): ScalarFunction[] {
+/** The overloads for a type and for its arrays. */
+const andForArrays = (overload: (type: TypeName) => ScalarFunction) => (type: TypeName) =>
+  [type, arrayType(type)].map((one) => overload(one));
+
+function extreme(sign: 1 | -1): GenericDefinitions[string] {
   const run = (a: Datum, b: Datum): Datum => (a === null || (b !== null && sign * compareData(b, a) > 0) ? b : a);
-  return TYPE_NAMES.map((type) => define([type, type], type, run, { acceptsNull: true }));
+  return andForArrays((type) => define([type, type], type, run, { acceptsNull: true }));
 }
 
-const nullIfEqual = (a: Datum, b: Datum): Datum => (notDistinctData(a, b) ? null : a);
+const nullIf = (type: TypeName, other = type): ScalarFunction =>
+  define([type, other], type, (a: Datum, b: Datum) => (notDistinctData(a, b) ? null : a), {
+    acceptsNull: true,
+    yieldsNull: true,
+  });
+
+const GENERIC_FUNCTIONS = new Map(
+  Object.entries({ ...GENERIC_ARRAY_FUNCTIONS, least: extreme(-1), greatest: extreme(1), nullif: andForArrays(nullIf) }),
+);
 
 const GENERAL_FUNCTIONS: Definitions = {
-  least: extreme(-1),
-  greatest: extreme(1),
   nullif: TYPE_NAMES.flatMap((type) =>
-    TYPE_NAMES.filter((other) => sameRepresentation(type, other)).map((other) =>
-      define([type, other], type, nullIfEqual, { acceptsNull: true, yieldsNull: true }),
-    ),
+    TYPE_NAMES.filter((other) => other !== type && sameRepresentation(type, other)).map((other) => nullIf(type, other)),
   ),
   row_count: [
     define(
@@ -37,33 +56,47 @@ const GENERAL_FUNCTIONS: Definitions = {
   ],
 };
 
-const builtIn = new Map<string, readonly ScalarFunction[]>();
-for (const [name, overloads] of [NUMBER_FUNCTIONS, STRING_FUNCTIONS, DATE_FUNCTIONS, GENERAL_FUNCTIONS].flatMap(Object.entries))
-  builtIn.set(name, [...(builtIn.get(name) ?? []), ...overloads]);
+const plain = new Map<string, readonly ScalarFunction[]>();
+const GROUPS = [NUMBER_FUNCTIONS, STRING_FUNCTIONS, DATE_FUNCTIONS, BYTE_FUNCTIONS, ARRAY_FUNCTIONS, GENERAL_FUNCTIONS];
+for (const [name, overloads] of GROUPS.flatMap(Object.entries)) plain.set(name, [...(plain.get(name) ?? []), ...overloads]);
 
-export const BUILT_IN_FUNCTIONS: ReadonlyMap<string, readonly ScalarFunction[]> = builtIn;
+export const BUILT_IN_FUNCTIONS: ReadonlySet<string> = new Set([...plain.keys(), ...GENERIC_FUNCTIONS.keys()]);
+
+/** A generic function gets overloads for the types that its arguments have or hold. */
+export function builtInOverloads(name: string, types: readonly TypeName[]): readonly ScalarFunction[] {
+  const [overloads = [], generic] = [plain.get(name), GENERIC_FUNCTIONS.get(name)];
+  if (!generic) return overloads;
+  const held = new Set(types.filter((type) => type !== "unknown").map((type) => elementType(type) ?? type));
+  return [...overloads, ...[...(held.size > 0 ? held : ["text" as const])].flatMap((type) => generic(type, types.length))];
+}
+
 const registered = new Map<string, readonly ScalarFunction[]>();
 
 /** Well-known ones that the table lacks, so that their callers are not told of a typing mistake. */
 const OTHER_POSTGRESQL_FUNCTIONS = new Set(
-  `md5 sha256 encode decode format quote_ident quote_literal to_hex to_number regexp_match regexp_matches regexp_instr
-   regexp_split_to_array regexp_split_to_table string_to_array array_to_string array_length unnest generate_series
-   array_agg json_agg jsonb_agg json_build_object jsonb_build_object mode bit_and bit_or any_value factorial scale sinh
-   cosh tanh setseed make_interval justify_days justify_hours justify_interval timezone overlaps clock_timestamp nextval
-   currval gen_random_uuid pg_typeof version num_nulls num_nonnulls`.split(/\s+/),
+  `md5 sha256 format quote_ident quote_literal to_hex to_number regexp_match regexp_matches regexp_instr regexp_split_to_array
+   regexp_split_to_table array_fill array_dims array_positions array_replace trim_array json_agg jsonb_agg json_build_object
+   jsonb_build_object to_json to_jsonb to_tsvector to_tsquery mode bit_and bit_or any_value factorial scale sinh cosh tanh setseed
+   make_interval make_timestamptz justify_days justify_hours justify_interval overlaps clock_timestamp nextval currval pg_typeof
+   version num_nulls num_nonnulls enum_range enum_first enum_last convert_from convert_to get_byte`.split(/\s+/),
 );
 
+/** A registered function takes a `timestamptz` for a `timestamp`, so that it can be given `now()`. */
+const withoutZone = (type: TypeName): TypeName => (type === "timestamptz" ? "timestamp" : type);
+
 export function resolveFunction(name: string, types: readonly TypeName[]): ScalarFunction {
-  const overloads = builtIn.get(name) ?? registered.get(name);
-  if (!overloads && (/^\W/.test(name) || OTHER_POSTGRESQL_FUNCTIONS.has(name)))
-    unsupported(`${/^\W/.test(name) ? "operator" : "function"} ${name}`);
-  if (!overloads)
-    fail(
-      "undefinedFunction",
-      `function ${name} does not exist or is not supported${didYouMean(name, [...builtIn.keys(), ...registered.keys()])}`,
-    );
-  if (name === "to_char" && /^(real|double|interval)/.test(types[0])) unsupported(`to_char of ${types[0]}`);
-  return chooseOverload(overloads, types) ?? fail("undefinedFunction", `${name} does not take (${types.join(", ")})`);
+  const own = registered.get(name);
+  const chosen = own
+    ? (chooseOverload(own, types) ?? chooseOverload(own, types.map(withoutZone)))
+    : chooseOverload(builtInOverloads(name, types), types);
+  const called = `${/^\W/.test(name) ? "operator" : "function"} ${name}`;
+  if (!own || !chosen) refuseOpaque(types, called);
+  if (name === "to_char" && /^(real|double|interval|time$)/.test(types[0])) unsupported(`to_char of ${types[0]}`);
+  if (chosen) return chosen;
+  if (own || BUILT_IN_FUNCTIONS.has(name)) return fail("undefinedFunction", `${name} does not take (${formatTypes(types)})`);
+  if (/^\W/.test(name) || OTHER_POSTGRESQL_FUNCTIONS.has(name)) unsupported(called);
+  const suggestion = didYouMean(name, [...BUILT_IN_FUNCTIONS, ...registered.keys()]);
+  return fail("undefinedFunction", `function ${name} does not exist or is not supported${suggestion}`);
 }
 
 export const functionOf = memoized(
@@ -88,19 +121,23 @@ export interface FunctionDefinition {
   readonly volatile?: boolean;
 }
 
+const typeName = z.custom<TypeName>(isTypeName, `expected a type, such as ${TYPE_NAMES.join(", ")}`);
 const definitionFormat = z.strictObject({
   name: z.string().regex(/^\w/),
-  parameters: z.array(z.enum(TYPE_NAMES)),
-  result: z.enum(TYPE_NAMES),
+  parameters: z.array(typeName),
+  result: typeName,
   run: callback<FunctionDefinition["run"]>(),
   acceptsNull: z.boolean().optional(),
   volatile: z.boolean().optional(),
 });
 
+/** Built-in functions that a user may define anew. Programs have done so to fill gaps, and they keep working. */
+const REPLACEABLE = /^(array_|string_to_array$|cardinality$|(en|de)code$|gen_random_uuid$|timezone$|make_time$)/;
+
 /** Adds a function for all databases of the process. It replaces a registered one with the same name and parameters. */
 export function registerFunction(definition: FunctionDefinition): void {
   const { name, parameters, result, run, ...traits } = validate(definitionFormat, definition, "function");
-  if (builtIn.has(name)) fail("duplicateFunction", `"${name}" is a built-in function`);
+  if (BUILT_IN_FUNCTIONS.has(name) && !REPLACEABLE.test(name)) fail("duplicateFunction", `"${name}" is a built-in function`);
   const onData = (...args: Datum[]): Datum => {
     try {
       return fromValue(run(...args.map((datum, at) => toValue(datum, parameters[at]))), result);

@@ -3,43 +3,17 @@
 import { fail, memoized } from "../../support/index.js";
 import { functionOf } from "../functions/table.js";
 import { type Conversion, findCast } from "../values/casts.js";
-import { compareData, type Datum, equalData, hashKey, notDistinctData, type PresentDatum } from "../values/datum.js";
-import type { Cast, Column, ComparisonOperator, Literal, Parameter, Scalar, Subquery } from "./scalar.js";
+import { type Datum, hashKey } from "../values/datum.js";
+import { COMPARISONS, combineTruths, type Truth } from "../values/truth.js";
+import type { Cast, Column, Literal, Parameter, Scalar, Subquery } from "./scalar.js";
 
 interface Environment {
   column(column: Column): Datum;
   subquery(subquery: Subquery): Datum;
 }
 
-type Truth = boolean | null;
-
-function strict(test: (a: PresentDatum, b: PresentDatum) => boolean): (a: Datum, b: Datum) => Truth {
-  return (a, b) => (a === null || b === null ? null : test(a, b));
-}
-
-export const COMPARISONS: Record<ComparisonOperator, (a: Datum, b: Datum) => Truth> = {
-  "=": strict(equalData),
-  "<>": strict((a, b) => !equalData(a, b)),
-  "<": strict((a, b) => compareData(a, b) < 0),
-  "<=": strict((a, b) => compareData(a, b) <= 0),
-  ">": strict((a, b) => compareData(a, b) > 0),
-  ">=": strict((a, b) => compareData(a, b) >= 0),
-  "is not distinct from": notDistinctData,
-};
-
 export function conversionOf({ args: [operand], target }: Cast): Conversion {
   return findCast(operand.type, target) ?? fail("cannotCoerce", `cannot cast type ${operand.type} to ${target.type}`);
-}
-
-/** Three-valued OR if `decisive` is true, and AND if it is false. Stops at the first item that decides. */
-export function combineTruths<T>(items: Iterable<T>, decisive: boolean, truthOf: (item: T) => Datum): Truth {
-  let result: Truth = !decisive;
-  for (const item of items) {
-    const truth = truthOf(item);
-    if (truth === decisive) return decisive;
-    if (truth === null) result = null;
-  }
-  return result;
 }
 
 /** For an IN list that is all literals, a test that does not go through them. */

@@ -1,15 +1,15 @@
 import type { Order } from "../plan/order.js";
 import type { Datum } from "../values/datum.js";
 import { formatDatum } from "../values/text-forms.js";
-import { formatType, isFloat, isNumber, type TypeName } from "../values/types.js";
-import type { Column, Scalar } from "./scalar.js";
+import { formatType, isFloat, isMoment, isNumber, type TypeName } from "../values/types.js";
+import type { Call, Column, Scalar } from "./scalar.js";
 
 /** A value as an SQL literal. */
 export function formatLiteral(value: Datum, type: TypeName): string {
   if (value === null || typeof value === "boolean") return String(value).toUpperCase();
   const text = formatDatum(value, type);
   const quoted = `'${text.replaceAll("'", "''")}'`;
-  if (type === "date" || type === "timestamp" || type === "interval") return `${type.toUpperCase()} ${quoted}`;
+  if (isMoment(type) || type === "interval" || type === "time") return `${type.toUpperCase()} ${quoted}`;
   return isNumber(type) && !(isFloat(type) && (!Number.isFinite(value) || text === "-0")) ? text : quoted;
 }
 
@@ -20,7 +20,7 @@ export function formatColumn({ qualifier, name, id }: Column): string {
 
 function isInfix(scalar: Scalar): boolean {
   return scalar.kind === "call"
-    ? /^(\W+|i?like)$/.test(scalar.name)
+    ? /^(\W+( any)?|i?like)$/.test(scalar.name)
     : ["compare", "and", "or", "not", "is", "in"].includes(scalar.kind);
 }
 
@@ -28,6 +28,17 @@ function formatOperand(operand: Scalar, parent: Scalar): string {
   const isConnective = (scalar: Scalar): boolean => scalar.kind === "and" || scalar.kind === "or";
   const bindsTighter = isConnective(parent) ? !isConnective(operand) : parent.kind === "compare" && operand.kind === "call";
   return isInfix(parent) && isInfix(operand) && !bindsTighter ? `(${formatScalar(operand)})` : formatScalar(operand);
+}
+
+function formatCall(call: Call, args: readonly string[]): string {
+  const [{ name }, [first, ...rest]] = [call, args];
+  const subscripted = call.args[0]?.kind === "column" ? first : `(${first})`;
+  if (name === "array") return `ARRAY[${args.join(", ")}]`;
+  if (name === "array_element") return `${subscripted}[${rest.join("][")}]`;
+  if (name === "array_slice") return `${subscripted}[${rest.join(":")}]`;
+  if (!isInfix(call)) return `${name}(${args.join(", ")})`;
+  if (name.endsWith(" any")) return `${first} ${name.toUpperCase()} (${rest[0]})`;
+  return rest.length === 0 ? name + first : args.join(` ${name.toUpperCase()} `);
 }
 
 /** An expression in SQL's notation, for people to read. */
@@ -43,8 +54,7 @@ export function formatScalar(scalar: Scalar): string {
     case "compare":
       return args.join(` ${scalar.operator.toUpperCase()} `);
     case "call":
-      if (!isInfix(scalar)) return `${scalar.name}(${args.join(", ")})`;
-      return args.length === 1 ? scalar.name + args[0] : args.join(` ${scalar.name.toUpperCase()} `);
+      return formatCall(scalar, args);
     case "cast":
       return `CAST(${args[0]} AS ${formatType(scalar.target)})`;
     case "is":

@@ -5,6 +5,7 @@ import type { ColumnId } from "../column-set.js";
 import { checkLimit } from "../limits.js";
 import type { Logical } from "../plan/logical.js";
 import type { Datum } from "../values/datum.js";
+import type { ComparisonOperator } from "../values/truth.js";
 import type { DeclaredType, TypeName } from "../values/types.js";
 
 /** What every expression has: its kind, the type of its value, and its operands. */
@@ -32,9 +33,6 @@ export interface Literal extends ScalarNode<"literal", readonly []> {
 export interface Parameter extends ScalarNode<"parameter", readonly []> {
   readonly number: number;
 }
-
-/** All but the last yield NULL if either side is NULL. */
-export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "is not distinct from";
 
 /** A comparison, such as `a < b`. Its sides have been cast so that their values compare directly. */
 export interface Comparison extends ScalarNode<"compare", readonly [Scalar, Scalar]> {

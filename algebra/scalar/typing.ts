@@ -1,27 +1,36 @@
 // Constructors that check their operands' types and add the casts that SQL leaves unsaid.
 
-import { fail } from "../../support/index.js";
+import { type ErrorCondition, fail } from "../../support/index.js";
 import { resolveFunction } from "../functions/table.js";
 import { findCast } from "../values/casts.js";
 import { withoutPadding } from "../values/characters.js";
-import { commonType, type DeclaredType, isFloat, sameRepresentation, type TypeName, widensTo } from "../values/types.js";
+import type { ComparisonOperator } from "../values/truth.js";
 import {
-  type Call,
-  type Comparison,
-  type ComparisonOperator,
-  cast,
-  compare,
-  literal,
-  paddedLengthOf,
-  type Scalar,
-} from "./scalar.js";
+  commonType,
+  type DeclaredType,
+  formatType,
+  isFloat,
+  refuseOpaque,
+  sameRepresentation,
+  type TypeName,
+  widensTo,
+} from "../values/types.js";
+import { type Call, type Comparison, cast, compare, literal, paddedLengthOf, type Scalar } from "./scalar.js";
+
+/** PostgreSQL may well allow what looks like a mismatch of an opaque type, so that is unsupported and not wrong. */
+function mismatch(condition: ErrorCondition, use: string, types: TypeName[], reason: (...names: string[]) => string): never {
+  refuseOpaque(types, use);
+  return fail(condition, reason(...types.map((type) => formatType({ type }))));
+}
 
 /** CAST. An untyped literal is converted at once, so that a malformed one is reported where it stands. */
 export function castTo(operand: Scalar, target: DeclaredType): Scalar {
   const isPlain = target.precision === undefined && target.length === undefined;
   if (operand.type === target.type && isPlain) return operand;
   if (operand.kind === "parameter" && operand.type === "unknown") return castTo({ ...operand, type: target.type }, target);
-  const convert = findCast(operand.type, target) ?? fail("cannotCoerce", `cannot cast type ${operand.type} to ${target.type}`);
+  const convert =
+    findCast(operand.type, target) ??
+    mismatch("cannotCoerce", "a cast", [operand.type, target.type], (from, to) => `cannot cast type ${from} to ${to}`);
   if (operand.kind !== "literal" || operand.type !== "unknown" || target.padded) return cast(operand, target);
   return literal(operand.value === null ? null : convert(operand.value), target.type);
 }
@@ -38,13 +47,19 @@ export function typed(operand: Scalar): Scalar {
 
 export function asPredicate(operand: Scalar, clause: string): Scalar {
   if (widensTo(operand.type, "boolean")) return coerce(operand, "boolean");
-  return fail("datatypeMismatch", `argument of ${clause} must be type boolean, not type ${operand.type}`);
+  return mismatch(
+    "datatypeMismatch",
+    clause,
+    [operand.type],
+    (type) => `argument of ${clause} must be type boolean, not type ${type}`,
+  );
 }
 
 export function commonTypeOf(operands: readonly Scalar[], construct: string): TypeName {
   const common = operands.reduce<TypeName>(
     (sofar, { type }) =>
-      commonType(sofar, type) ?? fail("datatypeMismatch", `${construct} types ${sofar} and ${type} cannot be matched`),
+      commonType(sofar, type) ??
+      mismatch("datatypeMismatch", construct, [sofar, type], (a, b) => `${construct} types ${a} and ${b} cannot be matched`),
     "unknown",
   );
   return common === "unknown" ? "text" : common;
@@ -64,12 +79,23 @@ export function comparedWith(other: Scalar, operand: Scalar): Scalar {
     : call("rtrim", [operand]);
 }
 
+/** The type as which two operands are compared. */
+function comparedType(left: Scalar, operator: ComparisonOperator, right: Scalar): TypeName {
+  const types = [left.type, right.type];
+  const common =
+    commonType(left.type, right.type) ??
+    mismatch("undefinedFunction", `operator ${operator}`, types, (a, b) => `operator does not exist: ${a} ${operator} ${b}`);
+  if (types.includes("unknown")) return common === "unknown" ? "text" : common;
+  // Either kind of timestamp holds the other, so a column is spared the cast that would hide its index and statistics.
+  if (common === "timestamptz" && [left, right].some(({ kind, type }) => kind === "column" && type === "timestamp"))
+    return "timestamp";
+  return isFloat(common) ? "double precision" : common;
+}
+
 export function checkedComparison(left: Scalar, operator: ComparisonOperator, right: Scalar): Comparison {
+  refuseOpaque([left.type, right.type], `operator ${operator}`);
   if (left.type !== "unknown" && sameRepresentation(left.type, right.type)) return compare(left, operator, right);
-  const common = commonType(left.type, right.type);
-  if (!common) fail("undefinedFunction", `operator does not exist: ${left.type} ${operator} ${right.type}`);
-  const hasUnknown = left.type === "unknown" || right.type === "unknown";
-  const type = common === "unknown" ? "text" : isFloat(common) && !hasUnknown ? "double precision" : common;
+  const type = comparedType(left, operator, right);
   return compare(coerce(comparedWith(right, left), type), operator, coerce(comparedWith(left, right), type));
 }
 

@@ -5,8 +5,6 @@ import * as int from "./integers.js";
 
 const MILLIS_PER_DAY = 86_400_000;
 export const MICROS_PER_DAY = MILLIS_PER_DAY * 1000;
-const ISO_8601 =
-  /^(\d{4,6})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d*)?))?\s*(?:Z|[+-]\d\d(?::?\d\d)?)?)?( BC)?$/i;
 
 export function isInfinite(value: Int): value is number {
   return value === Infinity || value === -Infinity;
@@ -35,25 +33,9 @@ export function roundTimestamp(timestamp: Int, digits: number): Int {
     : int.add(int.multiply(int.divideRounding(int.subtract(timestamp, YEAR_2000), unit), unit), YEAR_2000);
 }
 
-/** As in PostgreSQL's `timestamp without time zone`, a zone in the text is ignored. */
-export function parseTimestamp(text: string): Int | undefined {
-  if (/^[+-]?infinity$/i.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
-  const match = ISO_8601.exec(text.replace(/^(\d{4})(\d\d)(\d\d)\b/, "$1-$2-$3"));
-  if (!match) return undefined;
-  const [year, month, day, hour, minute, second] = match.slice(1, 7).map((field) => Number(field ?? 0));
-  const date = dateOf(match[7] ? 1 - year : year, month, day);
-  const micros = Math.round(((hour * 60 + minute) * 60 + second) * 1e6);
-  const isDay = year > 0 && month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(match[7] ? 1 - year : year, month);
-  if (!isDay || minute > 59 || second > 60 || micros > MICROS_PER_DAY)
-    fail("datetimeFieldOverflow", `date/time field value out of range: "${text}"`);
-  return int.add(dateToTimestamp(date), micros);
-}
-
-/** A time of day is ignored, even one that rounds up to midnight. */
-export function parseDate(text: string): number | undefined {
-  const timestamp =
-    parseTimestamp(text) === undefined ? undefined : parseTimestamp(text.replace(/[ T]+\d\d?:.*?(?=( BC)?$)/i, ""));
-  return timestamp === undefined ? undefined : timestampToDate(timestamp);
+export function roundTime(micros: number, digits: number): number {
+  const unit = 10 ** (6 - digits);
+  return Math.round(micros / unit) * unit;
 }
 
 /** Here year 0 is 1 BC. A month or a day past its range carries over. */
@@ -94,11 +76,17 @@ export function calendarFields(timestamp: Int): CalendarFields {
   };
 }
 
-export function formatTimestamp(timestamp: Int, precision: "date" | "timestamp"): string {
+const pad = (field: number, width = 2): string => String(field).padStart(width, "0");
+
+/** Microseconds since midnight. */
+export function formatTime(micros: number): string {
+  const fraction = `.${pad(micros % 1e6, 6)}`.replace(/\.?0*$/, "");
+  return `${pad(Math.floor(micros / 3.6e9))}:${pad(Math.floor(micros / 6e7) % 60)}:${pad(Math.floor(micros / 1e6) % 60)}${fraction}`;
+}
+
+export function formatTimestamp(timestamp: Int, type: "date" | "timestamp" | "timestamptz"): string {
   if (isInfinite(timestamp)) return timestamp > 0 ? "infinity" : "-infinity";
-  const { year, month, day, hour, minute, microseconds } = calendarFields(timestamp);
-  const pad = (field: number, width = 2): string => String(field).padStart(width, "0");
-  const fraction = `.${pad(microseconds % 1e6, 6)}`.replace(/\.?0*$/, "");
-  const time = precision === "date" ? "" : ` ${pad(hour)}:${pad(minute)}:${pad(Math.floor(microseconds / 1e6))}${fraction}`;
+  const { year, month, day } = calendarFields(timestamp);
+  const time = type === "date" ? "" : ` ${formatTime(microsOfDay(timestamp))}${type === "timestamptz" ? "+00" : ""}`;
   return `${pad(year > 0 ? year : 1 - year, 4)}-${pad(month)}-${pad(day)}${time}${year <= 0 ? " BC" : ""}`;
 }

@@ -1,5 +1,5 @@
 // 32-bit hashes of values, for hash tables and for sampling by key.
-import type { Datum } from "./datum.js";
+import { type Datum, isArrayDatum } from "./datum.js";
 import * as decimal from "./decimal.js";
 
 const GOLDEN_RATIO = 0x9e3779b1;
@@ -25,7 +25,11 @@ function bitsOfNumber(value: number): number {
 /** Equal for values that are not distinct. */
 export function bitsOf(datum: Datum): number {
   if (datum === null) return 0x5bd1e995;
-  if (typeof datum !== "string") return bitsOfNumber(typeof datum === "object" ? decimal.toNumber(datum) : Number(datum));
+  if (typeof datum === "object")
+    return isArrayDatum(datum)
+      ? datum.items.reduce<number>((bits, item) => scramble(bits + bitsOf(item)), 1)
+      : bitsOfNumber(decimal.toNumber(datum));
+  if (typeof datum !== "string") return bitsOfNumber(Number(datum));
   let bits = datum.length;
   for (let at = 0; at < datum.length; at++) bits = Math.imul(bits ^ datum.charCodeAt(at), 0x01000193);
   return bits;

@@ -1,23 +1,34 @@
 // Values as PostgreSQL reads and prints them, and as the API hands them out.
 import { fail, unsupported } from "../../support/index.js";
-import { dateToTimestamp, formatTimestamp, parseDate, parseTimestamp } from "./datetime.js";
-import type { Datum, PresentDatum } from "./datum.js";
+import { formatArray, parseArray } from "./arrays.js";
+import { parseBytea, parseUuid } from "./bytes.js";
+import { parseDate, parseTime, parseTimestamp } from "./date-spellings.js";
+import { dateToTimestamp, formatTime, formatTimestamp } from "./datetime.js";
+import type { ArrayDatum, Datum, PresentDatum } from "./datum.js";
 import type { Decimal } from "./decimal.js";
 import * as decimal from "./decimal.js";
 import { checkRange, type Int, toInt } from "./integers.js";
 import * as interval from "./interval.js";
-import { type FloatType, isFloat, type TypeName } from "./types.js";
+import {
+  elementType,
+  enumOf,
+  type FloatType,
+  formatType,
+  isFloat,
+  isMoment,
+  isNumber,
+  isOpaque,
+  type TypeName,
+} from "./types.js";
 
-/** A value in a result. `numeric`, dates, timestamps and intervals are strings; an integer is a `bigint` only past 2^53. */
+/** A value in a result. An integer is a `bigint` only past 2^53. All but booleans, integers and floats are in PostgreSQL's text form. */
 export type Value = null | boolean | number | bigint | string;
 
 export function toValue(datum: Datum, type: TypeName): Value {
   if (datum === null) return null;
-  return typeof datum === "object" || type === "date" || type === "timestamp"
-    ? formatDatum(datum, type)
-    : type === "real"
-      ? shortestReal(datum as number)
-      : datum;
+  if (typeof datum === "string" || typeof datum === "boolean") return datum;
+  if (typeof datum === "object" || !isNumber(type)) return formatDatum(datum, type);
+  return type === "real" ? shortestReal(datum as number) : datum;
 }
 
 export function formatDatum(datum: PresentDatum, type: TypeName): string {
@@ -27,16 +38,20 @@ export function formatDatum(datum: PresentDatum, type: TypeName): string {
     case "date":
       return formatTimestamp(dateToTimestamp(datum as number), type);
     case "timestamp":
+    case "timestamptz":
       return formatTimestamp(datum as Int, type);
+    case "time":
+      return formatTime(datum as number);
     case "interval":
       return interval.format(datum as interval.Interval);
     case "real":
       return formatFloat(shortestReal(datum as number), 6);
     case "double precision":
       return formatFloat(datum as number, 15);
-    default:
-      return String(datum);
   }
+  const element = elementType(type);
+  if (!element) return enumOf(type)?.labels[datum as number] ?? String(datum);
+  return formatArray(datum as ArrayDatum, (item) => (element === "boolean" ? String(item)[0] : formatDatum(item, element)));
 }
 
 /** The shortest decimal that reads back as the same 32-bit float. */
@@ -58,12 +73,17 @@ function formatFloat(value: number, plainDigits: number): string {
 
 export function parseDatum(text: string, type: TypeName): PresentDatum {
   if (type === "text" || type === "unknown") return text;
-  const condition =
-    type === "date" || type === "timestamp" || type === "interval" ? "invalidDatetimeFormat" : "invalidTextRepresentation";
-  return tryParse(text.trim(), type) ?? fail(condition, `invalid input syntax for type ${type}: "${text}"`);
+  return (
+    tryParse(text, type) ??
+    fail(
+      isMoment(type) || type === "time" || type === "interval" ? "invalidDatetimeFormat" : "invalidTextRepresentation",
+      `invalid input syntax for type ${formatType({ type })}: "${text}"`,
+    )
+  );
 }
 
-function tryParse(text: string, type: Exclude<TypeName, "text" | "unknown">): PresentDatum | undefined {
+function tryParse(written: string, type: TypeName): PresentDatum | undefined {
+  const text = written.trim();
   switch (type) {
     case "boolean":
       if (/^(t|tr|tru|true|y|ye|yes|on|1)$/i.test(text)) return true;
@@ -81,10 +101,22 @@ function tryParse(text: string, type: Exclude<TypeName, "text" | "unknown">): Pr
     case "date":
       return parseDate(text);
     case "timestamp":
-      return parseTimestamp(text);
+    case "timestamptz":
+      return parseTimestamp(text, type);
+    case "time":
+      return parseTime(text);
     case "interval":
       return interval.parse(text);
+    case "uuid":
+      return parseUuid(written);
+    case "bytea":
+      return parseBytea(written);
   }
+  const element = elementType(type);
+  if (element) return parseArray(written, (item) => parseDatum(item, element));
+  if (isOpaque(type)) return written;
+  const position = enumOf(type)?.labels.indexOf(written);
+  return position === -1 ? undefined : position;
 }
 
 const NON_FINITE = /^(nan|[+-]?inf(inity)?)$/i;

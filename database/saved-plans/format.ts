@@ -3,15 +3,16 @@ import * as z from "zod";
 import {
   ALL_AGGREGATE_NAMES,
   type Column,
+  isTypeName,
   type Literal,
   literal,
   parseDatum,
   type Scalar,
-  TYPE_NAMES,
+  type TypeName,
   WINDOW_FUNCTIONS,
 } from "../../algebra/index.js";
 
-const type = z.enum([...TYPE_NAMES, "unknown"]);
+const type = z.custom<TypeName>((name) => name === "unknown" || isTypeName(name), "expected a type");
 const count = z.int().min(0);
 const amount = z.number().min(0);
 const none = z.tuple([]);

@@ -1,0 +1,40 @@
+// Values of an opaque type can be passed on, counted and tested for NULL. Expressions refuse all else as they are bound.
+import {
+  type Logical,
+  nodesWithSubqueries,
+  orderColumns,
+  refuseOpaque,
+  type Scalar,
+  scalarsOf,
+  subexpressionsOf,
+} from "../algebra/index.js";
+
+/** The values that an operator compares with each other, under the name of its clause. */
+function comparedBy(node: Logical): [clause: string, values: readonly Scalar[]] {
+  switch (node.op) {
+    case "aggregate": {
+      const counted = node.aggregates.filter(({ distinct }) => distinct).map(({ argument }) => argument);
+      return ["GROUP BY, DISTINCT or UNION", [...node.groupBy, ...counted]];
+    }
+    case "window":
+      return ["sorting or partitioning", [...node.partitionBy, ...orderColumns(node.order)]];
+    case "limit":
+    case "output":
+      return ["ORDER BY", orderColumns(node.order)];
+    case "set-operation":
+      return [node.kind.toUpperCase(), node.kind === "union" ? [] : node.columns];
+    default:
+      return ["", []];
+  }
+}
+
+/** A constant is refused too, since PostgreSQL would check it and print it in a form of its own. */
+export function refuseOpaqueUses(plan: Logical): void {
+  const typesOf = (values: readonly Scalar[]) => values.map(({ type }) => type);
+  for (const node of nodesWithSubqueries(plan)) {
+    const [clause, values] = comparedBy(node);
+    refuseOpaque(typesOf(values), clause);
+    const parts = scalarsOf(node).flatMap(subexpressionsOf);
+    refuseOpaque(typesOf(parts.filter((part) => part.kind === "literal" && part.value !== null)), "a constant");
+  }
+}
