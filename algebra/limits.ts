@@ -8,6 +8,8 @@ const LIMITS = {
   "tables in a query": 5000,
   "columns in a table": 1600,
   "columns in a query, with its views and WITH queries expanded": 300_000,
+  "rounds of a recursive query, which may be endless": 1_000_000,
+  "rows of a recursive query, which may be endless": 16_000_000,
 };
 
 export function checkLimit(what: keyof typeof LIMITS, amount: number): void {

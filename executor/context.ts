@@ -27,8 +27,8 @@ export interface ExecutionContext {
   readonly buffered: Map<PhysicalPlan, readonly Iterable<Batch>[]>;
   /** Where those rows are kept. */
   readonly shared: Workspace;
-  /** By its id, the rows of a WITH query, which runs when they are first asked for. */
-  readonly withQueries: ReadonlyMap<number, () => Iterable<Batch>>;
+  /** By its id, the rows of a WITH query, which runs only as far as they are read. */
+  readonly withQueries: ReadonlyMap<number, Iterable<Batch>>;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
   readonly deadline: number;
   /** That of the operator at hand. */
@@ -40,6 +40,9 @@ export interface Input {
   readonly batches: Iterable<Batch>;
   readonly columns: ColumnSet;
 }
+
+/** Starts an input afresh, in a context that has what it needs. */
+export type Rerun = (input: PhysicalPlan, context: ExecutionContext) => Iterable<Batch>;
 
 export function checkResources({ deadline }: ExecutionContext): void {
   checkHeap();

@@ -2,7 +2,7 @@
 import { type ColumnSet, type Datum, formatColumn, isDatumOf, type PlanOf, type Row, type RowBatch } from "../algebra/index.js";
 import { blamedOn, fail } from "../support/index.js";
 import { Batch } from "./batch.js";
-import type { ExecutionContext, Input } from "./context.js";
+import type { ExecutionContext, Input, Rerun } from "./context.js";
 import { toolsFor } from "./tools.js";
 
 type Custom = PlanOf<"custom">;
@@ -65,8 +65,12 @@ function checked(batch: RowBatch, plan: Custom): Batch {
 }
 
 /** Starts the operator, by batches if it can and by rows otherwise. */
-function resultOf(plan: Custom, inputs: readonly Input[], context: ExecutionContext): Iterable<RowBatch> {
-  const tools = toolsFor(plan.columns, context);
+function resultOf(plan: Custom, inputs: readonly Input[], rerun: Rerun, context: ExecutionContext): Iterable<RowBatch> {
+  const tools = toolsFor(plan.columns, context, (input, supplied) =>
+    plan.definition?.runs && plan.inputs[input]
+      ? rerun(plan.inputs[input], { ...context, parameters: new Map([...context.parameters, ...supplied]) })
+      : refuse(plan, `cannot rerun input ${input}: it has no such input, or does not declare its \`runs\``),
+  );
   if (plan.definition?.executeBatches) {
     const batches = inputs.map((input, index) => readOnce(input.batches, plan, index));
     return plan.definition.executeBatches(batches, plan.settings, tools);
@@ -75,9 +79,9 @@ function resultOf(plan: Custom, inputs: readonly Input[], context: ExecutionCont
   return asBatches(plan.execute(rows, tools), plan, context.workspace.pool.batchRows);
 }
 
-export function* runCustom(plan: Custom, inputs: readonly Input[], context: ExecutionContext): Generator<Batch> {
+export function* runCustom(plan: Custom, inputs: readonly Input[], rerun: Rerun, context: ExecutionContext): Generator<Batch> {
   try {
-    for (const batch of resultOf(plan, inputs, context)) yield checked(batch, plan);
+    for (const batch of resultOf(plan, inputs, rerun, context)) yield checked(batch, plan);
   } catch (error) {
     throw blamedOn(`operator "${plan.name}"`, error);
   }

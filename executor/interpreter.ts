@@ -27,7 +27,7 @@ import {
   tellsPeersApart,
   type Window,
 } from "../algebra/index.js";
-import { blamedOn, fail, getOrAdd, once, uniqueBy } from "../support/index.js";
+import { blamedOn, fail, getOrAdd, uniqueBy } from "../support/index.js";
 import { windowValue } from "./interpreter-windows.js";
 import type { Relation, Tables } from "./result.js";
 
@@ -42,7 +42,7 @@ interface Context {
   readonly expand: (node: Extension) => Logical;
   readonly outer: Row;
   readonly domains: ReadonlyMap<number, readonly Row[]>;
-  readonly withQueries: ReadonlyMap<number, () => readonly Row[]>;
+  readonly withQueries: ReadonlyMap<number, () => Iterable<Row>>;
 }
 
 /** `onArbitraryChoice` hears of each limit or row number that had to choose among tied rows that differ. */
@@ -145,7 +145,7 @@ function* run(plan: Logical, context: Context): Generator<Row> {
     case "domain-join":
       return yield* runJoin(plan, context);
     case "with": {
-      const rows = once(() => [...input()]);
+      const rows = shared(run(plan.inputs[0], context));
       return yield* run(plan.inputs[1], { ...context, withQueries: new Map(context.withQueries).set(plan.id, rows) });
     }
     case "with-scan":
@@ -167,12 +167,8 @@ function* run(plan: Logical, context: Context): Generator<Row> {
       return;
     case "set-operation":
       return yield* runSetOperation(plan, context);
-    case "limit": {
-      const rows = plan.count === 0 ? [] : sorted(input(), plan.order, context);
-      const kept = rows.slice(plan.offset, plan.offset + (plan.count ?? Infinity));
-      noteTies(plan, rows, (peers) => new Set(peers.map((row) => kept.includes(row))).size > 1, context);
-      return yield* kept;
-    }
+    case "limit":
+      return yield* runLimit(plan, context);
     case "output":
       return yield* sorted(input(), plan.order, context);
     case "extension":
@@ -184,18 +180,47 @@ function* run(plan: Logical, context: Context): Generator<Row> {
   }
 }
 
-function runExtension(node: Extension, context: Context): Iterable<Row> {
+function* runExtension(node: Extension, context: Context): Generator<Row> {
   const { definition, inputs, settings } = node;
-  if (!definition.evaluate) return run(context.expand(node), context);
+  if (!definition.evaluate) return yield* run(context.expand(node), context);
   const asMap = (row: Row, columns: readonly Column[]) =>
     new Map(columns.map((column) => [column.id, valueIn(row, column, context)]));
-  const rows = inputs.map((input) => [...run(input, context)].map((row) => asMap(row, columnList(input))));
+  const rerun = (at: number, supplied: Row = new Map()) =>
+    [...run(inputs[at], { ...context, outer: both(supplied, context.outer) })].map((row) => asMap(row, columnList(inputs[at])));
+  const rows = inputs.map((_, at) => (at > 0 && definition.suppliedColumns ? [] : rerun(at)));
   try {
-    const results = definition.evaluate(rows, settings, (scalar, row) => valueIn(row, scalar, context));
-    return [...results].map((row) => asMap(row, columnList(node)));
+    for (const row of definition.evaluate(rows, settings, (scalar, own) => valueIn(own, scalar, context), rerun))
+      yield asMap(row, columnList(node));
   } catch (error) {
     throw blamedOn(`operator "${definition.name}"`, error);
   }
+}
+
+/** Each reader gets all the rows, which are computed once, and no further than someone reads. */
+function shared(source: Iterator<Row>): () => Generator<Row> {
+  const rows: Row[] = [];
+  return function* () {
+    for (let at = 0; ; at++) {
+      const next = at < rows.length ? undefined : source.next();
+      if (next?.done) return;
+      if (next) rows.push(next.value);
+      yield rows[at];
+    }
+  };
+}
+
+function* runLimit(node: Limit, context: Context): Generator<Row> {
+  const { inputs, order, offset, count = Infinity } = node;
+  if (count === 0) return;
+  const unordered: Row[] = [];
+  for (const row of run(inputs[0], context)) {
+    // Without an order the first rows will do, so the input may be endless.
+    if (unordered.push(row) >= offset + count && order.length === 0 && !context.onArbitraryChoice) break;
+  }
+  const rows = sorted(unordered, order, context);
+  const kept = rows.slice(offset, offset + count);
+  noteTies(node, rows, (peers) => new Set(peers.map((row) => kept.includes(row))).size > 1, context);
+  yield* kept;
 }
 
 function* runJoin(plan: JoinLike, context: Context): Generator<Row> {

@@ -1,12 +1,12 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
 
 import { type Column, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
-import { fail, getOrAdd, nodesOf, once } from "../support/index.js";
+import { fail, getOrAdd, nodesOf } from "../support/index.js";
 import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
 import { Batch, ONE_ROW } from "./batch.js";
 import { producedColumns } from "./columns.js";
-import { type Actuals, checkResources, type ExecutionContext, type Input } from "./context.js";
+import { type Actuals, checkResources, type ExecutionContext, type Input, type Rerun } from "./context.js";
 import { runCustom } from "./custom.js";
 import { exchange } from "./exchanges.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
@@ -15,7 +15,7 @@ import { apply, domainJoin } from "./joins/dependent.js";
 import { hashJoin } from "./joins/hash-join.js";
 import { bandMatcher, everyPair, lookupJoin } from "./joins/loops.js";
 import { mergeJoin } from "./joins/merge-join.js";
-import { Spool } from "./memory/buffers.js";
+import { SharedRows, Spool } from "./memory/buffers.js";
 import { MemoryPool } from "./memory/pool.js";
 import { Workspace } from "./memory/workspace.js";
 import { limit, sort, topN } from "./ordered/sort.js";
@@ -39,6 +39,7 @@ export function execute(
   const actualsOf = (node: PhysicalPlan): Actuals =>
     getOrAdd(actuals, node, () => ({ rows: 0, runs: 0, milliseconds: 0, counters: {} }));
   const workspace = new Workspace(new MemoryPool(plan, plan.memoryBytes), actualsOf(plan).counters);
+  const withQueries = new Map<number, SharedRows>();
   const context: ExecutionContext = {
     tables,
     actualsOf,
@@ -50,12 +51,13 @@ export function execute(
     buffered: new Map(),
     parameters: new Map(),
     domains: new Map(),
-    withQueries: new Map(
-      nodesOf<PhysicalPlan>(plan).flatMap((node) =>
-        node.op === "with" ? [[node.id, once(() => runAhead(node.inputs[0], context, node.sources))]] : [],
-      ),
-    ),
+    withQueries,
   };
+  for (const node of nodesOf<PhysicalPlan>(plan))
+    if (node.op === "with") {
+      const ids = node.sources.map(({ id }) => id);
+      withQueries.set(node.id, new SharedRows(() => rowsOf(node.inputs[0], context), ids, workspace));
+    }
   const rows = [];
   try {
     for (const stage of stagesOf(plan))
@@ -68,14 +70,15 @@ export function execute(
       for (let row = 0; row < batch.length; row++) rows.push(vectors.map((vector) => vector[row]));
     }
   } finally {
+    for (const query of withQueries.values()) query.close();
     workspace.close();
   }
   workspace.notePeak("peak-bytes", workspace.pool.peak);
   return { columns: plan.columns, rows };
 }
 
-function runAhead(stage: PhysicalPlan, context: ExecutionContext, kept?: readonly Column[]): Spool {
-  const ids = kept?.map(({ id }) => id) ?? [...producedColumns(stage)];
+function runAhead(stage: PhysicalPlan, context: ExecutionContext): Spool {
+  const ids = [...producedColumns(stage)];
   const spool = new Spool(ids, context.shared);
   for (const batch of rowsOf(stage, context)) spool.add(batch.detached(ids));
   return spool;
@@ -106,6 +109,8 @@ function* run(plan: PhysicalPlan, outer: ExecutionContext): Generator<Batch> {
     workspace.close();
   }
 }
+
+const rerun: Rerun = (input, context) => run(input, { ...context, buffered: new Map() });
 
 function rowsOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batch> {
   const isExchange = plan.op === "shuffle" || plan.op === "broadcast";
@@ -140,9 +145,9 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
     case "nested-loop-join":
       return blockJoin(plan, everyPair, first, second, context);
     case "apply":
-      return apply(plan, first, (inner) => run(plan.inputs[1], { ...inner, buffered: new Map() }), context);
+      return apply(plan, first, rerun, context);
     case "domain-join":
-      return domainJoin(plan, first, (inner) => run(plan.inputs[1], { ...inner, buffered: new Map() }), context);
+      return domainJoin(plan, first, rerun, context);
     case "domain": {
       const rows = context.domains.get(plan.domain) ?? fail("internalError", "a domain is read outside its join");
       return renamed(rows, plan.sources, plan.columns, context);
@@ -151,7 +156,7 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
       return second.batches;
     case "with-scan":
       return renamed(
-        context.withQueries.get(plan.id)?.() ?? fail("internalError", `"${plan.name}" is read outside its WITH`),
+        context.withQueries.get(plan.id) ?? fail("internalError", `"${plan.name}" is read outside its WITH`),
         plan.sources,
         plan.columns,
         context,
@@ -177,7 +182,7 @@ function batchesOf(plan: PhysicalPlan, context: ExecutionContext): Iterable<Batc
     case "output":
       return first.batches;
     case "custom":
-      return runCustom(plan, inputs, context);
+      return runCustom(plan, inputs, rerun, context);
   }
 }
 

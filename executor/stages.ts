@@ -12,7 +12,11 @@ export function stagesOf(plan: PhysicalPlan): PhysicalPlan[] {
     const isStage = depth >= STAGE_DEPTH && node.inputs.length > 0 && node.op !== "shuffle" && node.op !== "broadcast";
     if (isStage) stages.push(node);
     // An input that needs its join's other input cannot run ahead.
-    const isDependent = node.op === "apply" || node.op === "domain-join" || node.op === "lookup-join";
+    const isDependent =
+      node.op === "apply" ||
+      node.op === "domain-join" ||
+      node.op === "lookup-join" ||
+      (node.op === "custom" && node.definition?.runs);
     for (const input of isDependent ? node.inputs.slice(0, 1) : node.inputs)
       pending.push({ node: input, depth: isStage ? 1 : depth + 1 });
   }

@@ -20,9 +20,10 @@ function asBatch(batch: RowBatch): Batch {
   return batch instanceof Batch ? batch : new Batch(batch.length, (id) => batch.column(id));
 }
 
-export function toolsFor(columns: readonly Column[], context: ExecutionContext): ExecutionTools {
+export function toolsFor(columns: readonly Column[], context: ExecutionContext, rerun: ExecutionTools["rerun"]): ExecutionTools {
   return {
     columns,
+    rerun,
     decimal,
     evaluate: (scalar, row) =>
       evaluate(scalar, {

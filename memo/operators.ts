@@ -45,8 +45,10 @@ const areValues = listOf((item?: PropertyValue) =>
 const RESULTS: Record<string, readonly [expected: string, test: (result: unknown) => boolean]> = {
   keptColumns: ["a list of columns", listOf(isColumn)],
   newColumns: ["a list of columns", listOf(isColumn)],
+  suppliedColumns: ["a list of columns", listOf(isColumn)],
   notNullColumns: ["a list of columns", listOf(isColumn)],
   keys: ["a list of lists of columns", listOf(listOf(isColumn))],
+  runs: ["a positive number for each input", listOf((runs: number) => runs > 0)],
   inputs: ["a list of plans", listOf((plan?: Logical) => Array.isArray(plan?.inputs))],
   needs: ["a list of property values for each input, such as [[orderProperty.of([build.ascending(a)])]]", listOf(areValues)],
   delivers: ["a list of property values, such as [orderProperty.of([build.ascending(a)])]", areValues],
@@ -80,6 +82,7 @@ const logicalFormat = z
     rows: callback(),
     canFail: z.boolean().optional(),
     ...callbacks("newColumns", "keptColumns", "keys", "notNullColumns", "meaning", "evaluate", "describe", "randomSettings"),
+    ...callbacks("suppliedColumns", "canFailWith"),
   })
   .refine((definition) => "meaning" in definition || "evaluate" in definition, "it needs `meaning` or `evaluate`");
 
@@ -127,7 +130,7 @@ const physicalShape = {
   cost: callback(),
   keeps: z.array(z.looseObject({ name, of: callback() }, "expected a physical property")).optional(),
   streams: z.boolean().optional(),
-  ...callbacks("describe", "execute", "executeBatches", "needs", "delivers"),
+  ...callbacks("describe", "execute", "executeBatches", "needs", "delivers", "runs"),
 };
 
 /** Makes a physical operator, as the implementation rule that offers it. Pass it in `plugins` or `rules`. */
@@ -194,6 +197,7 @@ function implementationOf<Settings>(
     needs,
     delivers: definition.delivers?.(settings),
     keeps: definition.keeps,
+    runs: definition.runs?.(settings),
     inputShares: definition.streams ? (share) => [share] : undefined,
   };
 }

@@ -15,6 +15,8 @@ import { outerJoinRules } from "./outer-joins.js";
 import { pushAggregateBelowJoin } from "./partial-aggregation.js";
 import { pruningRules } from "./pruning.js";
 import { pushdownRules } from "./pushdown.js";
+import { recursionRules } from "./recursion.js";
+import { setFunctionRules } from "./set-functions.js";
 import { decorrelationRules } from "./subqueries/decorrelate.js";
 import { existenceRules } from "./subqueries/existence.js";
 import { hoistingRules } from "./subqueries/hoist.js";
@@ -31,6 +33,8 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   ...constantRules,
   ...outerJoinRules,
   ...pushdownRules,
+  ...recursionRules,
+  ...setFunctionRules,
   ...existenceRules,
   ...decorrelationRules,
   ...limitRules,

@@ -5,12 +5,14 @@ import {
   call,
   castTo,
   checkedComparison,
-  coalesce,
   ifElse,
   isAggregateName,
+  isFloat,
   isNot,
   isNumber,
   literal,
+  not,
+  refuseOpaque,
   type Scalar,
   typed,
 } from "../algebra/index.js";
@@ -25,39 +27,52 @@ const SYNONYMS = new Map([
   ["stddev", "stddev_samp"],
 ]);
 
-/** From exact sums, so that no digits cancel. */
-function association(name: string, args: readonly Scalar[], make: AggregateMaker): Scalar {
-  if (!args.every(({ type }) => isNumber(type))) fail("undefinedFunction", `${name} takes two numbers`);
-  const [y, x] = args.map((arg) => castTo(arg, { type: "numeric" }));
-  const isPair = and(args.map((arg) => isNot(arg, null)));
+const float = (value: Scalar): Scalar => castTo(value, { type: "double precision" });
+const constant = (value: number): Scalar => literal(value, "double precision");
+const isFiniteFloat = (value: Scalar): Scalar => checkedComparison(call("abs", [value]), "<", constant(Infinity));
+
+/** NULL for a float that is not finite. A float's text has all its digits, where its cast to `numeric` would round. */
+function exactly(value: Scalar): Scalar {
+  if (!isFloat(value.type)) return castTo(value, { type: "numeric" });
+  return ifElse(isFiniteFloat(value), castTo(castTo(float(value), { type: "text" }), { type: "numeric" }));
+}
+
+/** `corr` and its kin, from exact sums, so that no digits cancel. */
+function association(name: string, [y, x]: readonly Scalar[], make: AggregateMaker): Scalar {
+  refuseOpaque([y.type, x.type], name);
+  if (!isNumber(y.type) || !isNumber(x.type)) fail("undefinedFunction", `${name} takes two numbers`);
+  const isPair = and([isNot(y, null), isNot(x, null)]);
   const [count, sumOf] = [make("count", x, isPair), (value: Scalar): Scalar => make("sum", value, isPair)];
-  const float = (value: Scalar): Scalar => castTo(value, { type: "double precision" });
-  const spread = (a: Scalar, b: Scalar): Scalar =>
-    float(call("-", [call("*", [count, sumOf(call("*", [a, b]))]), call("*", [sumOf(a), sumOf(b)])]));
-  const quotient = (dividend: Scalar, divisor: Scalar): Scalar =>
-    ifElse(checkedComparison(divisor, ">", literal(0, "integer")), call("/", [dividend, divisor]));
-  const spreads = (): Scalar => call("*", [spread(x, x), spread(y, y)]);
+  const total = (value: Scalar): Scalar => float(sumOf(isFloat(value.type) ? float(value) : exactly(value)));
+  /** The sum of the products of two deviations, times the count. */
+  const spread = (a: Scalar, b: Scalar): Scalar => {
+    const [p, q] = [exactly(a), exactly(b)];
+    const exact = float(call("-", [call("*", [count, sumOf(call("*", [p, q]))]), call("*", [sumOf(p), sumOf(q)])]));
+    const floats = [a, b].filter(({ type }) => isFloat(type));
+    if (floats.length === 0) return exact;
+    return ifElse(make("bool_or", not(and(floats.map(isFiniteFloat))), isPair), constant(Number.NaN), exact);
+  };
+  const isPositive = (value: Scalar): Scalar => checkedComparison(value, ">", constant(0));
+  const quotient = (dividend: Scalar, divisor: Scalar): Scalar => ifElse(isPositive(divisor), call("/", [dividend, divisor]));
+  const product = (a: Scalar, b: Scalar): Scalar => call("*", [a, b]);
+  const bothVary = (): Scalar => and([isPositive(spread(x, x)), isPositive(spread(y, y))]);
   const slope = (): Scalar => quotient(spread(x, y), spread(x, x));
   switch (name) {
     case "corr":
-      return quotient(spread(x, y), call("sqrt", [spreads()]));
+      return ifElse(bothVary(), quotient(spread(x, y), call("sqrt", [product(spread(x, x), spread(y, y))])));
     case "regr_count":
       return count;
     case "regr_slope":
       return slope();
     case "regr_intercept":
-      return quotient(call("-", [float(sumOf(y)), call("*", [slope(), float(sumOf(x))])]), float(count));
-    case "regr_r2":
+      return quotient(call("-", [total(y), product(slope(), total(x))]), float(count));
+    case "regr_r2": {
+      const explained = quotient(product(spread(x, y), spread(x, y)), product(spread(x, x), spread(y, y)));
       // A level line fits perfectly.
-      return ifElse(
-        isNot(slope(), null),
-        coalesce([quotient(call("*", [spread(x, y), spread(x, y)]), spreads()), float(literal(1, "integer"))]),
-      );
+      return ifElse(isPositive(spread(x, x)), ifElse(bothVary(), explained, constant(1)));
+    }
     default:
-      return quotient(
-        spread(x, y),
-        call("*", [float(count), float(call("-", [count, literal(Number(name === "covar_samp"), "integer")]))]),
-      );
+      return quotient(spread(x, y), product(float(count), call("-", [float(count), constant(Number(name === "covar_samp"))])));
   }
 }
 

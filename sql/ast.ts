@@ -23,7 +23,6 @@ export function present<T>(field: T | undefined): T {
 const FEATURE_NAMES = new Map(
   Object.entries({
     CollateClause: "COLLATE",
-    RangeFunction: "a function in FROM",
     RangeTableSample: "TABLESAMPLE",
     RowExpr: "a row value outside a comparison",
     CreateTrigStmt: "CREATE TRIGGER",

@@ -6,23 +6,24 @@ import {
   aggregateCall,
   aggregateKey,
   and,
-  ColumnSet,
   call,
   castTo,
-  columnsOfAll,
+  isSetFunction,
   literal,
   type Scalar,
   TRUE,
   typed,
 } from "../algebra/index.js";
-import { fail, getOrAdd, unsupported } from "../support/index.js";
+import { fail, getOrAdd, once, unsupported } from "../support/index.js";
+import { ownerOf } from "./aggregate-owners.js";
 import { type AggregateMaker, spellAggregate } from "./aggregates.js";
 import { unqualified } from "./ast.js";
 import { bindExpression, bindList, bindPredicate } from "./expressions.js";
-import { joinedTexts, percentile } from "./ordered-aggregates.js";
+import { collectedArray, joinedTexts, percentile } from "./ordered-aggregates.js";
 import { bindSortItems } from "./ordering.js";
-import { enclosingScopes, type Scope } from "./scope.js";
-import type { Numbering, SelectState } from "./select-state.js";
+import type { Scope } from "./scope.js";
+import type { Numbering } from "./select-state.js";
+import { bindSetCall } from "./set-functions.js";
 import { typeNamed } from "./type-names.js";
 import { bindWindow, isWindowFunction } from "./windows.js";
 
@@ -34,7 +35,8 @@ export function bindCall(node: FuncCall, scope: Scope): Scalar {
   if (node.over) return bindWindow(name, node, node.over, scope);
   if (isWindowFunction(name)) fail("wrongObjectType", `window function ${name} needs an OVER clause`);
   const args = argumentsOf(name, node, scope);
-  const aggregated = bindAggregate(name, args, node, scope, (bound) => addAggregate(bound, scope));
+  if (isSetFunction(name)) return bindSetCall(name, args, scope);
+  const aggregated = bindAggregate(name, args, node, scope);
   if (aggregated) return aggregated;
   const bound = bindScalarCall(name, args, scope);
   return node.agg_star || node.agg_distinct || node.agg_filter || node.agg_order
@@ -46,17 +48,19 @@ export function argumentsOf(name: string, node: FuncCall, scope: Scope): Scalar[
   return node.agg_star && name === "count" ? [TRUE] : bindList(node.args, scope);
 }
 
-/** Undefined if the name is no aggregate's. `add` finds each of the algebra's aggregates its place in the plan. */
+/** Undefined if the name is no aggregate's. For a window, `addToWindow` finds the algebra's aggregates their place. */
 export function bindAggregate(
   name: string,
   args: readonly Scalar[],
   node: FuncCall,
   scope: Scope,
-  add: (call: AggregateCall) => Scalar,
+  addToWindow?: (call: AggregateCall) => Scalar,
 ): Scalar | undefined {
   const { factory } = scope.binder;
   const order = bindSortItems(node.agg_order, (key) => typed(bindExpression(key, scope)));
   const passes = node.agg_filter && bindPredicate(node.agg_filter, scope, "FILTER");
+  const owner = once(() => ownerOf([...args, ...order.map(({ value }) => value), passes ?? TRUE], scope));
+  const add = addToWindow ?? ((bound: AggregateCall) => getOrAdd(owner().aggregates, aggregateKey(bound), () => bound).column);
   const make: AggregateMaker = (known, argument, condition) => {
     if (node.agg_distinct && condition) unsupported(`DISTINCT in ${name}`);
     const tests = [passes, condition].filter((test) => test !== undefined);
@@ -68,40 +72,19 @@ export function bindAggregate(
   };
   const number = (numbering: Numbering): Scalar => {
     if (node.agg_distinct || node.over) unsupported(`DISTINCT or OVER with this order in ${name}`);
-    const select = ownerOf(columnsOfAll([...args, ...order.map(({ value }) => value)]), scope);
-    if (select !== scope.select) unsupported(`an ordered ${name} of an outer query's columns`);
-    select.numberings.push(numbering);
+    owner().numberings.push(numbering);
     return numbering.call.column;
   };
   const rows = { order, passes, factory, make, number };
   if (isPercentile(name)) return percentile(name, args, rows);
-  return name === "string_agg" ? joinedTexts(args, rows) : spellAggregate(name, args, make);
+  if (name !== "string_agg" && name !== "array_agg") return spellAggregate(name, args, make);
+  if (addToWindow) unsupported(`${name} as a window function`);
+  const ordered = order.length > 0 || node.agg_distinct ? rows : { ...rows, order: owner().arrival };
+  return name === "string_agg" ? joinedTexts(args, ordered) : collectedArray(args, ordered);
 }
 
 function isPercentile(name: string): boolean {
   return name === "percentile_cont" || name === "percentile_disc";
-}
-
-function aggregateColumns({ aggregates, groupings }: SelectState): ColumnSet {
-  return ColumnSet.of([...aggregates.values(), ...groupings].map((known) => known.column));
-}
-
-/** An aggregate belongs to the innermost query whose columns it reads, which may be an outer one. */
-function ownerOf(reads: ColumnSet, scope: Scope): SelectState {
-  const supplies = ({ relations, fields, select }: Scope): boolean =>
-    (select !== undefined && reads.overlaps(aggregateColumns(select))) ||
-    [...relations, { fields }].some((names) => names.fields.some(({ value }) => value.kind === "column" && reads.has(value)));
-  const { select, clause } = enclosingScopes(scope).find(supplies) ?? scope;
-  if (!select) return fail("groupingError", `aggregate functions are not allowed in ${clause}`);
-  if (reads.overlaps(aggregateColumns(select))) fail("groupingError", "aggregate function calls cannot be nested");
-  if (select.windows.some((window) => reads.has(window.call.column)))
-    fail("groupingError", "an aggregate cannot hold a window function");
-  return select;
-}
-
-function addAggregate(bound: AggregateCall, scope: Scope): Scalar {
-  const { aggregates } = ownerOf(columnsOfAll([bound.argument, bound.filter ?? TRUE]), scope);
-  return getOrAdd(aggregates, aggregateKey(bound), () => bound).column;
 }
 
 /** Some calls are spelled out here, since they read the clock or are casts. */

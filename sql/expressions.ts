@@ -28,7 +28,7 @@ import { bindCall } from "./calls.js";
 import { bindCast } from "./casts.js";
 import { bindGroupingCall } from "./grouping-sets.js";
 import { bindOperator, bindRow, repeated } from "./operators.js";
-import { resolveField, type Scope } from "./scope.js";
+import { resolveField, type Scope, withoutSets } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
 
 export function bindExpression(node: Node | undefined, scope: Scope): Scalar {
@@ -41,11 +41,17 @@ export function bindPredicate(node: Node | undefined, scope: Scope, construct = 
   return scope.binder.source.at(locationOf(predicate), () => asPredicate(bindNode(predicate, scope), construct));
 }
 
+function bindNode(node: Node, scope: Scope): Scalar {
+  const value = bindConstruct(node, scope);
+  scope.spellings?.note(node, value);
+  return value;
+}
+
 export function bindList(nodes: readonly Node[] | undefined, scope: Scope): Scalar[] {
   return (nodes ?? []).map((node) => bindExpression(node, scope));
 }
 
-function bindNode(node: Node, scope: Scope): Scalar {
+function bindConstruct(node: Node, scope: Scope): Scalar {
   if ("ColumnRef" in node) return bindColumn(node.ColumnRef, scope);
   if ("A_Const" in node) return bindConstant(node.A_Const);
   if ("A_Expr" in node) return bindOperator(node.A_Expr, scope);
@@ -54,14 +60,15 @@ function bindNode(node: Node, scope: Scope): Scalar {
   if ("SubLink" in node) return bindSubquery(node.SubLink, scope);
   if ("NullTest" in node) return bindNullTest(node.NullTest, scope);
   if ("BooleanTest" in node) return bindBooleanTest(node.BooleanTest, scope);
-  if ("CaseExpr" in node) return bindCase(node.CaseExpr, scope);
+  if ("CaseExpr" in node) return bindCase(node.CaseExpr, withoutSets(scope, "CASE"));
   if ("TypeCast" in node) return bindCast(node.TypeCast, scope);
   if ("A_ArrayExpr" in node) return bindArray(node.A_ArrayExpr, scope);
   if ("A_Indirection" in node) return bindSubscripts(node.A_Indirection, scope);
   if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope);
   if ("GroupingFunc" in node) return bindGroupingCall(bindList(node.GroupingFunc.args, scope), scope);
   if ("SQLValueFunction" in node) return bindClock(node.SQLValueFunction, scope);
-  if ("CoalesceExpr" in node) return coalesce(unify(bindList(node.CoalesceExpr.args, scope), "COALESCE"));
+  if ("CoalesceExpr" in node)
+    return coalesce(unify(bindList(node.CoalesceExpr.args, withoutSets(scope, "COALESCE")), "COALESCE"));
   if ("MinMaxExpr" in node) {
     const name = node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
     return unify(bindList(node.MinMaxExpr.args, scope), name.toUpperCase()).reduce((a, b) => call(name, [a, b]));

@@ -1,6 +1,6 @@
 // The FROM clause.
 
-import type { Alias, JoinExpr, Node, RangeSubselect, RangeVar } from "libpg-query";
+import type { Alias, JoinExpr, Node, RangeFunction, RangeSubselect, RangeVar } from "libpg-query";
 import {
   apply,
   checkedComparison,
@@ -13,6 +13,7 @@ import {
   outputColumns,
   type Scalar,
   unify,
+  WORKING_TABLE,
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
 import { bodyOf, describe, expect, locationOf, names, present } from "./ast.js";
@@ -29,12 +30,14 @@ import {
   renameFields,
   type Scope,
 } from "./scope.js";
+import { bindFunctionsInFrom } from "./set-functions.js";
 import { bindStoredRelation } from "./stored-relations.js";
 
-interface FromItem extends Names {
+export interface FromItem extends Names {
   readonly plan: Logical;
   /** The ORDER BY of a lone view or subquery. SQL does not promise to keep it, but PostgreSQL does. */
   readonly order?: Order;
+  readonly arrival?: Order;
 }
 
 export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): FromItem {
@@ -60,28 +63,37 @@ function isLateralTo(right: FromItem, left: FromItem): boolean {
 }
 
 function crossJoin(left: FromItem, right: FromItem): FromItem {
-  return { ...sideBySide(left, right), plan: (isLateralTo(right, left) ? apply : join)("inner", left.plan, right.plan, []) };
+  const plan = (isLateralTo(right, left) ? apply : join)("inner", left.plan, right.plan, []);
+  return { ...sideBySide(left, right), plan, arrival: right.arrival };
 }
 
-/** `earlier` holds the items to the left, which only a LATERAL subquery may see. */
+/** `earlier` holds the items to the left, which only a LATERAL subquery or a function may see. */
 function bindItem(node: Node, scope: Scope, earlier: Names): FromItem {
   return scope.binder.source.at(locationOf(node), () => {
     if ("RangeVar" in node) return bindNamed(node.RangeVar, scope);
     if ("RangeSubselect" in node) return bindDerived(node.RangeSubselect, scope, earlier);
     if ("JoinExpr" in node) return bindJoinChain(node.JoinExpr, scope, earlier);
+    if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, nestedScope(scope, earlier, "FROM"));
     return unsupported(describe(node));
   });
 }
 
 function aliased(
-  item: Pick<FromItem, "plan" | "fields" | "order">,
+  item: Pick<FromItem, "plan" | "fields" | "order" | "arrival">,
   alias: Alias | undefined,
   primaryKey?: Relation["primaryKey"],
 ): FromItem {
   if (!alias) return { ...item, relations: [] };
   const name = present(alias.aliasname);
   const fields = renameFields(item.fields, names(alias.colnames), name);
-  return { plan: item.plan, order: item.order, fields, relations: [{ alias: name, fields, primaryKey }] };
+  const isWorkingTable = item.plan.op === "extension" && item.plan.definition === WORKING_TABLE;
+  return {
+    plan: item.plan,
+    order: item.order,
+    arrival: item.arrival,
+    fields,
+    relations: [{ alias: name, fields, primaryKey, isWorkingTable }],
+  };
 }
 
 function bindNamed(node: RangeVar, scope: Scope): FromItem {
@@ -90,9 +102,15 @@ function bindNamed(node: RangeVar, scope: Scope): FromItem {
   const use = enclosingScopes(scope)
     .find(({ withQueries }) => withQueries?.has(name))
     ?.withQueries?.get(name);
-  if (use && !node.schemaname) return aliased(use(), alias);
+  if (use && !node.schemaname) return aliased(use(node), alias);
   const { primaryKey, ...stored } = bindStoredRelation(node, present(alias.aliasname), scope.binder);
   return aliased(stored, alias, primaryKey);
+}
+
+/** A function in FROM is always lateral. */
+function bindFunctions(node: RangeFunction, scope: Scope): FromItem {
+  const query = bindFunctionsInFrom(node, scope);
+  return aliased(query, node.alias ?? { aliasname: query.fields[0].name });
 }
 
 function bindDerived({ subquery, alias, lateral }: RangeSubselect, scope: Scope, earlier: Names): FromItem {
@@ -125,7 +143,12 @@ function bindJoin(node: JoinExpr, left: FromItem, right: FromItem, scope: Scope)
   if (lateral && (isRight || kind === "full")) fail("invalidColumnReference", "a LATERAL reference needs an INNER or LEFT join");
   const plan = isRight ? join(kind, right.plan, left.plan, on) : (lateral ? apply : join)(kind, left.plan, right.plan, on);
   const usingAlias = node.join_using_alias ? [{ alias: present(node.join_using_alias.aliasname), fields: merged }] : [];
-  const joined = { ...sideBySide(both, { relations: usingAlias, fields: [] }), plan, fields: merged.concat(rest) };
+  const joined = {
+    ...sideBySide(both, { relations: usingAlias, fields: [] }),
+    plan,
+    fields: merged.concat(rest),
+    arrival: right.arrival,
+  };
   return node.alias ? aliased(joined, node.alias) : joined;
 }
 
@@ -146,10 +169,9 @@ function mergeColumns(
   const pairs = shared.map((name) => [valueIn(left, name, "left"), valueIn(right, name, "right")]);
   const merged = pairs.map((pair, index) => {
     const values = unify(pair, "JOIN/USING");
-    return {
-      name: shared[index],
-      value: jointype === "JOIN_FULL" ? coalesce(values) : values[jointype === "JOIN_RIGHT" ? 1 : 0],
-    };
+    // Of an inner join's two equal values, PostgreSQL prefers one that needs no cast.
+    const showsRight = jointype === "JOIN_RIGHT" || (jointype === "JOIN_INNER" && values[0] !== pair[0] && values[1] === pair[1]);
+    return { name: shared[index], value: jointype === "JOIN_FULL" ? coalesce(values) : values[Number(showsRight)] };
   });
   const rest = left.fields.concat(right.fields).filter(({ name }) => !shared.includes(name));
   return { merged, equalities: pairs.map(([a, b]) => checkedComparison(a, "=", b)), rest };

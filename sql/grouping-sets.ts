@@ -15,11 +15,11 @@ import {
   or,
   type Projection,
   type Scalar,
-  scalarKey,
   TRUE,
   values,
 } from "../algebra/index.js";
 import { fail, uniqueBy } from "../support/index.js";
+import { ownerOf } from "./aggregate-owners.js";
 import { bodyOf } from "./ast.js";
 import type { Scope } from "./scope.js";
 
@@ -35,7 +35,7 @@ function product(lists: readonly GroupingSets[]): GroupingSets {
   return lists.reduce((sofar, sets) => sofar.flatMap((start) => sets.map((set) => [...start, ...set])), [[]]);
 }
 
-/** Plain GROUP BY has just one set, and so has a query without it. */
+/** Plain GROUP BY has just one set, and so has a query without it. `bindKey` gives the same object for the same key. */
 export function bindGroupingSets(items: readonly Node[], distinct: boolean, bindKey: (key: Node) => Scalar): GroupingSets {
   const keysOf = (item: Node): Scalar[] => bodyOf(item, "RowExpr")?.args?.flatMap(keysOf) ?? [bindKey(item)];
   const setsOf = (item: Node): GroupingSets => {
@@ -47,14 +47,14 @@ export function bindGroupingSets(items: readonly Node[], distinct: boolean, bind
     return [...units.map((_, at) => units.slice(0, units.length - at).flat()), []];
   };
   const sets = product(items.map(setsOf));
-  return distinct ? uniqueBy(sets, (set) => `${[...new Set(set.map(scalarKey))].sort()}`) : sets;
+  const keys = [...new Set(sets.flat())];
+  return distinct ? uniqueBy(sets, (set) => `${keys.map((key) => set.includes(key))}`) : sets;
 }
 
-export function bindGroupingCall(keys: readonly Scalar[], { select, clause, binder }: Scope): Scalar {
-  if (!select) return fail("groupingError", `GROUPING is not allowed in ${clause}`);
+export function bindGroupingCall(keys: readonly Scalar[], scope: Scope): Scalar {
   if (keys.length > 31) fail("statementTooComplex", "GROUPING takes at most 31 arguments");
-  const column = binder.factory.create("grouping", "integer");
-  select.groupings.push({ column, keys });
+  const column = scope.binder.factory.create("grouping", "integer");
+  ownerOf(keys, scope).groupings.push({ column, keys });
   return column;
 }
 

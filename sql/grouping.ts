@@ -7,6 +7,7 @@ import {
   columnsOf,
   extend,
   formatColumn,
+  isVolatile,
   type Logical,
   mapArgs,
   mapScalars,
@@ -15,6 +16,7 @@ import {
   typed,
 } from "../algebra/index.js";
 import { fail } from "../support/index.js";
+import { present } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { type GroupingSets, groupBySets } from "./grouping-sets.js";
 import type { Scope } from "./scope.js";
@@ -28,16 +30,25 @@ export interface Grouping {
   liftWhole(scalar: Scalar): Scalar;
 }
 
+/** Each key is an object of its own in `written`. Two that are spelled alike are still two, if they are different result columns. */
 export function groupRows(input: Logical, written: GroupingSets, scope: Scope, select: SelectState): Grouping {
-  const { factory } = scope.binder;
-  const computed = new ComputedColumns(input, factory);
-  const sets = written.map((set) => set.map((key) => computed.add(key)));
-  const inEverySet = ColumnSet.of(sets[0].filter((key) => sets.every((set) => set.includes(key))));
+  const { binder, spellings } = scope;
+  const computed = new ComputedColumns(input, binder.factory);
+  const keys = new Map(
+    [...new Set(written.flat())].map((key) => [key, spellings ? computed.addApart(key, "key") : computed.add(key)]),
+  );
+  const sets = written.map((set) => set.map((key) => present(keys.get(key))));
+  const bySpelling = new Map([...keys].toReversed().map(([key, column]) => [spellings?.of(key), column]));
+  bySpelling.delete(undefined);
+  const spelledLike = (value: Scalar): Column | undefined => bySpelling.get(spellings?.of(value));
   const keyFor = (value: Scalar): Column =>
-    computed.find(typed(value)) ?? fail("groupingError", "the arguments of GROUPING must be grouping keys of its query");
+    spelledLike(value) ??
+    computed.find(typed(value)) ??
+    fail("groupingError", "the arguments of GROUPING must be grouping keys of its query");
   const groupings = select.groupings.map(({ column, keys }) => ({ column, keys: keys.map(keyFor) }));
 
   // Grouping by a table's primary key makes all its columns usable.
+  const inEverySet = ColumnSet.of(sets[0].filter((key) => sets.every((set) => set.includes(key))));
   for (const { primaryKey, fields } of scope.relations) {
     if (!primaryKey?.every((column) => inEverySet.has(column))) continue;
     const implied = fields.filter(({ value }) => !computed.find(value)).map(({ value }) => computed.add(value));
@@ -49,26 +60,31 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
     sets,
     [...select.aggregates.values()],
     groupings,
-    factory,
+    binder.factory,
   );
+  const inResult = (key: Column): Column => padded.get(key.id) ?? key;
   const others = columnList(input).filter((column) => !computed.find(column));
+  const strayIn = (scalar: Scalar): Column | undefined => others.find((column) => columnsOf(scalar).has(column));
   const useKeys = (scalar: Scalar): Scalar => {
-    const key = scalar.kind !== "literal" && computed.find(scalar);
-    if (key) return padded.get(key.id) ?? key;
+    const isConstant = spellings ? columnsOf(scalar).isEmpty && !isVolatile(scalar) : scalar.kind === "literal";
+    if (isConstant) return scalar;
+    const equal = computed.find(scalar);
+    const key = equal && (spellings && scalar.kind !== "column" ? spelledLike(scalar) : equal);
+    if (key) return inResult(key);
     const lifted = mapArgs(scalar, useKeys);
-    return lifted.kind === "subquery"
-      ? { ...lifted, plan: rewritePlan(lifted.plan, (node) => mapScalars(node, useKeys)) }
-      : lifted;
+    if (lifted.kind === "subquery") return { ...lifted, plan: rewritePlan(lifted.plan, (node) => mapScalars(node, useKeys)) };
+    // A key that is spelled otherwise will do where nothing else would.
+    return equal && strayIn(lifted) ? inResult(equal) : lifted;
   };
   const lift = (scalar: Scalar): Scalar => {
     const lifted = useKeys(scalar);
-    const stray = others.find((column) => columnsOf(lifted).has(column));
+    const stray = strayIn(lifted);
     if (!stray) return lifted;
-    return scope.binder.source.at(select.mentions.get(stray.id), () =>
+    return binder.source.at(select.mentions.get(stray.id), () =>
       fail("groupingError", `column "${formatColumn(stray)}" must appear in GROUP BY or be used in an aggregate`),
     );
   };
-  return { plan, lift, liftWhole: (scalar) => padded.get(computed.find(scalar)?.id ?? -1) ?? lift(scalar) };
+  return { plan, lift, liftWhole: (scalar) => padded.get(keys.get(scalar)?.id ?? -1) ?? lift(scalar) };
 }
 
 export function ungroupedRows(plan: Logical): Grouping {

@@ -9,11 +9,12 @@ import {
   checkedComparison,
   checkLimit,
   coerce,
+  columnsOf,
   commonType,
-  commonTypeOf,
   comparedWith,
   elementType,
   inList,
+  isMoment,
   isOpaque,
   isVolatile,
   literal,
@@ -22,9 +23,11 @@ import {
   refuseOpaque,
   type Scalar,
   sizeOf,
+  type TypeName,
   typed,
 } from "../algebra/index.js";
-import { fail, unsupported } from "../support/index.js";
+import { fail, partition, unsupported } from "../support/index.js";
+import { supplies } from "./aggregate-owners.js";
 import { listedElements } from "./arrays.js";
 import { bodyOf, expect, unqualified } from "./ast.js";
 import { bindExpression, bindList } from "./expressions.js";
@@ -53,7 +56,7 @@ export function applyOperator(left: readonly Scalar[], operator: string, right: 
   if (operator.startsWith("~~")) return call(operator.endsWith("*") ? "ilike" : "like", operands);
   const concatenatesText =
     operator === "||" &&
-    operands.some((operand) => typed(operand).type === "text") &&
+    operands.some((operand) => operand.type === "text" || operand.type === "unknown") &&
     !operands.some(({ type }) => elementType(type) || isOpaque(type) || type === "bytea");
   return call(operator, concatenatesText ? operands.map((operand) => castTo(operand, { type: "text" })) : operands);
 }
@@ -91,9 +94,9 @@ export function bindOperator({ kind, name, lexpr, rexpr }: A_Expr, scope: Scope)
       return negateIf(kind === "AEXPR_DISTINCT", applyOperator(left, "is not distinct from", right));
     }
     case "AEXPR_NULLIF":
-      return call("nullif", checkedComparison(bindExpression(lexpr, scope), "=", bindExpression(rexpr, scope)).args);
+      return nullIf(bindExpression(lexpr, scope), bindExpression(rexpr, scope));
     case "AEXPR_IN":
-      return negateIf(operator === "<>", bindIn(bindRow(lexpr, scope), items()));
+      return negateIf(operator === "<>", bindIn(bindRow(lexpr, scope), items(), scope));
     case "AEXPR_BETWEEN":
     case "AEXPR_NOT_BETWEEN":
     case "AEXPR_BETWEEN_SYM":
@@ -121,7 +124,7 @@ function bindQuantified(value: Scalar, operator: string, isAny: boolean, written
   refuseOpaque([value.type, written.type], "ANY or ALL");
   const array = written.type === "unknown" ? castTo(written, { type: arrayType(typed(value).type) }) : written;
   const element = elementType(array.type) ?? fail("wrongObjectType", "ANY or ALL needs an array or a subquery on its right");
-  const list = listedElements(array)?.map((item) => [item]);
+  const list = listedElements(array);
   if (!list) {
     const test =
       (isAny ? NEGATIONS[operator] && operator : NEGATIONS[operator]) ??
@@ -129,10 +132,9 @@ function bindQuantified(value: Scalar, operator: string, isAny: boolean, written
     const [sought, { type }] = checkedComparison(value, "=", literal(null, element)).args;
     return negateIf(!isAny, call(`${test} any`, [sought, castTo(array, { type: arrayType(type) })]));
   }
-  // An IN list takes the type of a `real` that it is compared with, and an array keeps its own.
-  if (operator === (isAny ? "=" : "<>") && value.type !== "real") return negateIf(!isAny, bindIn([value], list));
+  if (operator === (isAny ? "=" : "<>")) return negateIf(!isAny, isAmong(value, list));
   repeated(value, "ANY or ALL");
-  return (isAny ? or : and)(list.map((item) => asPredicate(applyOperator([value], operator, item), "ANY or ALL")));
+  return (isAny ? or : and)(list.map((item) => asPredicate(applyOperator([value], operator, [item]), "ANY or ALL")));
 }
 
 /** For an operand that the algebra's spelling of a construct has more than once. */
@@ -145,17 +147,37 @@ function negateIf(negated: boolean, predicate: Scalar): Scalar {
   return negated ? not(predicate) : predicate;
 }
 
-function bindIn(sought: readonly Scalar[], items: readonly Scalar[][]): Scalar {
-  const [value] = sought;
-  const isPlainList = sought.length === 1 && items.length > 1;
-  if (!isPlainList || !items.every(([item, more]) => !more && item?.kind === "literal" && commonType(value.type, item.type))) {
-    if (items.length > 1) for (const operand of sought) repeated(operand, "IN");
-    return or(items.map((item) => applyOperator(sought, "=", item)));
+/** Dates and timestamps are compared as they are, so the result keeps the type of the first. */
+function nullIf(value: Scalar, other: Scalar): Scalar {
+  const result = call("nullif", checkedComparison(value, "=", other).args);
+  return isMoment(value.type) ? castTo(result, { type: value.type }) : result;
+}
+
+/** For items of one type. Constants make a list that can be searched, and any others a chain of ORs. */
+function isAmong(value: Scalar, items: readonly Scalar[]): Scalar {
+  const tests = items.map((item) => checkedComparison(value, "=", item));
+  const isConstant = ({ kind, args }: Scalar): boolean => kind === "literal" || (kind === "cast" && isConstant(args[0]));
+  if (tests.length > 1 && items.every(isConstant))
+    return inList(
+      tests[0].args[0],
+      tests.map(({ args }) => args[1]),
+    );
+  if (tests.length > 1) repeated(value, "IN");
+  return or(tests);
+}
+
+/** If several items read no column of their query, those take one type in common with the operand. The rest are compared one by one. */
+function bindIn(sought: readonly Scalar[], rows: readonly Scalar[][], scope: Scope): Scalar {
+  if (sought.length > 1 || rows.some((row) => row.length !== 1)) {
+    if (rows.length > 1) for (const operand of sought) repeated(operand, "IN");
+    return or(rows.map((row) => applyOperator(sought, "=", row)));
   }
-  const list = items.flat();
-  const type = commonTypeOf([value, ...list], "IN");
-  return inList(
-    coerce(value, type),
-    list.map((item) => coerce(comparedWith(value, item), type)),
-  );
+  const [[value], items] = [sought, rows.flat()];
+  const [varying, fixed] = partition(items, (item) => item.kind !== "literal" && supplies(scope, columnsOf(item)));
+  const common = [value, ...fixed].reduce<TypeName | undefined>((sofar, { type }) => sofar && commonType(sofar, type), "unknown");
+  const type = fixed.length > 1 && (common === "unknown" ? "text" : common);
+  const unified = type ? fixed.map((item) => coerce(comparedWith(value, item), type)) : fixed;
+  if (items.length > 1 && (!type || varying.length > 0)) repeated(value, "IN");
+  const listed = type ? [isAmong(value, unified)] : [];
+  return or([...listed, ...(type ? varying : items).map((item) => checkedComparison(value, "=", item))]);
 }

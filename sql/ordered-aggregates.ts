@@ -1,4 +1,5 @@
 // Aggregates that take their rows in an order. The algebra has none, so a window numbers the rows before they are grouped.
+
 import {
   aggregateCall,
   type ColumnFactory,
@@ -7,9 +8,11 @@ import {
   checkedComparison,
   columnsOf,
   evaluateConstant,
+  formatType,
   ifElse,
   isNumber,
   literal,
+  refuseOpaque,
   type Scalar,
   scalarKey,
   typed,
@@ -17,6 +20,7 @@ import {
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
 import type { AggregateMaker } from "./aggregates.js";
+import { arrayFrom } from "./arrays.js";
 import type { Numbering, SortItem } from "./select-state.js";
 
 export interface OrderedRows {
@@ -52,11 +56,34 @@ export function joinedTexts(args: readonly Scalar[], rows: OrderedRows): Scalar 
   if (args.length !== 2) fail("undefinedFunction", "string_agg takes two arguments");
   const [value, separator] = [typed(args[0]), args[1]];
   if (separator.kind !== "literal" || separator.value === null) unsupported("string_agg with a separator that is not a constant");
-  if (value.type !== "text") fail("undefinedFunction", `string_agg does not take (${value.type}, text)`);
+  refuseOpaque([value.type], "string_agg");
+  if (value.type === "bytea") unsupported("string_agg of bytea");
+  if (value.type !== "text") fail("undefinedFunction", `string_agg does not take (${formatType(value)}, text)`);
   const piece = call("||", [separator, value]);
   const isByValue = rows.order.every((item) => !item.descending && scalarKey(item.value) === scalarKey(value));
   const all = isByValue ? rows.make("concat_sorted", piece) : concatenated(piece, rows);
   return call("substr", [all, call("+", [call("length", [separator]), one])]);
+}
+
+/**
+ * `array_agg`. Each value goes into an array of its own, which is never NULL, and `concat_sorted` joins those. For any order but
+ * the values' own, their texts are joined as `string_agg` would do it, and read back.
+ */
+export function collectedArray(args: readonly Scalar[], rows: OrderedRows): Scalar {
+  if (args.length !== 1) fail("undefinedFunction", "array_agg takes one argument");
+  const [value, [first]] = [typed(args[0]), rows.order];
+  const piece = arrayFrom([value], value.type);
+  if (!first || scalarKey(first.value) === scalarKey(value)) {
+    const all = rows.make("concat_sorted", piece);
+    const direction = [first?.descending, first?.nullsFirst].map((flag = false) => literal(flag, "boolean"));
+    return first?.descending || first?.nullsFirst ? call("array_sort", [all, ...direction]) : all;
+  }
+  const withoutBraces = call("left", [
+    call("substr", [castTo(piece, { type: "text" }), literal(2, "integer")]),
+    literal(-1, "integer"),
+  ]);
+  const all = call("||", [call("||", [text("{"), joinedTexts([withoutBraces, text(",")], rows)]), text("}")]);
+  return castTo(all, { type: piece.type });
 }
 
 /** `percentile_disc` is the value at a position, and `percentile_cont` lies between those at two. */

@@ -1,8 +1,10 @@
-import type { Column, ColumnFactory, Literal, Logical, Order, Scalar, Scan, Value, With } from "../algebra/index.js";
+import type { RangeVar } from "libpg-query";
+import type { Column, ColumnFactory, Literal, Logical, Order, Scalar, Scan, SetCall, Value, With } from "../algebra/index.js";
 import { didYouMean, fail } from "../support/index.js";
 import type { Schema } from "./schema.js";
 import type { SelectState } from "./select-state.js";
 import type { Source } from "./source.js";
+import type { Spellings } from "./spellings.js";
 
 /** A name that a query can use for a value. A column that USING merges has an expression for its value. */
 export interface Field {
@@ -21,12 +23,16 @@ export interface BoundQuery {
   readonly plan: Logical;
   readonly fields: readonly ResultField[];
   readonly order: Order;
+  /** The order in which a set-returning function yields the rows. Nothing sorts by it, but `array_agg` and its kin follow it. */
+  readonly arrival?: Order;
 }
 
 export interface Relation {
   readonly alias: string;
   readonly fields: readonly Field[];
   readonly primaryKey?: readonly Column[];
+  /** Whether it is the name of a recursive query, within that query. */
+  readonly isWorkingTable?: boolean;
 }
 
 /** The names that a FROM clause, or a part of one, brings into scope. */
@@ -37,6 +43,9 @@ export interface Names {
 }
 
 export const NO_NAMES: Names = { relations: [], fields: [] };
+
+/** Makes a plan for one more use of a WITH query. */
+export type WithQuery = (use: RangeVar) => BoundQuery;
 
 export type SharedQuery = Omit<With, "op" | "inputs"> & { readonly plan: Logical };
 
@@ -61,10 +70,13 @@ export interface Binder {
 export interface Scope extends Names {
   readonly binder: Binder;
   readonly parent?: Scope;
-  /** By name, what makes a plan for one more use of a WITH query. */
-  readonly withQueries?: ReadonlyMap<string, () => BoundQuery>;
+  readonly withQueries?: ReadonlyMap<string, WithQuery>;
   /** Gathers aggregates and window functions. It is absent where SQL forbids them. */
   readonly select?: SelectState;
+  /** Gathers the calls of set-returning functions. It is absent where SQL forbids them. */
+  readonly setCalls?: SetCall[];
+  /** Present in a SELECT with grouping sets. */
+  readonly spellings?: Spellings;
   /** For error messages. */
   readonly clause: string;
 }
@@ -75,6 +87,11 @@ export function rootScope(binder: Binder): Scope {
 
 export function nestedScope(parent: Scope, { relations, fields }: Names, clause: string, select?: SelectState): Scope {
   return { relations, fields, binder: parent.binder, parent, clause, select };
+}
+
+/** For a construct that may not evaluate its operands, or that folds them. */
+export function withoutSets(scope: Scope, construct: string): Scope {
+  return scope.setCalls ? { ...scope, setCalls: undefined, clause: construct } : scope;
 }
 
 /** The scope and those around it, innermost first. */

@@ -34,7 +34,7 @@ function impliedName(node: Node | undefined): string | undefined {
   if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
   if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;
   const link = bodyOf(node, "SubLink");
-  if (link?.subLinkType !== "EXPR_SUBLINK") return link?.subLinkType === "EXISTS_SUBLINK" ? "exists" : undefined;
+  if (link?.subLinkType !== "EXPR_SUBLINK") return /^(EXISTS|ARRAY)/.exec(link?.subLinkType ?? "")?.[0].toLowerCase();
   const first = bodyOf(bodyOf(link.subselect, "SelectStmt")?.targetList?.[0], "ResTarget");
   return first?.name ?? impliedName(first?.val) ?? fallbackName(first?.val);
 }

@@ -24,6 +24,8 @@ export interface SelectState {
   readonly numberings: Numbering[];
   /** The calls of `grouping()`, and the columns that stand for them. */
   readonly groupings: { readonly column: Column; readonly keys: readonly Scalar[] }[];
+  /** The order in which FROM yields its rows, if it has one. */
+  readonly arrival: readonly SortItem[];
   readonly namedWindows: readonly WindowDef[];
   /** Where a column was last named, in case it turns out not to be grouped. */
   readonly mentions: Map<ColumnId, number | undefined>;

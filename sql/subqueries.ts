@@ -1,17 +1,34 @@
 import type { SubLink } from "libpg-query";
-import { not, type Scalar, subquery } from "../algebra/index.js";
-import { fail, unsupported } from "../support/index.js";
+import {
+  type AggregateCall,
+  aggregate,
+  aggregateCall,
+  arrayOf,
+  type ColumnFactory,
+  coalesce,
+  literal,
+  not,
+  project,
+  type Scalar,
+  subquery,
+} from "../algebra/index.js";
+import { fail } from "../support/index.js";
 import { expect, unqualified } from "./ast.js";
 import { applyOperator, bindRow } from "./operators.js";
+import { collectedArray } from "./ordered-aggregates.js";
 import { bindQuery } from "./query.js";
-import type { Scope } from "./scope.js";
+import type { BoundQuery, Scope } from "./scope.js";
+import { asSortItems } from "./select-clauses.js";
+import type { Numbering } from "./select-state.js";
+import { withNumberings } from "./window-plans.js";
 
 export function bindSubquery(link: SubLink, scope: Scope): Scalar {
   if (link.subLinkType === "EXPR_SUBLINK") {
     const row = bindRowSubquery(link, scope);
     return row.length === 1 ? row[0] : fail("syntaxError", "subquery must return only one column");
   }
-  const { plan, fields } = bindQuery(expect(link.subselect, "SelectStmt"), scope);
+  const query = bindQuery(expect(link.subselect, "SelectStmt"), scope);
+  const { plan, fields } = query;
   const test = (): Scalar => {
     const operator = link.operName ? unqualified(link.operName) : "=";
     const row = fields.map((field) => field.value);
@@ -27,8 +44,27 @@ export function bindSubquery(link: SubLink, scope: Scope): Scalar {
     case "ALL_SUBLINK":
       return not(subquery("any", plan, not(test())));
     default:
-      return unsupported("an ARRAY subquery");
+      return arrayOfRows(query, scope.binder.factory);
   }
+}
+
+/** `ARRAY(SELECT …)` is `array_agg` in the subquery's order, but empty and not NULL if there are no rows. */
+function arrayOfRows({ plan, fields, order, arrival }: BoundQuery, factory: ColumnFactory): Scalar {
+  if (fields.length !== 1) fail("syntaxError", "subquery must return only one column");
+  const [calls, numberings]: [AggregateCall[], Numbering[]] = [[], []];
+  const all = collectedArray([fields[0].value], {
+    order: asSortItems(order.length > 0 ? order : arrival),
+    factory,
+    make: (name, argument) => calls[calls.push(aggregateCall(name, argument, factory)) - 1].column,
+    number: (numbering) => numberings[numberings.push(numbering) - 1].call.column,
+  });
+  const column = factory.create("array", all.type);
+  const value = coalesce([all, literal(arrayOf([]), all.type)]);
+  return subquery(
+    "scalar",
+    project(aggregate(withNumberings(plan, numberings, [[]], factory), [], calls), [{ column, value }]),
+    column,
+  );
 }
 
 /** The fields of a subquery's only row. */

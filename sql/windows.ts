@@ -11,6 +11,7 @@ import {
   type Frame,
   formatFrame,
   isInteger,
+  isMoment,
   isNumber,
   literal,
   paddedLengthOf,
@@ -55,9 +56,7 @@ function distanceType(order: readonly SortItem[]): TypeName {
   if (order.length !== 1) fail("windowingError", "RANGE with an offset needs exactly one ORDER BY column");
   const { type } = order[0].value;
   if (isNumber(type)) return isInteger(type) ? "bigint" : type === "real" ? "double precision" : type;
-  return type === "date" || type === "timestamp" || type === "interval"
-    ? "interval"
-    : unsupported(`RANGE with an offset over ${type}`);
+  return isMoment(type) || type === "interval" ? "interval" : unsupported(`RANGE with an offset over ${type}`);
 }
 
 function bindFrame(
@@ -135,7 +134,7 @@ export function bindWindow(name: string, node: FuncCall, over: WindowDef, scope:
   const reads = columnsOfAll([...args, ...partitionBy, ...order.map(({ value }) => value)]);
   if (select.windows.some(({ call }) => reads.has(call.column))) fail("windowingError", "window function calls cannot be nested");
   if (node.agg_distinct || node.agg_order) unsupported("DISTINCT or ORDER BY in a window function's arguments");
-  if (name === "string_agg") unsupported("string_agg as a window function");
+  if (scope.setCalls?.some(({ column }) => reads.has(column))) unsupported("a set-returning function in a window");
   const add = (call: Window["call"]): Scalar => {
     const use = { call, partitionBy, order, frame };
     const known = select.windows.find((other) => keyOf(other) === keyOf(use));

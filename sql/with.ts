@@ -1,4 +1,5 @@
 // WITH. A query that is used once is inlined here. For the others, the optimizer decides.
+
 import type { CommonTableExpr, SelectStmt, WithClause } from "libpg-query";
 import {
   type Column,
@@ -15,7 +16,8 @@ import {
 import { fail, uniqueBy, unsupported } from "../support/index.js";
 import { expect, names, present } from "./ast.js";
 import { bindQuery } from "./query.js";
-import { type Binder, type BoundQuery, NO_NAMES, nestedScope, renameFields, type Scope } from "./scope.js";
+import { bindRecursive } from "./recursive-queries.js";
+import { type Binder, type BoundQuery, NO_NAMES, nestedScope, renameFields, type Scope, type WithQuery } from "./scope.js";
 
 /** How often each name is used as a table's, whatever it means there. */
 function countMentions(statement: SelectStmt): Map<string, number> {
@@ -30,12 +32,13 @@ function countMentions(statement: SelectStmt): Map<string, number> {
   return counts;
 }
 
-function over(plan: Logical, renamed: Renaming, { fields, order }: BoundQuery): BoundQuery {
+function over(plan: Logical, renamed: Renaming, { fields, order, arrival = [] }: BoundQuery): BoundQuery {
   const own = ({ id }: Column): Column => present(renamed.get(id));
   return {
     plan,
     fields: fields.map(({ name, value }) => ({ name, value: own(value) })),
     order: order.map((key) => ({ ...key, column: own(key.column) })),
+    arrival: arrival.map((key) => ({ ...key, column: own(key.column) })),
   };
 }
 
@@ -62,7 +65,10 @@ function usesOf(
       return over(copy.plan, copy.names, query);
     };
   }
-  const sources = uniqueBy([...query.fields.map(({ value }) => value), ...orderColumns(query.order)], ({ id }) => id);
+  const sources = uniqueBy(
+    [...query.fields.map(({ value }) => value), ...orderColumns([...query.order, ...(query.arrival ?? [])])],
+    ({ id }) => id,
+  );
   const id = shared.length;
   shared.push({ id, name, sources, materialized, plan: query.plan });
   return () => {
@@ -71,21 +77,32 @@ function usesOf(
   };
 }
 
-/** Each WITH query sees those before it. */
+/** Each WITH query sees those before it. Under RECURSIVE it sees itself and the later ones too, which are then bound first. */
 export function bindWith({ ctes = [], recursive }: WithClause, statement: SelectStmt, outer: Scope): Scope {
-  if (recursive) unsupported("WITH RECURSIVE");
-  const withQueries = new Map<string, () => BoundQuery>();
+  const withQueries = new Map<string, WithQuery>();
   const scope = { ...nestedScope(outer, NO_NAMES, "WITH"), withQueries };
   const mentions = countMentions(statement);
-  for (const node of ctes.map((cte) => expect(cte, "CommonTableExpr"))) {
+  const nodes = ctes.map((cte) => expect(cte, "CommonTableExpr"));
+  const unbound = new Set(nodes);
+  const bind = (node: CommonTableExpr): WithQuery => {
     const { ctename = "", ctequery, aliascolnames, location } = node;
-    outer.binder.source.at(location, () => {
-      if (withQueries.has(ctename)) fail("duplicateAlias", `WITH query name "${ctename}" is given twice`);
-      const query = bindQuery(expect(ctequery, "SelectStmt"), scope);
+    unbound.delete(node);
+    return outer.binder.source.at(location, () => {
+      if (nodes.find((other) => other.ctename === ctename) !== node)
+        fail("duplicateAlias", `WITH query name "${ctename}" is given twice`);
+      if (node.search_clause || node.cycle_clause) unsupported("SEARCH or CYCLE");
+      const body = expect(ctequery, "SelectStmt");
+      const ownMentions = recursive ? (countMentions(body).get(ctename) ?? 0) : 0;
+      if (recursive) withQueries.set(ctename, () => unsupported("mutual recursion between WITH queries"));
+      const query = ownMentions > 0 ? bindRecursive(node, scope) : bindQuery(body, scope);
       const fields = renameFields(query.fields, names(aliascolnames), ctename);
-      withQueries.set(ctename, usesOf({ ...query, fields }, node, mentions.get(ctename) ?? 0, outer.binder));
+      const use = usesOf({ ...query, fields }, node, (mentions.get(ctename) ?? 0) - ownMentions, outer.binder);
+      withQueries.set(ctename, use);
+      return use;
     });
-  }
+  };
+  for (const node of recursive ? nodes : []) withQueries.set(node.ctename ?? "", (use) => bind(node)(use));
+  for (const node of unbound) bind(node);
   return scope;
 }
 

@@ -12,6 +12,7 @@ import {
   isKey,
   type JoinLike,
   type Logical,
+  nodesWithSubqueries,
   notDistinct,
   type OperatorNode,
   outputColumns,
@@ -23,6 +24,7 @@ import {
   type SetOperation,
   type Size,
   sets,
+  suppliedColumnsOf,
   type TypeName,
   uniqueKeysOf,
   type WithScan,
@@ -41,15 +43,12 @@ const BYTES: Partial<Record<TypeName, number>> = { text: 48, numeric: 40 };
 const MIN_UNMATCHED = 0.01;
 const MAX_JOINS_FOLLOWED = 20;
 
-function extensionRows({ definition, settings }: Extension, inputRows: readonly number[]): number {
-  const rows = definition.rows(inputRows, settings);
-  return rows >= 0 ? rows : fail("invalidRule", `operator "${definition.name}" estimates ${rows} rows`);
-}
-
 export class Estimates implements RowEstimates {
   private readonly knownRows = new Map<Logical, number>();
   private readonly paddedShares = new Map<Logical, Map<Logical, number>>();
   private readonly definitions = new Map<number, Logical>();
+  /** By the id of a column that an operator supplies to its inputs, that operator's first input. */
+  private readonly suppliers = new Map<number, Logical>();
   private readonly columns: ColumnEstimates;
   private readonly usesSynopses: boolean;
   /** The other built-in estimator, once this one's `estimator` has called it. */
@@ -69,8 +68,9 @@ export class Estimates implements RowEstimates {
   /** Takes note that the query has been normalized. */
   replaceQuery(query: Logical): void {
     this.query = query;
-    if (this.definitions.size === 0) return;
+    if (this.definitions.size + this.suppliers.size === 0) return;
     this.definitions.clear();
+    this.suppliers.clear();
     this.knownRows.clear();
     this.paddedShares.clear();
     this.other = undefined;
@@ -116,6 +116,7 @@ export class Estimates implements RowEstimates {
 
   private prerequisites(node: Logical): readonly Logical[] {
     if (node.op === "domain-join") this.columns.domainSources.set(node.domain, node.inputs[0]);
+    this.noteSupplier(node);
     const definition = node.op === "group" ? node.definition : node.op === "with-scan" && this.definitionOf(node);
     return definition ? [definition] : node.inputs;
   }
@@ -197,16 +198,32 @@ export class Estimates implements RowEstimates {
       case "limit":
         return Math.min(first - node.offset, node.count ?? Infinity);
       case "extension":
-        return extensionRows(
-          node,
-          node.inputs.map((input) => this.rows(input)),
-        );
+        return this.extensionRows(node);
       case "fetch":
       case "project":
       case "window":
       case "output":
         return first;
     }
+  }
+
+  private extensionRows({ definition, inputs, settings }: Extension): number {
+    const rows = definition.rows(
+      inputs.map((input) => this.rows(input)),
+      settings,
+      (supplied) => this.firstRows(supplied),
+    );
+    return rows >= 0 ? rows : fail("invalidRule", `operator "${definition.name}" estimates ${rows} rows`);
+  }
+
+  private firstRows(supplied: Column): number {
+    if (!this.suppliers.has(supplied.id)) for (const node of nodesWithSubqueries(this.query)) this.noteSupplier(node);
+    const first = this.suppliers.get(supplied.id);
+    return first ? this.rows(first) : (this.whole?.firstRows(supplied) ?? GUESS.tableRows);
+  }
+
+  private noteSupplier(node: Logical): void {
+    for (const { id } of suppliedColumnsOf(node)) this.suppliers.set(id, node.inputs[0] as Logical);
   }
 
   tableRows(scan: Scan): number {

@@ -4,6 +4,7 @@ export type {
   AggregateCall,
   AggregateName,
   Apply,
+  ArrayDatum,
   Bound,
   Column,
   ColumnSet,
@@ -13,6 +14,7 @@ export type {
   Datum,
   Distribution,
   EqualityClass,
+  Extension,
   Fetch,
   Filter,
   HashJoin,
@@ -30,9 +32,14 @@ export type {
   Order,
   PhysicalJoin,
   Projection,
+  ProjectSet,
+  RecursiveUnion,
   RelationSet,
+  RowBatch,
   Scalar,
   Scan,
+  SetCall,
+  SetFunctionName,
   SetOperation,
   Size,
   Subquery,
@@ -40,6 +47,7 @@ export type {
   Window,
   With,
   WithScan,
+  WorkingTable,
 } from "../algebra/index.js";
 export {
   build,
@@ -66,6 +74,7 @@ export { defineEnforcer, defineLogicalOperator, definePhysicalOperator, defineRu
 export { CascadesError, type Recursive } from "../support/index.js";
 export { defaultCosts, helpers } from "./helpers.js";
 export { joins } from "./joins.js";
+export { projectSet, recursiveUnion, workingTable } from "./operators.js";
 export { plans, type Renaming } from "./plans.js";
 export { scalars } from "./scalars.js";
 export { rulesNamed, withoutRules, withRulesFirst } from "./selection.js";

@@ -37,7 +37,8 @@ export interface AggregateFunction {
 type Step = AggregateFunction["step"];
 const keepState = (state: Datum): Datum => state;
 
-const overflow = (): never => fail("numericValueOutOfRange", "value out of range: overflow");
+const finite = (value: number): number =>
+  Number.isFinite(value) ? value : fail("numericValueOutOfRange", "value out of range: overflow");
 
 function adder(type: TypeName): Step {
   if (isInteger(type)) return (a, b) => int.add(a as Int, b as Int);
@@ -45,7 +46,7 @@ function adder(type: TypeName): Step {
   if (type === "numeric") return (a, b) => decimal.add(a as Decimal, b as Decimal);
   return (a, b) => {
     const total = (a as number) + (b as number);
-    return Number.isFinite(total) || !Number.isFinite(a) || !Number.isFinite(b) ? total : overflow();
+    return Number.isFinite(a) && Number.isFinite(b) ? finite(total) : total;
   };
 }
 
@@ -91,7 +92,7 @@ function spreadOf(name: (typeof SPREADS)[number], type: TypeName): AggregateFunc
     );
     const variance =
       deviations.units === 0 ? decimal.fromInt(0) : decimal.divide(deviations, decimal.fromInt(int.multiply(count, freedom)));
-    if (isFloat(type)) return decimal.toNumber(variance) ** (name.startsWith("var") ? 1 : 0.5);
+    if (isFloat(type)) return finite(decimal.toNumber(variance)) ** (name.startsWith("var") ? 1 : 0.5);
     return name.startsWith("var") ? variance : sqrt(variance, variance.scale);
   };
   return {

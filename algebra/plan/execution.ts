@@ -52,6 +52,8 @@ export interface ExecutionTools {
   concat(batches: Iterable<RowBatch>): RowBatch;
   /** All the rows of a stored table. Each column reads the table's column of its name. */
   readTable(name: string, columns: readonly Column[]): RowBatch;
+  /** Runs an input afresh, with values for the logical operator's `suppliedColumns`. The operator has to declare its `runs`. */
+  rerun(input: number, supplied: Row): Iterable<RowBatch>;
   /** Adds to a counter, which `explain` shows with `analyze`. */
   count(counter: string, amount: number): void;
 }

@@ -199,8 +199,13 @@ export interface LogicalOperatorDefinition<Settings = unknown> {
   keptColumns?(inputs: readonly (readonly Column[])[], settings: Settings): readonly Column[];
   /** The columns that it computes. By default, none. */
   newColumns?(settings: Settings): readonly Column[];
-  /** Its estimate, from those of its inputs. */
-  rows(inputRows: readonly number[], settings: Settings): number;
+  /**
+   * Columns that its inputs after the first may read, as a subquery reads an outer query's. It runs such an input with `rerun`,
+   * as often as it likes, and gives these columns their values each time. By default, none.
+   */
+  suppliedColumns?(settings: Settings): readonly Column[];
+  /** Its estimate, from those of its inputs. For a supplied column, `firstRows` estimates the first input of its supplier. */
+  rows(inputRows: readonly number[], settings: Settings, firstRows: (supplied: Column) => number): number;
   /** A plan of other operators that has the same rows. The search weighs that plan too, and exports use it. */
   meaning?(inputs: readonly Logical[], settings: Settings, columns: ColumnFactory): Logical;
   /** For an operator that no plan can spell out: its rows, computed as plainly as possible. */
@@ -208,6 +213,7 @@ export interface LogicalOperatorDefinition<Settings = unknown> {
     inputs: readonly (readonly Row[])[],
     settings: Settings,
     evaluate: (scalar: Scalar, row: Row) => Datum,
+    rerun: (input: number, supplied: Row) => readonly Row[],
   ): Iterable<Row>;
   /** Sets of columns on which no two rows of its result agree. By default, none is known. */
   keys?(inputs: readonly Logical[], settings: Settings): readonly (readonly Column[])[];
@@ -215,6 +221,8 @@ export interface LogicalOperatorDefinition<Settings = unknown> {
   notNullColumns?(inputs: readonly Logical[], settings: Settings): readonly Column[];
   /** Whether it may raise an error, besides those of its expressions. By default it may. */
   readonly canFail?: boolean;
+  /** In place of `canFail`, if that depends on the settings. */
+  canFailWith?(settings: Settings): boolean;
   /** What follows its name in a plan's text. By default, the expressions in its settings. */
   describe?(settings: Settings): string;
   /** For `checkRule`: any valid settings over these inputs, with `pick` making each choice. */

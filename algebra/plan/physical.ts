@@ -124,6 +124,8 @@ export interface PhysicalOperatorDefinition<Settings = unknown> {
   cost(sizes: OperatorSizes, settings: Settings): number;
   /** What follows its name in a plan's text. By default, the expressions in its settings. */
   describe?(settings: Settings): string;
+  /** For an operator that uses `tools.rerun`: how often it expects to run each input. By default, once. */
+  runs?(settings: Settings): readonly number[];
   /** Runs it a row at a time. Each input can be read once, and is computed only as far as it is read. */
   execute?(inputs: readonly Iterable<Row>[], settings: Settings, tools: ExecutionTools): Iterable<Row>;
   /** The same for a batch at a time, which is faster. */
@@ -252,6 +254,7 @@ export function sizesOf(plan: PhysicalPlan, { memoryBytes, workers = 1 }: Resour
 
 /** How often one of a node's inputs is expected to run. */
 export function runsOf(plan: PhysicalPlan, index: number, workers = 1): number {
+  if (plan.op === "custom") return plan.definition?.runs?.(plan.settings)[index] ?? 1;
   if (index === 0 || (plan.op !== "apply" && plan.op !== "lookup-join")) return 1;
   const runs = (Math.max(1, plan.inputs[0].rows) * (plan.share ?? 1)) / (plan.placement === "spread" ? workers : 1);
   return plan.op === "apply" ? Math.max(1, runs) : runs;

@@ -80,6 +80,11 @@ export function operandColumnsOf(node: Logical): readonly Column[] {
   }
 }
 
+/** The columns that a user's operator gives values for its own inputs to read. */
+export function suppliedColumnsOf(node: Logical): readonly Column[] {
+  return (node.op === "extension" && node.definition.suppliedColumns?.(node.settings)) || [];
+}
+
 /** The columns to which a node gives birth. */
 export function definedColumnsOf(node: Logical): readonly Column[] {
   switch (node.op) {
@@ -104,7 +109,7 @@ export function definedColumnsOf(node: Logical): readonly Column[] {
     case "window":
       return [node.call.column];
     case "extension":
-      return node.definition.newColumns?.(node.settings) ?? [];
+      return [...(node.definition.newColumns?.(node.settings) ?? []), ...suppliedColumnsOf(node)];
     default:
       return [];
   }

@@ -2,7 +2,7 @@
 import { memoized, uniqueBy } from "../../support/index.js";
 import { ColumnSet } from "../column-set.js";
 import { isJoinLike, keepsRightColumns, type Logical } from "../plan/logical.js";
-import { definedColumnsOf, operandColumnsOf, scalarsOf } from "../plan/rewrite.js";
+import { definedColumnsOf, operandColumnsOf, scalarsOf, suppliedColumnsOf } from "../plan/rewrite.js";
 import type { Column, Scalar } from "../scalar/scalar.js";
 import { derivedProperty, type OperatorNode } from "./derive.js";
 
@@ -17,7 +17,10 @@ function passedOn<T>(node: OperatorNode, inputs: readonly T[]): readonly T[] {
 function ownColumns(node: OperatorNode): readonly Column[] {
   if (node.op === "extension") {
     const inputs = node.inputs.map(columnList);
-    return [...(node.definition.keptColumns?.(inputs, node.settings) ?? inputs.flat()), ...definedColumnsOf(node)];
+    return [
+      ...(node.definition.keptColumns?.(inputs, node.settings) ?? inputs.flat()),
+      ...(node.definition.newColumns?.(node.settings) ?? []),
+    ];
   }
   if (node.op === "project") return node.items.map((item) => item.column);
   if (node.op === "aggregate") return [...node.groupBy, ...definedColumnsOf(node)];
@@ -62,6 +65,7 @@ export function usedColumns(node: Logical): ColumnSet {
 /** The columns that a plan takes from an enclosing query. It is correlated if there are any. */
 export const outerColumns = derivedProperty<ColumnSet>((node, inputs) => {
   const unresolved = usedColumns(node).minus(ColumnSet.union(node.inputs.map(outputColumns)));
+  if (node.op === "extension") return ColumnSet.union([unresolved, ...inputs]).minus(ColumnSet.of(suppliedColumnsOf(node)));
   const seesLeft = node.op === "apply" || node.op === "domain-join";
   return ColumnSet.union([unresolved, ...(seesLeft ? [inputs[0], inputs[1].minus(outputColumns(node.inputs[0]))] : inputs)]);
 });

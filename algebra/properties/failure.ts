@@ -34,7 +34,7 @@ export function canFail(scalar: Scalar): boolean {
 export const planCanFail = derivedProperty<boolean>(
   (node, inputs) =>
     inputs.includes(true) ||
-    (node.op === "extension" && node.definition.canFail !== false) ||
+    (node.op === "extension" && (node.definition.canFailWith?.(node.settings) ?? node.definition.canFail !== false)) ||
     (node.op === "window" && /^(ntile|nth_value)$/.test(node.call.name)) ||
     (isJoinLike(node) && node.kind === "single") ||
     scalarsOf(node).some(canFail),

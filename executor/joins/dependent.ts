@@ -3,15 +3,12 @@ import { columnsOf, type PhysicalJoin, type PhysicalPlan, type PlanOf, type Scal
 import { distinctRows } from "../aggregation/hash-aggregate.js";
 import type { Batch } from "../batch.js";
 import { producedColumns } from "../columns.js";
-import type { ExecutionContext, Input } from "../context.js";
+import type { ExecutionContext, Input, Rerun } from "../context.js";
 import { Spool } from "../memory/buffers.js";
 import { rowsPassing } from "../selection.js";
 import { blockJoin } from "./blocks.js";
 import { hashJoin } from "./hash-join.js";
 import { everyPair } from "./loops.js";
-
-/** Starts the second input afresh, in a context that has what it needs. */
-type Rerun = (context: ExecutionContext) => Iterable<Batch>;
 
 function guardsOf({ residual, inputs }: PhysicalJoin & PhysicalPlan): Scalar[] {
   return residual.filter((predicate) => !columnsOf(predicate).overlaps(producedColumns(inputs[1])));
@@ -20,7 +17,7 @@ function guardsOf({ residual, inputs }: PhysicalJoin & PhysicalPlan): Scalar[] {
 export function* apply(
   plan: PhysicalJoin & PhysicalPlan,
   left: Input,
-  runRight: Rerun,
+  rerun: Rerun,
   context: ExecutionContext,
 ): Generator<Batch> {
   const [leftIds, columns] = [[...left.columns], producedColumns(plan.inputs[1])];
@@ -29,18 +26,13 @@ export function* apply(
     for (let row = 0; row < batch.length; row++) {
       const parameters = new Map(context.parameters);
       for (const id of leftIds) parameters.set(id, batch.column(id)[row]);
-      const batches = guarded.has(row) ? runRight({ ...context, parameters }) : [];
+      const batches = guarded.has(row) ? rerun(plan.inputs[1], { ...context, parameters }) : [];
       yield* blockJoin(plan, everyPair, { ...left, batches: [batch.slice(row, row + 1)] }, { batches, columns }, context);
     }
   }
 }
 
-export function* domainJoin(
-  plan: PlanOf<"domain-join">,
-  left: Input,
-  runRight: Rerun,
-  context: ExecutionContext,
-): Generator<Batch> {
+export function* domainJoin(plan: PlanOf<"domain-join">, left: Input, rerun: Rerun, context: ExecutionContext): Generator<Batch> {
   const kept = new Spool([...left.columns], context.workspace);
   function* guarded(): Generator<Batch> {
     for (const batch of left.batches) {
@@ -59,7 +51,8 @@ export function* domainJoin(
   }
   context.workspace.count("domain-rows", size);
   const probe = { ...left, batches: kept };
-  const batches = size > 0 ? runRight({ ...context, domains: new Map(context.domains).set(plan.domain, domain) }) : [];
+  const batches =
+    size > 0 ? rerun(plan.inputs[1], { ...context, domains: new Map(context.domains).set(plan.domain, domain) }) : [];
   const build = { batches, columns: producedColumns(plan.inputs[1]) };
   yield* plan.keys.length > 0 ? hashJoin(plan, probe, build, context) : blockJoin(plan, everyPair, probe, build, context);
 }

@@ -62,8 +62,13 @@ export class SpilledRows implements Iterable<Batch> {
     this.rows += rows.length;
   }
 
+  batchAt(position: number): Batch | undefined {
+    const extent = this.extents[position];
+    return extent && Batch.ofIds(this.ids, this.workspace.file.read(extent) as Vector[], extent.rows);
+  }
+
   *[Symbol.iterator](): Generator<Batch> {
-    for (const extent of this.extents) yield Batch.ofIds(this.ids, this.workspace.file.read(extent) as Vector[], extent.rows);
+    for (const position of this.extents.keys()) yield this.batchAt(position) as Batch;
   }
 }
 
@@ -92,6 +97,10 @@ export class Spool implements Iterable<Batch> {
     }
   }
 
+  batchAt(position: number): Batch | undefined {
+    return this.inMemory[position] ?? this.spilled.batchAt(position - this.inMemory.length);
+  }
+
   release(): void {
     this.workspace.release(this.held);
   }
@@ -99,5 +108,38 @@ export class Spool implements Iterable<Batch> {
   *[Symbol.iterator](): Generator<Batch> {
     yield* this.inMemory;
     yield* this.spilled;
+  }
+}
+
+/** Rows that several readers go through, each at its own pace. They are computed once, and only as far as one has read. */
+export class SharedRows implements Iterable<Batch> {
+  private readonly spool: Spool;
+  private source?: Iterator<Batch>;
+
+  constructor(
+    private readonly start: () => Iterable<Batch>,
+    private readonly ids: readonly ColumnId[],
+    workspace: Workspace,
+  ) {
+    this.spool = new Spool(ids, workspace);
+  }
+
+  *[Symbol.iterator](): Generator<Batch> {
+    this.source ??= this.start()[Symbol.iterator]();
+    for (let position = 0; ; ) {
+      const batch = this.spool.batchAt(position);
+      if (batch) {
+        position++;
+        yield batch;
+        continue;
+      }
+      const next = this.source.next();
+      if (next.done) return;
+      this.spool.add(next.value.detached(this.ids));
+    }
+  }
+
+  close(): void {
+    this.source?.return?.();
   }
 }
