@@ -1,14 +1,19 @@
 // Files as text, whatever editor or spreadsheet saved them.
 import stripJsonComments from "strip-json-comments";
-import { useSetting, type Warn } from "../storage/index.js";
+import { claimHeap, useSetting, type Warn } from "../storage/index.js";
 import { fail, messageOf } from "../support/index.js";
 
 /** A string cannot be much longer. */
-const MAX_BYTES = 500 * 2 ** 20;
+export const MAX_TEXT_BYTES = 500 * 2 ** 20;
 
-function lineAt(text: string, position: number): number {
-  return text.slice(0, position).split("\n").length;
+/** It keeps no list of the matches, which could fill the heap. */
+function countOf(text: string, pattern: RegExp): number {
+  let count = 0;
+  while (pattern.test(text)) count++;
+  return count;
 }
+
+const lineAt = (text: string, position: number): number => 1 + countOf(text.slice(0, position), /\n/g);
 
 /** Without a byte-order mark, UTF-16 shows by the zero byte of its first character. */
 function markedEncoding([first, second, third, fourth]: Uint8Array): string | undefined {
@@ -31,18 +36,20 @@ function decoderFor(encoding: string, fatal: boolean): (bytes: Uint8Array) => st
 
 /** UTF-8 or UTF-16. A file that is neither is taken to be Windows-1252, with a warning. */
 export function decodeText(bytes: Uint8Array, warn: Warn, given?: string): string {
-  if (bytes.length > MAX_BYTES) fail("programLimitExceeded", `a text file can have at most ${MAX_BYTES / 2 ** 20} MB`);
+  if (bytes.length > MAX_TEXT_BYTES) fail("programLimitExceeded", `a text file can have at most ${MAX_TEXT_BYTES / 2 ** 20} MB`);
+  claimHeap(2 * bytes.length);
   const known = markedEncoding(bytes) ?? given;
   const decode = decoderFor(known ?? "utf-8", true);
   try {
     return decode(bytes).replace(/^\uFEFF+/, "");
   } catch {
+    claimHeap(4 * bytes.length);
     const lossy = decoderFor(known ?? "utf-8", false)(bytes);
     const [line, advice] = [
       lineAt(lossy, lossy.indexOf("\uFFFD")),
       `save it as UTF-8, or for CSV ${useSetting("encoding", "LABEL")}`,
     ];
-    const isPartlyUtf8 = (lossy.match(/[^\0-\x7f\uFFFD]/g)?.length ?? 0) >= (lossy.match(/\uFFFD/g)?.length ?? 0);
+    const isPartlyUtf8 = countOf(lossy, /[^\0-\x7f\uFFFD]/g) >= countOf(lossy, /\uFFFD/g);
     if (known || isPartlyUtf8)
       fail("badFileFormat", `the text is not valid ${(known ?? "utf-8").toUpperCase()}; ${advice}`, { line });
     warn(`line ${line} is not UTF-8, so the file is read as Windows-1252; if it is not that either, ${advice}`);

@@ -5,7 +5,13 @@ import { posix } from "node:path";
 const CORE = ["support", "algebra", "sql", "storage", "stats", "cost", "memo", "toolkit", "rules", "executor", "database"];
 const LAYERS = [...CORE, "files", "engines", "property-tests", "benchmarks", "viewer", "cli"];
 /** The only core files that may use Node's modules; the rest must run in a browser. */
-const DISK_FILES = ["database/folder.ts", "storage/heap.ts", "executor/memory/temporary-file.ts"];
+const DISK_FILES = [
+  "database/disk.ts",
+  "database/folder.ts",
+  "database/folder-layout.ts",
+  "storage/heap.ts",
+  "executor/memory/temporary-file.ts",
+];
 const ONLY_PUBLIC = "a rule imports only other rules and toolkit/index.js, as a user's could";
 
 function objection(file, specifier) {

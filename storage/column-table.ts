@@ -1,5 +1,6 @@
 import { type Datum, type HashKey, hashKey, rowKey } from "../algebra/index.js";
 import { fail, getOrAdd } from "../support/index.js";
+import { claimHeap, VALUE_BYTES } from "./heap.js";
 import { SortedIndex } from "./sorted-index.js";
 
 /** Rows, as one array of values for each column name. */
@@ -13,6 +14,11 @@ export function keyAt(columns: readonly (readonly Datum[])[], row: number): Hash
   if (columns.length === 1) return hashKey(columns[0][row]) ?? undefined;
   const values = columns.map((column) => column[row]);
   return values.includes(null) ? undefined : rowKey(values);
+}
+
+/** Call it before putting so many keys into a set. A key that is not a plain value is a new string. */
+export function claimKeys(columns: readonly (readonly Datum[])[], count: number): void {
+  claimHeap(count * VALUE_BYTES * columns.length);
 }
 
 /** A table's rows, stored column by column. Rows can be added, but not changed or removed. */
@@ -58,6 +64,7 @@ export class ColumnTable implements ColumnarRows {
       rowsIndexed: 0,
     }));
     const columns = names.map((name) => this.column(name));
+    claimKeys(columns, this.length - index.rowsIndexed);
     while (index.rowsIndexed < this.length) index.keys.add(keyAt(columns, index.rowsIndexed++));
     return index.keys;
   }

@@ -12,7 +12,7 @@ import {
   uniqueKeysOf,
 } from "../algebra/index.js";
 import { type ErrorCondition, fail, unsupported } from "../support/index.js";
-import { type ColumnarRows, type ColumnTable, keyAt } from "./column-table.js";
+import { type ColumnarRows, type ColumnTable, claimKeys, keyAt } from "./column-table.js";
 
 function refuseRow(
   condition: ErrorCondition,
@@ -41,6 +41,7 @@ export function checkRows(table: TableSchema, rows: ColumnarRows, existing?: Col
   for (const names of uniqueKeysOf(table)) {
     const columns = names.map((name) => rows.column(name));
     if (!existing?.length && ascends(columns[0])) continue;
+    claimKeys(columns, rows.length);
     const [stored, added] = [existing?.keys(names), new Set<HashKey>()];
     for (let row = 0; row < rows.length; row++) {
       const key = keyAt(columns, row);

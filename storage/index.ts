@@ -1,9 +1,11 @@
 export { type ColumnarRows, ColumnTable } from "./column-table.js";
 export { checkForeignKey, checkRows } from "./constraints.js";
-export { readCsv } from "./csv/read.js";
+export { type CsvFields, splitCsv, tableOfCsv } from "./csv/read.js";
 export { type CsvSettings, csvSettingsFormat, useSetting } from "./csv/settings.js";
-export { type ReadTable, sqlName, type Warn } from "./header.js";
-export { checkHeap } from "./heap.js";
-export { readParquet } from "./parquet.js";
+export { type ReadTable, shortName, sqlName, type Warn, withShortNames } from "./header.js";
+export { checkHeap, claimHeap } from "./heap.js";
+export { readParquet } from "./parquet/read.js";
+export { isPartitionName, type Part, partitionKeysOf, withKeys, withoutKeys } from "./partitions.js";
+export { unionOfParts } from "./parts.js";
 export { type RangeBatch, SortedIndex } from "./sorted-index.js";
 export { sortedRows } from "./sorted-rows.js";

@@ -45,7 +45,8 @@ const outOfRange = (text: string): never => fail("datetimeFieldOverflow", `date/
 
 function clockOf({ hour = "0", minute = "0", second = "0", half }: Fields, text: string): number {
   const hours = half ? (Number(hour) % 12) + (half === "pm" ? 12 : 0) : Number(hour);
-  const micros = Math.round(((hours * 60 + Number(minute)) * 60 + Number(second)) * 1e6);
+  const [whole, fraction = ""] = second.split(".");
+  const micros = ((hours * 60 + Number(minute)) * 60 + Number(whole)) * 1e6 + int.roundHalfEven(Number(`0.${fraction}`) * 1e6);
   const isValid = Number(minute) < 60 && Number(second) <= 60 && micros <= MICROS_PER_DAY && !(half && Number(hour) > 12);
   return isValid ? micros : outOfRange(text);
 }

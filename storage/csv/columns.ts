@@ -1,16 +1,9 @@
 // Turns a column's fields into values. Where a text has two meanings, the whole column has to settle which.
-import {
-  type ColumnSchema,
-  type Datum,
-  fitColumn,
-  isFloat,
-  isInteger,
-  isNumber,
-  parseDatum,
-  type TypeName,
-} from "../../algebra/index.js";
-import { CascadesError, fail } from "../../support/index.js";
+import { enumOf, isFloat, isInteger, isMoment, isNumber, isOpaque, parseDatum, type TypeName } from "../../algebra/index.js";
+import { CascadesError, unlessItFails } from "../../support/index.js";
+import type { Places } from "../conversion.js";
 import type { Warn } from "../header.js";
+import { claimHeap } from "../heap.js";
 import { type Field, NULL_WORD, QUOTED } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";
 import { DATE_READINGS, numberReadings, type Reading } from "./spellings.js";
@@ -21,13 +14,31 @@ export interface RawColumn {
   readonly fields: readonly Field[];
 }
 
-type Texts = (string | null)[];
+export type Texts = (string | null)[];
 type Choice = "decimalSeparator" | "dateOrder";
 
 /** The ways to read a column that fit all its values, each with the result. */
 type Readings = ReadonlyMap<string, Texts>;
 
 const choiceFor = (type: TypeName): Choice => (isNumber(type) ? "decimalSeparator" : "dateOrder");
+
+/** What a pass over a column takes for each field. */
+export const FIELD_BYTES = 64;
+
+/** Any text is a value of these, with its spaces. */
+export const isTextual = (type: TypeName): boolean => type === "text" || type === "bytea" || isOpaque(type);
+
+/** What SQL reads in only one way, such as a zone's name, is left to it. */
+const orSql =
+  (reading: Reading): Reading =>
+  (text) =>
+    reading(text) ??
+    (/^\d\d?[-/.]\d/.test(text)
+      ? undefined
+      : unlessItFails(() => parseDatum(text, "timestamptz")) === undefined
+        ? undefined
+        : text);
+const MOMENT_READINGS = { dmy: orSql(DATE_READINGS.dmy), mdy: orSql(DATE_READINGS.mdy) };
 
 export class ColumnReader {
   /** The words that stand for NULL in the columns that are not text. */
@@ -36,12 +47,12 @@ export class ColumnReader {
 
   constructor(
     columns: readonly RawColumn[],
-    private readonly lineOf: (row: number) => number,
+    private readonly places: Places,
     private readonly delimiter: string | undefined,
     private readonly settings: CsvSettings,
     private readonly warn: Warn,
   ) {
-    for (const column of columns) if (column.type !== "text") this.readings.set(column, this.readingsOf(column));
+    for (const column of columns) if (!isTextual(column.type)) this.readings.set(column, this.readingsOf(column));
   }
 
   /** The column in SQL's spelling. */
@@ -59,19 +70,8 @@ export class ColumnReader {
     );
   }
 
-  values(raw: RawColumn, texts: Texts, column: ColumnSchema): Datum[] {
-    return texts.map((text, row) => {
-      try {
-        return text === null ? null : fitColumn(parseDatum(text, column.type), column);
-      } catch (error) {
-        if (!(error instanceof CascadesError)) throw error;
-        return fail(error.condition, `${error.reason} in column "${raw.name}"`, { line: this.lineOf(row) });
-      }
-    });
-  }
-
   private refuse({ name }: RawColumn, row: number, fault: string): never {
-    return fail("badFileFormat", `in column "${name}", ${fault}`, { line: this.lineOf(row) });
+    return this.places.refuse(new CascadesError("badFileFormat", `in column "${name}", ${fault}`), row);
   }
 
   /** The other columns may show it. Failing that, a point is a point, unless semicolons hint at a European spreadsheet. */
@@ -91,7 +91,12 @@ export class ColumnReader {
 
   private readingsOf(column: RawColumn): Readings {
     const { type, fields } = column;
+    const labels = new Set(enumOf(type)?.labels);
+    claimHeap(FIELD_BYTES * fields.length);
     const texts = fields.map((field) => {
+      // A label may be "none", or have spaces around it.
+      if (labels.size > 0 && field !== null && field !== this.settings.nullText && labels.has(field.replace(QUOTED, "")))
+        return field.replace(QUOTED, "");
       const text = field?.replace(QUOTED, "").trim() || null;
       if (text === null || text === this.settings.nullText) return null;
       if (!NULL_WORD.test(text) || (isFloat(type) && text === "NaN")) return text;
@@ -100,8 +105,8 @@ export class ColumnReader {
     });
     const all: Record<string, Reading> | undefined = isNumber(type)
       ? numberReadings(isInteger(type) ? "whole" : isFloat(type) ? "float" : "exact")
-      : type === "date" || type === "timestamp"
-        ? DATE_READINGS
+      : isMoment(type)
+        ? MOMENT_READINGS
         : undefined;
     if (!all) return new Map([["", texts]]);
     const wanted = this.settings[choiceFor(type)];
@@ -109,6 +114,7 @@ export class ColumnReader {
     const fitting = new Map<string, Texts>();
     let furthest = 0;
     for (const key of wanted ? [wanted] : Object.keys(all)) {
+      claimHeap(FIELD_BYTES * fields.length);
       const read: Texts = [];
       for (const text of texts) {
         const spelled = text === null || plain.test(text) ? text : all[key](text);
@@ -127,17 +133,21 @@ export class ColumnReader {
   }
 
   /** NA can be a country, so in text a word is NULL only if the file uses it so elsewhere. */
-  private texts({ name, fields }: RawColumn): Texts {
+  private texts({ name, type, fields }: RawColumn): Texts {
     const { nullText } = this.settings;
+    claimHeap(8 * fields.length);
     const isNull = (field: string): boolean => (nullText === undefined ? this.nullWords.has(field) : field === nullText);
     const row =
       nullText === undefined
-        ? fields.findIndex((field) => field !== null && field !== "\\N" && (isNull(field) || /^(null|#?n\/a)$/i.test(field)))
+        ? fields.findIndex(
+            (field) =>
+              field !== null && field !== "\\N" && (isNull(field) || (type === "text" && /^(null|#?n\/a)$/i.test(field))),
+          )
         : -1;
     if (row >= 0) {
       const [word, advice] = [fields[row] ?? "", useSetting("nullText", "WORD")];
       this.warn(
-        `"${word}" in column "${name}", line ${this.lineOf(row)}, is read as ${isNull(word) ? "NULL, as in other columns" : "text"}; to change that, ${advice}`,
+        `"${word}" in column "${name}", ${this.places.describe(row)}, is read as ${isNull(word) ? "NULL, as in other columns" : "text"}; to change that, ${advice}`,
       );
     }
     return fields.map((field) => (field === null || isNull(field) ? null : field.replace(QUOTED, "")));

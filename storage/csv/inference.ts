@@ -1,10 +1,19 @@
 // The type of a column that no schema declares: the narrowest that fits all its values.
-import type { DeclaredType } from "../../algebra/index.js";
+import type { Places } from "../conversion.js";
+import type { Warn } from "../header.js";
+import { claimHeap } from "../heap.js";
+import { FIELD_BYTES, type RawColumn } from "./columns.js";
 import { type Field, NULL_WORD, QUOTED } from "./records.js";
-import { DATE_READINGS, numberReadings, type Reading } from "./spellings.js";
+import type { CsvSettings } from "./settings.js";
+import { DATE_READINGS, hasZone, numberReadings, type Reading } from "./spellings.js";
 
-const MAX_DIGITS = 38;
-const [EXACT, FLOAT] = [numberReadings("exact"), numberReadings("float")];
+const [FLOATS, DATES] = [Object.values(numberReadings("float")), Object.values(DATE_READINGS)];
+const BOOLEAN: Reading = (text) => (/^(true|false|yes|no)$/i.test(text) || text === "t" || text === "f" ? text : undefined);
+/** Postcodes and phone numbers would lose their first character. */
+const CODE = /^(0\d|\+\d[\d ]{6,}$)/;
+/** What a spreadsheet shows for a formula that failed, in any language: #DIV/0!, #NAME?, #WERT!. */
+const FORMULA_ERROR = /^\s*(#¡?¿?\p{Lu}[\p{Lu}\d/_]*[!?]|Err:\d{3})\s*$/u;
+const SAMPLE_FIELDS = 100;
 
 /** Under the first reading that fits them all. */
 function spelled(texts: readonly string[], readings: readonly Reading[]): string[] | undefined {
@@ -13,47 +22,82 @@ function spelled(texts: readonly string[], readings: readonly Reading[]): string
 }
 
 /** Whether a column's values are numbers, booleans or dates. Which number or date is decided later. */
-export function kindOf(texts: readonly string[]): "boolean" | "number" | "float" | "date" | "timestamp" | "text" {
+export function kindOf(
+  texts: readonly string[],
+): "boolean" | "numeric" | "double precision" | "date" | "timestamp" | "timestamptz" | "text" {
   if (texts.length === 0) return "text";
-  if (texts.every((text) => /^(true|false|yes|no)$/i.test(text) || text === "t" || text === "f")) return "boolean";
-  // Postcodes and phone numbers would lose their first character.
-  const isCode = texts.some((text) => /^(0\d|\+\d[\d ]{6,}$)/.test(text));
-  const numbers = isCode ? undefined : spelled(texts, Object.values(FLOAT));
-  if (numbers) return spelled(texts, Object.values(EXACT)) && !numbers.some((text) => /e/i.test(text)) ? "number" : "float";
-  const dates = texts.some((text) => /^\d+$/.test(text)) ? undefined : spelled(texts, Object.values(DATE_READINGS));
-  // A timestamp would drop a zone's offset.
-  if (!dates || dates.some((text) => /:.*[+-]/.test(text))) return "text";
+  if (texts.every(BOOLEAN)) return "boolean";
+  const numbers = texts.some((text) => CODE.test(text)) ? undefined : spelled(texts, FLOATS);
+  if (numbers) return numbers.some((text) => /[a-z]/i.test(text)) ? "double precision" : "numeric";
+  const dates = texts.some((text) => /^\d+$/.test(text)) ? undefined : spelled(texts, DATES);
+  if (!dates) return "text";
+  if (dates.some((text) => /:.*[+-]/.test(text))) return "timestamptz";
   return dates.some((text) => text.includes(":")) ? "timestamp" : "date";
 }
 
-export function looksLikeDates(texts: readonly string[]): boolean {
-  return texts.length > 0 && texts.every((text) => /^\d\d?([-/.])(\d\d?|[a-z]{3})\1(\d\d|\d{4})$/i.test(text));
+function presentText(field: Field, nullText?: string): string | undefined {
+  const text = field?.replace(QUOTED, "").trim();
+  return !text || text === nullText || NULL_WORD.test(text) ? undefined : text;
 }
 
 export function presentTexts(fields: readonly Field[], nullText?: string): string[] {
-  const texts = fields.map((field) => field?.replace(QUOTED, "").trim() ?? "");
-  return texts.filter((text) => text !== "" && text !== nullText && !NULL_WORD.test(text));
+  return fields.map((field) => presentText(field, nullText)).filter((text) => text !== undefined);
 }
 
-/** The row that alone makes a column text, if it is the first or the last, as a row of units or of totals would. */
-export function oddRowOut(fields: readonly Field[], nullText?: string): number | undefined {
-  return [0, fields.length - 1].find((row) => {
-    const others = presentTexts(fields.toSpliced(row, 1), nullText);
-    return others.length > 1 && kindOf(others) !== "text" && !/^[0+]/.test(fields[row] ?? "");
-  });
+/** The reading that fits most of a text column's values, if it fits half of them. Codes are text in any case. */
+function usualReading(texts: readonly string[]): Reading | undefined {
+  const size = Math.min(texts.length, SAMPLE_FIELDS);
+  const sample = Array.from({ length: size }, (_, at) => texts[Math.floor((at * texts.length) / size)]);
+  const [best] = [...FLOATS, ...DATES, BOOLEAN]
+    .map((reading) => ({ reading, fitting: sample.filter(reading) }))
+    .sort((a, b) => b.fitting.length - a.fitting.length);
+  const areCodes = FLOATS.includes(best.reading) && best.fitting.some((text) => CODE.test(text));
+  return size > 0 && 2 * best.fitting.length >= size && !areCodes ? best.reading : undefined;
 }
 
-/** For numbers in SQL's spelling. */
-export function exactTypeOf(numbers: readonly (string | null)[]): DeclaredType {
-  let [digits, scale, largest] = [0, 0, 0];
-  for (const text of numbers) {
-    const [whole, fraction = ""] = text?.replace(/^[+-]/, "").split(".") ?? [""];
-    [digits, scale, largest] = [
-      Math.max(digits, whole.length),
-      Math.max(scale, fraction.length),
-      Math.max(largest, Number(whole)),
-    ];
+/** Warns wherever a few fields decide the type, or are not read as they stand. */
+export function inferColumn(
+  name: string,
+  fields: readonly Field[],
+  settings: CsvSettings,
+  places: Places,
+  warn: Warn,
+): RawColumn {
+  claimHeap(FIELD_BYTES * fields.length);
+  const texts = presentTexts(fields, settings.nullText);
+  const cellsWhere = (test: (text: string) => boolean): string | undefined => {
+    const isOne = (field: Field): boolean =>
+      [presentText(field, settings.nullText)].some((text) => text !== undefined && test(text));
+    const [row, more] = [fields.findIndex(isOne), texts.filter(test).length - 1];
+    return row < 0 ? undefined : `"${fields[row]}" on ${places.describe(row)}${more > 0 ? ` and ${more} more` : ""}`;
+  };
+  const type = kindOf(texts);
+  if (type === "timestamptz") {
+    const bare = cellsWhere((text) => /\d/.test(text) && !hasZone(text));
+    warn(
+      bare
+        ? `column "${name}" is read as text, as it has zone offsets, but none in ${bare}`
+        : `column "${name}" has zone offsets, as in ${cellsWhere(hasZone)}, and is read as timestamptz, which shows each moment in UTC`,
+    );
+    return { name, fields, type: bare ? "text" : type };
   }
-  if (scale === 0 && largest < 2 ** 63) return { type: largest < 2 ** 31 ? "integer" : "bigint" };
-  return digits + scale <= MAX_DIGITS ? { type: "numeric", precision: MAX_DIGITS, scale } : { type: "numeric" };
+  if (type !== "text") return { name, fields, type };
+
+  const isError = (text: Field): boolean => FORMULA_ERROR.test(text ?? "");
+  if (texts.some(isError) && kindOf(texts.filter((text) => !isError(text))) !== "text") {
+    warn(`in column "${name}", a spreadsheet's errors are read as NULL: ${cellsWhere(isError)}`);
+    return inferColumn(
+      name,
+      fields.map((field) => (isError(field) ? null : field)),
+      settings,
+      places,
+      warn,
+    );
+  }
+  if (texts.length > 0 && texts.every((text) => /^\d\d?([-/.])(\d\d?|[a-z]{3})\1(\d\d|\d{4})$/i.test(text)))
+    warn(`column "${name}" is read as text, since dates need four digits of a year and one order of day and month`);
+  const reading = usualReading(texts);
+  const strays = reading && cellsWhere((text) => reading(text) === undefined || (DATES.includes(reading) && /^\d+$/.test(text)));
+  if (strays) warn(`column "${name}" is read as text only because of ${strays}`);
+  return { name, fields, type };
 }

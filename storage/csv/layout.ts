@@ -1,7 +1,8 @@
 // Finds the header and the rows among a file's records.
-import type { TableSchema } from "../../algebra/index.js";
-import { fail } from "../../support/index.js";
-import { loosely, type Warn } from "../header.js";
+import { parseDatum, type TableSchema } from "../../algebra/index.js";
+import { fail, unlessItFails } from "../../support/index.js";
+import { loosely, shortName, type Warn } from "../header.js";
+import { isTextual } from "./columns.js";
 import { kindOf, presentTexts } from "./inference.js";
 import { type CsvRecord, isBlank, QUOTED, usualWidth } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";
@@ -31,8 +32,10 @@ function findHeader(
   if (header === false || records.length === 0) return -1;
   const candidates = records.slice(0, skipLines === undefined ? MAX_TITLE_RECORDS : 1);
   const known = table?.columns.map(({ name }) => loosely(name)) ?? [];
-  const hitsIn = (record: CsvRecord): number =>
-    known.filter((name) => namesIn(record).some((own) => loosely(own) === name)).length;
+  const hitsIn = (record: CsvRecord): number => {
+    const own = new Set(namesIn(record).flatMap((name) => [loosely(name), loosely(shortName(name))]));
+    return known.filter((name) => own.has(name)).length;
+  };
   const named = candidates.findIndex((record) => hitsIn(record) === known.length);
   if (table && named >= 0) return named;
   const { width } = usualWidth(records.map(({ fields }) => fields));
@@ -51,10 +54,16 @@ function findHeader(
     );
     return -1;
   }
-  const typed = first.filter(
-    (text, position) => (table.columns[position]?.type ?? "text") !== "text" && presentTexts([text]).length > 0,
-  );
-  if (typed.length > 0) return typed.some(isValue) || kindOf(typed) === "boolean" ? -1 : at;
+  const typed = first
+    .map((text, position) => ({ text, type: table.columns[position]?.type ?? "text" }))
+    .filter(
+      ({ text, type }) => (!isTextual(type) || (type === "bytea" && text.startsWith("\\x"))) && presentTexts([text]).length > 0,
+    );
+  const isRow =
+    typed.some(
+      ({ text, type }) => isValue(text) || (type !== "boolean" && unlessItFails(() => parseDatum(text, type)) !== undefined),
+    ) || kindOf(typed.map(({ text }) => text)) === "boolean";
+  if (typed.length > 0) return isRow ? -1 : at;
   return hitsIn(records[at]) > 0
     ? at
     : fail(

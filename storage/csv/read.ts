@@ -1,28 +1,30 @@
 // CSV and its relatives, as people save them.
-import type { ColumnSchema, TableSchema } from "../../algebra/index.js";
-import { fail } from "../../support/index.js";
-import { ColumnTable } from "../column-table.js";
-import { columnNamesFor, matchHeader, type ReadTable, type Warn } from "../header.js";
-import { ColumnReader, type RawColumn } from "./columns.js";
-import { exactTypeOf, kindOf, looksLikeDates, oddRowOut, presentTexts } from "./inference.js";
+import type { ColumnSchema } from "../../algebra/index.js";
+import { fail, sum } from "../../support/index.js";
+import { convertColumn, type Places } from "../conversion.js";
+import { columnNamesFor, type FileTable, matchHeader, type ReadTable, tableOf, type Warn } from "../header.js";
+import { claimHeap } from "../heap.js";
+import { concatenate, namesOfParts } from "../parts.js";
+import { ColumnReader } from "./columns.js";
+import { inferColumn } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
-import { findDelimiter, recordsOf } from "./records.js";
+import { numberColumn } from "./numbers.js";
+import { type Field, findDelimiter, recordsOf } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";
 
-const TYPES_BY_KIND = {
-  boolean: "boolean",
-  number: "numeric",
-  float: "double precision",
-  date: "date",
-  timestamp: "timestamp",
-  text: "text",
-} as const;
+/** A file's fields by column, before they have a type. */
+export interface CsvFields {
+  /** Set for one of several parts. */
+  readonly file?: string;
+  readonly delimiter?: string;
+  readonly names: readonly string[];
+  readonly columns: readonly (readonly Field[])[];
+  readonly length: number;
+  /** Where each row starts. */
+  readonly lines: readonly number[];
+}
 
-/** An address, a phone number or a list can look like a whole number with its thousands grouped. */
-const COULD_BE_CODE = /^\s*\d{3}([ .,]\d{3}){2,}\s*$/;
-
-/** Without a table, the columns and their types come from the file. */
-export function readCsv(text: string, table: TableSchema | undefined, given: CsvSettings, warn: Warn): ReadTable {
+export function splitCsv(text: string, table: FileTable | undefined, given: CsvSettings, warn: Warn): CsvFields {
   if (text.includes("\0"))
     fail("badFileFormat", `the file holds NUL characters; if it is text, ${useSetting("encoding", "LABEL")}`);
   // Excel's way to name the delimiter.
@@ -33,32 +35,58 @@ export function readCsv(text: string, table: TableSchema | undefined, given: Csv
   if (delimiter !== undefined && settings.delimiter === undefined && isOneColumn(records, table))
     [delimiter, records] = [undefined, recordsOf(text, undefined, settings)];
 
+  claimHeap(32 * records.length);
   const { header, width, rows } = layoutOf(records, table, settings, warn);
-  if (!table && width === 0) fail("badFileFormat", "the file is empty, so its columns are unknown");
   const names = table?.columns.map(({ name }) => name) ?? columnNamesFor(header ?? Array(width).fill(""));
   const positions = table && header ? matchHeader(header, table, warn) : [...names.keys()];
-  const raw = names.map((name, at): RawColumn => {
-    const fields = rows.map((row) => row.fields[positions[at]]);
-    return { name, fields, type: table?.columns[at].type ?? TYPES_BY_KIND[kindOf(presentTexts(fields, settings.nullText))] };
+  claimHeap(8 * rows.length * (names.length + 1));
+  const columns = positions.map((position) => rows.map(({ fields }) => fields[position]));
+  return { delimiter, names, columns, length: rows.length, lines: rows.map(({ line }) => line) };
+}
+
+function placesIn(parts: readonly CsvFields[]): Places {
+  const placeOf = (row: number): { file?: string; line: number } => {
+    let [at, rest] = [0, row];
+    while (rest >= parts[at].length) rest -= parts[at++].length;
+    return { file: parts[at].file, line: parts[at].lines[rest] };
+  };
+  return {
+    describe(row) {
+      const { file, line } = placeOf(row);
+      return file ? `line ${line} of ${file}` : `line ${line}`;
+    },
+    refuse: ({ condition, reason }, row) => fail(condition, reason, placeOf(row)),
+  };
+}
+
+/** The parts are read as if they were one file, so that all their values settle a column's type and spelling. */
+export function tableOfCsv(
+  parts: readonly CsvFields[],
+  table: FileTable | undefined,
+  settings: CsvSettings,
+  warn: Warn,
+): ReadTable {
+  const [names, places] = [namesOfParts(parts, warn), placesIn(parts)];
+  if (!table && names.length === 0) fail("badFileFormat", "the file is empty, so its columns are unknown");
+  const raw = names.map((name, at) => {
+    const fields =
+      parts.length === 1 ? parts[0].columns[at] : concatenate(parts, (part) => part.columns[part.names.indexOf(name)]);
+    return table ? { name, fields, type: table.columns[at].type } : inferColumn(name, fields, settings, places, warn);
   });
-  const reader = new ColumnReader(raw, (row) => rows[row].line, delimiter, settings, warn);
-  const columns: ColumnSchema[] = [];
-  const data = raw.map((column, at) => {
-    const odd = !table && column.type === "text" ? oddRowOut(column.fields, settings.nullText) : undefined;
-    if (odd !== undefined)
-      warn(`column "${column.name}" is read as text only because of "${column.fields[odd]}" on line ${rows[odd].line}`);
-    if (!table && column.type === "text" && looksLikeDates(presentTexts(column.fields, settings.nullText)))
-      warn(`column "${column.name}" is read as text, since dates need four digits of a year and one order of day and month`);
-    const texts = reader.spelled(column);
-    const code = !table && column.type === "numeric" ? column.fields.findIndex((field) => COULD_BE_CODE.test(field ?? "")) : -1;
-    if (code >= 0)
-      warn(
-        `"${column.fields[code]}" in column "${column.name}", line ${rows[code].line}, is read as ${texts[code]}; to keep it as text, declare it in schema.sql`,
-      );
-    columns.push(
-      table?.columns[at] ?? { name: column.name, ...(column.type === "numeric" ? exactTypeOf(texts) : { type: column.type }) },
-    );
-    return reader.values(column, texts, columns[at]);
+  const reader = new ColumnReader(raw, places, parts.find(({ length }) => length > 0)?.delimiter, settings, warn);
+  const columns = raw.map((source, at) => {
+    const spelled = reader.spelled(source);
+    const { name, type } = source;
+    const { column, texts }: { column: ColumnSchema; texts: typeof spelled } =
+      table || !(type === "numeric" || type === "double precision")
+        ? { column: table?.columns[at] ?? { name, type }, texts: spelled }
+        : numberColumn(source, spelled, places, warn);
+    return { column, values: convertColumn(texts, "text", column, warn, places) };
   });
-  return { columns, data: ColumnTable.of(names, data, rows.length) };
+  return tableOf(columns, sum(parts.map(({ length }) => length)));
+}
+
+/** Without a table, the columns and their types come from the file. */
+export function readCsv(text: string, table: FileTable | undefined, settings: CsvSettings, warn: Warn): ReadTable {
+  return tableOfCsv([splitCsv(text, table, settings, warn)], table, settings, warn);
 }

@@ -1,7 +1,7 @@
 // Splits a file into records of fields.
 import { CsvError, type Options, parse } from "csv-parse/sync";
 import { fail, sum } from "../../support/index.js";
-import { checkHeap } from "../heap.js";
+import { claimHeap, VALUE_BYTES } from "../heap.js";
 import { type CsvSettings, useSetting } from "./settings.js";
 
 /** An empty field without quotes is null. */
@@ -79,7 +79,8 @@ export function recordsOf(text: string, delimiter: string | undefined, { skipLin
     cast: quotesMatter ? cast : undefined,
     on_record(record) {
       const fields: Field[] = quotesMatter ? record : record.map((field) => field || null);
-      if (records.push({ fields, line }) % 512 === 0) checkHeap();
+      records.push({ fields, line });
+      claimHeap(fields.reduce((bytes, field) => bytes + VALUE_BYTES + 2 * (field?.length ?? 0), VALUE_BYTES));
       line += 1 + fields.reduce((breaks, field) => breaks + (field?.match(/\r\n?|\n/g)?.length ?? 0), 0);
       return null;
     },

@@ -30,6 +30,8 @@ export function numberReadings(kind: "whole" | "exact" | "float"): Record<"." | 
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 const TIME = /(?:,? +|T)(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:([ap])\.?m\.?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
 
+export const hasZone = (text: string): boolean => TIME.exec(text)?.[4] !== undefined;
+
 function monthNamed(word: string): string {
   return `${1 + MONTHS.findIndex((month) => word.length >= 3 && month.startsWith(word.toLowerCase()))}`;
 }
@@ -48,7 +50,7 @@ function dayOf(text: string, isDayFirst: boolean): string[] | undefined {
 
 function dateReading(isDayFirst: boolean): Reading {
   return (text) => {
-    if (/^[+-]?infinity$| BC$/i.test(text)) return text;
+    if (/^[+-]?infinity$|^\d{4}-\d\d-\d\d.* BC$/i.test(text)) return text;
     const [clock = "", hour, rest, half, zone = ""] = TIME.exec(text) ?? [];
     const day = dayOf(text.slice(0, text.length - clock.length), isDayFirst);
     if (!day || !(Number(day[1]) >= 1 && Number(day[1]) <= 12 && Number(day[2]) <= 31) || (half && Number(hour) > 12))

@@ -1,0 +1,126 @@
+// Makes one table of several files, whose columns may differ in order, in number and in type.
+import {
+  arrayType,
+  type ColumnSchema,
+  commonType,
+  type Datum,
+  type DeclaredType,
+  elementType,
+  formatType,
+  isFloat,
+} from "../algebra/index.js";
+import { fail, locate, sum } from "../support/index.js";
+import { conversionTo, convertColumn } from "./conversion.js";
+import { type ReadTable, tableOf, type Warn } from "./header.js";
+import { claimHeap } from "./heap.js";
+
+const MAX_DIGITS = 38;
+const INTEGER_DIGITS: Partial<Record<string, number>> = { smallint: 5, integer: 10, bigint: 19 };
+
+interface Named {
+  readonly file?: string;
+  readonly names: readonly string[];
+  readonly length: number;
+}
+
+/** The columns of all the parts, in the order in which they first appear. */
+export function namesOfParts(parts: readonly Named[], warn: Warn): string[] {
+  const filled = parts.filter(({ length }) => length > 0);
+  const stranger = filled.find(({ names }) => !names.some((name) => filled[0].names.includes(name)));
+  if (stranger && stranger !== filled[0])
+    fail("badFileFormat", `the parts of a table must share columns, but this one has none of ${filled[0].file}`, {
+      file: stranger.file,
+    });
+  const all = [...new Set(parts.flatMap(({ names }) => names))];
+  for (const name of all) {
+    const lacking = filled.filter(({ names }) => !names.includes(name));
+    if (lacking.length > 0)
+      warn(
+        `column "${name}" is missing from ${lacking.length} of ${parts.length} parts, such as ${lacking[0].file}, and is NULL there`,
+      );
+  }
+  return all;
+}
+
+/** One column of all the parts. `valuesOf` is undefined for a part that lacks it. */
+export function concatenate<P extends { readonly length: number }, T>(
+  parts: readonly P[],
+  valuesOf: (part: P) => readonly T[] | undefined,
+): (T | null)[] {
+  const all: (T | null)[] = [];
+  claimHeap(24 * sum(parts.map(({ length }) => length)));
+  for (const part of parts) {
+    const values = valuesOf(part);
+    for (let row = 0; row < part.length; row++) all.push(values ? values[row] : null);
+  }
+  return all;
+}
+
+/** A column in one part. */
+interface Piece {
+  readonly file: string;
+  readonly column: ColumnSchema;
+  readonly values: readonly Datum[];
+}
+
+function fitsWithoutLoss({ column, values }: Piece, type: DeclaredType): boolean {
+  let fits = true;
+  const convert = conversionTo(type, column.type, () => {
+    fits = false;
+  });
+  for (const value of values) if (value !== null && fits) convert?.(value);
+  return fits;
+}
+
+function widestType(pieces: readonly Piece[]): DeclaredType {
+  const [first] = pieces;
+  if (pieces.every(({ column }) => formatType(column) === formatType(first.column))) return first.column;
+  const widest = pieces.reduce(
+    (type, { file, column }) =>
+      commonType(type, column.type) ??
+      fail(
+        "datatypeMismatch",
+        `column "${column.name}" is ${formatType(column)} here, but ${formatType(first.column)} in ${first.file}; declare its type in schema.sql`,
+        { file },
+      ),
+    first.column.type,
+  );
+  const element = elementType(widest) ?? widest;
+  const like = (type: typeof element): DeclaredType => ({ type: element === widest ? type : arrayType(type) });
+  // A float has too few digits for a large integer or a long decimal.
+  if (isFloat(element))
+    return like(pieces.every((piece) => fitsWithoutLoss(piece, like("double precision"))) ? "double precision" : "numeric");
+  if (element !== "numeric") return { type: widest };
+  const most = (count: (column: ColumnSchema) => number): number =>
+    pieces.reduce((max, { column }) => Math.max(max, count(column)), 0);
+  const scale = most((column) => column.scale ?? 0);
+  const precision =
+    scale +
+    most(
+      (column) => (column.precision ?? INTEGER_DIGITS[elementType(column.type) ?? column.type] ?? Infinity) - (column.scale ?? 0),
+    );
+  return precision <= MAX_DIGITS ? { type: widest, precision, scale } : { type: widest };
+}
+
+/** Matches columns by name, and gives each the narrowest type that holds all its values. It uses up the parts. */
+export function unionOfParts(tables: readonly (ReadTable & { readonly file: string })[], warn: Warn): ReadTable {
+  if (tables.length === 1) return tables[0];
+  const parts = tables.map((table) => ({ ...table, names: table.columns.map(({ name }) => name), length: table.data.length }));
+  const columns = namesOfParts(parts, warn).map((name) => {
+    const pieces = parts.flatMap(({ file, columns, data }): Piece[] =>
+      columns.filter((column) => column.name === name).map((column) => ({ file, column, values: data.column(name) })),
+    );
+    // A writer has to guess the type of a column that is all NULL.
+    const telling = pieces.filter(({ values }) => values.some((value) => value !== null));
+    const column = { ...widestType(telling.length > 0 ? telling : pieces.slice(0, 1)), name };
+    for (const { file, column: own, values } of telling) {
+      try {
+        if (formatType(own) !== formatType(column)) convertColumn(values as Datum[], own.type, column, warn);
+      } catch (error) {
+        throw locate(error, { file });
+      }
+    }
+    return { column, values: concatenate(parts, ({ names, data }) => (names.includes(name) ? data.column(name) : undefined)) };
+  });
+  return tableOf(columns, sum(parts.map(({ length }) => length)));
+}
