@@ -1,11 +1,11 @@
 // Running a plan on another engine.
 import * as z from "zod";
-import { type PhysicalPlan, parseDatum, type TableSchema } from "../algebra/index.js";
+import { type Enum, type PhysicalPlan, parseDatum, type TableSchema } from "../algebra/index.js";
 import type { Database, OptimizerOptions, Query } from "../database/index.js";
 import { type QueryResult, toQueryResult } from "../executor/index.js";
 import { callback, fail, nodesOf, validate } from "../support/index.js";
 import { openDuckDb } from "./duckdb/session.js";
-import { type ExportTarget, exportPlan, optimizeFor } from "./export/export-plan.js";
+import { type ExportTarget, exportWithEnums, optimizeFor } from "./export/export-plan.js";
 import { openPglite, openPostgres } from "./postgres/session.js";
 import { onEngine, type Session, type TextRow } from "./session.js";
 import { openSpark } from "./spark/session.js";
@@ -63,21 +63,15 @@ export class Engine {
   }
 
   async execute(plan: PhysicalPlan): Promise<QueryResult> {
-    const { sql, settings } = exportPlan(this.target, this.database, plan);
     const columns = plan.op === "output" ? plan.columns : [];
-    const texts = await this.run(sql, settings, this.tablesOf(plan));
+    const texts = await this.runPlan(plan);
     const rows = texts.map((row) => columns.map(({ type }, at) => (row[at] === null ? null : parseDatum(row[at], type))));
     return toQueryResult({ columns, rows });
   }
 
   /** What the engine's own EXPLAIN says of the exported plan: JSON from DuckDB and PostgreSQL, and text from Spark. */
   async explain(plan: PhysicalPlan): Promise<string> {
-    const { sql, settings } = exportPlan(this.target, this.database, plan);
-    const rows = await this.run(
-      `EXPLAIN ${this.target === "spark" ? "" : "(FORMAT JSON) "}${sql}`,
-      settings,
-      this.tablesOf(plan),
-    );
+    const rows = await this.runPlan(plan, `EXPLAIN ${this.target === "spark" ? "" : "(FORMAT JSON) "}`);
     return rows.map((row) => row.at(-1)).join("\n");
   }
 
@@ -89,15 +83,21 @@ export class Engine {
    * Calls take turns, so that none runs under another's settings.
    * @internal
    */
-  run(sql: string, settings: readonly string[], tables: readonly TableSchema[]): Promise<TextRow[]> {
+  run(sql: string, settings: readonly string[], tables: readonly TableSchema[], enums: readonly Enum[] = []): Promise<TextRow[]> {
     const turn = this.lastTurn.then(() =>
       onEngine(this.version, async () => {
         for (const table of tables) await this.load(table);
+        for (const type of enums) await this.session.declare?.(type);
         return this.session.run(sql, settings);
       }),
     );
     this.lastTurn = turn.catch(() => {});
     return turn;
+  }
+
+  private runPlan(plan: PhysicalPlan, prefix = ""): Promise<TextRow[]> {
+    const { sql, settings, enums } = exportWithEnums(this.target, this.database, plan);
+    return this.run(prefix + sql, settings, this.tablesOf(plan), enums);
   }
 
   private async load(table: TableSchema): Promise<void> {

@@ -1,5 +1,5 @@
 // What every engine has to offer.
-import { formatDatum, type TableSchema } from "../algebra/index.js";
+import { type ColumnSchema, type Enum, formatDatum, type PresentDatum, type TableSchema } from "../algebra/index.js";
 import type { Database } from "../database/index.js";
 import { CascadesError, fail, messageOf } from "../support/index.js";
 
@@ -9,6 +9,8 @@ export interface Session {
   readonly version: string;
   /** Makes a table of the database known to the engine. */
   load(table: TableSchema): Promise<void>;
+  /** Makes an enum known to an engine that needs its type. */
+  declare?(type: Enum): Promise<void>;
   /** The settings hold for this query alone. */
   run(sql: string, settings?: readonly string[]): Promise<TextRow[]>;
   close(): Promise<void>;
@@ -31,14 +33,14 @@ export async function onEngine<T>(engine: string, action: () => Promise<T>): Pro
 const ROWS_PER_CHUNK = 20_000;
 
 /** A table's rows in chunks, each with one list of texts for each column. */
-export function* textChunks(database: Database, { name, columns }: TableSchema): Generator<TextRow[]> {
+export function* textChunks(database: Database, { name, columns }: TableSchema, textOf = (datum: PresentDatum, { type }: ColumnSchema): string => formatDatum(datum, type)): Generator<TextRow[]> {
   const data = database.data(name);
   for (let start = 0; start < data.length && columns.length > 0; start += ROWS_PER_CHUNK) {
     yield columns.map((column) =>
       data
         .column(column.name)
         .slice(start, start + ROWS_PER_CHUNK)
-        .map((datum) => (datum === null ? null : formatDatum(datum, column.type))),
+        .map((datum) => (datum === null ? null : textOf(datum, column))),
     );
   }
 }

@@ -23,19 +23,25 @@ export interface Expressions {
     name: AggregateName,
     argument: Term,
     type: TypeName,
-    spell: (name: string, value: string, rest?: (value: string) => string) => string,
+    spell: (name: string, value: string, rest?: (value: string, isDistinct: boolean) => string) => string,
   ): Term;
   /** Values that are compared with each other, or that fill one column. */
   alike(terms: readonly Term[]): readonly Term[];
   /** The value, such that it sorts as under collation C. */
   sortable(term: Term): string;
+  /** The value as a column of the result, if the query holds it in another form. */
+  shown?(term: Term): Term;
 }
 
 export interface Dialect {
   readonly expressions: Expressions;
   quoteName(name: string): string;
+  /** Whether the engine would refuse a name, or take it for another. Then its copy of the table has a stand-in. */
+  cannotHold?(name: string, siblings: readonly { readonly name: string }[], kind: "table" | "column"): boolean;
   /** Without these, semi and anti joins are written with EXISTS. */
   readonly joinKeywords?: { readonly semi: string; readonly anti: string };
+  /** Set if the engine cannot decorrelate a subquery that has one of those keywords inside. */
+  readonly lacksJoinKeywordsInSubqueries?: boolean;
   /** Makes a WITH query run once. */
   readonly materialized: string;
   /** Gets the names that the join's inputs have in FROM. */

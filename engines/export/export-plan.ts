@@ -1,5 +1,5 @@
 // A physical plan as another engine's SQL and settings.
-import { type Column, expanderFor, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
+import { type Column, type Enum, elementType, enumOf, expanderFor, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
 import { applyPlugins, type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
 import type { Optimized } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";
@@ -8,6 +8,7 @@ import { duckDbDialect } from "../duckdb/dialect.js";
 import { postgresDialect } from "../postgres/dialect.js";
 import { sparkDialect } from "../spark/dialect.js";
 import type { Dialect } from "./dialect.js";
+import { EngineNames } from "./names.js";
 import { QueryWriter } from "./query-writer.js";
 
 export const EXPORT_TARGETS = ["duckdb", "postgres", "spark"] as const;
@@ -60,6 +61,12 @@ function withoutFetches(plan: PhysicalPlan): PhysicalPlan {
 
 /** Writes a plan as SQL for another engine. It fails, with the reason, if the SQL would not mean there what it does here. */
 export function exportPlan(target: ExportTarget, database: Database, plan: PhysicalPlan): ExportedPlan {
+  const { settings, sql } = exportWithEnums(target, database, plan);
+  return { settings, sql };
+}
+
+/** Also tells the enums that the SQL may name, which an engine with copies has to create. */
+export function exportWithEnums(target: ExportTarget, database: Database, plan: PhysicalPlan): ExportedPlan & { enums: Enum[] } {
   const dialect = dialectOf(target);
   const whole = withoutFetches(plan);
   const meanings = new Meanings((name) => database.table(name));
@@ -70,8 +77,8 @@ export function exportPlan(target: ExportTarget, database: Database, plan: Physi
       .filter(isPhysicalJoin)
       .map((join) => [meanings.of(join), join]),
   );
-  return {
-    settings: dialect.settingsFor(plan),
-    sql: withinStack(() => new QueryWriter(dialect, chosen, expanderFor(query)).query(query)),
-  };
+  const writer = new QueryWriter(dialect, new EngineNames(dialect, database.tables), chosen, expanderFor(query));
+  const sql = withinStack(() => writer.query(query));
+  const enums = [...writer.types].flatMap((type) => enumOf(elementType(type) ?? type) ?? []);
+  return { settings: dialect.settingsFor(plan), sql, enums };
 }

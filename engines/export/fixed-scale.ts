@@ -4,7 +4,10 @@ import {
   type Decimal,
   type DeclaredType,
   decimal,
+  elementType,
   formatDatum,
+  formatType,
+  formatTypes,
   isFloat,
   isInteger,
   isNumber,
@@ -17,6 +20,11 @@ import { portableCall } from "./portable-functions.js";
 export const MAX_DIGITS = 38;
 /** PostgreSQL picks a scale for each quotient. This is the one that it picks for those from 1 to 10,000. */
 export const QUOTIENT_SCALE = 16;
+
+/** The types that every such engine has. It has another only if its `Spelling` names it. */
+export const isBasic = (type: TypeName): boolean => isNumber(type) || /^(text|boolean|date|timestamp|unknown)$/.test(type);
+
+const holdsDecimals = (type: TypeName): boolean => (elementType(type) ?? type) === "numeric";
 
 /** What is left to each such engine. */
 interface Spelling {
@@ -37,10 +45,17 @@ export class FixedScaleExpressions implements Expressions {
     return fail("featureNotSupported", `cannot export ${what} to ${this.spelling.name}: ${why}`);
   }
 
+  refuseCall(name: string, args: readonly Term[]): never {
+    return this.refuse(`${name}(${formatTypes(args.map((arg) => arg.type))})`);
+  }
+
+  private checkType(type: TypeName): void {
+    if (!this.typeName({ type, precision: MAX_DIGITS })) this.refuse(type === "interval" ? "an interval" : `the type ${formatType({ type })}`);
+  }
+
   /** Undefined for a type that the engine cannot hold. */
   typeName({ type, precision, scale = 0 }: DeclaredType): string | undefined {
-    if (type === "interval") return undefined;
-    if (type !== "numeric") return this.spelling.types[type === "unknown" ? "text" : type] ?? type;
+    if (type !== "numeric") return this.spelling.types[type === "unknown" ? "text" : type] ?? (isBasic(type) ? type.replace("unknown", "text") : undefined);
     return precision !== undefined && precision <= MAX_DIGITS && scale >= 0 && scale <= precision
       ? `decimal(${precision}, ${scale})`
       : undefined;
@@ -48,7 +63,7 @@ export class FixedScaleExpressions implements Expressions {
 
   /** A plain CAST, for where the engine's conversion is known to be right. */
   as(sql: string, type: TypeName, scale = 0, precision = MAX_DIGITS): Term {
-    if (type === "interval") this.refuse("an interval");
+    this.checkType(type);
     const name = this.typeName({ type, precision, scale }) ?? this.refuse("a decimal", `it needs more than ${MAX_DIGITS} digits`);
     return { sql: `CAST(${sql} AS ${name})`, type, scale };
   }
@@ -58,7 +73,7 @@ export class FixedScaleExpressions implements Expressions {
   }
 
   stored(sql: string, declared: DeclaredType): Term {
-    if (declared.type === "interval") this.refuse("an interval");
+    this.checkType(declared.type);
     if (!this.typeName(declared))
       this.refuse(`the column ${sql}`, `declare it as numeric(precision, scale), with at most ${MAX_DIGITS} digits`);
     return { sql, type: declared.type, scale: declared.scale };
@@ -66,34 +81,35 @@ export class FixedScaleExpressions implements Expressions {
 
   literal(value: Datum, type: TypeName): Term {
     if (value === null) return this.as("NULL", type, 0, 1);
+    this.checkType(type);
     if (typeof value === "boolean" || (type === "integer" && Number(value) >= 0))
       return { sql: String(value).toUpperCase(), type };
     const text = formatDatum(value, type);
     const quoted = this.spelling.quoteText(text);
-    if (typeof value === "object") return this.as(quoted, type, value.scale, text.replace(/\D/g, "").length);
-    return typeof value === "string" ? { sql: quoted, type } : this.as(quoted, type);
+    if (type === "numeric" && typeof value === "object") return this.as(quoted, type, value.scale, text.replace(/\D/g, "").length);
+    return type === "text" || type === "unknown" ? { sql: quoted, type } : this.as(quoted, type);
   }
 
   /** Left to themselves, both engines would cut digits after the point to make room for more before it. */
   alike(terms: readonly Term[]): readonly Term[] {
     const scale = terms.reduce((most, term) => Math.max(most, term.scale ?? 0), 0);
     return terms.map((term) => {
-      if (term.type !== "numeric" || (term.scale ?? 0) === scale) return term;
-      return term.value
+      if (!holdsDecimals(term.type) || (term.scale ?? 0) === scale) return term;
+      return term.value && term.type === "numeric"
         ? this.literal(decimal.round(term.value as Decimal, scale), "numeric")
-        : this.as(term.sql, "numeric", scale);
+        : this.as(term.sql, term.type, scale);
     });
   }
 
   cast(operand: Term, { type, precision, scale, length, padded }: DeclaredType): Term {
     const { sql, type: from } = operand;
-    const refused = (): never => this.refuse(`a cast from ${from} to ${type}`);
+    const refused = (): never => this.refuse(`a cast from ${formatType(operand)} to ${formatType({ type })}`);
     if (type === "text") {
       const text = from === "text" || isInteger(from) || from === "boolean" || from === "date" ? this.as(sql, type) : refused();
       const cut = length === undefined ? text : { sql: `substring(${text.sql}, 1, ${length})`, type };
       return padded ? this.call("rtrim", [cut], type) : cut;
     }
-    if (from === "text" || (type === "timestamp" && precision !== undefined) || (isFloat(from) && type === "numeric"))
+    if (from === "text" || (type !== "numeric" && precision !== undefined) || (isFloat(from) && type === "numeric"))
       return refused();
     if (isInteger(type) && isNumber(from) && !isInteger(from))
       return this.as(isFloat(from) ? this.spelling.roundHalfEven(sql) : `round(${sql}, 0)`, type);
@@ -102,7 +118,7 @@ export class FixedScaleExpressions implements Expressions {
   }
 
   call(name: string, args: readonly Term[], type: TypeName): Term {
-    return portableCall(name, args, type, this) ?? this.refuse(`${name}(${args.map((arg) => arg.type).join(", ")})`);
+    return portableCall(name, args, type, this) ?? this.refuseCall(name, args);
   }
 
   aggregate(...[name, argument, type, spell]: Parameters<Expressions["aggregate"]>): Term {

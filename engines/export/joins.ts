@@ -26,8 +26,18 @@ export function writeJoin(node: JoinLike, needed: ColumnSet, outer: Names, write
   const [leftPlan, rightPlan] = node.inputs;
   const below = ColumnSet.union([needed, usedColumns(node), outerColumns(rightPlan)]);
   const left = node.op === "domain-join" ? withDomain(node, below, outer, writer) : writer.table(leftPlan, below, outer);
+  const nesting = Number(isSubquery(node, writer));
+  writer.subqueryDepth += nesting;
   const right = writer.table(rightPlan, below, node.op === "apply" ? new Map([...outer, ...left.names]) : outer);
+  writer.subqueryDepth -= nesting;
   return new JoinWriter(node, left, right, writer.terms(outer, left.names, right.names), writer).write(needed);
+}
+
+/** Whether the right input is written as a subquery that may refer to the left. */
+function isSubquery({ op, kind }: JoinLike, { dialect, subqueryDepth }: QueryWriter): boolean {
+  if (op === "apply" || kind === "single" || kind === "mark") return true;
+  if (kind !== "semi" && kind !== "anti") return false;
+  return !dialect.joinKeywords || (subqueryDepth > 0 && dialect.lacksJoinKeywordsInSubqueries === true);
 }
 
 /** The left input as a WITH query, and its distinct values as another. */
@@ -80,7 +90,7 @@ class JoinWriter {
       case "semi":
       case "anti": {
         const notIn = node.kind === "anti" && on.length === 1 ? this.membership(operandOfIsNot(on[0], false)) : undefined;
-        const keyword = !notIn && node.op !== "apply" && writer.dialect.joinKeywords?.[node.kind];
+        const keyword = !notIn && !isSubquery(node, writer) && writer.dialect.joinKeywords?.[node.kind];
         if (keyword) return this.joined(keyword);
         return { ...left, where: [`${node.kind === "anti" ? "NOT " : ""}${notIn ?? this.exists(on)}`] };
       }

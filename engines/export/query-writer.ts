@@ -12,6 +12,7 @@ import {
   type PhysicalPlan,
   type Scan,
   type SetOperation,
+  type TypeName,
   usedColumns,
   type Values,
   type With,
@@ -19,9 +20,10 @@ import {
 } from "../../algebra/index.js";
 import { findColumn } from "../../sql/index.js";
 import { fail } from "../../support/index.js";
-import { type Block, type Item, listOf, parenthesized, plainName, reading, selectFrom } from "./blocks.js";
+import { type Block, type Item, listOf, parenthesized, reading, selectFrom } from "./blocks.js";
 import type { Dialect, Term } from "./dialect.js";
 import { writeJoin } from "./joins.js";
+import type { EngineNames } from "./names.js";
 import { type Names, TermWriter } from "./terms.js";
 
 interface NamedQuery {
@@ -32,11 +34,15 @@ interface NamedQuery {
 export class QueryWriter {
   /** By its id, the WITH query that holds a domain. */
   readonly domains = new Map<number, NamedQuery>();
+  /** Those of the values written so far. */
+  readonly types = new Set<TypeName>();
   private readonly withQueries = new Map<number, NamedQuery>();
-  private aliases = 0;
+  /** How many subqueries of expressions, or lateral ones, are around what is being written. */
+  subqueryDepth = 0;
 
   constructor(
     readonly dialect: Dialect,
+    private readonly engineNames: EngineNames,
     /** The operator that was chosen for each join. */
     readonly chosen: ReadonlyMap<Logical, PhysicalPlan>,
     private readonly expand: (node: Extension) => Logical,
@@ -45,16 +51,16 @@ export class QueryWriter {
   query(node: Output): string {
     const input = this.block(node.inputs[0], usedColumns(node), new Map());
     const terms = this.terms(input.names);
-    const list = node.columns.map((column) => `${terms.term(column).sql} AS ${this.dialect.quoteName(column.name)}`);
+    const list = node.columns.map((column) => `${terms.shown(column)} AS ${this.dialect.quoteName(column.name)}`);
     return selectFrom(input, list, terms.order(node.order));
   }
 
   newAlias(stem = "q"): string {
-    return plainName(stem, ++this.aliases);
+    return this.engineNames.newAlias(stem);
   }
 
   terms(...scopes: Names[]): TermWriter {
-    return new TermWriter(this.dialect.expressions, new Map(scopes.flatMap((names) => [...names])));
+    return new TermWriter(this.dialect.expressions, new Map(scopes.flatMap((names) => [...names])), this.types);
   }
 
   /** Those of a plan's columns that are needed, as the block spells them. */
@@ -143,9 +149,9 @@ export class QueryWriter {
     const alias = this.newAlias(written);
     const read = columns.filter((column) => needed.has(column));
     const names = read.map(
-      ({ id, name }) => [id, expressions.stored(`${alias}.${quoteName(name)}`, findColumn(table, name))] as const,
+      ({ id, name }) => [id, expressions.stored(`${alias}.${quoteName(this.engineNames.column(table, name))}`, findColumn(table, name))] as const,
     );
-    return { from: `${quoteName(table.name)} AS ${alias}`, alias, where: [], names: new Map(names) };
+    return { from: `${quoteName(this.engineNames.table(table))} AS ${alias}`, alias, where: [], names: new Map(names) };
   }
 
   private with({ id, name: written, sources, inputs: [definition, body] }: With, needed: ColumnSet): Block {

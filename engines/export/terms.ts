@@ -1,12 +1,14 @@
 // Scalar expressions as SQL.
 import {
   type AggregateCall,
-  BUILT_IN_FUNCTIONS,
+  elementType,
+  isRegisteredFunction,
   formatColumn,
   formatFrame,
   missingParameter,
   type Order,
   type Scalar,
+  type TypeName,
   type Window,
 } from "../../algebra/index.js";
 import { fail, unsupported } from "../../support/index.js";
@@ -19,11 +21,14 @@ export class TermWriter {
   constructor(
     private readonly expressions: Expressions,
     private readonly names: Names,
+    /** Gets the type of each value that is written. */
+    private readonly types: Set<TypeName>,
   ) {}
 
   term(scalar: Scalar): Term {
     const { expressions } = this;
     const args = scalar.args.map((arg) => this.term(arg));
+    this.types.add(scalar.type);
     const truth = (sql: string): Term => ({ sql: `(${sql})`, type: "boolean" });
     switch (scalar.kind) {
       case "column":
@@ -37,7 +42,7 @@ export class TermWriter {
       case "cast":
         return expressions.cast(args[0], scalar.target);
       case "call":
-        if (!BUILT_IN_FUNCTIONS.has(scalar.name)) unsupported(`exporting the registered function ${scalar.name}`);
+        if (isRegisteredFunction(scalar.name)) unsupported(`exporting the registered function ${scalar.name}`);
         return expressions.call(scalar.name, args, scalar.type);
       case "compare": {
         const [left, right] = expressions.alike(args);
@@ -71,6 +76,11 @@ export class TermWriter {
     }
   }
 
+  shown(scalar: Scalar): string {
+    const term = this.term(scalar);
+    return (this.expressions.shown?.(term) ?? term).sql;
+  }
+
   all(scalars: readonly Scalar[]): string[] {
     return scalars.map((scalar) => this.term(scalar).sql);
   }
@@ -102,13 +112,20 @@ export class TermWriter {
 
   /** FILTER is written as a CASE, which every engine takes in a window too. */
   aggregate({ name, argument, distinct, filter, column }: AggregateCall, over = ""): Term {
-    const spell = (known: string, value: string, rest = (_: string) => ""): string => {
+    const spell = (known: string, value: string, rest = (_value: string, _isDistinct: boolean) => ""): string => {
       const kept = filter ? `CASE WHEN ${this.term(filter).sql} THEN ${value} END` : value;
       return known === "count" && kept === "TRUE" && !distinct
         ? `count(*)${over}`
-        : `${known}(${distinct ? "DISTINCT " : ""}${kept}${rest(kept)})${over}`;
+        : `${known}(${distinct ? "DISTINCT " : ""}${kept}${rest(kept, Boolean(distinct))})${over}`;
     };
     const operand = this.term(argument);
+    if (name === "concat_sorted" && argument.kind === "call" && argument.name === "array" && argument.args.length === 1) {
+      const item = this.term(argument.args[0]);
+      // It keeps NULLs, so no CASE can stand for its FILTER.
+      const [value, kept] = [this.expressions.sortable(item), filter ? ` FILTER (WHERE ${this.term(filter).sql})` : ""];
+      const sql = `array_agg(${distinct ? "DISTINCT " : ""}${value} ORDER BY ${value} ASC NULLS LAST)${kept}${over}`;
+      if (!elementType(item.type)) return { sql, type: column.type, scale: item.scale };
+    }
     if (name === "count") return { sql: spell(name, operand.sql), type: "bigint" };
     if (name !== "add_counts" && name !== "add_sums") return this.expressions.aggregate(name, operand, column.type, spell);
     const total = this.expressions.cast(

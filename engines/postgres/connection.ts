@@ -1,6 +1,7 @@
 import type { Client } from "pg";
 import { fail } from "../../support/index.js";
 import { onEngine, optionalPackage } from "../session.js";
+import { POSTGRES_SEMANTICS } from "./dialect.js";
 import type { RunSql } from "./import.js";
 
 export async function connect(connectionString: string): Promise<Client> {
@@ -19,6 +20,9 @@ export async function connect(connectionString: string): Promise<Client> {
 export async function withPostgres<T>(connectionString: string, action: (run: RunSql) => Promise<T>): Promise<T> {
   const client = await connect(connectionString);
   return onEngine("PostgreSQL", () =>
-    action(async (sql, parameters) => (await client.query(sql, parameters)).rows).finally(() => client.end()),
+    client
+      .query(POSTGRES_SEMANTICS.join("; "))
+      .then(() => action(async (sql, parameters) => (await client.query(sql, parameters)).rows))
+      .finally(() => client.end()),
   );
 }

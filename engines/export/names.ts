@@ -1,0 +1,48 @@
+// The names that an export makes up, and those that tables and columns have on an engine.
+import type { TableSchema } from "../../algebra/index.js";
+import { plainName } from "./blocks.js";
+import type { Dialect } from "./dialect.js";
+
+type Named = { readonly name: string };
+
+/** The first of `stem_7`, `stem_8` and so on that is not taken, in any case. None is long enough to be cut. */
+function freeName(stem: string, nextNumber: () => number, taken: ReadonlySet<string>): string {
+  for (;;) {
+    const name = plainName(stem, nextNumber());
+    if (!taken.has(name)) return name;
+  }
+}
+
+const inLowerCase = (all: readonly Named[]): Set<string> => new Set(all.map(({ name }) => name.toLowerCase()));
+
+export class EngineNames {
+  private readonly taken: ReadonlySet<string>;
+  private aliases = 0;
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly tables: readonly TableSchema[],
+  ) {
+    this.taken = inLowerCase([...tables, ...tables.map((table) => ({ name: this.table(table) }))]);
+  }
+
+  /** For an item of FROM or a WITH query. It hides no table. */
+  newAlias(stem: string): string {
+    return freeName(stem, () => ++this.aliases, this.taken);
+  }
+
+  table({ name }: TableSchema): string {
+    return this.stored(name, this.tables, "table");
+  }
+
+  column({ columns }: TableSchema, name: string): string {
+    return this.stored(name, columns, "column");
+  }
+
+  /** A stand-in is numbered by a hash of the name, so it stays the same as other tables come and go. */
+  private stored(name: string, siblings: readonly Named[], kind: "table" | "column"): string {
+    if (!this.dialect.cannotHold?.(name, siblings, kind)) return name;
+    let hash = [...name].reduce((sum, character) => (sum * 257 + (character.codePointAt(0) ?? 0)) % (2 ** 41 - 21), 0);
+    return freeName(name, () => hash++, inLowerCase(siblings));
+  }
+}
