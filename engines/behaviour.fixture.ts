@@ -1,6 +1,7 @@
 // The tests that all engines share.
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { comparable, FOUR_TABLES, JOIN_TREES, QUERIES, sampleDatabase, shapeOf } from "./cases.fixture.js";
+import { EDGE_QUERIES, edgeDatabase } from "./edges.fixture.js";
 import { openEngine, optimizeFor } from "./index.js";
 
 const fromDuckDb = ({ children, extra_info }) => ({
@@ -26,6 +27,39 @@ const TREE_READERS = {
   postgres: (text) => fromPostgres(JSON.parse(text)[0].Plan),
   spark: fromSpark,
 };
+
+/** Puts `concat_sorted`, which SQL cannot name, in place of each aggregate. */
+function concatenating(node) {
+  const aggregates = node.aggregates?.map((call) => ({ ...call, name: "concat_sorted" }));
+  return { ...node, ...(aggregates && { aggregates }), inputs: node.inputs.map(concatenating) };
+}
+
+/** For the engines that have all the types. */
+export function testEdges(name, optionsOf = () => ({})) {
+  const db = edgeDatabase();
+  let engine;
+  beforeAll(async () => {
+    engine = await openEngine(name, db, optionsOf());
+  });
+  afterAll(() => engine?.close());
+
+  test.each(EDGE_QUERIES)("%s gives the interpreter's rows", async (sql) => {
+    expect(comparable(sql, await engine.query(sql))).toEqual(comparable(sql, db.interpret(sql)));
+  });
+
+  test.each([
+    ["max(ARRAY[i[2]]) FILTER (WHERE id > 1) FROM v", "{2,NULL,NULL}"],
+    ["max(ARRAY[mood]) FROM e WHERE id <> 3", "{sad,happy,NULL}"],
+    ["max(ARRAY[id]) FROM v WHERE id > 9", null],
+    ["max(i) FROM v", "{3,2,2,3,NULL,1}"],
+    ["max(i) FILTER (WHERE id = 2) FROM v", "{}"],
+    ["max(i) FILTER (WHERE id = 3) FROM v", null],
+  ])("concat_sorted in place of %s", async (text, expected) => {
+    const plan = concatenating(optimizeFor(engine.target, db, `SELECT ${text}`).plan);
+    expect((await engine.execute(plan)).rows).toEqual([[expected]]);
+  });
+  return (sql) => engine.query(sql).then((result) => [result.rows, db.interpret(sql).rows]);
+}
 
 export function testEngine(name, optionsOf = () => ({})) {
   const opened = { db: sampleDatabase(), engine: undefined };

@@ -1,10 +1,45 @@
 import { describe, expect, test } from "vitest";
 import { effort } from "../property-tests/sample-databases.js";
+import { testEdges } from "./behaviour.fixture.js";
 import { sampleDatabase } from "./cases.fixture.js";
+import { edgeDatabase } from "./edges.fixture.js";
 import { testEmbeddedEngine } from "./embedded.fixture.js";
 import { exportPlan, openEngine, optimizeFor } from "./index.js";
 
 describe("duckdb", () => testEmbeddedEngine("duckdb", effort(60)));
+
+describe("duckdb's edges", () => {
+  const bothRows = testEdges("duckdb");
+
+  test.each([
+    "SELECT ARRAY[i, i] FROM v",
+    "SELECT i = '{{1},{2}}' FROM v",
+    "SELECT z AT TIME ZONE 'Europe/Paris' FROM d",
+    "SELECT date_trunc('day', z, 'Asia/Tokyo') FROM d",
+    "SELECT t - t FROM d",
+    "SELECT t::time(0) FROM d",
+    "SELECT i::text FROM v",
+  ])("%s is refused", (sql) => expect(bothRows(sql)).rejects.toMatchObject({ code: "0A000" }));
+
+  test("a quotient has 16 right digits, however long its operands are", async () => {
+    const [rows] = await bothRows(
+      "SELECT price / (qty / 2), (price / 3) / (qty * 3 / 1), (qty / 3) * (rate / 2) FROM m WHERE qty = 1000",
+    );
+    expect(rows).toEqual([["2000.0000000000000000", "111.1111111111111111", "183.3333333333333333"]]);
+  });
+
+  test("no days are counted to infinity", () =>
+    expect(bothRows("SELECT d - DATE '2000-01-01' FROM d")).rejects.toThrow(/DuckDB.*infinite/));
+});
+
+test("DuckDB pushes no join's filter through an OFFSET, and Spark refuses the types that it lacks", () => {
+  const db = edgeDatabase();
+  const exported = (target, sql) => exportPlan(target, db, optimizeFor(target, db, sql).plan);
+  const pushes = (sql) => !exported("duckdb", sql).settings.join().includes("join_filter_pushdown");
+  expect(pushes("SELECT * FROM (SELECT a FROM c ORDER BY xmin OFFSET 1) x JOIN w_2 USING (a)")).toBe(false);
+  expect(pushes("SELECT * FROM c JOIN w_2 USING (a) ORDER BY xmin OFFSET 1")).toBe(true);
+  expect(() => exported("spark", "SELECT mood FROM e")).toThrow(/the type mood/);
+});
 
 test.each([
   [`SELECT loose FROM "o""d\`d; --"`, /declare it as numeric\(precision, scale\)/],

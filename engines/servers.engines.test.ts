@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { startServer } from "../benchmarks/postgres-server.js";
-import { testEngine } from "./behaviour.fixture.js";
+import { testEdges, testEngine } from "./behaviour.fixture.js";
 import { optimizeFor, withPostgres } from "./index.js";
 
 const folder = mkdtempSync(join(tmpdir(), "cascades-"));
@@ -16,6 +16,20 @@ describe("postgres", () => {
   const { connection, stop } = startServer();
   afterAll(stop);
   testEngine("postgres", () => ({ connection, load: true }));
+  describe("edges, under settings that are not the defaults", () => {
+    const settings = [
+      "TimeZone=Asia/Tokyo",
+      "DateStyle=German",
+      "bytea_output=escape",
+      "array_nulls=off",
+      "standard_conforming_strings=off",
+    ];
+    const options = encodeURIComponent(settings.map((setting) => `-c ${setting}`).join(" "));
+    testEdges("postgres", () => ({
+      connection: `${connection}${connection.includes("?") ? "&" : "?"}options=${options}`,
+      load: true,
+    }));
+  });
 
   test("without loading, the server's own tables are analyzed and read", async () => {
     await withPostgres(connection, async (run) => {

@@ -33,7 +33,11 @@ export async function onEngine<T>(engine: string, action: () => Promise<T>): Pro
 const ROWS_PER_CHUNK = 20_000;
 
 /** A table's rows in chunks, each with one list of texts for each column. */
-export function* textChunks(database: Database, { name, columns }: TableSchema, textOf = (datum: PresentDatum, { type }: ColumnSchema): string => formatDatum(datum, type)): Generator<TextRow[]> {
+export function* textChunks(
+  database: Database,
+  { name, columns }: TableSchema,
+  textOf = (datum: PresentDatum, { type }: ColumnSchema): string => formatDatum(datum, type),
+): Generator<TextRow[]> {
   const data = database.data(name);
   for (let start = 0; start < data.length && columns.length > 0; start += ROWS_PER_CHUNK) {
     yield columns.map((column) =>

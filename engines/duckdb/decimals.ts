@@ -2,14 +2,18 @@
 import type { Term } from "../export/dialect.js";
 import { MAX_DIGITS, QUOTIENT_SCALE } from "../export/fixed-scale.js";
 
+// With a dot, as `v.a`, a table's column named v would hide the lambda's parameter.
+const [A, B] = ["v['a']", "v['b']"];
+
 const powerOfTen = (exponent: number): string => `CAST('1${"0".repeat(exponent)}' AS hugeint)`;
 const widest = ({ sql, scale = 0 }: Term): string => `CAST(${sql} AS decimal(${MAX_DIGITS}, ${scale}))`;
 
 /** 1.25 as 125. It goes through text, since multiplying by 100 would need room for the fraction twice. */
-const unitsOf = (term: Term): string => `CAST(${term.scale ? `replace(CAST(${widest(term)} AS text), '.', '')` : term.sql} AS hugeint)`;
+const unitsOf = (term: Term): string =>
+  `CAST(${term.scale ? `replace(CAST(${widest(term)} AS text), '.', '')` : term.sql} AS hugeint)`;
 
 /**
- * A decimal from a formula over the units of two others, which it calls `v.a` and `v.b`. The formula gives one digit more than a
+ * A decimal from a formula over the units of two others, which it calls `A` and `B`. The formula gives one digit more than a
  * quotient keeps, for the caller to round. A lambda is the only way to name a value inside an expression.
  */
 function fromUnits(a: Term, b: Term, formula: string): string {
@@ -20,12 +24,16 @@ function fromUnits(a: Term, b: Term, formula: string): string {
 export function quotient(dividend: Term, divisor: Term): string {
   const shift = QUOTIENT_SCALE + 1 + (divisor.scale ?? 0) - (dividend.scale ?? 0);
   // Long division, a digit a step, for a dividend that has no room for so many zeros.
-  const start = `list_transform(range(${shift + 1}), lambda step: {q: v.a // v.b, r: v.a % v.b})`;
-  const long = `list_reduce(${start}, lambda s, step: {q: s.q * 10 + s.r * 10 // v.b, r: s.r * 10 % v.b}).q`;
-  const hasRoom = shift > MAX_DIGITS ? "" : `WHEN abs(v.a) < ${powerOfTen(MAX_DIGITS - Math.max(0, shift))}`;
-  const short = shift > 0 ? `v.a * ${powerOfTen(shift)} // v.b` : `v.a // v.b // ${powerOfTen(-shift)}`;
-  const byZero = "WHEN v.a IS NULL OR v.b IS NULL THEN NULL WHEN v.b = 0 THEN error('division by zero')";
-  return fromUnits(dividend, divisor, `CASE ${byZero} ${hasRoom && `${hasRoom} THEN ${short}`} ${shift > 0 ? `ELSE ${long}` : ""} END`);
+  const start = `list_transform(range(${shift + 1}), lambda step: {q: ${A} // ${B}, r: ${A} % ${B}})`;
+  const long = `list_reduce(${start}, lambda s, step: {q: s['q'] * 10 + s['r'] * 10 // ${B}, r: s['r'] * 10 % ${B}}).q`;
+  const hasRoom = shift > MAX_DIGITS ? "" : `WHEN abs(${A}) < ${powerOfTen(MAX_DIGITS - Math.max(0, shift))}`;
+  const short = shift > 0 ? `${A} * ${powerOfTen(shift)} // ${B}` : `${A} // ${B} // ${powerOfTen(-shift)}`;
+  const byZero = `WHEN ${A} IS NULL OR ${B} IS NULL THEN NULL WHEN ${B} = 0 THEN error('division by zero')`;
+  return fromUnits(
+    dividend,
+    divisor,
+    `CASE ${byZero} ${hasRoom && `${hasRoom} THEN ${short}`} ${shift > 0 ? `ELSE ${long}` : ""} END`,
+  );
 }
 
 /** A product keeps every digit, unless a factor is as long as a quotient: more would leave no room before the point, and be noise. */
@@ -34,7 +42,7 @@ export function product(a: Term, b: Term): Pick<Term, "sql" | "scale"> {
   if (long !== QUOTIENT_SCALE || short === 0) return { sql: `${widest(a)} * ${widest(b)}`, scale: short + long };
   // This is a * b / d, in parts of which none is much greater than the result.
   const d = powerOfTen(short - 1);
-  const parts = `v.a // ${d} * v.b + v.a % ${d} * (v.b // ${d}) + v.a % ${d} * (v.b % ${d}) // ${d}`;
+  const parts = `${A} // ${d} * ${B} + ${A} % ${d} * (${B} // ${d}) + ${A} % ${d} * (${B} % ${d}) // ${d}`;
   return { sql: fromUnits(a, b, parts), scale: QUOTIENT_SCALE };
 }
 

@@ -25,7 +25,8 @@ export const duckDbDialect: Dialect = {
   quoteName: inDoubleQuotes,
   // Of names that differ only in case, the one in lower case is kept.
   cannotHold: (name, siblings) =>
-    name === "" || (name !== folded(name) && siblings.some((other) => other.name !== name && folded(other.name) === folded(name))),
+    name === "" ||
+    (name !== folded(name) && siblings.some((other) => other.name !== name && folded(other.name) === folded(name))),
   joinKeywords: { semi: "SEMI", anti: "ANTI" },
   lacksJoinKeywordsInSubqueries: true,
   materialized: "MATERIALIZED ",

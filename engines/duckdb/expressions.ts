@@ -43,7 +43,7 @@ function mapped(term: Term, change: (item: Term) => Term): Term {
 const labelsOf = (type: TypeName): string => `CAST([${enumOf(type)?.labels.map(inSingleQuotes).join(", ")}] AS text[])`;
 
 /** The portable spellings that hold for more than the basic types. */
-const FOR_ANY_TYPE = /^(nullif|least|greatest|extract|date_trunc)$/;
+const FOR_ANY_TYPE = /^(nullif|least|greatest|extract)$/;
 
 class DuckDbExpressions extends FixedScaleExpressions {
   override typeName(declared: DeclaredType): string | undefined {
@@ -85,6 +85,8 @@ class DuckDbExpressions extends FixedScaleExpressions {
     if (to === "text" && /^(date|time|uuid)$/.test(from)) return asText(`replace(CAST(${sql} AS text), '(BC)', 'BC')`);
     // DuckDB turns a comparison with a bare cast into a range of timestamps, and fails at infinity.
     if (to === "date" && isMoment(from)) return { sql: `(${this.as(sql, to).sql} + 0)`, type: to };
+    // Its direct conversion can be off in the last digit.
+    if (isFloat(to) && from === "numeric") return this.as(`CAST(${sql} AS text)`, to);
     if (to === "time" && from === "timestamptz") return this.cast(this.as(sql, "timestamp"), target);
     return super.cast(operand, target);
   }
@@ -101,13 +103,18 @@ class DuckDbExpressions extends FixedScaleExpressions {
       if (isInteger(type) && type !== "smallint" && types.includes("smallint"))
         return super.call(name, [this.as(first.sql, type), this.as(second.sql, type)], type);
     }
+    // With a zone DuckDB uses another calendar library, which has no negative years.
+    if (/^(extract|date_trunc|-)$/.test(name) && types.includes("timestamptz")) {
+      const inUtc = args.map((arg) => (arg.type === "timestamptz" ? this.as(arg.sql, "timestamp") : arg));
+      return this.call(name, inUtc, type);
+    }
     if (name === "gen_random_uuid") return this.as("uuid()", type);
     const isOnArrays = [type, ...types].some(elementType);
     const aligned = isOnArrays ? this.alike(args) : args;
     const own = isOnArrays ? arrayCall : types.includes("bytea") ? bytesCall : types.some(isMoment) ? momentCall : undefined;
     const sql = own?.(name, aligned, type);
     if (sql) return this.as(sql, type, isOnArrays ? Math.max(...aligned.map(({ scale = 0 }) => scale)) : 0);
-    const isPortable = types.every(isBasic) || (FOR_ANY_TYPE.test(name) && args.length === 2);
+    const isPortable = types.every(isBasic) || FOR_ANY_TYPE.test(name);
     return isPortable ? super.call(name, args, type) : this.refuseCall(name, args);
   }
 

@@ -12,7 +12,8 @@ async function copyTable(database: Database, table: TableSchema, connection: Duc
   const names = new EngineNames(duckDbDialect, database.tables);
   const name = names.table(table);
   const types = new Map(table.columns.map((column) => [column, duckDbExpressions.columnType(column)]));
-  const textOf = (datum: PresentDatum, column: ColumnSchema): string => (types.get(column) ? toDuckDb : formatDatum)(datum, column.type);
+  const textOf = (datum: PresentDatum, column: ColumnSchema): string =>
+    (types.get(column) ? toDuckDb : formatDatum)(datum, column.type);
   const columns = [...types].map(([column, type = "text"]) => `${inDoubleQuotes(names.column(table, column.name))} ${type}`);
   await connection.run(`CREATE TABLE ${inDoubleQuotes(name)} (${columns.join(", ")})`);
   const appender = await connection.createAppender(name);

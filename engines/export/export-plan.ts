@@ -1,5 +1,14 @@
 // A physical plan as another engine's SQL and settings.
-import { type Column, type Enum, elementType, enumOf, expanderFor, isPhysicalJoin, Meanings, type PhysicalPlan } from "../../algebra/index.js";
+import {
+  type Column,
+  type Enum,
+  elementType,
+  enumOf,
+  expanderFor,
+  isPhysicalJoin,
+  Meanings,
+  type PhysicalPlan,
+} from "../../algebra/index.js";
 import { applyPlugins, type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
 import type { Optimized } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";

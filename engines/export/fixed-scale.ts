@@ -50,12 +50,16 @@ export class FixedScaleExpressions implements Expressions {
   }
 
   private checkType(type: TypeName): void {
-    if (!this.typeName({ type, precision: MAX_DIGITS })) this.refuse(type === "interval" ? "an interval" : `the type ${formatType({ type })}`);
+    if (!this.typeName({ type, precision: MAX_DIGITS }))
+      this.refuse(type === "interval" ? "an interval" : `the type ${formatType({ type })}`);
   }
 
   /** Undefined for a type that the engine cannot hold. */
   typeName({ type, precision, scale = 0 }: DeclaredType): string | undefined {
-    if (type !== "numeric") return this.spelling.types[type === "unknown" ? "text" : type] ?? (isBasic(type) ? type.replace("unknown", "text") : undefined);
+    if (type !== "numeric")
+      return (
+        this.spelling.types[type === "unknown" ? "text" : type] ?? (isBasic(type) ? type.replace("unknown", "text") : undefined)
+      );
     return precision !== undefined && precision <= MAX_DIGITS && scale >= 0 && scale <= precision
       ? `decimal(${precision}, ${scale})`
       : undefined;
@@ -86,7 +90,8 @@ export class FixedScaleExpressions implements Expressions {
       return { sql: String(value).toUpperCase(), type };
     const text = formatDatum(value, type);
     const quoted = this.spelling.quoteText(text);
-    if (type === "numeric" && typeof value === "object") return this.as(quoted, type, value.scale, text.replace(/\D/g, "").length);
+    if (type === "numeric" && typeof value === "object")
+      return this.as(quoted, type, value.scale, text.replace(/\D/g, "").length);
     return type === "text" || type === "unknown" ? { sql: quoted, type } : this.as(quoted, type);
   }
 

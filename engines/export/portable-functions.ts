@@ -67,7 +67,9 @@ export function portableCall(
     case "rpad":
       return args.length === 2 && isAtLeast(1, second) ? plain(`${name}(${a}, ${b}, ' ')`) : undefined;
     case "date_trunc":
-      return args.length === 2 && /^(year|quarter|month|week|day|hour|minute)$/i.test(String(first.value)) ? engine.as(byName().sql, type) : undefined;
+      return args.length === 2 && /^(year|quarter|month|week|day|hour|minute)$/i.test(String(first.value))
+        ? engine.as(byName().sql, type)
+        : undefined;
     case "abs":
     case "replace":
       return byName();

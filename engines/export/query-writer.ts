@@ -149,7 +149,8 @@ export class QueryWriter {
     const alias = this.newAlias(written);
     const read = columns.filter((column) => needed.has(column));
     const names = read.map(
-      ({ id, name }) => [id, expressions.stored(`${alias}.${quoteName(this.engineNames.column(table, name))}`, findColumn(table, name))] as const,
+      ({ id, name }) =>
+        [id, expressions.stored(`${alias}.${quoteName(this.engineNames.column(table, name))}`, findColumn(table, name))] as const,
     );
     return { from: `${quoteName(this.engineNames.table(table))} AS ${alias}`, alias, where: [], names: new Map(names) };
   }

@@ -2,9 +2,9 @@
 import {
   type AggregateCall,
   elementType,
-  isRegisteredFunction,
   formatColumn,
   formatFrame,
+  isRegisteredFunction,
   missingParameter,
   type Order,
   type Scalar,

@@ -45,7 +45,8 @@ export async function copyTable(database: Database, table: TableSchema, link: Li
   for (const type of copy.columns.flatMap(({ type }) => enumOf(elementType(type) ?? type) ?? [])) await createEnum(type, link);
   await link.exec(createTableSql(copy));
   const values = copy.columns.map(({ type }, at) => `CAST(unnest($${at + 1}::text::text[]) AS ${typeName({ type })})`);
-  for (const chunk of textChunks(database, table)) await link.query(`INSERT INTO ${name} SELECT ${values}`, chunk.map(arrayLiteral));
+  for (const chunk of textChunks(database, table))
+    await link.query(`INSERT INTO ${name} SELECT ${values}`, chunk.map(arrayLiteral));
   if (values.length === 0) await link.exec(`INSERT INTO ${name} SELECT FROM generate_series(1, ${rows})`);
   for (const { columns } of copy.indexes ?? []) await link.exec(`CREATE INDEX ON ${name} (${columns.map(quoteIdentifier)})`);
   if (rows > 0) await link.exec(`ANALYZE ${name}`);

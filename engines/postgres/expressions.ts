@@ -32,7 +32,7 @@ function sortedArray([array, descending = "FALSE", nullsFirst = descending]: rea
   const order = `${isNull} <> given.nulls_first, CASE WHEN given.descending THEN ${slice} END DESC, ${slice}`;
   const joined = `(SELECT string_agg(${withoutBraces(slice)}, ',' ORDER BY ${order}) FROM generate_subscripts(given.items, 1) AS at)`;
   const given = `(SELECT ${array}, ${descending}, ${nullsFirst}) AS given (items, descending, nulls_first)`;
-  return `(SELECT ${inBraces(joined)} FROM ${given} WHERE given IS NOT NULL)`;
+  return `(SELECT ${inBraces(joined)} FROM ${given} WHERE num_nulls(given.items, given.descending, given.nulls_first) = 0)`;
 }
 
 function spellCall(name: string, args: readonly string[], type: TypeName): string {
