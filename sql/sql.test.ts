@@ -111,8 +111,8 @@ test("errors give the place in characters, and a likely name", () => {
     'column "titel" does not exist; did you mean "title"? (line 2, column 8)',
   );
   expect(() => db.query("SELECT 'é' FROM\nWHERE")).toThrow(expect.objectContaining({ code: "42601", line: 2, column: 1 }));
-  expect(() => db.query("WITH RECURSIVE r AS (SELECT 1) SELECT 1")).toThrow(
-    expect.objectContaining({ code: "0A000", reason: "WITH RECURSIVE is not supported" }),
+  expect(() => db.query("SELECT * FROM book TABLESAMPLE system (1)")).toThrow(
+    expect.objectContaining({ code: "0A000", reason: "TABLESAMPLE is not supported" }),
   );
 });
 
