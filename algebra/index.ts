@@ -36,6 +36,7 @@ export * from "./properties/nulls.js";
 export * from "./properties/repeatability.js";
 export * from "./properties/volatility.js";
 export type { RelationSet, SetMap } from "./relation-set.js";
+export * from "./scalar/declarations.js";
 export * from "./scalar/evaluate.js";
 export * from "./scalar/format.js";
 export * from "./scalar/rewrite.js";

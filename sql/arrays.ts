@@ -10,8 +10,8 @@ import {
   elementType,
   formatType,
   isNumber,
+  isPadded,
   literal,
-  paddedLengthOf,
   refuseOpaque,
   type Scalar,
   type TypeName,
@@ -26,7 +26,7 @@ import type { Scope } from "./scope.js";
 export function arrayFrom(items: readonly Scalar[], type: TypeName): Scalar {
   refuseOpaque([type], "ARRAY");
   // An element keeps no padding, so it would be shown otherwise than in PostgreSQL.
-  if (items.some((item) => paddedLengthOf(item) !== undefined)) unsupported("an array of char(n), unless that is cast to text,");
+  if (items.some(isPadded)) unsupported("an array of char(n), unless that is cast to text,");
   const isConstant = !elementType(type) && items.every((item) => item.kind === "literal");
   return isConstant ? literal(arrayOf(items.map((item) => item.value)), arrayType(type)) : call("array", items);
 }

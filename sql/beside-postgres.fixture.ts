@@ -2,9 +2,12 @@ import { PGlite } from "@electric-sql/pglite";
 import { afterAll, expect } from "vitest";
 import { databaseFrom } from "../property-tests/sample-databases.js";
 
-const asText = (value: unknown): unknown => (typeof value === "boolean" ? String(value)[0] : value === null ? null : String(value));
+const asText = (value: unknown): unknown =>
+  typeof value === "boolean" ? String(value)[0] : value === null ? null : String(value);
 /** For every type, so that PGlite hands out the server's own text. */
-const parsers = Object.fromEntries(Array.from({ length: 5000 }, (_, type) => [type, (text: string) => text]));
+const asSent = Object.fromEntries(Array.from({ length: 5000 }, (_, type) => [type, (text: string) => text]));
+/** The two types of floats are numbers in our results, so they are spelled as JavaScript does. */
+const parsers = { ...asSent, 700: (text: string) => String(Number(text)), 701: (text: string) => String(Number(text)) };
 
 /** The same tables here and on PostgreSQL, and a test that a query has the same outcome on both, however it is run here. */
 export async function besidePostgres(setup: string) {

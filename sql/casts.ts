@@ -1,5 +1,5 @@
 import type { TypeCast } from "libpg-query";
-import { cast, castTo, elementType, literal, paddedLengthOf, parseDatum, type Scalar } from "../algebra/index.js";
+import { cast, castTo, declarationOf, elementType, literal, parseDatum, type Scalar } from "../algebra/index.js";
 import { bindArray } from "./arrays.js";
 import { bodyOf, present, unqualified } from "./ast.js";
 import { bindExpression } from "./expressions.js";
@@ -25,6 +25,6 @@ export function bindCast({ arg, typeName }: TypeCast, scope: Scope): Scalar {
   if (field && operand.kind === "literal" && /^\s*[+-]?\d+\s*$/.test(String(operand.value)))
     return literal(parseDatum(`${operand.value} ${field}`, "interval"), "interval");
   const target = bindType(type);
-  // The value stays the same, but is no longer shown with its padding.
-  return target.type === "text" && paddedLengthOf(operand) !== undefined ? cast(operand, target) : castTo(operand, target);
+  // The value stays the same, but is no longer a `char` or a `varchar`.
+  return target.type === "text" && declarationOf(operand) ? cast(operand, target) : castTo(operand, target);
 }

@@ -1,12 +1,12 @@
 import {
   type Column,
   type ColumnFactory,
+  declarationOf,
+  declaredAs,
   type Logical,
   type Order,
   outputColumns,
   type Projection,
-  paddedLengthOf,
-  paddedTo,
   type Scalar,
   scalarKey,
 } from "../algebra/index.js";
@@ -48,7 +48,7 @@ export class ComputedColumns {
   }
 
   private newColumn(value: Scalar, name: string): Column {
-    return paddedTo(paddedLengthOf(value), this.factory.create(name, value.type));
+    return declaredAs(declarationOf(value), this.factory.create(name, value.type));
   }
 
   order(items: readonly SortItem[]): Order {

@@ -10,24 +10,22 @@ import {
   is,
   isNot,
   literal,
-  missingParameter,
   not,
   or,
-  type Parameter,
   parseDatum,
   type Scalar,
   type TypeName,
   typed,
   unify,
-  valueFor,
 } from "../algebra/index.js";
-import { fail, unsupported } from "../support/index.js";
+import { unsupported } from "../support/index.js";
 import { bindArray, bindSubscripts } from "./arrays.js";
 import { describe, expect, locationOf, names, present } from "./ast.js";
 import { bindCall } from "./calls.js";
 import { bindCast } from "./casts.js";
 import { bindGroupingCall } from "./grouping-sets.js";
 import { bindOperator, bindRow, repeated } from "./operators.js";
+import { bindParameter } from "./parameters.js";
 import { resolveField, type Scope, withoutSets } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
 
@@ -64,7 +62,7 @@ function bindConstruct(node: Node, scope: Scope): Scalar {
   if ("TypeCast" in node) return bindCast(node.TypeCast, scope);
   if ("A_ArrayExpr" in node) return bindArray(node.A_ArrayExpr, scope);
   if ("A_Indirection" in node) return bindSubscripts(node.A_Indirection, scope);
-  if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope);
+  if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope.binder);
   if ("GroupingFunc" in node) return bindGroupingCall(bindList(node.GroupingFunc.args, scope), scope);
   if ("SQLValueFunction" in node) return bindClock(node.SQLValueFunction, scope);
   if ("CoalesceExpr" in node)
@@ -87,12 +85,6 @@ function bindClock({ op = "SVFOP_USER", typmod = 0 }: SQLValueFunction, { binder
   const name = op.replace(/^SVFOP_|_N$/g, "");
   const type = CLOCK_TYPES.get(name) ?? unsupported(name);
   return castTo(literal(binder.now, "timestamptz"), op.endsWith("_N") && typmod < 6 ? { type, precision: typmod } : { type });
-}
-
-/** Like a quoted literal, it takes its type from where it stands. */
-function bindParameter(number: number, { binder: { parameters } }: Scope): Scalar {
-  const parameter: Parameter = { kind: "parameter", type: "unknown", args: [], number };
-  return number < 1 ? missingParameter(parameter) : parameters ? valueFor(parameter, parameters) : parameter;
 }
 
 function bindColumn({ fields = [], location }: ColumnRef, scope: Scope): Scalar {
@@ -139,8 +131,7 @@ function bindCase({ arg, args = [], defresult }: CaseExpr, scope: Scope): Scalar
     subject ? checkedComparison(subject, "=", bindExpression(expr, scope)) : bindPredicate(expr, scope, "CASE/WHEN"),
   );
   const otherwise = defresult ? bindExpression(defresult, scope) : literal(null, "unknown");
-  const results = unify([...branches.map(({ result }) => bindExpression(result, scope)), otherwise], "CASE");
-  const last = results.pop() ?? fail("syntaxError", "CASE has no result");
+  const [last, ...results] = unify([otherwise, ...branches.map(({ result }) => bindExpression(result, scope))], "CASE");
   return {
     kind: "case",
     type: last.type,

@@ -1,3 +1,4 @@
+import { commonDeclaration, declarationOf, sameSize } from "../algebra/index.js";
 // The FROM clause.
 
 import type { Alias, JoinExpr, Node, RangeFunction, RangeSubselect, RangeVar } from "libpg-query";
@@ -170,7 +171,10 @@ function mergeColumns(
   const merged = pairs.map((pair, index) => {
     const values = unify(pair, "JOIN/USING");
     // Of an inner join's two equal values, PostgreSQL prefers one that needs no cast.
-    const showsRight = jointype === "JOIN_RIGHT" || (jointype === "JOIN_INNER" && values[0] !== pair[0] && values[1] === pair[1]);
+    const [isLeftAsIs, isRightAsIs] = pair.map(
+      (value, at) => value === values[at] && sameSize(declarationOf(value), commonDeclaration(pair)),
+    );
+    const showsRight = jointype === "JOIN_RIGHT" || (jointype === "JOIN_INNER" && !isLeftAsIs && isRightAsIs);
     return { name: shared[index], value: jointype === "JOIN_FULL" ? coalesce(values) : values[Number(showsRight)] };
   });
   const rest = left.fields.concat(right.fields).filter(({ name }) => !shared.includes(name));

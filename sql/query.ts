@@ -1,7 +1,7 @@
 // A whole query: WITH, then a SELECT, VALUES or a set operation, then ORDER BY and LIMIT.
 
 import type { Node, SelectStmt } from "libpg-query";
-import { castTo, commonTypeOf, extend, values } from "../algebra/index.js";
+import { castAmong, commonDeclaration, commonTypeOf, declarationOf, declaredAs, extend, values } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
 import { bodyOf, expect } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
@@ -24,13 +24,11 @@ function bindValues(lists: readonly Node[], outer: Scope): BoundQuery {
   const scope = nestedScope(outer, NO_NAMES, "VALUES");
   const rows = lists.map((list) => bindList(expect(list, "List").items, scope));
   if (rows.some((row) => row.length !== rows[0].length)) fail("syntaxError", "VALUES lists must all be the same length");
-  const typeAt = (index: number) =>
-    commonTypeOf(
-      rows.map((row) => row[index]),
-      "VALUES",
-    );
-  const columns = rows[0].map((_, index) => outer.binder.factory.create(`column${index + 1}`, typeAt(index)));
-  const tuples = rows.map((row) => row.map((value, index) => castTo(value, { type: columns[index].type })));
+  const columns = rows[0].map((_, index) => {
+    const cells = rows.map((row) => row[index]);
+    return declaredAs(commonDeclaration(cells), outer.binder.factory.create(`column${index + 1}`, commonTypeOf(cells, "VALUES")));
+  });
+  const tuples = rows.map((row) => row.map((value, at) => castAmong(value, columns[at].type, declarationOf(columns[at]))));
   return unorderedQuery(values(columns, tuples), columns);
 }
 

@@ -1,5 +1,17 @@
 import type { RangeVar } from "libpg-query";
-import type { Column, ColumnFactory, Literal, Logical, Order, Scalar, Scan, SetCall, Value, With } from "../algebra/index.js";
+import type {
+  Column,
+  ColumnFactory,
+  Literal,
+  Logical,
+  Order,
+  Scalar,
+  Scan,
+  SetCall,
+  TypeName,
+  Value,
+  With,
+} from "../algebra/index.js";
 import { didYouMean, fail } from "../support/index.js";
 import type { Schema } from "./schema.js";
 import type { SelectState } from "./select-state.js";
@@ -59,6 +71,8 @@ export interface Binder {
   /** Collects the WITH queries that may be shared. Each comes after those that it reads. */
   readonly shared: SharedQuery[];
   readonly parameters?: readonly Value[];
+  /** Collects the type that each parameter was given first. */
+  readonly parameterTypes?: Map<number, TypeName>;
   /** The timestamp of `now()`. */
   readonly now: number;
   /** Hears of a constraint that is left out because it is not supported. Without it, that is an error. */

@@ -3,14 +3,15 @@ import type { SelectStmt } from "libpg-query";
 import {
   type Column,
   type ColumnFactory,
-  castTo,
-  commonPaddedLength,
+  castAmong,
+  commonDeclaration,
   commonTypeOf,
+  declarationOf,
+  declaredAs,
   distinct,
   extend,
   type Logical,
   type Projection,
-  paddedTo,
   type SetOperation,
   setOperation,
 } from "../algebra/index.js";
@@ -44,7 +45,7 @@ export function commonColumns(branches: readonly BoundQuery[], construct: string
     fail("syntaxError", `each ${construct} query must have the same number of columns`);
   return first.fields.map(({ name }, index) => {
     const values = branches.map(({ fields }) => fields[index].untyped ?? fields[index].value);
-    return paddedTo(commonPaddedLength(values), factory.create(name, commonTypeOf(values, construct)));
+    return declaredAs(commonDeclaration(values), factory.create(name, commonTypeOf(values, construct)));
   });
 }
 
@@ -56,7 +57,7 @@ export function feeding(
 ): { inputs: Logical[]; inputColumns: Column[][] } {
   const feeds = branches.map(({ fields }) =>
     fields.map((field, index): Projection => {
-      const value = castTo(field.untyped ?? field.value, { type: columns[index].type });
+      const value = castAmong(field.untyped ?? field.value, columns[index].type, declarationOf(columns[index]));
       return { column: value.kind === "column" ? value : factory.copy(columns[index]), value };
     }),
   );

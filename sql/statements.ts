@@ -7,6 +7,7 @@ import { describe, expect, names, present } from "./ast.js";
 import { isMeaningless, isMeaninglessChange } from "./dumps.js";
 import { bindInsertedRows } from "./insert.js";
 import { refuseOpaqueUses } from "./opaque-values.js";
+import { withSettledParameters } from "./parameters.js";
 import { bindQuery } from "./query.js";
 import { newRelation, relationName } from "./relation-names.js";
 import { findTable, type Schema, type View } from "./schema.js";
@@ -41,7 +42,7 @@ export function forEachStatement(
   sql: string,
   currentSchema: () => Schema,
   run: (statement: Statement) => void,
-  options: Pick<Binder, "parameters" | "onSkip"> = {},
+  options: Pick<Binder, "parameters" | "parameterTypes" | "onSkip"> = {},
 ): void {
   const source = new Source(sql);
   /** Whether a table or a view was, so that what refers to it has to be too. */
@@ -77,6 +78,10 @@ export function forEachStatement(
 
 /** Turns the text of one query into a logical plan. */
 export function bindSql(sql: string, schema: Schema, parameters?: readonly Value[]): Output {
+  return withSettledParameters((parameterTypes) => bindOnlyQuery(sql, schema, { parameters, parameterTypes }));
+}
+
+function bindOnlyQuery(sql: string, schema: Schema, options: Pick<Binder, "parameters" | "parameterTypes">): Output {
   const queries: Output[] = [];
   forEachStatement(
     sql,
@@ -85,7 +90,7 @@ export function bindSql(sql: string, schema: Schema, parameters?: readonly Value
       if (statement.kind !== "query") fail("wrongObjectType", "expected a query; other statements go to exec");
       if (queries.push(statement.query) > 1) fail("syntaxError", "expected one query, but here starts a second");
     },
-    { parameters },
+    options,
   );
   const query = queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
   const hints = new Source(sql).hints();

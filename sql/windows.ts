@@ -7,15 +7,16 @@ import {
   columnsOfAll,
   compareData,
   decimal,
+  declarationOf,
+  declaredAs,
   evaluateConstant,
   type Frame,
   formatFrame,
   isInteger,
   isMoment,
   isNumber,
+  isPadded,
   literal,
-  paddedLengthOf,
-  paddedTo,
   resolveFunction,
   type Scalar,
   scalarKey,
@@ -91,11 +92,8 @@ function windowCall(name: WindowCall["name"], written: readonly Scalar[], factor
   const count = (arg: Scalar): Scalar => (widensTo(arg.type, "integer") ? castTo(arg, { type: "integer" }) : refuse());
   const made = (least: number, most: number, argsOf: () => Scalar[], type?: TypeName): WindowCall => {
     const args = written.length >= least && written.length <= most ? argsOf() : refuse();
-    return {
-      name,
-      args,
-      column: paddedTo(type ? undefined : paddedLengthOf(args[0]), factory.create(name, type ?? args[0].type)),
-    };
+    const padding = !type && isPadded(args[0]) ? declarationOf(args[0]) : undefined;
+    return { name, args, column: declaredAs(padding, factory.create(name, type ?? args[0].type)) };
   };
   const [first, second = literal(1, "integer"), third = literal(null, "unknown")] = written;
   switch (name) {

@@ -1,18 +1,11 @@
+import { declarationOf, declaredAs, isPadded } from "../scalar/declarations.js";
 // Small constructors for rules, tests and the binder. Those that would do nothing return their input.
 
 import { uniqueBy } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
 import { type AggregateName, resolveAggregate } from "../functions/aggregates.js";
 import { columnList, outputColumns } from "../properties/columns.js";
-import {
-  type Column,
-  type ColumnFactory,
-  flattenConjuncts,
-  literal,
-  paddedLengthOf,
-  paddedTo,
-  type Scalar,
-} from "../scalar/scalar.js";
+import { type Column, type ColumnFactory, flattenConjuncts, literal, type Scalar } from "../scalar/scalar.js";
 import type {
   Aggregate,
   AggregateCall,
@@ -31,9 +24,7 @@ import type {
 import type { Order } from "./order.js";
 
 export function scan(table: TableSchema, factory: ColumnFactory, alias = table.name): Scan {
-  const columns = table.columns.map(({ name, type, padded, length }) =>
-    paddedTo(padded ? length : undefined, factory.create(name, type, alias)),
-  );
+  const columns = table.columns.map((column) => declaredAs(column, factory.create(column.name, column.type, alias)));
   return { op: "scan", inputs: [], table, alias, columns };
 }
 
@@ -104,7 +95,8 @@ export function aggregate(input: Logical, groupBy: readonly Column[], aggregates
 
 export function aggregateCall(name: AggregateName, argument: Scalar, factory: Pick<ColumnFactory, "create">): AggregateCall {
   const column = factory.create(name, resolveAggregate(name, argument.type).result);
-  return { column: name === "min" || name === "max" ? paddedTo(paddedLengthOf(argument), column) : column, name, argument };
+  const keepsPadding = (name === "min" || name === "max") && isPadded(argument);
+  return { column: keepsPadding ? declaredAs(declarationOf(argument), column) : column, name, argument };
 }
 
 export function distinct(input: Logical, columns: readonly Column[] = columnList(input)): Logical {

@@ -7,6 +7,7 @@ import type { Logical } from "../plan/logical.js";
 import type { Datum } from "../values/datum.js";
 import type { ComparisonOperator } from "../values/truth.js";
 import type { DeclaredType, TypeName } from "../values/types.js";
+import { declarationOf, declaredAs } from "./declarations.js";
 
 /** What every expression has: its kind, the type of its value, and its operands. */
 export interface ScalarNode<Kind, Args extends readonly Scalar[] = readonly Scalar[]> {
@@ -108,29 +109,9 @@ export class ColumnFactory {
     return getOrAdd(columns, purpose, () => this.create(name, type));
   }
 
-  copy({ name, type, qualifier, paddedLength }: Column): Column {
-    return paddedTo(paddedLength, this.create(name, type, qualifier));
+  copy(column: Column): Column {
+    return declaredAs(declarationOf(column), this.create(column.name, column.type, column.qualifier));
   }
-}
-
-export function paddedTo(paddedLength: number | undefined, column: Column): Column {
-  return paddedLength === undefined ? column : { ...column, paddedLength };
-}
-
-/** The n of a value that is a `char(n)`. Of a choice among several, the largest. */
-export function paddedLengthOf(scalar: Scalar): number | undefined {
-  if (scalar.type !== "text") return undefined;
-  if (scalar.kind === "column") return scalar.paddedLength;
-  if (scalar.kind === "cast") return scalar.target.padded ? scalar.target.length : undefined;
-  const isChoice = scalar.kind === "case" || scalar.kind === "coalesce" || scalar.kind === "subquery";
-  return isChoice ? commonPaddedLength(scalar.args.filter(({ type }) => type === "text")) : undefined;
-}
-
-export function commonPaddedLength(values: readonly Scalar[]): number | undefined {
-  const lengths = values.filter((value) => !isLiteral(value, null)).map(paddedLengthOf);
-  return lengths.length > 0 && lengths.every((length) => length !== undefined)
-    ? lengths.reduce((a, b) => Math.max(a, b))
-    : undefined;
 }
 
 export function literal(value: Datum, type: TypeName): Literal {

@@ -15,7 +15,8 @@ import {
   type TypeName,
   widensTo,
 } from "../values/types.js";
-import { type Call, type Comparison, cast, compare, literal, paddedLengthOf, type Scalar } from "./scalar.js";
+import { commonDeclaration, declarationOf, isPadded, isVarchar } from "./declarations.js";
+import { type Call, type Comparison, cast, compare, literal, type Scalar } from "./scalar.js";
 
 /** PostgreSQL may well allow what looks like a mismatch of an opaque type, so that is unsupported and not wrong. */
 function mismatch(condition: ErrorCondition, use: string, types: TypeName[], reason: (...names: string[]) => string): never {
@@ -23,10 +24,19 @@ function mismatch(condition: ErrorCondition, use: string, types: TypeName[], rea
   return fail(condition, reason(...types.map((type) => formatType({ type }))));
 }
 
+const typeListeners = new WeakMap<Scalar, (type: TypeName) => void>();
+
+/** Tells the listener which type an untyped value is given by the place where it stands. */
+export function whenTyped(untyped: Scalar, listener: (type: TypeName) => void): Scalar {
+  typeListeners.set(untyped, listener);
+  return untyped;
+}
+
 /** CAST. An untyped literal is converted at once, so that a malformed one is reported where it stands. */
 export function castTo(operand: Scalar, target: DeclaredType): Scalar {
   const isPlain = target.precision === undefined && target.length === undefined;
   if (operand.type === target.type && isPlain) return operand;
+  if (operand.type === "unknown") typeListeners.get(operand)?.(target.type);
   if (operand.kind === "parameter" && operand.type === "unknown") return castTo({ ...operand, type: target.type }, target);
   const convert =
     findCast(operand.type, target) ??
@@ -68,15 +78,24 @@ export function commonTypeOf(operands: readonly Scalar[], construct: string): Ty
 /** The operands, all cast to the one type that holds them. */
 export function unify(operands: readonly Scalar[], construct: string): Scalar[] {
   const type = commonTypeOf(operands, construct);
-  return operands.map((operand) => castTo(operand, { type }));
+  const declared = commonDeclaration(operands);
+  return operands.map((operand) => castAmong(operand, type, declared));
 }
 
-/** Beside a `char(n)`, a constant's trailing spaces do not count. */
+/** Casts one of several values that meet in a column, of this type and this common declaration. */
+export function castAmong(operand: Scalar, type: TypeName, declared: DeclaredType | undefined): Scalar {
+  return castTo(declared?.padded && type === "text" ? trimmed(operand) : operand, { type });
+}
+
+/** Text in the form in which a `char` is held. */
+function trimmed(operand: Scalar): Scalar {
+  if (operand.kind === "literal") return literal(operand.value && withoutPadding(operand.value as string), operand.type);
+  return isPadded(operand) ? operand : call("rtrim", [operand]);
+}
+
+/** Beside a `char`, the trailing spaces of a constant or a `varchar` do not count. Those of a `text` do. */
 export function comparedWith(other: Scalar, operand: Scalar): Scalar {
-  if (operand.type !== "unknown" || paddedLengthOf(other) === undefined) return operand;
-  return operand.kind === "literal"
-    ? literal(operand.value && withoutPadding(operand.value as string), "unknown")
-    : call("rtrim", [operand]);
+  return isPadded(other) && (operand.type === "unknown" || isVarchar(operand)) ? trimmed(operand) : operand;
 }
 
 /** The type as which two operands are compared. */
@@ -94,15 +113,18 @@ function comparedType(left: Scalar, operator: ComparisonOperator, right: Scalar)
 
 export function checkedComparison(left: Scalar, operator: ComparisonOperator, right: Scalar): Comparison {
   refuseOpaque([left.type, right.type], `operator ${operator}`);
-  if (left.type !== "unknown" && sameRepresentation(left.type, right.type)) return compare(left, operator, right);
+  if (left.type !== "unknown" && left.type !== "text" && sameRepresentation(left.type, right.type))
+    return compare(left, operator, right);
   const type = comparedType(left, operator, right);
   return compare(coerce(comparedWith(right, left), type), operator, coerce(comparedWith(left, right), type));
 }
 
 /** As PostgreSQL prints it, which for a boolean or a `char(n)` is not what a cast gives. */
 function asShown(operand: Scalar): Scalar {
-  const length = paddedLengthOf(operand);
-  if (length !== undefined) return call("rpad", [operand, literal(length, "integer")]);
+  const length = isPadded(operand) && declarationOf(operand)?.length;
+  if (length) return call("rpad", [operand, literal(length, "integer")]);
+  if (isPadded(operand) && (operand.kind === "case" || operand.kind === "coalesce"))
+    return { ...operand, args: operand.args.map((arg) => (arg.type === "text" ? asShown(arg) : arg)) };
   return castTo(operand, operand.type === "boolean" ? { type: "text", length: 1 } : { type: "text" });
 }
 

@@ -36,7 +36,7 @@ function fieldsOf(text: string, spellings: readonly RegExp[]): Fields | undefine
   const plain = text.toLowerCase().replace(WEEKDAY, "");
   for (const spelling of spellings) {
     const fields = spelling.exec(plain)?.groups;
-    if (fields) return fields;
+    if (fields && (!fields.zone || isZone(fields.zone))) return fields;
   }
   return undefined;
 }
@@ -71,8 +71,7 @@ interface Moment {
 
 function parseMoment(text: string): Moment | undefined {
   const fields = fieldsOf(text, MOMENTS);
-  if (fields && (!fields.zone || isZone(fields.zone)))
-    return { day: dayOf(fields, text), clock: clockOf(fields, text), zone: fields.zone };
+  if (fields) return { day: dayOf(fields, text), clock: clockOf(fields, text), zone: fields.zone };
   if (/^(now|today|tomorrow|yesterday)$/i.test(text)) unsupported(`the date "${text}", which changes with the clock,`);
   if (/^\d\d?([-/.])\d\d?\1(\d\d|\d{4})\b/.test(text)) unsupported(`the date "${text}", whose meaning depends on DateStyle,`);
   const day = CONSTANTS.get(text.toLowerCase());
@@ -97,5 +96,5 @@ export function parseTimestamp(text: string, type: "timestamp" | "timestamptz" =
 /** A date and a zone in the text are ignored. */
 export function parseTime(text: string): number | undefined {
   const fields = fieldsOf(text, [...TIMES, ...MOMENTS]);
-  return fields?.hour !== undefined && (!fields.zone || isZone(fields.zone)) ? clockOf(fields, text) : undefined;
+  return fields?.hour !== undefined ? clockOf(fields, text) : undefined;
 }
