@@ -8,8 +8,16 @@ export interface ColumnSchema extends DeclaredType {
   readonly name: string;
   readonly notNull?: boolean;
   readonly default?: Datum;
-  /** Set if the default is no constant, such as a sequence's next value. Then INSERT has to give a value. */
+  /** A default that is no constant, or a generated column's value. `$1` stands for the time of the statement. */
+  readonly computed?: Scalar;
+  /** The sequence that gives the default. One that belongs to the column has its start and step here. */
+  readonly sequence?: { readonly name: string; readonly next?: bigint; readonly step?: bigint };
+  /** Set if the value always comes from the row's other columns. */
+  readonly generated?: boolean;
+  /** Set if the default cannot be computed here. Then INSERT has to give a value. */
   readonly hasUnsupportedDefault?: boolean;
+  /** The type or domain of the database's own that it was declared with, as SQL spells it. */
+  readonly userType?: string;
   /** The name of its type if that is opaque, such as `jsonb`. */
   readonly unsupportedType?: string;
 }
@@ -33,9 +41,18 @@ export type Sharding = "replicated" | readonly string[];
 
 /** A table as it is declared: its columns, constraints and indexes. */
 export interface TableSchema {
+  /** Tells it from all others: its own name, or `schema.name` where that alone would not do. */
   readonly name: string;
   /** The schema that it was created in, if that is not `public`. */
   readonly namespace?: string;
+  /** Its name within its schema, if `name` has the schema in front. */
+  readonly ownName?: string;
+  /** The tables that it inherits from, or is a partition of. Each of them holds its rows too. */
+  readonly parents?: readonly string[];
+  /** Its PARTITION BY clause, with the keys if they can be computed here. */
+  readonly partitioning?: { readonly sql: string; readonly keys?: readonly Scalar[] };
+  /** A partition's FOR VALUES clause or DEFAULT, with the test for its rows if that can be computed here. */
+  readonly bound?: { readonly sql: string; readonly test?: Scalar | "default" };
   readonly columns: readonly ColumnSchema[];
   readonly primaryKey?: readonly string[];
   /** UNIQUE constraints. Rows with a NULL in such a key may repeat. */
@@ -46,6 +63,29 @@ export interface TableSchema {
   readonly sharding?: Sharding;
   /** CHECK constraints, in which a column's id is its position. */
   readonly checks?: readonly Scalar[];
+}
+
+/** What has a name in a schema: a table, a view or a type. */
+export type Named = Pick<TableSchema, "name" | "namespace" | "ownName">;
+
+/** The two parts of the name by which PostgreSQL knows it. */
+export function qualifiedName({ name, namespace, ownName }: Named): { readonly schema: string; readonly name: string } {
+  return { schema: namespace ?? "public", name: ownName ?? name };
+}
+
+/**
+ * The table that a file means by a name. A bare name that several schemas have means the table that was created first,
+ * among those that the file's `otherNames` leave over. So a file keeps its meaning when a namesake is added.
+ */
+export function tableInFile(
+  tables: ReadonlyMap<string, TableSchema>,
+  name: string,
+  otherNames: readonly string[] = [],
+): TableSchema | undefined {
+  const inFull = (table: TableSchema): string => `${qualifiedName(table).schema}.${qualifiedName(table).name}`;
+  const isMeant = (table: TableSchema): boolean =>
+    inFull(table) === name || (table.ownName === name && !otherNames.includes(inFull(table)));
+  return tables.get(name) ?? [...tables.values()].find(isMeant);
 }
 
 /** Every list of columns on which no two rows agree, NULLs aside. */

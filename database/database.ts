@@ -10,7 +10,7 @@ import {
   toQueryResult,
 } from "../executor/index.js";
 import type { Optimized } from "../memo/index.js";
-import { bindSql, findTable, forEachStatement, type Statement, schemaSql } from "../sql/index.js";
+import { bindSql, findTable, schemaSql } from "../sql/index.js";
 import { type StatisticsFile, writeStatistics } from "../stats/index.js";
 import { callback, fail, validate } from "../support/index.js";
 import { formatCostTerms, formatHintedCost, formatMeasuredPlan, formatMemo, formatSearch } from "./explain.js";
@@ -18,7 +18,7 @@ import { optimize, withinStack } from "./optimize.js";
 import { applyPlugins, type OptimizerOptions, settingsFrom } from "./options.js";
 import { recost } from "./recost.js";
 import { planFromJson } from "./saved-plans/load.js";
-import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
+import { Script } from "./script.js";
 import type { Store } from "./store.js";
 import { parseJson } from "./text.js";
 import { edited, type WhatIf } from "./what-if.js";
@@ -81,19 +81,13 @@ export class Database {
   }
 
   /**
-   * Runs DDL and INSERT. Each statement takes effect whole or not at all, and the first that fails ends the run.
+   * Runs DDL, INSERT and COPY. Each statement takes effect whole or not at all, and the first that fails ends the run.
    * With `onSkip`, an index, a constraint, a view or other DDL that is not supported is reported there and left out.
+   * So is a foreign key that the rows break when the text ends.
    */
   exec(sql: string, { onSkip }: { readonly onSkip?: (message: string) => void } = {}): void {
     if (typeof sql !== "string") fail("invalidParameterValue", "exec takes SQL text");
-    withinStack(() =>
-      forEachStatement(
-        sql,
-        () => this.store.schema,
-        (statement) => this.run(statement),
-        { onSkip },
-      ),
-    );
+    withinStack(() => new Script(this.store, (query) => this.run(this.optimize(query).plan), onSkip).run(sql));
   }
 
   /** The logical plan of a query, before any rule is applied. */
@@ -111,7 +105,7 @@ export class Database {
   /** Runs a plan. It takes the values of any parameters that had none when the plan was made. */
   execute(plan: PhysicalPlan, parameters?: readonly Value[]): QueryResult {
     if (typeof plan?.cost !== "number") fail("invalidParameterValue", "execute takes the `plan` of what optimize returns");
-    return withinStack(() => toQueryResult(execute(parameters ? withParameters(plan, parameters) : plan, this.data)));
+    return withinStack(() => toQueryResult(this.run(parameters ? withParameters(plan, parameters) : plan)));
   }
 
   /** Optimizes a query, then executes it. */
@@ -122,13 +116,15 @@ export class Database {
   /** Runs the bound plan naively, with no rule applied. */
   interpret(query: Query, { parameters, plugins }: Pick<OptimizerOptions, "parameters" | "plugins"> = {}): QueryResult {
     applyPlugins({ plugins });
+    // Only a plan without its unused columns tells which ones the query needs.
+    if (this.store.incomplete.size > 0) this.store.checkReadable(this.optimize(query, { parameters }).plan);
     return withinStack(() => toQueryResult(interpret(this.bind(query, parameters), this.data)));
   }
 
   explain(query: Query, { analyze, costs, memo: showMemo, search: showSearch, ...options }: ExplainOptions = {}): string {
     const { plan, memo, search } = this.optimize(query, options);
     const actuals = analyze ? new Map<PhysicalPlan, Actuals>() : undefined;
-    if (actuals) withinStack(() => execute(plan, this.data, actuals));
+    if (actuals) withinStack(() => this.run(plan, actuals));
     const stop = search.stopReason === "complete" ? [] : [`The search stopped early: ${search.stopDetail ?? search.stopReason}`];
     return [
       formatMeasuredPlan(plan, actuals, costs ? (node) => formatCostTerms(node, settingsFrom(options)) : undefined),
@@ -145,7 +141,11 @@ export class Database {
   /** Reads what `planToJson` wrote, parsed or not, and checks it against this database's tables. Users' operators come from `options`. */
   loadPlan(json: unknown, options?: OptimizerOptions): PhysicalPlan {
     return withinStack(() =>
-      planFromJson(typeof json === "string" ? parseJson(json) : json, (name) => this.table(name), settingsFrom(options)),
+      planFromJson(
+        typeof json === "string" ? parseJson(json) : json,
+        (name) => this.store.schemaOf(name) ?? this.table(name),
+        settingsFrom(options),
+      ),
     );
   }
 
@@ -179,38 +179,8 @@ export class Database {
     return new Database(edited(this.store, edits));
   }
 
-  private rowsOf(query: Logical): Relation {
-    return execute(this.optimize(query).plan, this.data);
-  }
-
-  private run(statement: Statement): void {
-    const { store } = this;
-    switch (statement.kind) {
-      case "query":
-        this.rowsOf(statement.query);
-        break;
-      case "insert":
-        store.insert(statement.table, this.rowsOf(statement.rows));
-        break;
-      case "create-table": {
-        if (!isNameFree(store.schema, statement.table.name, statement.ifNotExists)) break;
-        const rows = statement.rows && this.rowsOf(statement.rows);
-        store.define(statement.table);
-        if (rows) store.insert(statement.table, rows);
-        break;
-      }
-      case "alter-table":
-        store.define(statement.table);
-        break;
-      case "create-index":
-        if (isNameFree(store.schema, statement.index.name, statement.ifNotExists))
-          store.define(withIndex(statement.table, statement.index));
-        break;
-      case "create-view":
-        store.replaceSchema(withView(store.schema, statement.view, statement.replace));
-        break;
-      case "drop":
-        store.replaceSchema(afterDrop(store.schema, statement));
-    }
+  private run(plan: PhysicalPlan, actuals?: Map<PhysicalPlan, Actuals>): Relation {
+    this.store.checkReadable(plan);
+    return execute(plan, this.data, actuals);
   }
 }

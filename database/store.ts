@@ -1,14 +1,25 @@
 // A database's contents: its schema, its rows and what is known about them.
-import { type Catalog, fitColumn, type TableSchema, type TableStatistics } from "../algebra/index.js";
-import type { Relation } from "../executor/index.js";
-import { findTable, type Schema } from "../sql/index.js";
+import {
+  type Catalog,
+  type ForeignKey,
+  type PhysicalPlan,
+  type TableSchema,
+  type TableStatistics,
+  tableInFile,
+  uniqueKeysOf,
+} from "../algebra/index.js";
+import { EMPTY_SCHEMA, findTable, type Schema, withAncestors, withDescendants } from "../sql/index.js";
 import { Collector, readStatistics, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
-import { CascadesError, fail, getOrAdd } from "../support/index.js";
-import { EMPTY_SCHEMA, withTable } from "./schema-changes.js";
+import { CascadesError, fail, getOrAdd, isUnsupported, nodesOf, unsupported } from "../support/index.js";
+import { checkBounds, namesOf } from "./new-rows.js";
+import { renamed, withoutInheritedKeys, withTable } from "./schema-changes.js";
 
-function namesOf(table: TableSchema): string[] {
-  return table.columns.map(({ name }) => name);
+/** While a file loads, a constraint may give way where it would otherwise refuse rows. */
+export interface Leniency {
+  readonly warn: Warn;
+  /** Takes a foreign key that the rows so far break. */
+  setAside(table: TableSchema, key: ForeignKey): void;
 }
 
 export class Store implements Catalog {
@@ -17,7 +28,14 @@ export class Store implements Catalog {
   readonly files = new Map<string, string>();
   /** The tables whose files were left unread. */
   readonly unread = new Set<string>();
+  /** The tables that took rows for which a generated column could not be computed. */
+  readonly incomplete = new Set<string>();
+  /** Each table's own rows. */
   private readonly rows = new Map<string, ColumnTable>();
+  /** A parent's rows together with its descendants'. They are gathered on first use, and then kept up. */
+  private readonly gathered = new Map<string, ColumnTable>();
+  /** The tables that were loaded from a file. A parent's file has its descendants' rows in it. */
+  private readonly loaded = new Set<string>();
   /** Tables whose rows a what-if copy has too. They are copied before they change. */
   private readonly shared = new Set<ColumnTable>();
   private readonly givenStatistics = new Map<string, TableStatistics>();
@@ -26,9 +44,40 @@ export class Store implements Catalog {
   private seed = 1;
 
   data(name: string): ColumnTable {
+    const table = findTable(this.schema, name);
+    const holders = this.holdersOf(table);
+    if (holders.length === 1) return this.ownRows(table.name);
+    return getOrAdd(this.gathered, table.name, () => {
+      const all = new ColumnTable(namesOf(table));
+      for (const holder of holders) all.append(this.ownRows(holder));
+      return all;
+    });
+  }
+
+  /** The tables whose own rows make up this one's. */
+  private holdersOf(table: TableSchema): string[] {
+    const isWhole = ({ name }: TableSchema): boolean => this.loaded.has(name) || this.unread.has(name);
+    const family = withDescendants(this.schema, table);
+    const covered = new Set(family.filter(isWhole).flatMap((whole) => withDescendants(this.schema, whole).slice(1)));
+    return family.filter((member) => !covered.has(member)).map(({ name }) => name);
+  }
+
+  private ownRows(name: string): ColumnTable {
     if (this.unread.has(name))
       fail("invalidParameterValue", `the rows of "${name}" were not read; open the database with its data`);
     return getOrAdd(this.rows, name, () => new ColumnTable(namesOf(findTable(this.schema, name))));
+  }
+
+  /** NULLs stand in for the values that could not be computed, and no query may see them. */
+  checkReadable(plan: PhysicalPlan): void {
+    for (const node of this.incomplete.size > 0 ? nodesOf(plan) : []) {
+      if (!("table" in node && "columns" in node)) continue;
+      const read = new Set(node.columns.map(({ name }) => name));
+      const lacking = withDescendants(this.schema, findTable(this.schema, node.table))
+        .flatMap(({ name, columns }) => (this.incomplete.has(name) ? columns : []))
+        .find(({ name, generated, computed }) => generated && !computed && read.has(name));
+      if (lacking) unsupported(`reading "${node.table}.${lacking.name}", a generated column that cannot be computed here,`);
+    }
   }
 
   /** A table without rows has none, unless they were given: it more likely stands for data that is elsewhere. */
@@ -37,8 +86,9 @@ export class Store implements Catalog {
     return this.givenStatistics.get(name) ?? this.collected.get(name);
   }
 
+  /** By its `name`, or by what a file may call it. */
   schemaOf(name: string): TableSchema | undefined {
-    return this.schema.tables.get(name);
+    return tableInFile(this.schema.tables, name);
   }
 
   /** They hold until rows are inserted. */
@@ -62,7 +112,7 @@ export class Store implements Catalog {
     const copy = new Store();
     [copy.schema, copy.seed] = [this.schema, this.seed];
     for (const [name, file] of this.files) copy.files.set(name, file);
-    for (const name of this.unread) copy.unread.add(name);
+    for (const marks of ["unread", "loaded", "incomplete"] as const) for (const name of this[marks]) copy[marks].add(name);
     for (const [name, data] of this.rows) {
       this.shared.add(data);
       copy.shared.add(data);
@@ -77,68 +127,124 @@ export class Store implements Catalog {
 
   private collect(): Map<string, TableStatistics> {
     const tables = [...this.schema.tables.values()]
-      .filter(({ name }) => this.rows.get(name)?.length)
+      .filter((table) => this.hasRows(table))
       .map((table) => getOrAdd(this.analyses, table.name, () => new TableAnalysis(table, this.data(table.name), this.seed)));
     const collector = new Collector(tables);
     return new Map(tables.map((table) => [table.schema.name, collector.statistics(table)]));
   }
 
-  /** All synopses go, since the tables share their keys' buckets. */
+  private hasRows(table: TableSchema): boolean {
+    const holders = this.holdersOf(table);
+    return holders.some((name) => this.rows.get(name)?.length) && !holders.some((name) => this.unread.has(name));
+  }
+
+  /** A table's rows are its ancestors' too. All synopses go, since the tables share their keys' buckets. */
   private changed(name: string): void {
-    this.givenStatistics.delete(name);
-    this.analyses.delete(name);
+    for (const table of withAncestors(this.schema, findTable(this.schema, name))) {
+      this.givenStatistics.delete(table.name);
+      this.analyses.delete(table.name);
+    }
     this.collected = undefined;
   }
 
   /** Adds or changes a table, once its rows are seen to meet its constraints. */
-  define(table: TableSchema): void {
-    const data = this.rows.get(table.name);
-    if (data) this.check(table, data);
-    this.schema = withTable(this.schema, table);
+  define(table: TableSchema, leniency?: Leniency): void {
+    const before = this.schema;
+    const old = before.tables.get(table.name);
+    const joinsParent = table.parents?.length !== old?.parents?.length;
+    if (joinsParent) this.gathered.clear();
+    this.schema = withoutInheritedKeys(withTable(before, table), leniency?.warn);
+    try {
+      const defined = findTable(this.schema, table.name);
+      if (old && this.hasRows(defined)) {
+        if (joinsParent) checkBounds(this.schema, defined, this.data(table.name));
+        if (joinsParent) for (const each of withAncestors(this.schema, defined)) this.check(each, this.data(each.name), leniency);
+        else this.check(newConstraints(defined, old), this.data(table.name), leniency);
+        if (joinsParent) this.changed(table.name);
+      }
+      this.replaceSchema(this.schema);
+    } catch (error) {
+      this.schema = before;
+      this.gathered.clear();
+      throw error;
+    }
     this.analyses.delete(table.name);
     this.collected = undefined;
   }
 
-  /** Forgets the rows of the tables that the new schema lacks. */
-  replaceSchema(schema: Schema): void {
+  /** Forgets the tables that the new schema lacks, and follows those whose names change with it. */
+  replaceSchema(next: Schema): void {
+    const { schema, newNames } = renamed(next);
+    const dropped = [...this.schema.tables.values()].filter(({ name }) => !next.tables.has(name));
+    for (const table of dropped) {
+      const whole = withAncestors(this.schema, table).find(({ name }) => this.loaded.has(name) && next.tables.has(name));
+      if (whole) unsupported(`dropping "${table.name}", whose rows came in the file of "${whole.name}",`);
+    }
+    for (const { name } of dropped) this.changed(name);
+    for (const old of [...dropped.map(({ name }) => name), ...newNames.keys()]) {
+      const name = newNames.get(old);
+      for (const known of [this.rows, this.files, this.givenStatistics] as Map<string, unknown>[]) {
+        if (name && known.has(old)) known.set(name, known.get(old));
+        known.delete(old);
+      }
+      for (const marks of [this.unread, this.loaded, this.incomplete]) if (marks.delete(old) && name) marks.add(name);
+      for (const cache of [this.gathered, this.analyses]) cache.clear();
+      this.collected = undefined;
+    }
     this.schema = schema;
-    for (const name of [...this.rows.keys(), ...this.files.keys(), ...this.givenStatistics.keys()].filter(
-      (known) => !schema.tables.has(known),
-    )) {
-      for (const known of [this.rows, this.files, this.unread]) known.delete(name);
-      this.changed(name);
+  }
+
+  /** All the rows or none. Each part has the own rows of one table. */
+  insert(parts: readonly (readonly [TableSchema, ColumnTable])[], leniency?: Leniency): void {
+    const arrivals = new Map<string, ColumnTable[]>();
+    for (const [table, rows] of parts)
+      for (const { name } of withAncestors(this.schema, table)) getOrAdd(arrivals, name, () => []).push(rows);
+    for (const [name, all] of arrivals) {
+      const table = findTable(this.schema, name);
+      const added = all.length === 1 ? all[0] : new ColumnTable(namesOf(table));
+      if (all.length > 1) for (const rows of all) added.append(rows);
+      this.check(table, added, leniency, this.data(name), arrivals);
+    }
+    for (const [table, rows] of parts) {
+      for (const { name } of withAncestors(this.schema, table)) {
+        if (name === table.name || this.loaded.has(name)) this.unshared(name).append(rows);
+        this.gathered.get(name)?.append(rows);
+        this.files.delete(name);
+      }
+      if (rows.length > 0 && table.columns.some(({ generated, computed }) => generated && !computed))
+        this.incomplete.add(table.name);
+      this.changed(table.name);
     }
   }
 
-  /** All the rows or none. */
-  insert(table: TableSchema, { rows }: Relation): void {
-    const columns = table.columns.map((column, index) =>
-      rows.map((row) => (row[index] === null ? null : fitColumn(row[index], column))),
-    );
-    const added = ColumnTable.of(namesOf(table), columns, rows.length);
-    this.check(table, added, this.data(table.name));
-    const before = this.data(table.name);
-    if (this.shared.has(before)) {
-      this.rows.delete(table.name);
-      this.data(table.name).append(before);
-    }
-    this.data(table.name).append(added);
-    this.files.delete(table.name);
-    this.changed(table.name);
+  private unshared(name: string): ColumnTable {
+    const before = this.ownRows(name);
+    if (!this.shared.has(before)) return before;
+    this.rows.delete(name);
+    this.ownRows(name).append(before);
+    return this.ownRows(name);
   }
 
   /** Takes a file's rows. Foreign keys wait for `trustForeignKeys`, as the tables that they reference may come later. */
   load(table: TableSchema, data: ColumnTable): void {
     checkRows(table, data);
+    checkBounds(this.schema, table, data);
     this.rows.set(table.name, data);
+    this.loaded.add(table.name);
+    this.incomplete.delete(table.name);
+    this.gathered.clear();
     this.changed(table.name);
   }
 
   /** Real data sets often have orphans. A foreign key that the data breaks, or that cannot be checked, is dropped, so that no rule relies on it. */
   trustForeignKeys(warn: Warn): void {
-    for (const table of this.schema.tables.values()) {
+    for (const name of this.schema.tables.keys()) {
+      const table = findTable(this.schema, name);
+      // Rows from its children's files have not yet been checked as a parent's.
+      if (this.holdersOf(table).length > 1 && this.hasRows(table)) checkRows(table, this.data(table.name));
       const foreignKeys = table.foreignKeys?.filter((foreignKey) => {
-        if (this.unread.has(table.name) || this.unread.has(foreignKey.table)) return false;
+        const holders = [table, findTable(this.schema, foreignKey.table)].flatMap((end) => this.holdersOf(end));
+        if (holders.some((name) => this.unread.has(name))) return false;
         try {
           checkForeignKey(table, this.data(table.name), foreignKey, [this.data(foreignKey.table)]);
           return true;
@@ -152,10 +258,50 @@ export class Store implements Catalog {
     }
   }
 
-  private check(table: TableSchema, rows: ColumnTable, existing?: ColumnTable): void {
-    checkRows(table, rows, existing);
-    for (const foreignKey of table.foreignKeys ?? []) {
-      checkForeignKey(table, rows, foreignKey, [this.data(foreignKey.table), ...(foreignKey.table === table.name ? [rows] : [])]);
+  /** `arrivals` has the rows that the same statement brings to each table. */
+  private check(
+    table: TableSchema,
+    rows: ColumnTable,
+    leniency?: Leniency,
+    existing?: ColumnTable,
+    arrivals?: Map<string, ColumnTable[]>,
+  ): void {
+    const current = (): TableSchema => findTable(this.schema, table.name);
+    checkRows({ ...table, checks: [] }, rows, existing);
+    for (const check of table.checks ?? []) {
+      try {
+        checkRows({ name: table.name, columns: table.columns, checks: [check] }, rows);
+      } catch (error) {
+        // What is not supported may show only when it runs, as with a regular expression.
+        if (!leniency || !isUnsupported(error)) throw error;
+        leniency.warn(`skipped a constraint of "${table.name}": ${error.reason}`);
+        this.schema = withTable(this.schema, { ...current(), checks: current().checks?.filter((other) => other !== check) });
+      }
+    }
+    for (const key of table.foreignKeys ?? []) {
+      try {
+        checkForeignKey(table, rows, key, [this.data(key.table), ...(arrivals?.get(key.table) ?? [])]);
+      } catch (error) {
+        if (!leniency || !(error instanceof CascadesError)) throw error;
+        leniency.setAside(table, key);
+        this.schema = withTable(this.schema, {
+          ...current(),
+          foreignKeys: current().foreignKeys?.filter((other) => other !== key),
+        });
+      }
     }
   }
+}
+
+/** The table without the constraints that its rows are known to meet. A dump adds them one by one, after the rows. */
+function newConstraints(table: TableSchema, old: TableSchema): TableSchema {
+  const added = <T>(now: readonly T[] = [], before: readonly T[] = []): T[] => now.filter((each) => !before.includes(each));
+  return {
+    ...table,
+    primaryKey: table.primaryKey === old.primaryKey ? undefined : table.primaryKey,
+    uniqueKeys: added(uniqueKeysOf({ ...table, primaryKey: undefined }), uniqueKeysOf(old)),
+    indexes: [],
+    checks: added(table.checks, old.checks),
+    foreignKeys: added(table.foreignKeys, old.foreignKeys),
+  };
 }

@@ -25,10 +25,10 @@ export function edited(original: Store, edits: WhatIf): Store {
   const { scale, indexes, sharding } = validate(format, edits, "what-if edits");
   const store = original.fork();
   for (const [name, factor] of Object.entries(scale)) {
+    const table = findTable(store.schema, name);
     const statistics =
-      store.statistics(findTable(store.schema, name).name) ??
-      fail("invalidParameterValue", `"${name}" has no rows or statistics to scale`);
-    store.setStatistics(name, scaledStatistics(statistics, factor));
+      store.statistics(table.name) ?? fail("invalidParameterValue", `"${name}" has no rows or statistics to scale`);
+    store.setStatistics(table.name, scaledStatistics(statistics, factor));
   }
   for (const { table: name, columns } of indexes) {
     const table = findTable(store.schema, name);

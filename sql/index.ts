@@ -1,6 +1,20 @@
+export type { Drop } from "./drops.js";
 export { parseHints } from "./hints.js";
-export { createTableSql, insertSql, quoteIdentifier, schemaSql } from "./print.js";
-export { findTable, type Schema, type View } from "./schema.js";
+export { quoteIdentifier } from "./identifiers.js";
+export type { IsDefault } from "./insert.js";
+export { createTableSql, insertSql, schemaSql } from "./print.js";
+export { keyed, namesakesIn } from "./relation-names.js";
+export {
+  childrenOf,
+  EMPTY_SCHEMA,
+  findColumn,
+  findTable,
+  isInheritedFrom,
+  type Schema,
+  type Sequence,
+  type View,
+  withAncestors,
+  withDescendants,
+} from "./schema.js";
 export { loadParser, splitScript } from "./source.js";
-export { bindSql, type Drop, forEachStatement, type Statement } from "./statements.js";
-export { findColumn } from "./tables.js";
+export { bindSql, forEachStatement, type Statement } from "./statements.js";

@@ -1,6 +1,5 @@
 // Schemas and rows as SQL text.
 
-import { scanSync } from "libpg-query";
 import {
   type Datum,
   type ForeignKey,
@@ -13,17 +12,13 @@ import {
   type TableSchema,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import type { Schema } from "./schema.js";
-
-export function quoteIdentifier(name: string): string {
-  const isPlain = /^[a-z_][a-z0-9_]*$/.test(name) && scanSync(name).tokens[0].keywordKind === 0;
-  return isPlain ? name : `"${name.replaceAll('"', '""')}"`;
-}
+import { quoteIdentifier, spellName } from "./identifiers.js";
+import { DEFAULT_PATH, findTable, type Schema } from "./schema.js";
 
 const listOf = (names: readonly string[]): string => `(${names.map(quoteIdentifier).join(", ")})`;
 
-function foreignKeySql({ columns, table, referencedColumns }: ForeignKey): string {
-  return `FOREIGN KEY ${listOf(columns)} REFERENCES ${quoteIdentifier(table)} ${listOf(referencedColumns)}`;
+function foreignKeySql({ columns, table, referencedColumns }: ForeignKey, target = quoteIdentifier(table)): string {
+  return `FOREIGN KEY ${listOf(columns)} REFERENCES ${target} ${listOf(referencedColumns)}`;
 }
 
 export function createTableSql(table: TableSchema): string {
@@ -39,7 +34,7 @@ function tableBody(table: TableSchema): string {
       (column) => `${quoteIdentifier(column.name)} ${formatType(column)}${isNotNull(table, column.name) ? " NOT NULL" : ""}`,
     ),
     ...uniqueKeysOf(table).map((key) => `${key === primaryKey ? "PRIMARY KEY" : "UNIQUE"} ${listOf(key)}`),
-    ...foreignKeys.map(foreignKeySql),
+    ...foreignKeys.map((key) => foreignKeySql(key)),
     ...checks.map((check) => `CHECK (${formatScalar(rewriteScalar(check, quoted))})`),
   ];
   return `(${parts.join(", ")})`;
@@ -51,28 +46,56 @@ export function insertSql({ name, columns }: TableSchema, rows: readonly (readon
   return rows.length === 0 ? "" : `INSERT INTO ${quoteIdentifier(name)} VALUES ${tuples.join(", ")};`;
 }
 
-/** What the optimizer knows of a schema. Defaults and CHECK constraints, which it does not use, are left out. */
-export function schemaSql({ tables, views }: Schema): string {
-  const qualified = ({ name, namespace }: Pick<TableSchema, "name" | "namespace">): string =>
-    namespace === undefined
-      ? quoteIdentifier(name)
-      : `${quoteIdentifier(namespace)}.${quoteIdentifier(name.replace(`${namespace}.`, ""))}`;
-  const own = (table: TableSchema): string[] => {
-    const { name, indexes = [], sharding } = table;
-    const option = sharding === "replicated" ? sharding : sharding && `sharded_by = ${formatLiteral(sharding.join(), "text")}`;
-    return [
-      `CREATE TABLE ${qualified(table)} ${tableBody({ ...table, indexes: [], foreignKeys: [], checks: [] })};`,
-      ...(option ? [`ALTER TABLE ${quoteIdentifier(name)} SET (${option});`] : []),
-      ...indexes.map(
-        (index) =>
-          `CREATE ${index.unique ? "UNIQUE " : ""}INDEX ${quoteIdentifier(index.name)} ON ${quoteIdentifier(name)} ${listOf(index.columns)};`,
-      ),
-    ];
-  };
-  const references = ({ name, foreignKeys = [] }: TableSchema): string[] =>
-    foreignKeys.map((key) => `ALTER TABLE ${quoteIdentifier(name)} ADD ${foreignKeySql(key)};`);
+function definitionSql(table: TableSchema): string[] {
+  const { indexes = [], sharding, partitioning } = table;
+  const name = spellName(table);
+  const option = sharding === "replicated" ? sharding : sharding && `sharded_by = ${formatLiteral(sharding.join(), "text")}`;
+  const body = tableBody({ ...table, indexes: [], foreignKeys: [], checks: [] });
+  return [
+    `CREATE TABLE ${name} ${body}${partitioning ? ` ${partitioning.sql}` : ""};`,
+    ...(option ? [`ALTER TABLE ${name} SET (${option});`] : []),
+    ...indexes.map(
+      (index) =>
+        `CREATE ${index.unique ? "UNIQUE " : ""}INDEX ${quoteIdentifier(index.name)} ON ${name} ${listOf(index.columns)};`,
+    ),
+  ];
+}
+
+/** These come after all tables, so that the tables can keep their order. */
+function linksSql(table: TableSchema, schema: Schema): string[] {
+  const { parents = [], bound, foreignKeys = [] } = table;
+  const name = spellName(table);
+  const spell = (other: string): string => spellName(findTable(schema, other));
+  return [
+    ...parents.map((parent) =>
+      bound
+        ? `ALTER TABLE ${spell(parent)} ATTACH PARTITION ${name} ${bound.sql};`
+        : `ALTER TABLE ${name} INHERIT ${spell(parent)};`,
+    ),
+    ...foreignKeys.map((key) => `ALTER TABLE ${name} ADD ${foreignKeySql(key, spell(key.table))};`),
+  ];
+}
+
+function viewsSql({ views }: Schema): string[] {
   const withThoseUsed = (name: string): string[] =>
     views.has(name) ? [...(views.get(name)?.dependencies ?? []).flatMap(withThoseUsed), name] : [];
-  const definitions = [...new Set([...views.keys()].flatMap(withThoseUsed))].map((name) => `${views.get(name)?.text.trim()}\n;`);
-  return `${[...[...tables.values()].flatMap(own), ...[...tables.values()].flatMap(references), ...definitions].join("\n")}\n`;
+  const isReadable = (name: string): boolean => withThoseUsed(name).every((used) => views.get(used)?.query);
+  return [...new Set([...views.keys()].filter(isReadable).flatMap(withThoseUsed))].map(
+    (name) => `${views.get(name)?.text.trim()}\n;`,
+  );
+}
+
+/** What the optimizer knows of a schema. Columns' defaults and CHECK constraints, which it does not use, are left out. */
+export function schemaSql(schema: Schema): string {
+  const { namespaces, types, searchPath } = schema;
+  const tables = [...schema.tables.values()];
+  const path = searchPath.map((name) => formatLiteral(name, "text")).join(", ");
+  return `${[
+    ...namespaces.filter((name) => name !== "public").map((name) => `CREATE SCHEMA ${quoteIdentifier(name)};`),
+    ...types.map(({ text }) => `${text.trim()}\n;`),
+    ...tables.flatMap(definitionSql),
+    ...tables.flatMap((table) => linksSql(table, schema)),
+    ...viewsSql(schema),
+    ...(searchPath === DEFAULT_PATH ? [] : [`SET search_path = ${path || "''"};`]),
+  ].join("\n")}\n`;
 }

@@ -54,6 +54,8 @@ export interface Binder {
   readonly now: number;
   /** Hears of a constraint that is left out because it is not supported. Without it, that is an error. */
   readonly onSkip?: (message: string) => void;
+  /** Keeps even the casts that change no value, since CREATE TABLE AS takes sizes from them. */
+  readonly keepsCasts?: boolean;
   /** Collects the scans. */
   readonly scans: Scan[];
 }

@@ -2,9 +2,11 @@
 
 import { hasSqlDetails, loadModule, type Node, parseSync, scanSync } from "libpg-query";
 import { checkLimit, exceedLimit, type Hint } from "../algebra/index.js";
-import { CascadesError, type ErrorPlace, fail, locate, messageOf, once, unsupported } from "../support/index.js";
-import { isMeaningless, withoutPsqlCommands } from "./dumps.js";
+import { CascadesError, type ErrorPlace, fail, locate, messageOf, once } from "../support/index.js";
+import { isMeaningless, sessionCall } from "./dumps.js";
 import { parseHints } from "./hints.js";
+import { quoteIdentifier } from "./identifiers.js";
+import { type CopyData, splitPsqlScript } from "./psql.js";
 
 /** Loads the parser. It must have finished before any SQL is read. */
 export const loadParser: () => Promise<void> = loadModule;
@@ -14,20 +16,54 @@ function placeAfter(prefix: string): ErrorPlace {
   return { line: lines.length, column: [...lines[lines.length - 1]].length + 1 };
 }
 
-interface ParsedStatement {
+export interface ParsedStatement {
   readonly node: Node;
   readonly location: number;
   /** With the comments before it. */
   text(): string;
+  /** The lines that follow a COPY FROM stdin. */
+  readonly data?: CopyData;
 }
 
 export class Source {
   private readonly text: string;
+  private readonly copied: CopyData[];
+  /** By location, the schema in which a bare name was first found. So a view keeps its meaning whatever is created later. */
+  readonly schemasFound = new Map<number, string>();
+  private readonly bytes = once(() => new TextEncoder().encode(this.text));
+  private readonly statementEnds: number[] = [];
   private depth = 0;
 
-  constructor(text: string) {
-    checkLimit("characters of SQL text", text.length);
-    this.text = withoutPsqlCommands(text.replace(/^\uFEFF/, ""));
+  constructor(script: string) {
+    ({ sql: this.text, copied: this.copied } = splitPsqlScript(script.replace(/^\uFEFF/, "")));
+    checkLimit(
+      "characters of SQL text",
+      this.copied.reduce((length, { lines }) => length - lines, this.text.length),
+    );
+  }
+
+  /** A part of the text that means the same under the default search path as it did when it was bound. */
+  private slice(from: number, to = this.bytes().length): string {
+    const decode = (start: number, end: number): string => new TextDecoder().decode(this.bytes().subarray(start, end));
+    const found = [...this.schemasFound].filter(([at, schema]) => from <= at && at < to && schema !== "public");
+    found.sort(([a], [b]) => a - b);
+    const qualified = found.map(([at, schema], index) => `${quoteIdentifier(schema)}.${decode(at, found[index + 1]?.[0] ?? to)}`);
+    return decode(from, found[0]?.[0] ?? to) + qualified.join("");
+  }
+
+  /** The text from a location to the end of so many lists in parentheses. */
+  clause(location: number, lists: number): string {
+    const text = this.slice(
+      location,
+      this.statementEnds.find((end) => end > location),
+    );
+    let [depth, closed] = [0, 0];
+    for (const { text: token, end } of scanSync(text).tokens) {
+      if (token === "(") depth++;
+      if (token === ")" && --depth === 0 && ++closed === lists)
+        return new TextDecoder().decode(new TextEncoder().encode(text).subarray(0, end));
+    }
+    return text;
   }
 
   parse(): ParsedStatement[] {
@@ -36,20 +72,18 @@ export class Source {
     if (this.text.trim() === "") return [];
     try {
       const { stmts = [] } = parseSync(this.text);
-      const bytes = once(() => new TextEncoder().encode(this.text));
       let end = 0;
       return stmts.flatMap(({ stmt, stmt_location = 0, stmt_len }) => {
         const [from, to] = [end, stmt_len ? stmt_location + stmt_len : undefined];
         end = (to ?? 0) + ";".length;
-        return stmt
-          ? [{ node: stmt, location: stmt_location, text: () => new TextDecoder().decode(bytes().subarray(from, to)) }]
-          : [];
+        if (to) this.statementEnds.push(to);
+        if (!stmt) return [];
+        const data = "CopyStmt" in stmt && stmt.CopyStmt.is_from && !stmt.CopyStmt.filename ? this.copied.shift() : undefined;
+        return [{ node: stmt, location: stmt_location, text: () => this.slice(from, to), data }];
       });
     } catch (error) {
       if (/call stack|memory exhausted|stack depth|out of bounds/.test(messageOf(error))) exceedLimit("levels of nesting");
       if (!hasSqlDetails(error)) throw error;
-      if (/^COPY .* FROM stdin;/im.test(this.text))
-        unsupported("COPY, which pg_dump writes unless it has --schema-only or --inserts,");
       const prefix = [...this.text].slice(0, error.sqlDetails?.cursorPosition ?? 0).join("");
       const advice = this.text.includes("\u00a0") ? "; the text has no-break spaces, which SQL takes for letters" : "";
       return fail("syntaxError", error.message + advice, placeAfter(prefix));
@@ -71,7 +105,7 @@ export class Source {
       return action();
     } catch (error) {
       if (location === undefined || location < 0 || !(error instanceof CascadesError) || error.line !== undefined) throw error;
-      throw locate(error, placeAfter(new TextDecoder().decode(new TextEncoder().encode(this.text).subarray(0, location))));
+      throw locate(error, placeAfter(new TextDecoder().decode(this.bytes().subarray(0, location))));
     } finally {
       this.depth--;
     }
@@ -81,11 +115,11 @@ export class Source {
 /** A script's statements. Each text is padded to start where it does in the script, so that errors keep their places. */
 export function splitScript(script: string): { readonly isQuery: boolean; readonly text: string }[] {
   let [lines, columns] = [0, 0];
-  return new Source(script).parse().map(({ node, text: textOf }) => {
+  return new Source(script).parse().map(({ node, text: textOf, data }) => {
     const own = textOf();
-    const text = "\n".repeat(lines) + " ".repeat(columns) + own;
+    const text = "\n".repeat(lines) + " ".repeat(columns) + own + (data ? `;\n${data.text}\\.\n` : "");
     const { line = 1, column = 1 } = placeAfter(own);
     [lines, columns] = [lines + line - 1, (line > 1 ? 0 : columns) + column];
-    return { isQuery: "SelectStmt" in node && !isMeaningless(node), text };
+    return { isQuery: "SelectStmt" in node && !isMeaningless(node) && !sessionCall(node), text };
   });
 }

@@ -1,37 +1,39 @@
 // Statements, bound against a schema. Carrying them out is the database's job.
 
-import type { AlterTableStmt, CreateTableAsStmt, DropStmt, Node, ViewStmt } from "libpg-query";
+import type { CreateTableAsStmt, Node, RangeVar, ViewStmt } from "libpg-query";
 import { ColumnFactory, type IndexSchema, type Output, output, type TableSchema, type Value } from "../algebra/index.js";
-import { CascadesError, fail, isUnsupported, messageOf, unsupported } from "../support/index.js";
-import { describe, expect, names, present } from "./ast.js";
-import { isMeaningless, isMeaninglessChange } from "./dumps.js";
-import { bindInsertedRows } from "./insert.js";
+import { type CascadesError, fail, isUnsupported, unsupported } from "../support/index.js";
+import { bodyOf, describe, expect, names, present } from "./ast.js";
+import { bindIndex } from "./constraints.js";
+import { bindCopy, type Copy } from "./copy.js";
+import { bindDrop, type Drop } from "./drops.js";
+import { changesRows, isCleaning, isMeaningless, sessionCall } from "./dumps.js";
+import { bindInsertedRows, type IsDefault } from "./insert.js";
 import { refuseOpaqueUses } from "./opaque-values.js";
 import { bindQuery } from "./query.js";
-import { newRelation, relationName } from "./relation-names.js";
-import { findTable, type Schema, type View } from "./schema.js";
+import { bindTable, currentNamespace, newRelation } from "./relation-names.js";
+import { resultColumns } from "./result-types.js";
+import { attempt } from "./row-expressions.js";
+import { checkDistinctNames, type Schema, type View } from "./schema.js";
 import { type Binder, type BoundQuery, renameFields, rootScope, type Scope } from "./scope.js";
-import { Source } from "./source.js";
-import { alterTable, bindCreateTable, bindIndex, checkDistinctNames } from "./tables.js";
+import { bindSequenceOptions, bindSessionCall, bindSet, sequenceName, withSequence } from "./session.js";
+import { type ParsedStatement, Source } from "./source.js";
+import { bindAlterTable, bindCreateTable } from "./tables.js";
+import { bindAlterEnum, bindCreateType } from "./user-types.js";
 import { withSharedQueries } from "./with.js";
 
-export interface Drop {
-  readonly kind: "drop";
-  readonly what: "table" | "view" | "index";
-  readonly names: readonly string[];
-  readonly ifExists?: boolean;
-  readonly cascade: boolean;
-}
-
 export type Statement =
-  | { readonly kind: "nothing" }
+  | { readonly kind: "change"; readonly change: Partial<Omit<Schema, "tables" | "views">> }
   | { readonly kind: "query"; readonly query: Output }
   | { readonly kind: "create-table"; readonly table: TableSchema; readonly rows?: Output; readonly ifNotExists?: boolean }
-  | { readonly kind: "alter-table"; readonly table: TableSchema }
+  | { readonly kind: "alter-tables"; readonly tables: readonly TableSchema[] }
   | { readonly kind: "create-index"; readonly table: TableSchema; readonly index: IndexSchema; readonly ifNotExists?: boolean }
   | { readonly kind: "create-view"; readonly view: View; readonly replace?: boolean }
-  | { readonly kind: "insert"; readonly table: TableSchema; readonly rows: Output }
+  | { readonly kind: "insert"; readonly table: TableSchema; readonly rows: Output; readonly isDefault: IsDefault }
+  | Copy
   | Drop;
+
+const NOTHING: Statement = { kind: "change", change: {} };
 
 /**
  * Binds each statement only when its turn has come, since those before it may change the schema. With `onSkip`, one that is
@@ -44,9 +46,8 @@ export function forEachStatement(
   options: Pick<Binder, "parameters" | "onSkip"> = {},
 ): void {
   const source = new Source(sql);
-  /** Whether a table or a view was, so that what refers to it has to be too. */
-  let hasSkipped = false;
-  for (const { node, location, text } of source.parse()) {
+  for (const parsed of source.parse()) {
+    const { node, location } = parsed;
     const scope = rootScope({
       ...options,
       source,
@@ -57,22 +58,33 @@ export function forEachStatement(
       scans: [],
       now: Date.now() * 1000,
     });
-    try {
-      source.at(location, () => {
-        run(isMeaningless(node) ? { kind: "nothing" } : bindStatement(node, scope, text));
-      });
-    } catch (error) {
-      const needsSkipped = error instanceof CascadesError && error.condition === "undefinedTable" && hasSkipped;
-      if (
-        !options.onSkip ||
-        !(isUnsupported(error) || needsSkipped) ||
-        /INSERT|UPDATE|DELETE|MERGE|TRUNCATE|COPY|TRANSACTION|ROLLBACK/.test(describe(node))
-      )
-        throw error;
-      hasSkipped ||= "ViewStmt" in node || "CreateStmt" in node || "CreateTableAsStmt" in node;
-      options.onSkip(`skipped a statement: ${messageOf(error)}`);
-    }
+    const statement = attempt(
+      () => source.at(location, () => bindStatement(parsed, scope)),
+      (error) => skip(node, error, scope.binder),
+    );
+    source.at(location, () => run(statement));
   }
+}
+
+/** What to do in place of a statement that could not be bound. */
+function skip(node: Node, error: CascadesError, binder: Binder): Statement {
+  const { onSkip, schema, source } = binder;
+  const isMissing = error.condition === "undefinedTable" || error.condition === "undefinedObject";
+  // With no table yet, a dump's DROPs have nothing to remove.
+  if (isCleaning(node) && schema.tables.size === 0 && (isUnsupported(error) || (onSkip && isMissing))) return NOTHING;
+  const isOptional = "ViewStmt" in node || "IndexStmt" in node || (isCleaning(node) && isMissing);
+  if (!onSkip || changesRows(node) || !(isUnsupported(error) || isOptional)) throw error;
+  const written = createdRelation(node);
+  onSkip(`skipped ${written ? `"${written.relname}"` : "a statement"}: ${error.message}`);
+  if (!written) return NOTHING;
+  const view = { ...newRelation(written, binder), text: "", columnNames: [], source, dependencies: [] };
+  // pg_dump may first define a view by a row of NULLs, which must not stay.
+  return schema.tables.has(view.name) ? NOTHING : { kind: "create-view", view, replace: true };
+}
+
+function createdRelation(node: Node): RangeVar | undefined {
+  const table = bodyOf(node, "CreateStmt") ?? bodyOf(node, "CreateForeignTableStmt")?.base;
+  return table?.relation ?? bodyOf(node, "ViewStmt")?.view ?? bodyOf(node, "CreateTableAsStmt")?.into?.rel;
 }
 
 /** Turns the text of one query into a logical plan. */
@@ -99,25 +111,56 @@ function toOutput({ plan, fields, order }: BoundQuery, scope: Scope): Output {
   return query;
 }
 
-function bindStatement(node: Node, scope: Scope, text: () => string): Statement {
-  const { schema } = scope.binder;
+function bindStatement({ node, text, data }: ParsedStatement, scope: Scope): Statement {
+  const { binder } = scope;
+  const change = bindChange(node, scope, text);
+  if (change) return { kind: "change", change };
   if ("SelectStmt" in node) return { kind: "query", query: toOutput(bindQuery(node.SelectStmt, scope), scope) };
   if ("CreateStmt" in node)
     return { kind: "create-table", table: bindCreateTable(node.CreateStmt, scope), ifNotExists: node.CreateStmt.if_not_exists };
-  if ("CreateTableAsStmt" in node) return bindCreateTableAs(node.CreateTableAsStmt, scope);
-  if ("AlterTableStmt" in node) return { kind: "alter-table", table: bindAlterTable(node.AlterTableStmt, scope) };
+  if ("CreateTableAsStmt" in node) return bindCreateTableAs(node.CreateTableAsStmt, rootScope({ ...binder, keepsCasts: true }));
+  if ("AlterTableStmt" in node) return { kind: "alter-tables", tables: bindAlterTable(node.AlterTableStmt, scope) };
   if ("ViewStmt" in node)
-    return { kind: "create-view", view: bindView(node.ViewStmt, scope, text()), replace: node.ViewStmt.replace };
-  if ("DropStmt" in node) return bindDrop(node.DropStmt, schema);
+    return { kind: "create-view", view: bindView(node.ViewStmt, scope, text), replace: node.ViewStmt.replace };
+  if ("DropStmt" in node) return bindDrop(node.DropStmt, binder);
   if ("IndexStmt" in node) {
-    const table = findTable(schema, relationName(present(node.IndexStmt.relation), schema));
-    return { kind: "create-index", table, index: bindIndex(node.IndexStmt, table), ifNotExists: node.IndexStmt.if_not_exists };
+    const table = bindTable(node.IndexStmt.relation, binder);
+    const index = bindIndex(node.IndexStmt, table, scope);
+    return index ? { kind: "create-index", table, index, ifNotExists: node.IndexStmt.if_not_exists } : NOTHING;
   }
   if ("InsertStmt" in node) {
-    const table = findTable(schema, relationName(present(node.InsertStmt.relation), schema));
-    return { kind: "insert", table, rows: bindInsertedRows(node.InsertStmt, table, scope) };
+    const table = bindTable(node.InsertStmt.relation, binder);
+    return { kind: "insert", table, ...bindInsertedRows(node.InsertStmt, table, scope) };
   }
-  return unsupported(describe(node));
+  if (!("CopyStmt" in node)) return unsupported(describe(node));
+  if (!data) unsupported("COPY other than FROM stdin, with its rows on the lines after it,");
+  return bindCopy(node.CopyStmt, bindTable(node.CopyStmt.relation, binder), data);
+}
+
+/** What the statement changes, if it leaves tables and views alone. */
+function bindChange(node: Node, scope: Scope, text: () => string): Partial<Schema> | undefined {
+  const { schema, onSkip } = scope.binder;
+  if ("VariableSetStmt" in node) return bindSet(node.VariableSetStmt);
+  if (bodyOf(node, "AlterDatabaseSetStmt")?.setstmt?.name === "search_path")
+    onSkip?.("skipped the search path of ALTER DATABASE; to use it, end the file with SET search_path");
+  if (isMeaningless(node)) return {};
+  const called = sessionCall(node);
+  if (called) return bindSessionCall(called, schema);
+  if ("CreateSchemaStmt" in node && !node.CreateSchemaStmt.schemaElts) {
+    const { schemaname, authrole } = node.CreateSchemaStmt;
+    return { namespaces: [...new Set([...schema.namespaces, schemaname ?? authrole?.rolename ?? "public"])] };
+  }
+  if ("CreateSeqStmt" in node) {
+    const { sequence, options, if_not_exists } = node.CreateSeqStmt;
+    const name = sequenceName({ schemaname: currentNamespace(schema), ...sequence }, schema);
+    return if_not_exists && schema.sequences?.has(name) ? {} : withSequence(schema, name, bindSequenceOptions(options));
+  }
+  if ("AlterSeqStmt" in node) {
+    const { sequence, options } = node.AlterSeqStmt;
+    return withSequence(schema, sequenceName(present(sequence), schema), bindSequenceOptions(options, false));
+  }
+  const types = "AlterEnumStmt" in node ? bindAlterEnum(node.AlterEnumStmt, scope.binder) : bindCreateType(node, scope, text);
+  return types && { types };
 }
 
 function bindStoredQuery(node: Node | undefined, columnNames: readonly string[], owner: string, scope: Scope): Output {
@@ -129,44 +172,16 @@ function bindStoredQuery(node: Node | undefined, columnNames: readonly string[],
 
 function bindCreateTableAs({ into, query, objtype, if_not_exists }: CreateTableAsStmt, scope: Scope): Statement {
   if (objtype !== "OBJECT_TABLE") unsupported("a materialized view");
-  const { name, namespace } = newRelation(present(into?.rel), scope.binder.schema);
-  const rows = bindStoredQuery(query, names(into?.colNames), name, scope);
-  const table = {
-    name,
-    namespace,
-    columns: rows.columns.map(({ name: column, type, paddedLength }) => ({
-      name: column,
-      type,
-      ...(paddedLength && { length: paddedLength, padded: true }),
-    })),
-  };
+  const named = newRelation(present(into?.rel), scope.binder);
+  const rows = bindStoredQuery(query, names(into?.colNames), named.name, scope);
+  const table = { ...named, columns: resultColumns(rows, scope.binder.schema) };
   return { kind: "create-table", table, rows: into?.skipData ? undefined : rows, ifNotExists: if_not_exists };
 }
 
-function bindAlterTable({ relation, cmds = [], objtype }: AlterTableStmt, scope: Scope): TableSchema {
-  const { schema } = scope.binder;
-  if (objtype !== "OBJECT_TABLE") unsupported("ALTER of anything but a table");
-  const commands = cmds.map((command) => expect(command, "AlterTableCmd")).filter(({ subtype }) => !isMeaninglessChange(subtype));
-  return commands.reduce(
-    (table, command) => alterTable(table, command, scope),
-    findTable(schema, relationName(present(relation), schema)),
-  );
-}
-
-function bindView({ view, aliases, query }: ViewStmt, scope: Scope, text: string): View {
+function bindView({ view, aliases, query }: ViewStmt, scope: Scope, text: () => string): View {
   const { source, dependencies } = scope.binder;
-  const { name, namespace } = newRelation(present(view), scope.binder.schema);
-  const columnNames = bindStoredQuery(query, names(aliases), name, scope).columns.map((column) => column.name);
-  if (dependencies.has(name)) fail("invalidTableDefinition", `view "${name}" would depend on itself`);
-  return { name, namespace, text, columnNames, query: expect(query, "SelectStmt"), source, dependencies: [...dependencies] };
-}
-
-function bindDrop({ removeType = "OBJECT_TABLE", objects = [], missing_ok, behavior }: DropStmt, schema: Schema): Drop {
-  const what = removeType.replace("OBJECT_", "").toLowerCase();
-  if (what !== "table" && what !== "view" && what !== "index") return unsupported(`DROP ${what.toUpperCase()}`);
-  const dropped = objects.map((object) => {
-    const [relname, schemaname] = names(expect(object, "List").items).reverse();
-    return relationName({ schemaname, relname }, schema);
-  });
-  return { kind: "drop", what, names: dropped, ifExists: missing_ok, cascade: behavior === "DROP_CASCADE" };
+  const named = newRelation(present(view), scope.binder);
+  const columnNames = bindStoredQuery(query, names(aliases), named.name, scope).columns.map((column) => column.name);
+  if (dependencies.has(named.name)) fail("invalidTableDefinition", `view "${named.name}" would depend on itself`);
+  return { ...named, text: text(), columnNames, query: expect(query, "SelectStmt"), source, dependencies: [...dependencies] };
 }

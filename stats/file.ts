@@ -14,6 +14,7 @@ import {
   type Synopsis,
   type TableSchema,
   type TableStatistics,
+  tableInFile,
 } from "../algebra/index.js";
 import { byName, CascadesError, didYouMean, fail, validate } from "../support/index.js";
 
@@ -56,10 +57,11 @@ export function readStatistics(json: unknown, tables: ReadonlyMap<string, TableS
   return new Map(
     Object.entries(file.tables).map(([name, { rows, columns = {}, synopsis: stored }]) => {
       const table =
-        tables.get(name) ?? fail("undefinedTable", `statistics for unknown table "${name}"${didYouMean(name, tables.keys())}`);
+        tableInFile(tables, name, Object.keys(file.tables)) ??
+        fail("undefinedTable", `statistics for unknown table "${name}"${didYouMean(name, tables.keys())}`);
       const byName = new Map(Object.entries(columns).map(([column, figures]) => [column, readColumn(table, column, figures)]));
       const synopsis = stored && readSynopsis(table, stored, domains);
-      return [name, { rows, column: (column) => byName.get(column), synopsis: () => synopsis }];
+      return [table.name, { rows, column: (column) => byName.get(column), synopsis: () => synopsis }];
     }),
   );
 }
@@ -85,7 +87,7 @@ function readColumn(table: TableSchema, name: string, stored: StoredColumn): Col
   const read = readerFor(table, name);
   const readBound = (text?: StoredValue | null): PresentDatum | undefined =>
     text === undefined || text === null ? undefined : read(text);
-  return {
+  const statistics = {
     ...stored,
     min: readBound(stored.min),
     max: readBound(stored.max),
@@ -93,6 +95,21 @@ function readColumn(table: TableSchema, name: string, stored: StoredColumn): Col
     // Bounds that were exported under another collation are out of order here.
     histogram: stored.histogram?.map(read).sort(compareData),
   };
+  return table.columns.some((column) => column.name === name && mayBeInTextOrder(column))
+    ? withBoundsInOrder(statistics)
+    : statistics;
+}
+
+/** The first release held these as text, so its files have their least and greatest in the order of text. */
+function mayBeInTextOrder({ type, userType }: ColumnSchema): boolean {
+  return userType !== undefined || type.endsWith("[]") || ["timestamptz", "time", "uuid", "bytea"].includes(type);
+}
+
+function withBoundsInOrder(statistics: ColumnStatistics): ColumnStatistics {
+  const { min, max, mostCommon = [], histogram = [] } = statistics;
+  if (min === undefined || max === undefined) return statistics;
+  const known = [min, max, ...mostCommon.map((common) => common.value), ...histogram].sort(compareData);
+  return { ...statistics, min: known[0], max: known.at(-1) };
 }
 
 function readSynopsis(table: TableSchema, stored: StoredSynopsis, domains: ReadonlyMap<string, KeyDomain>): Synopsis {

@@ -63,6 +63,8 @@ export function planFromJson(json: unknown, tableNamed: (name: string) => TableS
   };
   for (const [at, node] of [...operators.entries()].reverse()) {
     const inputs = node.inputs.map(take);
+    // A table's name gains its schema when another schema gets a table of that name.
+    if ("table" in node) node.table = tableNamed(node.table).name;
     if (node.op !== "custom") built.set(at, { ...node, inputs });
     else
       built.set(at, {
