@@ -101,7 +101,7 @@ function withOptions(table: TableSchema, options: readonly Node[] = []): TableSc
   return { ...table, sharding };
 }
 
-function altered(table: TableSchema, { subtype = "", name = "", def }: AlterTableCmd, scope: Scope): TableSchema {
+function altered(table: TableSchema, { subtype, name = "", def }: AlterTableCmd, scope: Scope): TableSchema {
   switch (subtype) {
     case "AT_AddConstraint":
       return withConstraint(table, expect(def, "Constraint"), scope);
@@ -116,7 +116,7 @@ function altered(table: TableSchema, { subtype = "", name = "", def }: AlterTabl
     case "AT_AddInherit":
       return withParent(table, bindTable(expect(def, "RangeVar"), scope.binder), undefined, scope);
     default:
-      return unsupported(`ALTER TABLE ... ${inWords(subtype.slice("AT_".length))}`);
+      return unsupported(`ALTER TABLE ... ${inWords(present(subtype).slice("AT_".length))}`);
   }
 }
 
