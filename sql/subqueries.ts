@@ -22,12 +22,16 @@ import { asSortItems } from "./select-clauses.js";
 import type { Numbering } from "./select-state.js";
 import { withNumberings } from "./window-plans.js";
 
+/** It is a level of nesting, besides the expression that it stands in. */
+function queryOf({ subselect }: SubLink, scope: Scope): BoundQuery {
+  return scope.binder.source.at(undefined, () => bindQuery(expect(subselect, "SelectStmt"), scope));
+}
+
 export function bindSubquery(link: SubLink, scope: Scope): Scalar {
-  if (link.subLinkType === "EXPR_SUBLINK") {
-    const row = bindRowSubquery(link, scope);
-    return row.length === 1 ? row[0] : fail("syntaxError", "subquery must return only one column");
-  }
-  const query = bindQuery(expect(link.subselect, "SelectStmt"), scope);
+  return subqueryOver(queryOf(link, scope), link, scope);
+}
+
+function subqueryOver(query: BoundQuery, link: SubLink, scope: Scope): Scalar {
   const { plan, fields } = query;
   const test = (): Scalar => {
     const operator = link.operName ? unqualified(link.operName) : "=";
@@ -36,6 +40,10 @@ export function bindSubquery(link: SubLink, scope: Scope): Scalar {
     return result.type === "boolean" ? result : fail("datatypeMismatch", `operator ${operator} does not yield a boolean`);
   };
   switch (link.subLinkType) {
+    case "EXPR_SUBLINK":
+      return fields.length === 1
+        ? subquery("scalar", plan, fields[0].value)
+        : fail("syntaxError", "subquery must return only one column");
     case "EXISTS_SUBLINK":
       // The select list of EXISTS is never evaluated.
       return subquery("exists", plan.op === "project" ? plan.inputs[0] : plan);
@@ -69,6 +77,6 @@ function arrayOfRows({ plan, fields, order, arrival }: BoundQuery, factory: Colu
 
 /** The fields of a subquery's only row. */
 export function bindRowSubquery(link: SubLink, scope: Scope): Scalar[] {
-  const { plan, fields } = bindQuery(expect(link.subselect, "SelectStmt"), scope);
+  const { plan, fields } = queryOf(link, scope);
   return fields.map((field) => subquery("scalar", plan, field.value));
 }

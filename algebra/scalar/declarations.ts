@@ -14,6 +14,9 @@ export function declaredAs(declared: DeclaredType | undefined, column: Column): 
   return sized;
 }
 
+/** The same column, as a value without a size. */
+export const undeclared = (column: Column): Column => ({ ...column });
+
 /** Undefined for a value without a size, such as the result of a function. */
 export function declarationOf(scalar: Scalar): DeclaredType | undefined {
   switch (scalar.kind) {
