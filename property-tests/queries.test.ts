@@ -68,6 +68,8 @@ test.each([...optional, "decorrelation", "pushdown"])("the rows are the same wit
 
 test("no correlated shape is left over", () => {
   const property = fc.property(arbitrarySetup(), arbitraryQuery(), (setup, sql) => {
+    // A recursion or a set that depends on an outer row is run for each such row.
+    fc.pre(!/RECURSIVE|ROWS FROM/.test(sql));
     expect(nodesOf(databaseFrom(setup).optimize(sql).plan).map((node) => node.op)).not.toContain("apply");
   });
   fc.assert(property, effort(100));
@@ -75,6 +77,7 @@ test("no correlated shape is left over", () => {
 
 test("the interpreter returns PostgreSQL's rows", async () => {
   const postgres = new PGlite();
+  await postgres.exec("SET timezone = 'UTC'");
   let compared = 0;
   const property = fc.asyncProperty(arbitrarySetup(), arbitraryQuery(), async (setup, sql) => {
     await postgres.exec(`DROP TABLE IF EXISTS t0, t1, t2; ${setup}`);

@@ -24,6 +24,8 @@ const COUNTS = "SELECT * FROM (SELECT a, count(*) AS n FROM r GROUP BY a) g";
 const RANKS = "SELECT * FROM (SELECT a, b, rank() OVER (PARTITION BY a ORDER BY b) FROM r) w";
 const EXISTS = "SELECT * FROM r WHERE EXISTS";
 
+const WALK = "WITH RECURSIVE w (origin, n) AS (SELECT a, b FROM r UNION SELECT origin, n + 1 FROM w WHERE n < 3) SELECT * FROM w";
+
 const CASES = {
   IsolateVolatileCalls: ["SELECT a FROM r WHERE random() < 2", "SELECT a FROM r WHERE pi() > 2"],
   InlineWithQuery: [
@@ -66,6 +68,12 @@ const CASES = {
     "SELECT * FROM (SELECT a FROM r EXCEPT ALL SELECT c FROM s) x WHERE a = 1",
     "SELECT * FROM (SELECT f FROM t EXCEPT ALL SELECT c FROM s) x WHERE f::text = '1.0'",
   ],
+  PushFilterIntoRecursion: [`${WALK} WHERE origin = 1`, `${WALK} WHERE n = 3`],
+  PushFilterThroughProjectSet: [
+    "SELECT * FROM (SELECT a, generate_series(1, b) AS n FROM r) x WHERE a = 1",
+    "SELECT * FROM (SELECT b, generate_series(1, b) AS n FROM r) x WHERE 2 / b = 1",
+  ],
+  PullProjectSetAboveApply: ["SELECT * FROM r, generate_series(1, b)", "SELECT * FROM r LEFT JOIN generate_series(1, b) ON true"],
   ConvertMarkJoinToSemi: [
     "SELECT * FROM r WHERE a NOT IN (SELECT d FROM s)",
     "SELECT * FROM r WHERE a IN (SELECT d FROM s) OR b = 3",

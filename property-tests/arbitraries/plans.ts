@@ -6,6 +6,7 @@ import {
   ascending,
   type Column,
   ColumnFactory,
+  call,
   castTo,
   checkedComparison,
   columnList,
@@ -24,7 +25,9 @@ import {
   type Order,
   output,
   outputColumns,
+  PROJECT_SET,
   project,
+  RECURSIVE_UNION,
   type Scalar,
   type Scan,
   type SetOperation,
@@ -35,6 +38,7 @@ import {
   TRUE,
   values,
   type Window,
+  WORKING_TABLE,
 } from "../../algebra/index.js";
 import { match, type Pattern } from "../../memo/index.js";
 import { fail, nodesOf } from "../../support/index.js";
@@ -55,6 +59,7 @@ const COMMON_OPS: readonly Op[] = [
   "limit",
   "window",
   "values",
+  "extension",
 ];
 const JOIN_KINDS: readonly JoinKind[] = ["inner", "left", "inner", "left", "full", "semi", "anti", "mark", "single"];
 
@@ -111,7 +116,7 @@ class PlanMaker {
     if (op === "fetch") return this.fetch(outer);
     if (op === "values") return this.values(outer);
     if (op === "set-operation") return this.setOperation(pattern, [inputAt(0), inputAt(1)]);
-    if (op === "extension") return this.extension(pattern, inputAt);
+    if (op === "extension") return this.extension(pattern, inputAt, outer);
     const input = inputAt(0);
     const own = columnList(input);
     const visible = choices.oneIn(3) ? [...own, ...outer] : own;
@@ -165,7 +170,11 @@ class PlanMaker {
     }
   }
 
-  private extension({ definition }: Pattern, inputAt: (index: number) => Logical): Logical {
+  private extension(pattern: Pattern, inputAt: (index: number) => Logical, outer: readonly Column[]): Logical {
+    const definition = pattern.ops
+      ? pattern.definition
+      : this.choices.pick<Pattern["definition"]>([PROJECT_SET, RECURSIVE_UNION]);
+    if ([RECURSIVE_UNION, WORKING_TABLE].some(({ name }) => name === definition?.name)) return this.recursion(inputAt(0), outer);
     if (!definition?.randomSettings)
       return fail(
         "invalidParameterValue",
@@ -174,6 +183,38 @@ class PlanMaker {
     const inputs = Array.from({ length: definition.inputs }, (_, index) => inputAt(index));
     const settings = definition.randomSettings(inputs.map(columnList), (options) => this.choices.pick(options), this.factory);
     return { op: "extension", inputs, definition, settings };
+  }
+
+  /** Its last column counts the rounds, so that it ends. */
+  private recursion(start: Logical, outer: readonly Column[]): Logical {
+    const { choices, factory, scalars } = this;
+    const computed = (value: Scalar) => ({ column: factory.create("x", value.type), value });
+    const first = [...this.someOf(columnList(start), 1), literal(0, "integer")].map(computed);
+    const [columns, latest] = [0, 1].map(() => first.map(({ column }) => factory.copy(column)));
+    const [name, round, depth] = ["walk", factory.create("round", "unknown"), latest[latest.length - 1]];
+    const working: Logical = {
+      op: "extension",
+      inputs: [],
+      definition: WORKING_TABLE,
+      settings: { name, round, columns: latest },
+    };
+    const joined = this.join("join", match.join(), working, this.scan(), outer);
+    const step: Logical = choices.oneIn(4)
+      ? { op: "limit", inputs: [joined], order: columnList(joined).map(ascending), count: 2, offset: 0 }
+      : joined;
+    const next = latest.map((column) => {
+      const others = columnList(step).filter(({ type }) => type === column.type);
+      return computed(
+        column === depth ? call("+", [depth, literal(1, "integer")]) : choices.oneIn(2) ? scalars.column(others) : column,
+      );
+    });
+    const inputColumns = [first, next].map((items) => items.map(({ column }) => column));
+    return {
+      op: "extension",
+      inputs: [project(start, first), project(filter(step, [checkedComparison(depth, "<", literal(2, "integer"))]), next)],
+      definition: RECURSIVE_UNION,
+      settings: { name, columns, inputColumns, distinct: choices.oneIn(2), round, rounds: 2 },
+    };
   }
 
   private window(input: Logical): Logical {

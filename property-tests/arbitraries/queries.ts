@@ -10,6 +10,16 @@ interface Source {
 /** Every query has these columns, as have the tables of `arbitrarySchema`. */
 const COLUMNS = ["a", "b", "c"];
 
+/** Values of other types, made from an integer in a way that keeps NULLs, equality and order. */
+const OTHER_TYPES: readonly ((value: string) => string)[] = [
+  (value) => `(lpad((${value} + 500)::text, 32, '0'))::uuid`,
+  (value) => `(timestamptz '2020-03-08 00:00-05' + ${value} * interval '1 hour')`,
+  (value) => `((timestamp '2020-03-08 12:00' + ${value} * interval '1 day') AT TIME ZONE 'America/New_York')`,
+  (value) => `(time '12:00' + ${value} * interval '1 second')`,
+  (value) => `((${value} + 500)::text)::bytea`,
+  (value) => `ARRAY[${value}::numeric, 1]`,
+];
+
 /** How large the queries of `arbitraryQuery` get. */
 export interface QueryOptions {
   readonly tableCount?: number;
@@ -19,7 +29,8 @@ export interface QueryOptions {
   readonly width?: number;
 }
 
-/** SQL over an `arbitrarySchema`, mixing all join kinds, subqueries, WITH, grouping sets, windows and set operations. Ties never matter. */
+/** SQL over an `arbitrarySchema`, mixing all join kinds, subqueries, WITH [RECURSIVE], grouping sets, windows, set operations,
+ * arrays and the rarer types. Ties never matter. */
 export function arbitraryQuery({ tableCount = 3, depth = 2, width = 4 }: QueryOptions = {}): fc.Arbitrary<string> {
   return fromChoices((choices) => new QueryWriter(choices, tableCount).query([], depth, width), 300);
 }
@@ -49,11 +60,29 @@ class QueryWriter {
   private withQuery(outer: readonly string[], depth: number, width: number): string {
     const name = `w${this.aliases++}`;
     const materialized = this.choices.pick(["", "", "MATERIALIZED ", "NOT MATERIALIZED "]);
-    const definition = `${name} AS ${materialized}(${this.query(this.choices.oneIn(4) ? outer : [], depth - 1)})`;
+    const visible = this.choices.oneIn(4) ? outer : [];
+    const definition = this.choices.oneIn(3)
+      ? `RECURSIVE ${name} AS (${this.recursion(name, visible, depth - 1)})`
+      : `${name} AS ${materialized}(${this.query(visible, depth - 1)})`;
     this.withNames.push(name);
     const body = this.select(outer, depth - 1, width + 1);
     this.withNames.pop();
     return `(WITH ${definition} ${body})`;
+  }
+
+  /** Its third column counts the rounds, so that it ends. */
+  private recursion(name: string, outer: readonly string[], depth: number): string {
+    const { choices } = this;
+    const anchor = `SELECT a::integer, b::integer, 0 AS c FROM (${this.query(outer, depth, 1)}) q${this.aliases++}`;
+    const [own, other] = [COLUMNS.map((column) => `${name}.${column}`), this.table([], 0, "")];
+    const item = (at: number): string => (choices.oneIn(2) ? own[at] : `(${this.value([...own, ...other.columns], 0)})::integer`);
+    const from = `${name} ${choices.pick(["INNER", "LEFT"])} JOIN ${other.sql} ON ${this.link(own, other.columns)}`;
+    const tests = [`${name}.c < 2`, ...choices.several(0, 1, () => this.predicate([...own, ...other.columns, ...outer], 0))];
+    return `${anchor} UNION ${choices.pick(["", "ALL "])}SELECT ${item(0)}, ${item(1)}, ${name}.c + 1 FROM ${from} WHERE ${tests.join(" AND ")}`;
+  }
+
+  private array(columns: readonly string[]): string {
+    return `ARRAY[${this.choices.several(1, 3, () => `${this.choices.pick([...columns, "1", "2", "NULL"])}::integer`)}]`;
   }
 
   /** Rows are told apart only by an order of all columns, so that those that tie are equal. */
@@ -104,6 +133,10 @@ class QueryWriter {
 
   private aggregate(columns: readonly string[]): string {
     const { choices } = this;
+    if (choices.oneIn(12)) {
+      const column = choices.pick(columns);
+      return `(array_agg(${choices.pick(["", "DISTINCT "])}${column} ORDER BY ${column} DESC))[${choices.pick([1, 2])}]`;
+    }
     const call = choices.oneIn(3)
       ? "count(*)"
       : `${choices.pick(["sum", "count", "min", "max"])}(${choices.oneIn(6) ? "DISTINCT " : ""}${choices.pick(columns)})`;
@@ -135,8 +168,14 @@ class QueryWriter {
       this.withNames.length > 0 && !this.choices.oneIn(3)
         ? this.choices.pick(this.withNames)
         : `t${this.choices.below(this.tableCount)}`;
-    const sql = isDerived ? `${lateral}(${this.query(outer, depth - 1)})` : named();
-    return { sql: `${sql} ${alias}`, columns: COLUMNS.map((name) => `${alias}.${name}`) };
+    const sets = (): string =>
+      `${lateral}ROWS FROM (unnest(${this.array(outer)}), generate_series(1, least(${this.choices.pick([...outer, "2"])}, 3)::integer))`;
+    const sql = isDerived
+      ? `${lateral}(${this.query(outer, depth - 1)}) ${alias}`
+      : this.choices.oneIn(lateral ? 3 : 20)
+        ? `${sets()} WITH ORDINALITY ${alias} (${COLUMNS})`
+        : `${named()} ${alias}`;
+    return { sql, columns: COLUMNS.map((name) => `${alias}.${name}`) };
   }
 
   private comparison(left: string, right: string): string {
@@ -145,9 +184,11 @@ class QueryWriter {
 
   private link(left: readonly string[], right: readonly string[]): string {
     const { choices } = this;
-    return choices.oneIn(3)
-      ? this.comparison(this.value(left, 0), this.value(right, 0))
-      : `${choices.pick(left)} = ${choices.pick(right)}`;
+    if (choices.oneIn(3)) return this.comparison(this.value(left, 0), this.value(right, 0));
+    const sides = [choices.pick(left), choices.pick(right)];
+    if (!choices.oneIn(8)) return sides.join(" = ");
+    const [first, second] = sides.map(choices.pick(OTHER_TYPES));
+    return this.comparison(first, second);
   }
 
   private value(columns: readonly string[], depth: number): string {
@@ -160,6 +201,7 @@ class QueryWriter {
       () => `coalesce(${column}, ${choices.pick([1, 2])})`,
       () => `(${column} + ${choices.pick(columns)})`,
       () => choices.pick(["1", "2", "NULL::integer"]),
+      () => `(${this.array(columns)} || ${column}::integer)[${choices.pick(columns)}]`,
       () => `CASE WHEN ${column} <> 0 THEN 2 / ${column} END`,
       () => `CASE WHEN ${this.predicate(columns, depth)} THEN ${column} ELSE 0 END`,
       () => (depth > 0 ? `(SELECT ${choices.pick(["count(*)", "max(a)", "sum(b)"])} FROM ${inner()})` : column),
@@ -187,6 +229,7 @@ class QueryWriter {
       () => `${choices.pick(columns)} = ${choices.pick(columns)}`,
       () => `${value()} IS ${choices.pick(["", "NOT "])}NULL`,
       () => `${value()} ${choices.pick(["", "NOT "])}IN (1, ${choices.pick(["2", "NULL"])})`,
+      () => `${value()} ${choices.pick(["= ANY", "<> ALL", "< ANY"])} (${this.array(columns)} || 3)`,
       () => `(${this.comparison(value(), value())} OR ${this.predicate(columns, depth)})`,
       () => `(${this.predicate(columns, depth)}) IS ${choices.pick(["NOT TRUE", "NOT FALSE", "NULL"])}`,
     );

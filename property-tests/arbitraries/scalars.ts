@@ -8,6 +8,8 @@ import {
   checkedComparison,
   coalesce,
   commonType,
+  elementType,
+  enumOf,
   ifElse,
   inList,
   is,
@@ -28,6 +30,10 @@ const SAMPLE_TEXT: Partial<Record<Column["type"], string>> = {
   boolean: "true",
   date: "2020-01-02",
   timestamp: "2020-01-02",
+  timestamptz: "2020-01-02",
+  time: "12:00",
+  uuid: "2".repeat(32),
+  bytea: "a",
 };
 
 /** Makes expressions over columns. None of them can raise an error, unless a subquery does. */
@@ -41,7 +47,7 @@ export class ScalarMaker {
   private constantLike({ type }: Scalar): Scalar {
     return isNumber(type)
       ? literal(this.choices.pick([1, 2, 0]), "integer")
-      : castTo(literal(SAMPLE_TEXT[type] ?? null, "unknown"), { type });
+      : castTo(literal(SAMPLE_TEXT[type] ?? enumOf(type)?.labels[0] ?? (elementType(type) ? "{}" : null), "unknown"), { type });
   }
 
   /** A column, and if `like` is given, one that can be compared with it. */

@@ -4,11 +4,14 @@ import {
   type ColumnSchema,
   type Datum,
   decimal,
+  elementType,
+  enumOf,
   findCast,
   fitColumn,
   formatDatum,
   type Int,
   int,
+  isMoment,
   isNumber,
   type Literal,
   type Logical,
@@ -41,14 +44,27 @@ const OTHERS: Partial<Record<TypeName, typeof NUMBERS>> = {
   boolean: { likely: texts("true false"), rare: [] },
   date: DATES,
   timestamp: DATES,
+  timestamptz: { likely: DATES.likely, rare: [...DATES.rare, ...texts("2020-01-01T01:00+01")] },
+  time: { likely: texts("09:00 12:00 00:00"), rare: texts("24:00 23:59:59.999999") },
+  uuid: { likely: texts(["1", "2", "a"].map((digit) => digit.repeat(32)).join(" ")), rare: texts("0".repeat(32)) },
+  bytea: { likely: texts("a b ab"), rare: texts(" \\x00 \\xff") },
   interval: { likely: texts("1day 2days 0"), rare: texts("24hours 1mon 30days -1day") },
   text: { likely: texts("a b ab"), rare: texts(" A % 1 é") },
 };
 
+function samplesOf(type: TypeName): typeof NUMBERS {
+  const [element, labels] = [elementType(type), enumOf(type)?.labels];
+  if (labels) return { likely: labels.map((label) => literal(label, "unknown")), rare: [] };
+  if (!element) return OTHERS[type] ?? NUMBERS;
+  const [a, b = a] = samplesOf(element).likely.map(({ value }) => JSON.stringify(value));
+  const arrays = (...lists: string[]): Literal[] => lists.map((list) => literal(`{${list}}`, "unknown"));
+  return { likely: arrays(a, b, `${a},${b}`), rare: arrays("", "NULL", `${b},${a}`, `${a},${a}`, `${a},NULL`) };
+}
+
 function withNeighbours(constant: Literal): Literal[] {
   const { value, type } = constant;
   if (value === null || typeof value === "boolean") return [];
-  if (type === "interval") return [constant];
+  if (!isNumber(type) && !isMoment(type) && type !== "text" && type !== "unknown") return [constant];
   if (typeof value === "string")
     return [value, value.replace(/%/g, "").replace(/_/g, "x"), value.replace(/[%_]/g, "x"), `${value}z`].map((text) =>
       literal(text, type),
@@ -151,7 +167,7 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
         parts.some((part) => part.kind === "column" && kinships[kin].includes(part)),
       );
       const constants = ownMeetings.flatMap(withSolutions).flatMap(withNeighbours);
-      const { likely, rare } = isNumber(column.type) ? NUMBERS : (OTHERS[column.type] ?? NUMBERS);
+      const { likely, rare } = samplesOf(column.type);
       const distinct = uniqueBy([...likely, ...constants], ({ value, type }) => value !== null && formatDatum(value, type));
       return {
         kin,
