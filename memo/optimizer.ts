@@ -137,6 +137,7 @@ export class Optimizer {
       costAlone: (plan) => this.costAlone(plan),
       multiJoin: (trees) => this.graphs.add(trees),
       reportJoinSearch: (report) => this.graphs.reports.push(report),
+      reportOmission: (sentence) => this.omissions.add(sentence),
       shortcuts: (relation) =>
         flatMap(this.runner.rulesFor("implement", "join"), (rule) => rule.shortcuts?.(relation, context) ?? []),
       joinFloorShare: (kind) => (context.buildsAllJoins ? undefined : leastFloorShare(kind, settings)),

@@ -70,6 +70,8 @@ export interface RuleContext {
   joinFloorShare(kind: JoinKind): number | undefined;
   /** Adds an entry to `search.joins`. */
   reportJoinSearch(report: JoinSearchReport): void;
+  /** Adds a sentence to `search.omissions`, for a rule that bounds its own work and so leaves out plans. */
+  reportOmission(sentence: string): void;
   /** Whether the options have the search build every join that it is offered, which makes a large space far more work. */
   readonly buildsAllJoins: boolean;
   /** The most work that a rule should spend on listing the trees of one join graph, in the units of `budget`. */
