@@ -44,6 +44,16 @@ export function allowancesFor(joinSpace: string, isTrial: boolean): Allowances {
 /** Floors bound whole results only, so for first rows every join order has to be built. Larger joins get no credit. */
 export const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
 
+/** What bounds the work of the built-in rules, in every space. A rule that meets one of these reports an omission. */
+export const ruleLimits = Object.freeze({
+  /** An aggregate is pushed into every order of the joins of so many relations, and into one order of more. */
+  relationsGroupedInAllOrders: 3,
+  /** To choose that order, so many ways to split each set of relations are compared. */
+  splitsRanked: 100,
+  /** The most operators that the copies of one WITH query may have. Copies of copies can double at each level. */
+  operatorsInlined: 1000,
+});
+
 const WORK_BETWEEN_CLOCK_READINGS = 1000;
 
 /** Counts the work of one search against its limits. A rule that works long should `spend`, and stop once it is `exhausted`. */

@@ -43,6 +43,8 @@ export class Explorer {
     private readonly results: ResultNormalizer,
     private readonly isOvergrown: (node: Logical) => boolean,
     private readonly allowance: number,
+    /** A rule may work its way down the query, a generation for each node. */
+    private readonly querySize: number,
   ) {}
 
   /** Adds what the exploration rules make of an expression to its group. */
@@ -173,7 +175,7 @@ export class Explorer {
       this.addResult(result, plan, rule, origin);
       report.produced += this.memo.expressionsAdded - before;
       const isEndless =
-        origin.generation > MAX_GENERATION ||
+        origin.generation > MAX_GENERATION + this.querySize ||
         report.produced > MAX_EXPRESSIONS_PER_RULE ||
         (origin.generation > SUSPICIOUS_GENERATION && this.isOvergrown(result));
       if (isEndless && this.memo.expressionsAdded > before) {

@@ -1,4 +1,4 @@
-export type { Budget, BudgetLimits } from "./budget.js";
+export { type Budget, type BudgetLimits, ruleLimits } from "./budget.js";
 export { type JoinTrees, setsOf } from "./joins/join-trees.js";
 export * from "./operators.js";
 export { runOptimizer } from "./optimize.js";

@@ -105,7 +105,15 @@ export class Optimizer {
       costBelow: (group, limit) => this.search.costBelow(group, limit),
     });
     const results = new ResultNormalizer(this.runner, this.graphs, allowances.resultsNormalized, omissions);
-    this.explorer = new Explorer(memo, this.runner, this.estimates, results, overgrowthTest(query), allowances.rewriteWork);
+    this.explorer = new Explorer(
+      memo,
+      this.runner,
+      this.estimates,
+      results,
+      overgrowthTest(query),
+      allowances.rewriteWork,
+      nodesOf(query).length,
+    );
     this.steps = new Steps(settings.enforcers, settings.workers ?? 1);
     this.costing = new Costing(context);
     this.search = new Search(memo, this.explorer, this.steps, this.costing, context.budget, settings.pruning);

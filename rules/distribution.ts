@@ -1,8 +1,8 @@
 // Operators in two halves, so that fewer rows cross the network. Exchanges need no rules: they are enforcers.
-import type { AggregateCall, Implementation, Logical, Projection, RuleContext, Scalar } from "../toolkit/index.js";
-import { build, defineRule, match } from "../toolkit/index.js";
+import type { Implementation, Logical, RuleContext } from "../toolkit/index.js";
+import { defineRule, match } from "../toolkit/index.js";
 import { countingOff, implementTopN } from "./implementation/ordered.js";
-import { COMBINERS } from "./partial-aggregation.js";
+import { COMBINERS, withAveragesExpanded } from "./partial-aggregation.js";
 
 const family = "distribution";
 const workersOf = ({ operators }: RuleContext): number => operators.workers ?? 1;
@@ -16,24 +16,7 @@ const expandAverages = defineRule({
   asIs: true,
   pattern: match.aggregate(),
   worthTrying,
-  rewrite({ groupBy, aggregates, inputs: [input] }, { columns }) {
-    if (!aggregates.some(({ name, column }) => name === "avg" && column.type !== "interval")) return undefined;
-    const calls: AggregateCall[] = [];
-    const items = aggregates.map((original): Projection => {
-      const { column, name, argument } = original;
-      const add = (part: AggregateCall): Scalar => calls[calls.push(part) - 1].column;
-      if (name !== "avg" || column.type === "interval") return { column, value: add(original) };
-      const summed = ["real", "double precision"].includes(argument.type)
-        ? build.cast(argument, { type: column.type })
-        : argument;
-      const parts = (["sum", "count"] as const).map((part) =>
-        add({ ...original, ...build.aggregateCall(part, summed, columns) }),
-      );
-      const operands = parts.map((part) => build.cast(part, { type: column.type }));
-      return { column, value: build.call("/", operands) };
-    });
-    return build.project(build.aggregate(input, groupBy, calls), [...groupBy, ...items]);
-  },
+  rewrite: (node, { columns }) => withAveragesExpanded(node, columns),
 });
 
 const implementPartialAggregate = defineRule({

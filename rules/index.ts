@@ -1,6 +1,7 @@
 import type { Rule } from "../toolkit/index.js";
 import { constantRules } from "./constants.js";
 import { distributionRules } from "./distribution.js";
+import { pushAggregateBelowJoin } from "./eager-aggregation/push-aggregate.js";
 import { expandOperator } from "./extensions.js";
 import { indexImplementations } from "./implementation/indexes.js";
 import { joinImplementations } from "./implementation/joins.js";
@@ -12,7 +13,6 @@ import { textbookJoinRules } from "./join-order/textbook.js";
 import { fetchWideColumnsLate } from "./late-fetch.js";
 import { limitRules } from "./limits.js";
 import { outerJoinRules } from "./outer-joins.js";
-import { pushAggregateBelowJoin } from "./partial-aggregation.js";
 import { pruningRules } from "./pruning.js";
 import { pushdownRules } from "./pushdown.js";
 import { recursionRules } from "./recursion.js";

@@ -1,6 +1,6 @@
-// Eager aggregation (Yan and Larson, 1995): rows that a join cannot tell apart are merged before it multiplies them.
-import type { Aggregate, AggregateCall, AggregateName, ColumnFactory, Join, Logical } from "../toolkit/index.js";
-import { build, defineRule, derive, helpers, match, plans, scalars } from "../toolkit/index.js";
+// Aggregates that are computed in parts: by each worker, or before a join.
+import type { Aggregate, AggregateCall, AggregateName, ColumnFactory, Logical, Projection, Scalar } from "../toolkit/index.js";
+import { build, scalars } from "../toolkit/index.js";
 
 /** The aggregate that puts partial results together. */
 export const COMBINERS: Partial<Record<AggregateName, AggregateName>> = {
@@ -14,64 +14,45 @@ export const COMBINERS: Partial<Record<AggregateName, AggregateName>> = {
   bool_or: "bool_or",
 };
 
-/** Each sub-join gets aggregates of its own, which multiplies the memo. */
-const MAX_JOINED_INPUTS = 8;
-
-function ignoresDuplicates({ name, distinct }: AggregateCall): boolean {
+export function ignoresDuplicates({ name, distinct }: AggregateCall): boolean {
   return distinct || ["min", "max", "bool_and", "bool_or"].includes(name);
 }
 
-const purposeOf = ({ name, argument, filter }: AggregateCall): string =>
-  `${name}(${scalars.key(argument)};${filter ? scalars.key(filter) : ""})`;
-
-function aggregateSide(node: Aggregate, join: Join, index: number, factory: ColumnFactory): Logical[] {
-  const side = join.inputs[index];
-  const isOfSide = (call: AggregateCall): boolean =>
-    call.name in COMBINERS &&
-    !call.distinct &&
-    derive.columnsOf(call.filter ? [call.argument, call.filter] : call.argument).isSubsetOf(derive.outputColumns(side));
-  const [split, others] = helpers.partition(node.aggregates, isOfSide);
-  const later = [...join.on, ...plans.scalarsOf({ ...node, aggregates: others })];
-  const needed = derive.columnsOf([...later, ...node.groupBy]);
-  const keys = derive.columnList(side).filter((column) => needed.has(column));
-  if (
-    !others.every(ignoresDuplicates) ||
-    !later.every(derive.dependsOnValueAlone) ||
-    keys.length === 0 ||
-    derive.isKey(keys, side)
-  )
-    return [];
-
-  const partials = split.map((call) => ({
-    ...call,
-    column: factory.createOnce(side, purposeOf(call), call.column.name, call.column.type),
-  }));
-  const finals = split.map(({ column, name }, at) => ({ column, name: COMBINERS[name] ?? name, argument: partials[at].column }));
-  const reduced = build.withInputs(join, (join.inputs as readonly Logical[]).with(index, build.aggregate(side, keys, partials)));
-  return [build.aggregate(reduced, node.groupBy, [...finals, ...others])];
+/** The call over rows that each stand for several: for the product of `counts`. Undefined if there is no such call. */
+export function weighted(call: AggregateCall, counts: readonly Scalar[]): AggregateCall | undefined {
+  if (counts.length === 0 || ignoresDuplicates(call)) return call;
+  const { argument, column } = call;
+  const name = COMBINERS[call.name];
+  // A float that is multiplied is not rounded like one that is added up.
+  if (!name || (column.type !== "bigint" && column.type !== "numeric")) return undefined;
+  const weight = counts.reduce((product, count) => build.call("*", [product, count]));
+  if (call.name !== "count")
+    return { ...call, name, argument: build.call("*", [build.cast(argument, { type: column.type }), weight]) };
+  const countsAll = scalars.isLiteral(argument, true);
+  return { ...call, name, argument: countsAll ? weight : build.ifElse(build.isNot(argument, null), weight) };
 }
 
-const joinedInputs = derive.property<readonly Logical[]>((node, inputs) =>
-  node.op === "join" && node.kind === "inner" ? inputs.flat() : [node],
-);
+const isExpandable = ({ name, column }: AggregateCall): boolean => name === "avg" && column.type !== "interval";
 
-export const pushAggregateBelowJoin = defineRule({
-  name: "PushAggregateBelowJoin",
-  family: "aggregation",
-  identity:
-    "sum(r.x) over R JOIN S = sum(partial) over aggregate(R by its join and grouping columns, partial := sum(r.x)) JOIN S",
-  condition: "Aggregates that use S ignore duplicates, as min does. It is tried on joins of up to 8 inputs that multiply rows.",
-  asIs: true,
-  pattern: match.aggregate(match.join("inner")),
-  worthTrying(node, { estimates }) {
-    const [input] = node.inputs as readonly Logical[];
-    if ((input.op === "group" ? input.definition : input).inputs.length > MAX_JOINED_INPUTS) return false;
-    const inputs = joinedInputs(input);
-    return (
-      inputs.length <= MAX_JOINED_INPUTS &&
-      estimates.rows(input) > inputs.reduce((sum, joined) => sum + estimates.rows(joined), 0)
-    );
-  },
-  rewrite: (node, { columns }) =>
-    !plans.scalarsOf(node).some(derive.canFail) && [0, 1].flatMap((side) => aggregateSide(node, node.inputs[0], side, columns)),
-});
+/** Sums and counts can be computed in parts, and an average cannot. Undefined if there is none. */
+export function withAveragesExpanded(
+  { groupBy, aggregates, inputs: [input] }: Aggregate,
+  columns: ColumnFactory,
+): Logical | undefined {
+  if (!aggregates.some(isExpandable)) return undefined;
+  const calls: AggregateCall[] = [];
+  const add = (part: AggregateCall): Scalar => calls[calls.push(part) - 1].column;
+  const items = aggregates.map((original): Projection => {
+    const { column, argument } = original;
+    if (!isExpandable(original)) return { column, value: add(original) };
+    const summed = ["real", "double precision"].includes(argument.type) ? build.cast(argument, { type: column.type }) : argument;
+    const parts = (["sum", "count"] as const).map((part) => {
+      const call = build.aggregateCall(part, summed, columns);
+      // Two rules expand averages, and the memo is to see that they agree.
+      return add({ ...original, ...call, column: columns.createOnce(original, part, part, call.column.type) });
+    });
+    const operands = parts.map((part) => build.cast(part, { type: column.type }));
+    return { column, value: build.call("/", operands) };
+  });
+  return build.project(build.aggregate(input, groupBy, calls), [...groupBy, ...items]);
+}

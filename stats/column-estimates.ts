@@ -23,8 +23,9 @@ import {
   type WithScan,
 } from "../algebra/index.js";
 import { fail, getOrAdd, once, sum } from "../support/index.js";
+import { computedSpread } from "./computed-values.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
-import { selectivityOfAll, spreadOf } from "./selectivity.js";
+import { selectivityOfAll } from "./selectivity.js";
 import type { SurvivingKeys } from "./surviving-keys.js";
 import { GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
@@ -134,7 +135,7 @@ export class ColumnEstimates {
         return this.filtered(node.inputs[0], node.predicates, column);
       case "project": {
         const value = node.items.find((item) => item.column.id === column.id)?.value;
-        return value ? spreadOf(value, this.of(node.inputs[0])) : UNKNOWN;
+        return value ? computedSpread(value, this.of(node.inputs[0]), (scan) => this.synopsisOf(scan)) : UNKNOWN;
       }
       case "domain": {
         const source = this.domainSources.get(node.domain);

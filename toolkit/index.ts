@@ -70,7 +70,7 @@ export type {
   Rule,
   RuleContext,
 } from "../memo/index.js";
-export { defineEnforcer, defineLogicalOperator, definePhysicalOperator, defineRule, match } from "../memo/index.js";
+export { defineEnforcer, defineLogicalOperator, definePhysicalOperator, defineRule, match, ruleLimits } from "../memo/index.js";
 export { CascadesError, type Recursive } from "../support/index.js";
 export { defaultCosts, helpers } from "./helpers.js";
 export { joins } from "./joins.js";

@@ -268,6 +268,8 @@ export interface JoinOrders {
    * `limit` or more. No plan of the join costs less than its `floor`.
    */
   next(limit: number): { readonly join: Join; readonly floor: number } | undefined;
+  /** For a rule that chooses among the joins: each split, as its joins in either order. It hands none of them out. */
+  splits?(): Iterable<readonly Join[]>;
   /** A lower bound on the cost of the joins that have not been handed out. */
   leastHeldBack?(): number;
   /** For the trace: the inputs of the joins that have not been handed out, with their floors. */

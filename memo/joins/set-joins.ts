@@ -87,6 +87,16 @@ export class SetJoins implements JoinOrders {
     return { join: this.join(offer.number), floor: offer.floor };
   }
 
+  *splits(): Iterable<readonly Join[]> {
+    const { graph } = this;
+    for (let number = 0; number < 2 * this.sides.length; number += 2) {
+      const orders = [number, number + 1]
+        .filter((order) => this.isAllowed(order))
+        .map((order) => [this.first(order), this.second(order)]);
+      if (orders.length > 0) yield orders.map(([a, b]) => graph.trees.join(a, b, graph.planOf(a), graph.planOf(b)));
+    }
+  }
+
   leastHeldBack(): number {
     return this.queue.reduce((least, { floor }) => Math.min(least, floor), this.floorOfRest);
   }

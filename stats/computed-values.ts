@@ -1,0 +1,55 @@
+// How many values an expression has, where that is far fewer than its operands have: a remainder, a month, a CASE.
+import {
+  type Datum,
+  evaluate,
+  hashKey,
+  isVolatile,
+  type Scalar,
+  type Scan,
+  type Synopsis,
+  subexpressionsOf,
+} from "../algebra/index.js";
+import { sum, unlessItFails, unsupported } from "../support/index.js";
+import { spreadOf } from "./selectivity.js";
+import type { Spreads, ValueSpread } from "./value-spread.js";
+
+const ROWS_SAMPLED = 300;
+
+/** What the expression's form says, whatever its operands are. */
+function mostValues(scalar: Scalar, distinctOf: (part: Scalar) => number): number {
+  if (scalar.kind === "case")
+    return sum(scalar.args.filter((_, at) => at % 2 === 1 || at === scalar.args.length - 1).map(distinctOf));
+  const divisor = scalar.kind === "call" && (scalar.name === "%" || scalar.name === "mod") ? scalar.args[1] : undefined;
+  return divisor?.kind === "literal" && typeof divisor.value === "number" ? Math.max(1, Math.abs(divisor.value)) : Infinity;
+}
+
+/** For an expression of one table's columns. The values seen once and twice tell how many were not seen (Chao, 1984). */
+function sampledValues(scalar: Scalar, spreads: Spreads, synopsisOf: (scan: Scan) => Synopsis | undefined): number {
+  const columns = subexpressionsOf(scalar).filter((part) => part.kind === "column");
+  const origins = new Map(columns.map((column) => [column.id, spreads(column).origin]));
+  const [scan, another] = new Set([...origins.values()].map((origin) => origin?.scan));
+  const synopsis = scan && !another && ![...origins.values()].includes(undefined) && !isVolatile(scalar) && synopsisOf(scan);
+  if (!synopsis) return Infinity;
+  const rows = Math.min(ROWS_SAMPLED, synopsis.weights.length);
+  const seen = new Map<unknown, number>();
+  for (let row = 0; row < rows; row++) {
+    const column = ({ id }: { readonly id: number }): Datum =>
+      synopsis.values.get(origins.get(id)?.column.name ?? "")?.[row] ?? null;
+    const value = unlessItFails(() => evaluate(scalar, { column, subquery: () => unsupported("a subquery on a sample") }));
+    if (value === undefined) return Infinity;
+    if (value !== null) seen.set(hashKey(value), (seen.get(hashKey(value)) ?? 0) + 1);
+  }
+  const [once, twice] = [1, 2].map((times) => [...seen.values()].filter((count) => count === times).length);
+  return seen.size === once ? Infinity : seen.size + (once * (once - 1)) / (2 * (twice + 1));
+}
+
+/** The spread of a column that a projection computes. */
+export function computedSpread(scalar: Scalar, spreads: Spreads, synopsisOf: (scan: Scan) => Synopsis | undefined): ValueSpread {
+  const usual = spreadOf(scalar, spreads);
+  if (scalar.args.length === 0 || scalar.type === "boolean") return usual;
+  const byForm = mostValues(scalar, (part) =>
+    part.kind === "literal" ? Number(part.value !== null) : computedSpread(part, spreads, synopsisOf).distinct,
+  );
+  const distinct = byForm < Infinity ? byForm : sampledValues(scalar, spreads, synopsisOf);
+  return { ...usual, distinct: Math.max(1, Math.min(usual.distinct, distinct)) };
+}
