@@ -46,9 +46,12 @@ export const MAX_RELATIONS_FOR_FIRST_ROWS = 6;
 
 /** What bounds the work of the built-in rules, in every space. A rule that meets one of these reports an omission. */
 export const ruleLimits = Object.freeze({
-  /** An aggregate is pushed into every order of the joins of so many relations, and into one order of more. */
+  /** An aggregate is pushed into every order of the joins of so many relations. Of more, only the most promising split is tried. */
   relationsGroupedInAllOrders: 3,
-  /** To choose that order, so many ways to split each set of relations are compared. */
+  /** The runner-up is tried too for up to so many relations, if they have rows enough to repay the time. */
+  relationsGroupedInTwoWays: 6,
+  rowsWorthTwoWays: 10_000,
+  /** To find those, so many splits of each set of relations are compared. */
   splitsRanked: 100,
   /** The most operators that the copies of one WITH query may have. Copies of copies can double at each level. */
   operatorsInlined: 1000,

@@ -174,6 +174,7 @@ export class Explorer {
       this.startAllowance(rule);
       this.addResult(result, plan, rule, origin);
       report.produced += this.memo.expressionsAdded - before;
+      if ((rule.promise ?? 0) > 0 && this.memo.expressionsAdded > before) source.comesLast = true;
       const isEndless =
         origin.generation > MAX_GENERATION + this.querySize ||
         report.produced > MAX_EXPRESSIONS_PER_RULE ||

@@ -15,6 +15,8 @@ export class Expression {
   isEnumerated = false;
   /** Until the survey comes to such a join, it is kept from the exploration rules that promise nothing. */
   awaitsSurvey = false;
+  /** Whether a rule of positive promise has rewritten it, whose results are then costed first. */
+  comesLast = false;
   /** What each implementation rule has made of it, as of which pass of the search. */
   implementations?: { readonly rule: Rule; pass: number; readonly candidates: Candidate[] }[];
 

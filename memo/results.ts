@@ -51,7 +51,7 @@ export class ResultNormalizer {
   }
 
   private readonly asTree = (plan: Logical): Logical =>
-    plan.op === "group" ? foldTree(plan, partsOf, this.treeOver, this.trees) : plan;
+    plan.op === "group" || plan.op === "multi-join" ? foldTree(plan, partsOf, this.treeOver, this.trees) : plan;
 
   private readonly treeOver = (node: Logical, parts: Logical[]): Logical => {
     const isStandIn = node.op === "group" || node.op === "multi-join";

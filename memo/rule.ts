@@ -93,7 +93,10 @@ export interface RuleBase<Match extends Logical> {
   readonly pattern: Pattern<Match>;
   /** Without it some queries have no plan. Required rewrites get the first look at a node, and alone see volatile calls. */
   readonly required?: boolean;
-  /** Rules of higher promise are tried first. The default is 0, and equals keep their order. */
+  /**
+   * Rules of higher promise are tried first. The default is 0, and equals keep their order. Above 0, an exploration rule's
+   * results are also costed before its match.
+   */
   readonly promise?: number;
   /** A quick test of the pattern's root alone. If it fails, the search does not explore the inputs for this rule. */
   worthTrying?(root: Logical, context: RuleContext): boolean;

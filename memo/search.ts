@@ -144,17 +144,21 @@ export class Search {
   /** Tries the group's expressions, and then builds more joins for as long as one might win. */
   private *optimizeExpressions(goal: Goal): Task {
     const { required } = goal;
+    let putOff: Expression[] | undefined;
     for (let { group } = goal, tried = 0; !(this.budget.exhausted && goal.winner); ) {
       if (group.mergedInto) {
         group = group.current;
         tried = 0;
       }
-      if (tried >= group.expressions.length) {
-        if (this.buildJoin(goal, group)) continue;
-        break;
-      }
-      const expression = group.expressions[tried++];
+      const isFirstLook = tried < group.expressions.length;
+      if (!isFirstLook && this.buildJoin(goal, group)) continue;
+      const expression = isFirstLook ? group.expressions[tried++] : putOff?.pop();
+      if (!expression) break;
       this.explorer.explore(expression);
+      if (isFirstLook && expression.comesLast) {
+        putOff = [...(putOff ?? []), expression];
+        continue;
+      }
       const rules = this.explorer.implementationRules(expression, required.order);
       const inputsFloor = this.inputsFloor(goal, expression);
       // In a generator, V8 makes an iterator object for each `for … of`.

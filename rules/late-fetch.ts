@@ -2,9 +2,6 @@
 import type { ColumnFactory, ColumnSet, Fetch, Logical, Recursive, Scan } from "../toolkit/index.js";
 import { build, defineRule, derive, helpers, match, plans } from "../toolkit/index.js";
 
-/** The limit must keep no more than this share of its input. */
-const MAX_SHARE_KEPT = 0.1;
-
 /** What the operators above a plan do. */
 interface Above {
   readonly uses: ColumnSet;
@@ -20,6 +17,11 @@ class Narrowing {
   constructor(private readonly factory: ColumnFactory) {}
 
   *of(plan: Logical, above: Above): Recursive<Logical> {
+    if (plan.op === "group" || plan.op === "multi-join") {
+      const tree = plan.op === "group" ? plan.definition : plan.orders.anyTree();
+      const narrow = yield this.of(tree, above);
+      return narrow === tree ? plan : narrow;
+    }
     if (plan.op === "scan") return above.holdsRows && !plan.rowId ? this.ofScan(plan, above) : plan;
     if (plan.op !== "project" && plan.op !== "filter" && plan.op !== "join") return plan;
     const before = this.fetches.length;
@@ -58,11 +60,10 @@ class Narrowing {
 export const fetchWideColumnsLate = defineRule({
   name: "FetchWideColumnsLate",
   family: "limits",
-  phase: "prepare",
   identity: "limit(R JOIN S) = fetch(limit(R with row ids in place of its wide columns JOIN S), those columns)",
-  condition: "A join or a sort lies between, nothing there uses the columns, and the limit keeps at most a tenth of the rows.",
+  condition: "A join or a sort lies between, and nothing there uses the columns.",
   pattern: match.limit(),
-  rewrite(node, { columns: factory, estimates }) {
+  rewrite(node, { columns: factory }) {
     const [input] = node.inputs;
     if (node.count === undefined) return undefined;
     const narrowing = new Narrowing(factory);
@@ -70,7 +71,7 @@ export const fetchWideColumnsLate = defineRule({
     const above = { uses, passes: derive.outputColumns(node), holdsRows: node.order.length > 0 };
     const narrow = helpers.runRecursive(narrowing.of(input, above));
     const { fetches } = narrowing;
-    if (fetches.length === 0 || node.offset + node.count > MAX_SHARE_KEPT * estimates.rows(input)) return undefined;
+    if (fetches.length === 0) return undefined;
     return build.withColumnsOf(
       node,
       fetches.reduce<Logical>((below, fetch) => ({ ...fetch, inputs: [below] }), build.withInputs(node, [narrow])),

@@ -1,4 +1,4 @@
-import { build, type ColumnSet, derive, helpers, joins, type Logical, type Recursive } from "../toolkit/index.js";
+import { build, type ColumnSet, derive, helpers, joins, type Logical, type Recursive, type With } from "../toolkit/index.js";
 
 /**
  * Rewrites a query from the root down, telling `change` which columns the operators above a node still need. It may
@@ -16,7 +16,16 @@ function settled(original: Logical, needed: ColumnSet, change: Change): Logical 
   return node;
 }
 
+/** The body goes first, since what it still reads is all that the named query has to yield. */
+function* visitWith(original: With, needed: ColumnSet, change: Change): Recursive<Logical> {
+  const [definition, body] = original.inputs;
+  const node = settled(build.withInputs(original, [definition, yield visit(body, needed, change)]), needed, change);
+  if (node.op !== "with") return node;
+  return build.withInputs(node, [yield visit(node.inputs[0], derive.usedColumns(node), change), node.inputs[1]]);
+}
+
 function* visit(original: Logical, needed: ColumnSet, change: Change): Recursive<Logical> {
+  if (original.op === "with") return yield visitWith(original, needed, change);
   const node = settled(original, needed, change);
   if (node.inputs.length === 0) return node;
   const startsAfresh = node.op === "project" || node.op === "aggregate" || node.op === "set-operation";

@@ -3,7 +3,7 @@
 import type { Column, ColumnSet, Join, Logical } from "../toolkit/index.js";
 import { build, defineRule, derive, joins, match, plans, scalars } from "../toolkit/index.js";
 import { rewriteByNeed } from "./needed-columns.js";
-import { scansOf } from "./with-queries.js";
+import { scansOf } from "./with-uses.js";
 
 const common = { family: "pruning", phase: "normalize" } as const;
 

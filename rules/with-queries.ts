@@ -1,27 +1,9 @@
 // A WITH query that is used more than once: computed once and shared, or inlined.
+// The choice changes every operator above a use, so in the memo it would double the search for each WITH query.
+// Instead, the parts of the query that it bears on are planned both ways, each by itself.
 import type { ColumnFactory, Logical, RuleContext, Scalar, With, WithScan } from "../toolkit/index.js";
-import { build, defineRule, derive, helpers, match, plans } from "../toolkit/index.js";
-
-/** Inlining WITH queries into each other would double the plan at each level. */
-const MAX_INLINED_OPERATORS = 300;
-
-/** A scan, and the conjuncts that inlining would let into its copy. */
-interface Use {
-  readonly scan: WithScan;
-  readonly predicates: readonly Scalar[];
-}
-
-export function scansOf({ id, inputs: [, body] }: With): WithScan[] {
-  return plans.nodes(plans.concrete(body)).filter((node): node is WithScan => node.op === "with-scan" && node.id === id);
-}
-
-function usesOf(node: With): Use[] {
-  const filters = plans.nodes(node.inputs[1]).filter((part) => part.op === "filter");
-  return scansOf(node).map((scan) => {
-    const all = filters.find(({ inputs }) => inputs[0] === scan)?.predicates ?? [];
-    return { scan, predicates: all.filter((predicate) => derive.columnsOf(predicate).isSubsetOf(derive.outputColumns(scan))) };
-  });
-}
+import { build, defineRule, derive, helpers, joins, match, plans, ruleLimits } from "../toolkit/index.js";
+import { type Place, usesOf, withScansReplaced } from "./with-uses.js";
 
 function copyFor({ sources, columns }: WithScan, definition: Logical, factory: ColumnFactory): Logical {
   const fresh = build.copy(definition, factory);
@@ -31,30 +13,69 @@ function copyFor({ sources, columns }: WithScan, definition: Logical, factory: C
   );
 }
 
-function isCheaperInlined(
-  node: With,
-  uses: readonly Use[],
-  { costAlone, costModel, estimates, operators }: RuleContext,
-): boolean {
-  const [definition] = node.inputs;
+function inlinedIn(plan: Logical, query: With, factory: ColumnFactory): Logical {
+  return withScansReplaced(plan, query, (scan) => copyFor(scan, query.inputs[0], factory));
+}
+
+/** Whether a join with a plan's rows can reach its tables, to look rows up in them or to come between their joins. */
+const isOpenToJoins = derive.property<boolean>((node, inputs) =>
+  node.op === "project" || node.op === "filter" || node.op === "set-operation" ? inputs.includes(true) : node.op === "scan" || joins.isJoinLike(node),
+);
+
+/** The limit or the join above a use that has the fewest rows, if it has fewer than the use. It may spare a copy some work. */
+function narrowestAbove(use: Place, definition: Logical, { estimates }: RuleContext): Logical | undefined {
+  let narrowest: Logical | undefined;
+  let fewest = estimates.rows(use.parent?.node.op === "filter" ? use.parent.node : use.node);
+  for (let below = use; below.parent; below = below.parent) {
+    const { node } = below.parent;
+    // A correlated plan runs for each row of the apply above it, whatever lies between.
+    const isCorrelated = !derive.outerColumns(below.node).isEmpty;
+    if (!isCorrelated && (node.op === "filter" || node.op === "project")) continue;
+    if (!isCorrelated && node.op !== "limit" && !(joins.isJoinLike(node) && isOpenToJoins(definition))) break;
+    if (derive.outerColumns(node).isEmpty && (isCorrelated || estimates.rows(node) < fewest))
+      [narrowest, fewest] = [node, estimates.rows(node)];
+  }
+  return narrowest;
+}
+
+/** The conjuncts that inlining would let into the copy for a use. */
+function predicatesOn({ node, parent }: Place): readonly Scalar[] {
+  const all = parent?.node.op === "filter" ? parent.node.predicates : [];
+  return all.filter((predicate) => derive.columnsOf(predicate).isSubsetOf(derive.outputColumns(node)));
+}
+
+function highestAmong(parts: ReadonlySet<Logical | undefined>, use: Place): Logical | undefined {
+  let highest: Logical | undefined;
+  for (let place = use.parent; place; place = place.parent) if (parts.has(place.node)) highest = place.node;
+  return highest;
+}
+
+function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context: RuleContext): boolean {
+  const { costAlone, costModel, estimates, operators, columns } = context;
+  const [definition] = query.inputs;
   const [once, size] = [costAlone(definition), estimates.size(definition)];
   const sizes = { inputs: [size], output: size, memoryBytes: operators.memoryBytes };
-  const reading = ({ scan, predicates }: Use): number =>
-    costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
-  let saved = once + costModel.cost(node, sizes) + uses.reduce((sum, use) => sum + reading(use), 0);
+  const sharing = once + costModel.cost(query, sizes);
+  if (uses.length * once <= sharing) return true;
+
+  const narrow = new Set(uses.map((use) => narrowestAbove(use, definition, context)));
+  const parts = new Set(uses.flatMap((use) => highestAmong(narrow, use) ?? []));
+  const others = uses.filter((use) => !highestAmong(narrow, use)).map((use) => ({ scan: use.node, predicates: predicatesOn(use) }));
+  let saved = sharing;
+  for (const part of parts) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
+  for (const { scan, predicates } of others) saved += costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
+
   const copyCosts = new Map<string, number>();
-  const filteredCopy = ({ scan, predicates }: Use): number => {
+  const filteredCopy = (scan: WithScan, predicates: readonly Scalar[]): number => {
     const restated = predicates.map(plans.renaming(scan.columns, scan.sources).translate);
     const copy = build.project(build.filter(definition, restated), scan.sources);
     // Costing a copy is a search of its own, so one does for all that filter the same columns about as much.
     const likeness = `${[...derive.columnsOf(restated)]} ${Math.round(Math.log2(estimates.rows(copy)))}`;
     return helpers.getOrAdd(copyCosts, likeness, () => costAlone(copy));
   };
-  for (const use of uses.toSorted((a, b) => a.predicates.length - b.predicates.length)) {
-    saved -= use.predicates.length === 0 ? once : filteredCopy(use);
-    if (saved < 0) return false;
-  }
-  return true;
+  for (const { scan, predicates } of others.toSorted((a, b) => a.predicates.length - b.predicates.length))
+    if (saved >= 0) saved -= predicates.length === 0 ? once : filteredCopy(scan, predicates);
+  return saved >= 0;
 }
 
 export const inlineWithQuery = defineRule({
@@ -63,23 +84,22 @@ export const inlineWithQuery = defineRule({
   phase: "normalize",
   identity: "WITH w AS (S) f(w, w) = f(S, S)",
   condition:
-    "It is not MATERIALIZED, it yields the same rows each time, and the copies, each with its own filter, cost less than one shared result.",
+    "It is not MATERIALIZED, it yields the same rows each time, and the copies, each with the filter, join or limit above it, cost less than one shared result.",
   pattern: match.oneOf("with"),
-  rewrite(match, context) {
-    const [definition, body] = match.inputs.map(plans.concrete);
-    const node = build.withInputs(match, [definition, body]);
-    const uses = usesOf(node);
+  rewrite(query, context) {
+    const [definition, body] = query.inputs;
+    const uses = usesOf(query);
     if (uses.length === 0) return body;
-    if (node.materialized) return undefined;
-    if (
-      uses.length > 1 &&
-      (!derive.isRepeatable(definition) ||
-        uses.length * plans.nodes(definition).length > MAX_INLINED_OPERATORS ||
-        !isCheaperInlined(node, uses, context))
-    )
-      return { ...node, materialized: true };
-    return plans.map(body, (part) =>
-      part.op === "with-scan" && part.id === node.id ? copyFor(part, definition, context.columns) : part,
-    );
+    if (query.materialized) return undefined;
+    const shared = { ...query, materialized: true };
+    if (uses.length > 1) {
+      if (!derive.isRepeatable(definition)) return shared;
+      if (uses.length * plans.nodes(plans.concrete(definition)).length > ruleLimits.operatorsInlined) {
+        context.reportOmission(`The WITH query "${query.name}" was not tried inlined: its copies would be too large.`);
+        return shared;
+      }
+      if (!isCheaperInlined(query, uses, context)) return shared;
+    }
+    return inlinedIn(body, query, context.columns);
   },
 });

@@ -4,13 +4,15 @@ import type { Join, Logical, RuleContext } from "../../toolkit/index.js";
 import { build, defineRule, match, ruleLimits } from "../../toolkit/index.js";
 import { withAveragesExpanded } from "../partial-aggregation.js";
 import { type GroupedInput, groupInput, regrouped } from "./grouped-input.js";
-import { type GroupedJoin, groupedJoinOf, joinsBelow } from "./grouped-join.js";
+import { definitionOf, type GroupedJoin, groupedJoinOf, joinsBelow } from "./grouped-join.js";
 import { isLarge, multipliesRows, splitsToTry } from "./splits.js";
 
-const ONE_ORDER = `Aggregates were pushed into only one order of the joins of more than ${ruleLimits.relationsGroupedInAllOrders} relations.`;
+const SOME_ORDERS = `Aggregates were pushed into only the most promising orders of the joins of more than ${ruleLimits.relationsGroupedInAllOrders} relations.`;
 
 /** The joins in the rule's own results. Grouping their other input too would only give another of those results. */
 const finished = new WeakSet<Logical>();
+/** The inputs that it has grouped. Below a join that multiplies rows it goes on, whether these do or not. */
+const entered = new WeakSet<Logical>();
 
 /** The aggregate with the first input of a split grouped, with the second, and with both. */
 function plansFor(above: GroupedJoin, orders: readonly Join[], savesWork: boolean, context: RuleContext): Logical[] {
@@ -18,6 +20,7 @@ function plansFor(above: GroupedJoin, orders: readonly Join[], savesWork: boolea
   const inputs = [0, 1]
     .flatMap((index) => groupInput(above, orders[0], index, columns) ?? [])
     .filter(({ plan, original }) => estimates.rows(plan) < estimates.rows(original));
+  for (const { original } of inputs) entered.add(definitionOf(original));
   const plansWith = (grouped: readonly GroupedInput[]): Logical[] =>
     orders.flatMap((order) => {
       const planFor = (input: Logical): Logical => grouped.find(({ original }) => original === input)?.plan ?? input;
@@ -40,10 +43,12 @@ export const pushAggregateBelowJoin = defineRule({
   condition:
     "Each aggregate can be computed in parts, or ignores duplicates as min does. A padded row has n = 1. It is tried on joins that multiply rows.",
   asIs: true,
+  // Its results set a bound that often spares the search all the orders of the plain joins.
+  promise: 1,
   pattern: match.aggregate(),
   worthTrying(node, context) {
     const joins = joinsBelow(node.inputs[0] as Logical);
-    return joins !== undefined && !finished.has(joins) && multipliesRows(joins, context);
+    return joins !== undefined && !finished.has(joins) && (entered.has(joins) || multipliesRows(joins, context));
   },
   rewrite(node, context) {
     const joins = joinsBelow(node.inputs[0]);
@@ -52,7 +57,7 @@ export const pushAggregateBelowJoin = defineRule({
     const expanded = withAveragesExpanded(node, context.columns);
     if (expanded) return expanded;
     const savesWork = isLarge(joins);
-    if (savesWork) context.reportOmission(ONE_ORDER);
+    if (savesWork) context.reportOmission(SOME_ORDERS);
     return splitsToTry(joins, above, context).flatMap((orders) => plansFor(above, orders, savesWork, context));
   },
 });

@@ -1,13 +1,13 @@
 // Which of a tree's last joins an aggregate is pushed below. There are exponentially many, and each has sub-joins of its own.
 import type { Join, Logical, RuleContext } from "../../toolkit/index.js";
-import { derive, plans, ruleLimits } from "../../toolkit/index.js";
+import { derive, ruleLimits } from "../../toolkit/index.js";
 import { definitionOf, type GroupedJoin, type Joins } from "./grouped-join.js";
 
 /** The joins of two inputs: one for each order that they may be in. */
 type Split = readonly Join[];
 
 /** The inputs of a tree of joins. Any other plan is its own only one. */
-export function relationsOf(plan: Logical): readonly Logical[] {
+function relationsOf(plan: Logical): readonly Logical[] {
   const [parts, relations]: Logical[][] = [[plan], []];
   for (const part of parts) {
     const node = definitionOf(part);
@@ -17,40 +17,49 @@ export function relationsOf(plan: Logical): readonly Logical[] {
   return relations;
 }
 
-export function multipliesRows(plan: Logical, { estimates }: RuleContext): boolean {
-  const rowsOf = (part: Logical): number => estimates.size(part).rows;
-  return rowsOf(plan) > relationsOf(plan).reduce((sum, relation) => sum + rowsOf(relation), 0);
+function rowsOfRelations(plan: Logical, { estimates }: RuleContext): number {
+  return relationsOf(plan).reduce((sum, relation) => sum + estimates.size(relation).rows, 0);
 }
 
-/**
- * An input that is grouped by the columns of one relation has no more groups than that has rows, however large it is
- * (Yannakakis, 1981). So the best split has the fewest relations behind an input's keys, and then the smallest inputs.
- */
-function mostPromising(splits: Iterable<Split>, { groupBy, filters }: GroupedJoin, { estimates }: RuleContext): Split[] {
+export function multipliesRows(plan: Logical, context: RuleContext): boolean {
+  return context.estimates.size(plan).rows > rowsOfRelations(plan, context);
+}
+
+/** What speaks against a split, the weightiest first. */
+interface Ranked {
+  readonly split: Split;
+  /** The most relations that an input's keys come from. With one, it has no more groups than that has rows (Yannakakis, 1981). */
+  readonly keyed: number;
+  /** How many inputs are joins. The rows of one that is not may be looked up. */
+  readonly subJoins: number;
+  /** The rows of those joins. */
+  readonly rows: number;
+}
+
+function ranked(splits: Iterable<Split>, { groupBy, filters }: GroupedJoin, { estimates }: RuleContext): Ranked[] {
   const kept = derive.columnsOf([...groupBy.map(({ value }) => value), ...filters.flat()]);
-  const ranked: { split: Split; keyed: number; rows: number }[] = [];
+  const all: Ranked[] = [];
   for (const split of splits) {
-    const [join] = split;
-    const keys = kept.union(derive.columnsOf(plans.scalarsOf(join)));
-    const keyed = join.inputs.map(
-      (input) => relationsOf(input).filter((part) => derive.outputColumns(part).overlaps(keys)).length,
-    );
-    const rows = estimates.size(join.inputs[0]).rows + estimates.size(join.inputs[1]).rows;
-    if (ranked.push({ split, keyed: Math.max(...keyed), rows }) >= ruleLimits.splitsRanked) break;
+    const { inputs, on } = split[0];
+    const keys = kept.union(derive.columnsOf(on));
+    const keyed = inputs.map((input) => relationsOf(input).filter((part) => derive.outputColumns(part).overlaps(keys)).length);
+    const subJoins = inputs.filter(({ op }) => op === "multi-join");
+    const rows = subJoins.reduce((sum, input) => sum + estimates.size(input).rows, 0);
+    if (all.push({ split, keyed: Math.max(...keyed), subJoins: subJoins.length, rows }) >= ruleLimits.splitsRanked) break;
   }
-  return ranked
-    .sort((a, b) => a.keyed - b.keyed || a.rows - b.rows)
-    .slice(0, 1)
-    .map(({ split }) => split);
+  return all.sort((a, b) => a.keyed - b.keyed || a.subJoins - b.subJoins || a.rows - b.rows);
 }
 
 export function isLarge(joins: Joins): boolean {
   return relationsOf(joins).length > ruleLimits.relationsGroupedInAllOrders;
 }
 
-/** All the splits of a small join, and one of a large join. */
+/** All the splits of a small join, and the most promising of a large join. */
 export function splitsToTry(joins: Joins, above: GroupedJoin, context: RuleContext): Split[] {
   if (joins.op === "join") return [[joins]];
   const splits = joins.orders.splits?.() ?? [];
-  return isLarge(joins) ? mostPromising(splits, above, context) : [...splits];
+  if (!isLarge(joins)) return [...splits];
+  const isWorthTwo =
+    joins.inputs.length <= ruleLimits.relationsGroupedInTwoWays && rowsOfRelations(joins, context) >= ruleLimits.rowsWorthTwoWays;
+  return ranked(splits, above, context).slice(0, isWorthTwo ? 2 : 1).map(({ split }) => split);
 }
