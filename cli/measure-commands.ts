@@ -48,7 +48,7 @@ export function addMeasureCommands(bench: Command): void {
   withOptimizerFlags(bench.command("peers").description("time the planning of a folder's queries/*.sql beside other systems"))
     .option("--peers <names>", "the systems to compare with", peerList, PEER_NAMES)
     .option(...POSTGRES_FLAG)
-    .option("--execute", "time whole queries, planning included")
+    .option("--execute", "time whole queries, planning included, and list each, the worst beside its best peer first")
     .option("--idle-extensions", "also time a rule, a cost model and an estimator that change nothing")
     .option("--seconds <duration>", "how long Calcite may plan one query; a bare number is seconds", duration("s"))
     .action(

@@ -114,7 +114,7 @@ const CASES = {
     "SELECT w FROM child JOIN parent ON parent_id = id WHERE v = 4",
   ],
   EnumerateJoins: [FROM_RS, "SELECT * FROM r"],
-  PushAggregateBelowJoin: ["SELECT count(*) FROM r JOIN s ON a = c", "SELECT avg(b) FROM r JOIN s ON a = c"],
+  PushAggregateBelowJoin: ["SELECT count(*) FROM r LEFT JOIN s ON a = c", "SELECT stddev(b) FROM r JOIN s ON a = c"],
   ImplementHashJoin: [FROM_RS, "SELECT * FROM r JOIN s ON a < c"],
   FetchWideColumnsLate: [
     "SELECT * FROM note LEFT JOIN r ON k = b + 20 ORDER BY b, k LIMIT 2",

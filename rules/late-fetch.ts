@@ -61,11 +61,11 @@ export const fetchWideColumnsLate = defineRule({
   name: "FetchWideColumnsLate",
   family: "limits",
   identity: "limit(R JOIN S) = fetch(limit(R with row ids in place of its wide columns JOIN S), those columns)",
-  condition: "A join or a sort lies between, and nothing there uses the columns.",
+  condition: "A join or a sort lies between, and nothing there uses the columns. It is tried where the limit drops rows.",
   pattern: match.limit(),
+  worthTrying: (node, { estimates }) => node.op === "limit" && (node.count ?? Infinity) < estimates.size(node.inputs[0]).rows,
   rewrite(node, { columns: factory }) {
     const [input] = node.inputs;
-    if (node.count === undefined) return undefined;
     const narrowing = new Narrowing(factory);
     const uses = build.columnSet(node.order.map((key) => key.column));
     const above = { uses, passes: derive.outputColumns(node), holdsRows: node.order.length > 0 };

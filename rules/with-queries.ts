@@ -19,7 +19,9 @@ function inlinedIn(plan: Logical, query: With, factory: ColumnFactory): Logical 
 
 /** Whether a join with a plan's rows can reach its tables, to look rows up in them or to come between their joins. */
 const isOpenToJoins = derive.property<boolean>((node, inputs) =>
-  node.op === "project" || node.op === "filter" || node.op === "set-operation" ? inputs.includes(true) : node.op === "scan" || joins.isJoinLike(node),
+  node.op === "project" || node.op === "filter" || node.op === "set-operation"
+    ? inputs.includes(true)
+    : node.op === "scan" || joins.isJoinLike(node),
 );
 
 /** The limit or the join above a use that has the fewest rows, if it has fewer than the use. It may spare a copy some work. */
@@ -60,10 +62,13 @@ function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context
 
   const narrow = new Set(uses.map((use) => narrowestAbove(use, definition, context)));
   const parts = new Set(uses.flatMap((use) => highestAmong(narrow, use) ?? []));
-  const others = uses.filter((use) => !highestAmong(narrow, use)).map((use) => ({ scan: use.node, predicates: predicatesOn(use) }));
+  const others = uses
+    .filter((use) => !highestAmong(narrow, use))
+    .map((use) => ({ scan: use.node, predicates: predicatesOn(use) }));
   let saved = sharing;
   for (const part of parts) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
-  for (const { scan, predicates } of others) saved += costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
+  for (const { scan, predicates } of others)
+    saved += costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
 
   const copyCosts = new Map<string, number>();
   const filteredCopy = (scan: WithScan, predicates: readonly Scalar[]): number => {

@@ -50,6 +50,7 @@ function suitsHistogram(predicates: readonly Scalar[]): boolean {
 interface RowEstimates {
   rows(plan: Logical): number;
   definitionOf(scan: WithScan): Logical | undefined;
+  isDefinedOutside(scan: WithScan): boolean;
   distinctKeys(plan: Logical, column: Column): SurvivingKeys;
   /** The share of an outer join's rows in which one input's columns are padding. */
   paddedShare(join: Logical, input: Logical): number;
@@ -66,7 +67,7 @@ export class ColumnEstimates {
     private readonly usesSynopses: boolean,
     private readonly estimates: RowEstimates,
     /** If the query is a part of another, the estimates for that one, whose samples it shares. */
-    whole?: ColumnEstimates,
+    private readonly whole?: ColumnEstimates,
   ) {
     this.samples = whole?.samples ?? new Map();
   }
@@ -144,8 +145,9 @@ export class ColumnEstimates {
       }
       case "with-scan": {
         const definition = this.estimates.definitionOf(node);
+        const owner = this.whole && this.estimates.isDefinedOutside(node) ? this.whole : this;
         return definition
-          ? { ...this.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), origin: undefined }
+          ? { ...owner.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), origin: undefined }
           : UNKNOWN;
       }
       case "set-operation":

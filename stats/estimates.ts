@@ -86,6 +86,11 @@ export class Estimates implements RowEstimates {
     return this.definitions.get(scan.id) ?? this.whole?.definitionOf(scan);
   }
 
+  /** Whether the query is a part of another, which defines what the scan reads, and so has estimated it for all its parts. */
+  isDefinedOutside(scan: WithScan): boolean {
+    return this.whole !== undefined && this.definitionOf(scan) !== undefined && !this.definitions.has(scan.id);
+  }
+
   rows(plan: Logical): number {
     return foldTree(
       plan,
@@ -117,6 +122,7 @@ export class Estimates implements RowEstimates {
   private prerequisites(node: Logical): readonly Logical[] {
     if (node.op === "domain-join") this.columns.domainSources.set(node.domain, node.inputs[0]);
     this.noteSupplier(node);
+    if (node.op === "with-scan" && this.isDefinedOutside(node)) return [];
     const definition = node.op === "group" ? node.definition : node.op === "with-scan" && this.definitionOf(node);
     return definition ? [definition] : node.inputs;
   }
@@ -188,7 +194,8 @@ export class Estimates implements RowEstimates {
         return second;
       case "with-scan": {
         const definition = this.definitionOf(node);
-        return definition ? this.rows(definition) : GUESS.tableRows;
+        const owner = this.whole && this.isDefinedOutside(node) ? this.whole : this;
+        return definition ? owner.rows(definition) : GUESS.tableRows;
       }
       case "aggregate":
         return node.groupBy.length === 0 ? 1 : this.distinctRows(node.inputs[0], node.groupBy);

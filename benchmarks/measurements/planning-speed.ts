@@ -77,6 +77,22 @@ function extensionTable(extended: readonly Timed[], others: readonly Timed[]): R
   };
 }
 
+/** A row for each query: every system's time, and ours over the best of the others. The worst come first. */
+export function queryTable(queries: readonly NamedQuery[], systems: readonly Timed[]): ResultTable {
+  const measured = queries.map(({ name }, index) => {
+    const [ours, ...theirs] = systems.map(({ times }) => times[index]);
+    const best = Math.min(...theirs.map((time) => time ?? Infinity));
+    // A query that only a peer could run is the worst of all, and one that no peer could run comes last.
+    const ratio = best === Infinity ? undefined : (ours ?? Infinity) / best;
+    return { ratio, row: [name, ...[ours, ...theirs].map((time) => time ?? "failed"), ours === undefined ? "" : (ratio ?? "")] };
+  });
+  return {
+    title: "Each query, the worst ratio first",
+    header: ["query", ...systems.map(({ name }) => `${name}, ms`), "ours / best peer"],
+    rows: measured.sort((a, b) => (b.ratio ?? 0) - (a.ratio ?? 0) || 0).map(({ row }) => row),
+  };
+}
+
 export async function comparePlanningSpeed(
   workload: Workload,
   options: PlanningSpeedOptions,
@@ -118,7 +134,11 @@ export async function comparePlanningSpeed(
       header: ["system", "queries", "total ms", "geometric mean ms", "our total / theirs", "our mean / theirs"],
       rows: systems.map(({ name, times }) => summary(name, times, timed[0].times)),
     };
-    return extended.length > 0 ? [table, extensionTable(timed.slice(planners.length), systems)] : [table];
+    return [
+      ...(options.execute ? [queryTable(plannable, systems)] : []),
+      table,
+      ...(extended.length > 0 ? [extensionTable(timed.slice(planners.length), systems)] : []),
+    ];
   } finally {
     await Promise.all(peers.map((peer) => peer.close()));
   }

@@ -61,5 +61,7 @@ export function splitsToTry(joins: Joins, above: GroupedJoin, context: RuleConte
   if (!isLarge(joins)) return [...splits];
   const isWorthTwo =
     joins.inputs.length <= ruleLimits.relationsGroupedInTwoWays && rowsOfRelations(joins, context) >= ruleLimits.rowsWorthTwoWays;
-  return ranked(splits, above, context).slice(0, isWorthTwo ? 2 : 1).map(({ split }) => split);
+  return ranked(splits, above, context)
+    .slice(0, isWorthTwo ? 2 : 1)
+    .map(({ split }) => split);
 }
