@@ -5,11 +5,16 @@ import type { ColumnFactory, Logical, RuleContext, Scalar, With, WithScan } from
 import { build, defineRule, derive, helpers, joins, match, plans, ruleLimits } from "../toolkit/index.js";
 import { type Place, usesOf, withScansReplaced } from "./with-uses.js";
 
+/** The copy takes the scan's own columns, since a projection that renamed them would keep joins from its tables. */
 function copyFor({ sources, columns }: WithScan, definition: Logical, factory: ColumnFactory): Logical {
   const fresh = build.copy(definition, factory);
+  const copied = sources.map(fresh.translate);
+  // A scan finds a table's column by its name.
+  const taken = copied.map((own, at) => (own.name === columns[at].name ? { ...own, id: columns[at].id } : own));
+  const { translate, translatePlan } = plans.renaming(copied, taken);
   return build.project(
-    fresh.plan,
-    columns.map((column, at) => ({ column, value: fresh.translate(sources[at]) })),
+    translatePlan(fresh.plan),
+    columns.map((column, at) => ({ column, value: translate(copied[at]) })),
   );
 }
 
@@ -54,7 +59,7 @@ function highestAmong(parts: ReadonlySet<Logical | undefined>, use: Place): Logi
 
 function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context: RuleContext): boolean {
   const { costAlone, costModel, estimates, operators, columns } = context;
-  const [definition] = query.inputs;
+  const definition = plans.concrete(query.inputs[0]);
   const [once, size] = [costAlone(definition), estimates.size(definition)];
   const sizes = { inputs: [size], output: size, memoryBytes: operators.memoryBytes };
   const sharing = once + costModel.cost(query, sizes);
@@ -66,7 +71,7 @@ function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context
     .filter((use) => !highestAmong(narrow, use))
     .map((use) => ({ scan: use.node, predicates: predicatesOn(use) }));
   let saved = sharing;
-  for (const part of parts) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
+  for (const part of [...parts].map(plans.concrete)) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
   for (const { scan, predicates } of others)
     saved += costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
 
