@@ -18,6 +18,8 @@ export const DEFAULT_CONSTANTS = {
   merge: 1.59,
   /** A pair of rows that a join puts to its predicates. */
   pair: 0.52,
+  /** A run of an apply's second input, besides what its operators do. It is not calibrated. */
+  restart: 400,
   /** A comparison in a sort. */
   comparison: 0.19,
   /** A new group. */

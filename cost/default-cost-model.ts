@@ -2,6 +2,7 @@
 
 import {
   type Aggregate,
+  columnsOf,
   columnsOfAll,
   type HashJoin,
   type IndexScan,
@@ -40,6 +41,13 @@ function spillPasses(held: Size, memoryBytes?: number): number {
   return loads > 1 ? Math.ceil(Math.log(loads) / Math.log(FAN_OUT)) : 0;
 }
 
+/** A semi or an anti join stops at a row's first match, which is taken to be the second pair. */
+function pairsTested({ kind }: PhysicalJoin, proposed: number, { inputs: [first], output, share = 1 }: OperatorSizes): number {
+  const pairs = proposed * share;
+  const matched = kind === "semi" ? output.rows : kind === "anti" ? first.rows - output.rows : 0;
+  return matched > 0 ? pairs - Math.min(matched, first.rows) * Math.max(0, pairs / first.rows - 2) : pairs;
+}
+
 /** Every cost is linear in the constants. */
 export function costModelWith(per: CostConstants, name = "default"): Required<CostModel> {
   const holding = (size: Size): number => bytesOf(size) * per.heldByte;
@@ -64,13 +72,18 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
     pairs * (per.pair + weightOfAll(residual) * per.expression);
 
   /** If the keys are the whole condition, each pair is a row of the result, and is paid for there. */
-  function testingMatches(join: PhysicalJoin, { output, share = 1 }: OperatorSizes): number {
-    return join.residual.length === 0 ? 0 : testing(join, join.pairs === undefined ? output.rows : join.pairs * share);
+  function testingMatches(join: PhysicalJoin, sizes: OperatorSizes): number {
+    if (join.residual.length === 0) return 0;
+    return testing(join, join.pairs === undefined ? sizes.output.rows : pairsTested(join, join.pairs, sizes));
   }
 
   function hashJoin(join: Omit<HashJoin, "op">, sizes: OperatorSizes): number {
-    const { radixBits, bloomBitsPerKey, inBlocks } = join;
+    const { radixBits, bloomBitsPerKey, inBlocks, anyOf } = join;
     const [probe, build] = sizes.inputs;
+    if (anyOf) {
+      const table = probe.rows * per.probe + build.rows * per.insert + cacheMisses(build, probe.rows + build.rows);
+      return anyOf.length * table + holding(build) + testingMatches(join, sizes) + sizes.output.rows * per.emit + rescans(sizes);
+    }
     const lookups = bloomBitsPerKey ? Math.min(probe.rows, sizes.output.rows + probe.rows * 0.62 ** bloomBitsPerKey) : probe.rows;
     const spills = spillPasses(build, sizes.memoryBytes) * (bytesOf(probe) + bytesOf(build)) * per.spilledByte;
     return (
@@ -94,10 +107,14 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
   }
 
   /** A search for a join's keys pairs each row that it finds with the row that sought it, and only then filters. */
-  function indexScan({ range, predicates, tableRows, rangeRows }: IndexScan, { share = 1 }: OperatorSizes): number {
-    const pairing = columnsOfAll(range.equal).isEmpty ? 0 : per.pair;
+  function indexScan(scan: IndexScan, { share = 1 }: OperatorSizes): number {
+    const { searches = [scan], predicates, tableRows, rangeRows } = scan;
+    const { equal, lower, upper } = searches[0].range;
+    const isLookup = !columnsOfAll(equal).isEmpty || [lower, upper].some((bound) => bound && !columnsOf(bound.value).isEmpty);
+    const pairing = isLookup ? per.pair : 0;
+    const uniting = searches.some(({ index }) => `${index}` !== `${scan.index}`) ? per.probe : 0;
     const perRow = per.fetch + missRate(tableRows) * per.cacheMiss + weightOfAll(predicates) * per.expression + pairing;
-    return Math.log2(tableRows + 1) * per.seek + rangeRows * share * perRow;
+    return searches.length * Math.log2(tableRows + 1) * per.seek + rangeRows * (uniting + share * perRow);
   }
 
   function sort(order: Order, input: Size, kept: Size, memoryBytes?: number): number {
@@ -149,14 +166,20 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
         return first.rows * (per.probe + second.rows * weightOfAll(operator.residual) * per.expression) + output.rows * per.emit;
       case "band-join": {
         const searches = (first.rows + second.rows) * Math.log2(second.rows + 1) * per.comparison;
-        const pairs = operator.pairs * (sizes.share ?? 1);
-        return holding(second) + searches + testing(operator, pairs) + output.rows * per.emit + rescans(sizes);
+        const tests = testing(operator, pairsTested(operator, operator.pairs, sizes));
+        // Sorting by keys is no cheaper than hashing them.
+        const keying =
+          operator.keys.length > 0
+            ? hashing(sizes) + cacheMisses(second, first.rows + second.rows)
+            : holding(second) + output.rows * per.emit;
+        return keying + searches + tests + rescans(sizes);
       }
       case "cross-join":
         return holding(second) + output.rows * per.emit + rescans(sizes);
       case "nested-loop-join":
-      case "apply":
         return nestedLoopJoin(operator, sizes);
+      case "apply":
+        return nestedLoopJoin(operator, sizes) + first.rows * per.restart;
       case "domain-join":
         return grouping(first, first, memoryBytes) + (operator.keys.length > 0 ? hashJoin : nestedLoopJoin)(operator, sizes);
       case "hash-aggregate":

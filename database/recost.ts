@@ -4,10 +4,9 @@ import {
   filter,
   indexPredicates,
   join,
-  keyPredicate,
   Meanings,
   type PhysicalPlan,
-  rangePredicates,
+  proposalPredicates,
   runsOf,
   type Scalar,
   sizesOf,
@@ -15,7 +14,7 @@ import {
 } from "../algebra/index.js";
 import type { Settings } from "../memo/index.js";
 import { Estimates } from "../stats/index.js";
-import { foldTree, nodesOf } from "../support/index.js";
+import { foldTree, nodesOf, sum } from "../support/index.js";
 
 export function recost(
   root: PhysicalPlan,
@@ -40,20 +39,21 @@ export function recost(
     // A domain is sized by the join that fills it.
     if (node.op === "domain-join") rowsOf(node);
     const share = shares.get(node) ?? 1;
-    for (const input of node.inputs.filter((each) => each.share !== undefined))
-      shares.set(
-        input,
-        node.op === "limit" ? Math.min(1, Math.max(1, node.offset + (node.count ?? Infinity) * share) / rowsOf(input)) : share,
-      );
+    for (const input of node.inputs) {
+      if (input.share === undefined) continue;
+      const wanted = node.op === "limit" && Math.max(1, node.offset + (node.count ?? Infinity) * share);
+      shares.set(input, Math.min(1, wanted ? wanted / rowsOf(input) : share * (input.share / (node.share ?? 1))));
+    }
   }
 
   function resized(node: PhysicalPlan): PhysicalPlan {
     const sized = { ...node, share: shares.get(node), rows: lookups.has(node) ? node.rows : rowsOf(node) };
-    if (sized.op === "index-scan" && !lookups.has(node))
+    if (sized.op === "index-scan" && !lookups.has(node)) {
+      if (sized.searches) return { ...sized, rangeRows: Math.min(sized.tableRows, (sized.rangeRows * sized.rows) / node.rows) };
       return { ...sized, rangeRows: estimates.rows(filter(meanings.scanOf(sized), indexPredicates(sized))) };
-    if (sized.op === "band-join") return { ...sized, pairs: pairsOf(node, rangePredicates([sized.indexed], sized.range)) };
-    if ((sized.op === "hash-join" || sized.op === "merge-join") && sized.residual.length > 0)
-      return { ...sized, pairs: pairsOf(node, sized.keys.map(keyPredicate)) };
+    }
+    if (sized.op === "band-join" || ((sized.op === "hash-join" || sized.op === "merge-join") && sized.residual.length > 0))
+      return { ...sized, pairs: sum(proposalPredicates(sized).map((on) => pairsOf(node, on))) };
     return sized;
   }
 

@@ -10,10 +10,11 @@ import { type Actuals, checkResources, type ExecutionContext, type Input, type R
 import { runCustom } from "./custom.js";
 import { exchange } from "./exchanges.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
+import { bandMatcher } from "./joins/band.js";
 import { blockJoin } from "./joins/blocks.js";
 import { apply, domainJoin } from "./joins/dependent.js";
 import { hashJoin } from "./joins/hash-join.js";
-import { bandMatcher, everyPair, lookupJoin } from "./joins/loops.js";
+import { everyPair, lookupJoin } from "./joins/loops.js";
 import { mergeJoin } from "./joins/merge-join.js";
 import { SharedRows, Spool } from "./memory/buffers.js";
 import { MemoryPool } from "./memory/pool.js";

@@ -5,6 +5,7 @@ import {
   type Column,
   ColumnSet,
   type IndexScan,
+  isLiteral,
   type KeyRange,
   type PlanOf,
   type TableScan,
@@ -15,6 +16,15 @@ import type { ExecutionContext } from "./context.js";
 import { ownersOf } from "./exchanges.js";
 import { evaluateAll, evaluateVector } from "./expressions.js";
 import { rowsPassing } from "./selection.js";
+
+const FIRST_BATCH_ROWS = 16;
+
+/** For each row that searches, a stretch of `rows`. Without `rows`, a stretch of the rows searched. */
+export interface Stretches {
+  readonly start: Int32Array;
+  readonly end: Int32Array;
+  readonly rows?: Rows;
+}
 
 interface Access {
   readonly table: string;
@@ -66,19 +76,40 @@ export function rangesOf({ equal, lower, upper }: KeyRange, batch: Batch, contex
   return { length: batch.length, equal: evaluateAll(equal, batch, context), lower: evaluated(lower), upper: evaluated(upper) };
 }
 
+/** For each search of an index scan and each row of a batch, the stretch of the index that it finds. */
+export function stretchesOf(plan: IndexScan, batch: Batch, context: ExecutionContext): Required<Stretches>[] {
+  return (plan.searches ?? [plan]).map(({ index: names, range }) => {
+    const index = context.tables(plan.table).index(names);
+    const findsNull = plan.searches && range.equal.map((value) => isLiteral(value, null));
+    return { ...index.search({ ...rangesOf(range, batch, context), findsNull }), rows: index.rows };
+  });
+}
+
+/** Each row once. Those of a single index keep its order. */
+function united(stretches: readonly Required<Stretches>[]): Rows {
+  const [first] = stretches;
+  if (stretches.length === 1) return first.rows.subarray(first.start[0], first.end[0]);
+  const found: number[] = [];
+  if (stretches.some(({ rows }) => rows !== first.rows)) {
+    for (const { rows, start, end } of stretches) for (let place = start[0]; place < end[0]; place++) found.push(rows[place]);
+    return Int32Array.from(new Set(found));
+  }
+  let place = 0;
+  for (const { start, end } of stretches.toSorted((a, b) => a.start[0] - b.start[0]))
+    for (place = Math.max(place, start[0]); place < end[0]; place++) found.push(first.rows[place]);
+  return Int32Array.from(found);
+}
+
 export function* indexScan(plan: PlanOf<"index-scan">, context: ExecutionContext): Generator<Batch> {
   const { workspace } = context;
   const table = wholeTable(plan, context);
   if (table.length === 0) return;
-  const index = context.tables(plan.table).index(plan.index);
-  const {
-    start: [start],
-    end: [end],
-  } = index.search(rangesOf(plan.range, ONE_ROW, context));
-  for (let done = 0; done < end - start; done += workspace.pool.batchRows) {
-    const count = Math.min(workspace.pool.batchRows, end - start - done);
-    const from = plan.backward ? end - done - count : start + done;
-    const stretch = index.rows.subarray(from, from + count);
+  const found = united(stretchesOf(plan, ONE_ROW, context));
+  // A limit above may want only a few rows, so the batches start small.
+  for (let done = 0, count = 0; done < found.length; done += count) {
+    count = Math.min(FIRST_BATCH_ROWS + 4 * done, workspace.pool.batchRows, found.length - done);
+    const from = plan.backward ? found.length - done - count : done;
+    const stretch = found.subarray(from, from + count);
     const rows = plan.backward ? stretch.toReversed() : stretch;
     workspace.count("fetched", count);
     yield table.pick(gatherRows(rows, screened(plan, table, rows, context)));

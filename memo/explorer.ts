@@ -10,7 +10,7 @@ import { obeysHints } from "./hints.js";
 import type { Memo } from "./memo.js";
 import { looksAtInputs, matchesRoot, type Pattern } from "./pattern.js";
 import type { ResultNormalizer } from "./results.js";
-import { type ImplementationRule, type RewriteRule, type Rule, runsItsInputs } from "./rule.js";
+import { type ImplementationRule, isIndispensable, type RewriteRule, type Rule, runsItsInputs } from "./rule.js";
 import { type RuleRunner, ruleError } from "./rule-runner.js";
 
 /** A plan that fits a pattern, put together from expressions. Its key tells which ones. */
@@ -155,12 +155,12 @@ export class Explorer {
 
   /** Floors do not bound the work that comes of a rule's results, or of building all the joins that its pattern looks at. */
   private startAllowance(rule: Rule): void {
-    const isOpenEnded = rule.phase === "implement" ? rule.pattern.inputs.some(mayMatchAJoin) : !rule.asIs;
+    const isOpenEnded = rule.phase === "implement" ? rule.pattern.inputs.some(mayMatchAJoin) : !rule.asIs && !rule.essential;
     if (isOpenEnded) this.runner.context.budget.allow(this.allowance);
   }
 
-  private isStopped(rule: Rule): boolean {
-    return (this.runner.context.budget.exhausted !== undefined && !rule.required) || this.runaways.has(rule);
+  private isStopped(rule: RewriteRule): boolean {
+    return (this.runner.context.budget.exhausted !== undefined && !isIndispensable(rule)) || this.runaways.has(rule);
   }
 
   private fire(rule: RewriteRule, plan: Logical, source: Expression): void {
@@ -196,11 +196,12 @@ export class Explorer {
     const nodes = nodesOf(result);
     if (nodes.some(({ op }) => op === "with")) this.estimates.noteWithQueries(nodes);
     // Only normalizing turns a subquery into something that can run.
-    const mustNormalize = nodes.some((node) => scalarsOf(node).some(hasSubquery));
+    const mustNormalize = rule.essential || nodes.some((node) => scalarsOf(node).some(hasSubquery));
     if (!mustNormalize) add(result, origin);
     const isNews = memo.expressionsAdded > before && origin.generation <= SUSPICIOUS_GENERATION;
     const normal = mustNormalize || (isNews && !rule.asIs) ? this.results.normalFormOf(result, rule, source) : undefined;
     if (normal) add(normal.plan, normal.origin);
+    else if (rule.essential) add(result, origin);
   }
 
   /** A rule fires once for each binding. */

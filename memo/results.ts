@@ -6,7 +6,7 @@ import type { Expression } from "./group.js";
 import { Origin } from "./group.js";
 import type { JoinGraphs } from "./joins/join-graphs.js";
 import { Normalizer } from "./normalize.js";
-import type { RewriteRule } from "./rule.js";
+import { isIndispensable, type RewriteRule } from "./rule.js";
 import type { RuleRunner } from "./rule-runner.js";
 
 export class ResultNormalizer {
@@ -26,7 +26,7 @@ export class ResultNormalizer {
   /** Undefined if the result needs no change. */
   normalFormOf(result: Logical, rule: RewriteRule, source: Expression): { plan: Logical; origin: Origin } | undefined {
     const { budget } = this.runner.context;
-    if (++this.count > this.maxResults && !rule.required) return this.giveUp(rule);
+    if (++this.count > this.maxResults && !isIndispensable(rule)) return this.giveUp(rule);
     budget.spend(WORK.normalizingAResult);
     const normalizer = new Normalizer(this.runner);
     // The rules that normalize look deeper than their patterns, so they need whole trees.

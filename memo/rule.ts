@@ -37,7 +37,7 @@ export interface JoinSearchReport {
 
 /** A way for a join to look up the rows of its second input, as in an index, instead of running that input. */
 export interface Shortcut {
-  /** The columns that are looked up. The join's condition must equate each with something from its first input. */
+  /** The columns that are looked up. The join's condition must compare each with something from its first input. */
   readonly keys: readonly Column[];
   /** A lower bound on what one lookup costs. The join does one lookup for each row of its first input. */
   readonly costPerRow: number;
@@ -119,6 +119,8 @@ export interface RewriteRule<Match extends Logical = Logical> extends RuleBase<M
   readonly once?: boolean;
   /** Puts an exploration rule's results into the memo as they are, without normalizing or reordering joins, which saves time. */
   readonly asIs?: boolean;
+  /** For an exploration rule without which a plan can be ruinous. It fires even past the budget, and only its results' normal forms are kept. */
+  readonly essential?: boolean;
   /** Plans with the same columns and rows as the match, or nothing if the rule does not apply. */
   rewrite(match: Match, context: RuleContext): RuleResult<Logical>;
 }
@@ -182,6 +184,11 @@ export function worksInMemo({ phase }: Rule): boolean {
   return phase === "explore" || phase === "implement";
 }
 
+/** Whether a rule has to do its work whatever the budget says. */
+export function isIndispensable(rule: RewriteRule): boolean {
+  return rule.required === true || rule.essential === true;
+}
+
 /** Whether a rule has promised that its plans for a join cost at least what the join's inputs do. */
 export function runsItsInputs(rule: Rule): boolean {
   return rule.joinFloorShare !== undefined;
@@ -209,6 +216,7 @@ const ruleFormat = z.discriminatedUnion("phase", [
     phase: z.enum(["normalize", "prepare", "explore"]),
     once: z.boolean().optional(),
     asIs: z.boolean().optional(),
+    essential: z.boolean().optional(),
     rewrite: callback(),
   }),
   z.strictObject({

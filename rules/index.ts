@@ -2,10 +2,14 @@ import type { Rule } from "../toolkit/index.js";
 import { constantRules } from "./constants.js";
 import { distributionRules } from "./distribution.js";
 import { expandOperator } from "./extensions.js";
-import { indexImplementations } from "./implementation/indexes.js";
+import { applyImplementations } from "./implementation/applies.js";
 import { joinImplementations } from "./implementation/joins.js";
 import { operatorImplementations } from "./implementation/operators.js";
 import { implementStreamAggregate, implementTopN } from "./implementation/ordered.js";
+import { topRankRules } from "./implementation/top-ranks.js";
+import { implementCorrelatedJoin } from "./indexes/correlated.js";
+import { readExtremesFromIndex } from "./indexes/extremes.js";
+import { indexScanRules } from "./indexes/scans.js";
 import { inferenceRules } from "./inference.js";
 import { enumerateJoins } from "./join-order/enumerate-joins.js";
 import { textbookJoinRules } from "./join-order/textbook.js";
@@ -20,6 +24,7 @@ import { setFunctionRules } from "./set-functions.js";
 import { decorrelationRules } from "./subqueries/decorrelate.js";
 import { existenceRules } from "./subqueries/existence.js";
 import { hoistingRules } from "./subqueries/hoist.js";
+import { aggregateQuantifiedComparison } from "./subqueries/quantified.js";
 import { isolateVolatileCalls } from "./volatile.js";
 import { inlineWithQuery } from "./with-queries.js";
 
@@ -44,8 +49,13 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   fetchWideColumnsLate,
   enumerateJoins,
   pushAggregateBelowJoin,
+  aggregateQuantifiedComparison,
+  readExtremesFromIndex,
   ...joinImplementations,
-  ...indexImplementations,
+  implementCorrelatedJoin,
+  ...applyImplementations,
+  ...indexScanRules,
+  ...topRankRules,
   implementTopN,
   ...operatorImplementations,
   implementStreamAggregate,

@@ -60,16 +60,26 @@ const pruneColumns = defineRule({
   rewrite: (query) => rewriteByNeed(query, withoutUnneeded),
 });
 
+/** An aggregate without GROUP BY always has a row, so an unconditional join with one is as good as a left join. */
+function keepsLeftRows(node: Logical): boolean {
+  if (!joins.isJoinLike(node)) return false;
+  const [, right] = node.inputs;
+  return (
+    node.kind === "left" ||
+    (node.kind === "inner" && node.on.length === 0 && right.op === "aggregate" && right.groupBy.length === 0)
+  );
+}
+
 const removeUnusedLeftJoin = defineRule({
   name: "RemoveUnusedLeftJoin",
   ...common,
   identity: "R LEFT JOIN S = R",
   condition: "Nothing uses a column of S, and ON matches a key of S, so that no row of R is repeated.",
   pattern: match.output(),
-  worthTrying: (query) => plans.nodes(query).some((node) => joins.isJoinLike(node) && node.kind === "left"),
+  worthTrying: (query) => plans.nodes(query).some(keepsLeftRows),
   rewrite: (query) =>
     rewriteByNeed(query, (node, needed) => {
-      if (!joins.isJoinLike(node) || node.kind !== "left") return node;
+      if (!joins.isJoinLike(node) || !keepsLeftRows(node)) return node;
       const [left, right] = node.inputs;
       return !needed.overlaps(derive.outputColumns(right)) && derive.matchesAtMostOnce(right, node.on) ? left : node;
     }),

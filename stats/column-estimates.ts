@@ -50,6 +50,7 @@ interface RowEstimates {
   rows(plan: Logical): number;
   definitionOf(scan: WithScan): Logical | undefined;
   distinctKeys(plan: Logical, column: Column): SurvivingKeys;
+  distinctRows(plan: Logical, columns: readonly Column[]): number;
   /** The share of an outer join's rows in which one input's columns are padding. */
   paddedShare(join: Logical, input: Logical): number;
 }
@@ -154,6 +155,13 @@ export class ColumnEstimates {
         );
       case "aggregate":
         if (outputColumns(node.inputs[0]).has(column)) return this.grouped(node, column);
+        break;
+      case "window": {
+        if (!/^(row_number|rank|dense_rank)$/.test(node.call.name)) break;
+        const [input] = node.inputs;
+        const length = Math.max(1, Math.round(this.estimates.rows(input) / this.estimates.distinctRows(input, node.partitionBy)));
+        return { nullFraction: 0, distinct: length, min: 1, max: length };
+      }
     }
     const nullFraction = notNullColumns(node).has(column) ? 0 : GUESS.range;
     return { nullFraction, distinct: column.type === "boolean" ? 2 : Math.max(1, this.estimates.rows(node)) };

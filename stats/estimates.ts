@@ -317,7 +317,7 @@ export class Estimates implements RowEstimates {
     return present * Math.min(1, Math.min(theirs.distinct, this.rows(other)) / mine.distinct);
   }
 
-  private distinctRows(plan: Logical, columns: readonly Column[]): number {
+  distinctRows(plan: Logical, columns: readonly Column[]): number {
     const rows = this.rows(plan);
     if (isKey(ColumnSet.of(columns), plan)) return rows;
     const independent = columns.reduce((kept, column) => {

@@ -15,7 +15,7 @@ import {
 } from "../algebra/index.js";
 import { flatMap, getOrAdd } from "../support/index.js";
 import { commonBuckets, correlationOf, type Link } from "./bucket-joins.js";
-import { selectivity } from "./selectivity.js";
+import { selectivityOfAll } from "./selectivity.js";
 import { logChanceAllEqual, type Spreads, type ValueSpread } from "./value-spread.js";
 
 export interface JoinInput {
@@ -66,9 +66,13 @@ export function innerJoinSizes(inputs: readonly JoinInput[], predicates: readonl
     const log = (joined: RelationSet): number => getOrAdd(known, joined, logAmong);
     return { members, inputs: members.map((member) => member.input).reduce(sets.union), log };
   });
-  const factors = predicates
-    .filter((predicate) => !joinsTwoInputs(predicate))
-    .map((predicate): Factor => ({ inputs: inputsOf(columnsOf(predicate)), log: logOf(selectivity(predicate, spreads)) }));
+  // Predicates on the same inputs are always applied together, so they can be estimated together.
+  const byInputs = new Map<RelationSet, Scalar[]>();
+  for (const predicate of predicates)
+    if (!joinsTwoInputs(predicate)) getOrAdd(byInputs, inputsOf(columnsOf(predicate)), () => []).push(predicate);
+  const factors = [...byInputs].map(
+    ([used, together]): Factor => ({ inputs: used, log: logOf(selectivityOfAll(together, spreads)) }),
+  );
   const logRows = inputs.map(({ rows }) => Math.log(rows));
   const keys = compositeKeys(classes.map(({ members }) => members));
 

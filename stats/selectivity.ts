@@ -1,5 +1,5 @@
 // The fraction of rows that predicates keep. Different columns are taken to be independent.
-import { type Comparison, columnsOf, mirror, type PresentDatum, type Scalar } from "../algebra/index.js";
+import { type Comparison, columnsOf, mirror, type PresentDatum, type Scalar, scalarKey } from "../algebra/index.js";
 import { getOrAdd, sum } from "../support/index.js";
 import { fractionBelow, fractionEqual, fractionLike, GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
@@ -24,11 +24,29 @@ function constantOf(scalar: Scalar): PresentDatum | undefined {
   return scalar.kind === "literal" ? (scalar.value ?? undefined) : undefined;
 }
 
+/** Of inequalities with unknown values, the pairs that bound one expression from both sides, as BETWEEN does. */
+function bandsAmong(predicates: readonly Scalar[]): Scalar[][] {
+  const isInequality = (test: Scalar): test is Comparison =>
+    test.kind === "compare" && /^[<>]=?$/.test(test.operator) && test.args.every(({ kind }) => kind !== "literal");
+  const sides = predicates.filter(isInequality).map((test) => {
+    const [lesser, greater] = (test.operator.startsWith("<") ? test : mirror(test)).args.map(scalarKey);
+    return { test, lesser, greater };
+  });
+  const bands: Scalar[][] = [];
+  for (const { test, greater } of sides) {
+    const upper = sides.find((other) => other.lesser === greater && other.test !== test);
+    if (upper && !bands.some((band) => band.includes(test) || band.includes(upper.test))) bands.push([test, upper.test]);
+  }
+  return bands;
+}
+
 export function selectivityOfAll(predicates: readonly Scalar[], spreads: Spreads): number {
   // Bounds on one column are far from independent: together they make a range.
   const ranges = new Map<number, { spread: ValueSpread; "<": number[]; ">": number[] }>();
-  let product = 1;
+  const bands = predicates.length > 1 ? bandsAmong(predicates) : [];
+  let product = GUESS.range ** bands.length;
   for (const predicate of predicates) {
+    if (bands.some((band) => band.includes(predicate))) continue;
     const own = selectivity(predicate, spreads);
     const bound = predicate.kind === "compare" && /^[<>]=?$/.test(predicate.operator) ? withConstantRight(predicate) : undefined;
     const [column, constant] = bound?.args ?? [];

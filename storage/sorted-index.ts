@@ -5,6 +5,8 @@ import { sortedRows } from "./sorted-rows.js";
 export interface RangeBatch {
   readonly length: number;
   readonly equal: readonly (readonly Datum[])[];
+  /** For each of `equal`, whether a NULL there finds the NULLs. Otherwise it finds nothing. */
+  readonly findsNull?: readonly boolean[];
   readonly lower?: { readonly values: readonly Datum[]; readonly inclusive: boolean };
   readonly upper?: { readonly values: readonly Datum[]; readonly inclusive: boolean };
 }
@@ -45,13 +47,14 @@ export class SortedIndex {
   }
 
   /** For each range, the stretch of `rows` that lies in it. */
-  search({ length, equal, lower, upper }: RangeBatch): { start: Int32Array; end: Int32Array } {
+  search({ length, equal, findsNull, lower, upper }: RangeBatch): { start: Int32Array; end: Int32Array } {
     const [start, end] = [new Int32Array(length), new Int32Array(length).fill(this.rows.length)];
     for (const [column, values] of equal.entries()) {
       const keys = this.keys[column];
       for (let at = 0; at < length; at++) {
         const value = values[at];
-        start[at] = value === null ? end[at] : firstAbove(keys, start[at], end[at], value, true);
+        start[at] =
+          value === null && !findsNull?.[column] ? end[at] : firstAbove(keys, start[at], end[at], value ?? undefined, true);
         if (value !== null) end[at] = endOfRun(keys, start[at], end[at], value);
       }
     }

@@ -1,3 +1,4 @@
+import { applyRuns } from "../algebra/index.js";
 import { CACHED_ROWS, DEFAULT_CONSTANTS, memoryLoads } from "../cost/index.js";
 import { flatMap, foldTree, getOrAdd, memoized, partition, runRecursive, uniqueBy } from "../support/index.js";
 
@@ -27,4 +28,6 @@ export const defaultCosts = {
   cachedRows: CACHED_ROWS,
   /** How many times over a hash table or a sort of this size would fill the memory. Above 1, it spills. */
   memoryLoads,
+  /** How many runs of its second input an apply is charged for, given the rows of its first. */
+  applyRuns,
 };

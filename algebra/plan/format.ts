@@ -1,3 +1,4 @@
+import type { BandJoin, IndexScan } from "./physical.js";
 // Plans as indented trees.
 
 import type { TableSchema } from "../catalog.js";
@@ -45,8 +46,18 @@ function tableOf({ table, alias }: { readonly table: string | TableSchema; reado
   return name === alias ? name : `${name} as ${alias}`;
 }
 
-function variantOf({ radixBits, bloomBitsPerKey, inBlocks }: HashJoin): string {
+const formatBand = ({ indexed, range }: Pick<BandJoin, "indexed" | "range">): string =>
+  formatRange([formatScalar(indexed)], range);
+
+function searchesOf({ index, range, searches, backward }: IndexScan): string[] {
+  const indexes = new Set((searches ?? [{ index }]).map((search) => `(${search.index.join(", ")})`));
+  const count = searches && `${searches.length} range${searches.length === 1 ? "" : "s"}`;
+  return [`${backward ? "backward " : ""}by ${[...indexes].join(" and ")}`, clause("for", count ?? formatRange(index, range))];
+}
+
+function variantOf({ radixBits, bloomBitsPerKey, inBlocks, anyOf }: HashJoin): string {
   const parts = [
+    anyOf && `${anyOf.length} tables`,
     radixBits && `${radixBits} radix bits`,
     bloomBitsPerKey && `${bloomBitsPerKey} Bloom bits a key`,
     inBlocks && "blocks",
@@ -57,7 +68,7 @@ function variantOf({ radixBits, bloomBitsPerKey, inBlocks }: HashJoin): string {
 function joinSettings(node: JoinLike | (PhysicalOperator & PhysicalJoin)): string[] {
   return [
     node.kind,
-    node.op === "band-join" ? `for ${formatRange([formatScalar(node.indexed)], node.range)}` : "",
+    node.op === "band-join" ? `for ${formatBand(node)}${node.second ? ` AND ${formatBand(node.second)}` : ""}` : "",
     clause("on", condition("on" in node ? node.on : [...node.keys.map(keyPredicate), ...node.residual])),
     clause("with", marking(node.mark)),
     node.op === "hash-join" ? variantOf(node) : "",
@@ -71,12 +82,7 @@ function settingsOf(node: Logical | PhysicalOperator): string[] {
     case "table-scan":
       return [tableOf(node)];
     case "index-scan":
-      return [
-        tableOf(node),
-        `${node.backward ? "backward " : ""}by (${node.index.join(", ")})`,
-        clause("for", formatRange(node.index, node.range)),
-        clause("where", condition(node.predicates)),
-      ];
+      return [tableOf(node), ...searchesOf(node), clause("where", condition(node.predicates))];
     case "fetch":
       return [list(node.columns)];
     case "values":

@@ -24,7 +24,7 @@ export const HINTED_ALGORITHMS: Record<JoinAlgorithm, { readonly ops: readonly s
   "nested loop": { ops: ["nested-loop-join", "cross-join"], needs: "a join that is not correlated" },
   lookup: {
     ops: ["lookup-join"],
-    needs: "a single table as its inner side, not preserved by an outer join, with an index on an equated column",
+    needs: "a single table as its inner side, not preserved by an outer join, with an index on a column that is compared",
   },
-  band: { ops: ["band-join"], needs: "an inequality between its inputs, and no equality" },
+  band: { ops: ["band-join"], needs: "an inequality between its inputs" },
 };

@@ -6,7 +6,15 @@ import { compare, equals, type Scalar } from "../scalar/scalar.js";
 import { filter, join } from "./constructors.js";
 import { keyPredicate } from "./format.js";
 import type { JoinKind, Logical, Scan } from "./logical.js";
-import { type IndexScan, type KeyRange, mirrorJoin, type PhysicalJoin, type PhysicalPlan, type TableScan } from "./physical.js";
+import {
+  type IndexScan,
+  type KeyRange,
+  mirrorJoin,
+  type PhysicalJoin,
+  type PhysicalOperator,
+  type PhysicalPlan,
+  type TableScan,
+} from "./physical.js";
 import { withReplaced } from "./rewrite.js";
 
 export function rangePredicates(keys: readonly Scalar[], { equal, lower, upper }: KeyRange): Scalar[] {
@@ -24,6 +32,13 @@ export function indexPredicates({ index, columns, range }: IndexScan): Scalar[] 
     read.filter((column) => column !== undefined),
     range,
   );
+}
+
+/** What is true of the pairs that a join's algorithm proposes, if it passes one of these lists. */
+export function proposalPredicates(join: PhysicalOperator & PhysicalJoin): Scalar[][] {
+  if (join.op === "hash-join" && join.anyOf) return join.anyOf.map((keys) => keys.map(keyPredicate));
+  const bands = join.op === "band-join" ? [join, ...(join.second ? [join.second] : [])] : [];
+  return [[...join.keys.map(keyPredicate), ...bands.flatMap(({ indexed, range }) => rangePredicates([indexed], range))]];
 }
 
 function conditionOf({ keys, residual, mark }: PhysicalJoin): Scalar[] {

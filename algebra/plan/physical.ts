@@ -68,6 +68,8 @@ export interface HashJoin extends PhysicalJoin {
   readonly bloomBitsPerKey?: number;
   /** A build side that exceeds the memory is joined a block at a time, and not partitioned. */
   readonly inBlocks?: boolean;
+  /** For OR, in place of `keys`: it has a hash table for each list, and tests the `residual` on the pairs that any of them finds. */
+  readonly anyOf?: readonly (readonly JoinKey[])[];
 }
 
 /** One end of a `KeyRange`. */
@@ -83,12 +85,14 @@ export interface KeyRange {
   readonly upper?: Bound;
 }
 
-/** A join on inequalities. It sorts its second input by `indexed`, and looks up a range in it for each row of the first. */
+/** A join on inequalities. It sorts its second input by any `keys` and `indexed`, and looks up a range in it for each row of the first. */
 export interface BandJoin extends PhysicalJoin {
   readonly op: "band-join";
   readonly indexed: Scalar;
   readonly range: KeyRange;
-  /** Estimated pairs of rows within the range. */
+  /** A bound on something else, such as the other end of an interval. Rows beyond it are skipped; the `residual` has it too. */
+  readonly second?: { readonly indexed: Scalar; readonly range: KeyRange };
+  /** Estimated pairs of rows within the ranges. */
   readonly pairs: number;
 }
 
@@ -103,12 +107,21 @@ export interface TableScan extends TableAccess {
   readonly op: "table-scan";
 }
 
+/** One range of one index. Here a constant NULL among the range's `equal` values finds the NULLs. */
+export interface IndexSearch {
+  /** The names of the index's columns. */
+  readonly index: readonly string[];
+  readonly range: KeyRange;
+}
+
 /** Reads the rows in a range of an index. As the second input of a lookup join, it runs for each row of the first. */
 export interface IndexScan extends TableAccess {
   readonly op: "index-scan";
   /** The names of the index's columns. */
   readonly index: readonly string[];
   readonly range: KeyRange;
+  /** For IN or OR, in place of `range`: it reads once each row that any of these finds. The `predicates` imply them. */
+  readonly searches?: readonly IndexSearch[];
   readonly backward?: boolean;
   /** Tested on the rows in the range. */
   readonly predicates: readonly Scalar[];
@@ -252,10 +265,17 @@ export function sizesOf(plan: PhysicalPlan, { memoryBytes, workers = 1 }: Resour
   return plan.op === "custom" && plan.isJoin ? { ...sizes, isJoin: true } : sizes;
 }
 
+/**
+ * How often an apply is expected to run its second input. If a small estimate is wrong, each further row costs a whole run.
+ * So it is charged for several, and wins only where a run costs far less than the work that it spares.
+ */
+export const applyRuns = (outerRows: number): number => Math.max(10, outerRows);
+
 /** How often one of a node's inputs is expected to run. */
 export function runsOf(plan: PhysicalPlan, index: number, workers = 1): number {
   if (plan.op === "custom") return plan.definition?.runs?.(plan.settings)[index] ?? 1;
   if (index === 0 || (plan.op !== "apply" && plan.op !== "lookup-join")) return 1;
-  const runs = (Math.max(1, plan.inputs[0].rows) * (plan.share ?? 1)) / (plan.placement === "spread" ? workers : 1);
-  return plan.op === "apply" ? Math.max(1, runs) : runs;
+  const [{ rows }] = plan.inputs;
+  const share = (plan.share ?? 1) / (plan.placement === "spread" ? workers : 1);
+  return plan.op === "apply" ? Math.max(1, applyRuns(rows) * share) : Math.max(1, rows) * share;
 }

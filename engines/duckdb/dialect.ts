@@ -30,7 +30,7 @@ export const duckDbDialect: Dialect = {
   joinKeywords: { semi: "SEMI", anti: "ANTI" },
   lacksJoinKeywordsInSubqueries: true,
   materialized: "MATERIALIZED ",
-  lacks: ["indexes", "ImplementMergeJoin", "FetchWideColumnsLate"],
+  lacks: ["indexes", "ImplementDisjunctiveHashJoin", "ImplementMergeJoin", "FetchWideColumnsLate"],
   settingsFor(plan) {
     // SQL cannot ask a semi or anti join to build on the side that it keeps. Only DuckDB's own choice of sides can.
     const needsItsChoice = nodesOf(plan).some((node) => isPhysicalJoin(node) && /^right-(semi|anti)$/.test(node.kind));

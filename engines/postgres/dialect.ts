@@ -35,7 +35,7 @@ export const postgresDialect: Dialect = {
   cannotHold: (name, _, kind) =>
     name === "" || new TextEncoder().encode(name).length > MAX_NAME_BYTES || (kind === "column" && SYSTEM_COLUMNS.test(name)),
   materialized: "MATERIALIZED ",
-  lacks: ["ImplementBandJoin", "FetchWideColumnsLate"],
+  lacks: ["ImplementBandJoin", "ImplementDisjunctiveHashJoin", "FetchWideColumnsLate"],
   settingsFor(plan) {
     const unused = Object.keys(SWITCHES).filter((name) => !nodesOf(plan).some(({ op }) => SWITCHES[name].includes(op)));
     // An algorithm that is off but unavoidable gets a huge cost, which would start the JIT compiler.

@@ -51,7 +51,7 @@ export const sparkDialect: Dialect = {
   materialized: "",
   hintFor,
   // Spark splits aggregates and limits by itself.
-  lacks: ["indexes", "FetchWideColumnsLate", "distribution"],
+  lacks: ["indexes", "ImplementDisjunctiveHashJoin", "FetchWideColumnsLate", "distribution"],
   defaultWorkers: 4,
   settingsFor(plan) {
     const partitions = plan.op === "output" && plan.workers ? { "spark.sql.shuffle.partitions": plan.workers } : {};

@@ -1,27 +1,46 @@
 // Any algorithm within any memory: the build side is taken a block at a time, and the probe side read once for each.
-import type { PhysicalJoin } from "../../algebra/index.js";
+import type { PhysicalJoin, PhysicalPlan } from "../../algebra/index.js";
+import { CascadesError } from "../../support/index.js";
 import { Batch } from "../batch.js";
 import type { ExecutionContext, Input } from "../context.js";
 import { type Block, blocksOf, SpilledRows } from "../memory/buffers.js";
 import type { Matcher } from "./candidates.js";
 import { EMITS, type Found, Joiner, type JoinMethod } from "./joiner.js";
 
-/** Absent if the probe side is empty and that settles the result, so that the build side need not run. */
-export function worthProbing({ kind }: PhysicalJoin, probe: Input, { workspace }: ExecutionContext): Input | undefined {
-  const batches = workspace.lookahead(probe.batches);
-  return batches.peek() || EMITS[kind].build ? { ...probe, batches } : undefined;
+/**
+ * Starts both inputs, the cheaper first. Absent if one is empty and that settles the result, so that the other need not run.
+ * Rules count on an empty probe side to spare the build side's errors, so those wait until the probe side is known to have a row.
+ */
+export function started(
+  { kind, inputs }: PhysicalJoin & Partial<Pick<PhysicalPlan, "inputs">>,
+  probe: Input,
+  build: Input,
+  { workspace }: ExecutionContext,
+): { probe: Input; build: Input } | undefined {
+  const emits = EMITS[kind];
+  const [probes, builds] = [workspace.lookahead(probe.batches), workspace.lookahead(build.batches)];
+  const lacksProbes = (): boolean => !emits.build && !probes.peek();
+  const lacksBuilds = (): boolean => (emits.probe ?? "matched") === "matched" && !builds.peek();
+  try {
+    if (inputs && inputs[1].cost < inputs[0].cost && lacksBuilds()) return undefined;
+  } catch (error) {
+    if (error instanceof CascadesError && error.condition !== "queryCanceled" && lacksProbes()) return undefined;
+    throw error;
+  }
+  if (lacksProbes() || lacksBuilds()) return undefined;
+  return { probe: { ...probe, batches: probes }, build: { ...build, batches: builds } };
 }
 
 export function* blockJoin(
   join: PhysicalJoin,
   matcher: Matcher,
-  probe: Input,
-  build: Input,
+  first: Input,
+  second: Input,
   context: ExecutionContext,
 ): Generator<Batch> {
-  const started = worthProbing(join, probe, context);
-  if (started)
-    yield* joinBlocks({ join, matcher, buildColumns: build.columns }, started, blocksOf(build, context.workspace), context);
+  const { probe, build } = started(join, first, second, context) ?? {};
+  if (probe && build)
+    yield* joinBlocks({ join, matcher, buildColumns: build.columns }, probe, blocksOf(build, context.workspace), context);
 }
 
 /** With just one block, nothing is written, and the probe side's order is kept. */

@@ -1,15 +1,40 @@
 // What a join algorithm proposes, and two ways to turn that into pairs of rows.
+import { memoized } from "../../support/index.js";
 import { type Batch, gatherRows, type Rows, rowsWhere } from "../batch.js";
+import type { Stretches } from "../scans.js";
 
-/** For each probe row, the stretch of `rows` that may match it. Without `rows`, a stretch of the build side itself. */
-export interface Candidates {
-  readonly start: Int32Array;
-  readonly end: Int32Array;
-  readonly rows?: Rows;
+/** For each probe row, the build rows that may match it. */
+export interface Candidates extends Stretches {
+  /** Set if they match only by a NULL. Such lists come last. */
+  readonly byNull?: boolean;
+  /** Whether an earlier list has had this pair. */
+  readonly isRepeat?: (probeRow: number, buildRow: number) => boolean;
 }
 
-/** Prepares a build side, and returns the function that probes it. Lists after the first match only by a NULL. */
-export type Matcher = (build: Batch) => (probe: Batch) => Candidates[];
+/** Prepares a build side, and returns the function that probes it. That may pass over the probe rows that are settled. */
+export type Matcher = (build: Batch) => (probe: Batch, isSettled: (row: number) => boolean) => Iterable<Candidates>;
+
+/** By row, its place in a list. A row that the list lacks has a negative one, or none. */
+const placesIn = memoized((rows: Rows): Rows => {
+  const places = new Int32Array(rows.reduce((most, row) => Math.max(most, row + 1), 0)).fill(-1);
+  for (let place = 0; place < rows.length; place++) places[rows[place]] = place;
+  return places;
+});
+
+/** The union of lists that may overlap, as those for the branches of an OR do. */
+export function unionOf(lists: readonly Candidates[]): Candidates[] {
+  const tests = lists.slice(0, -1).map(({ start, end, rows }) => {
+    const [from, places] = [start.slice(), rows && placesIn(rows)];
+    return (probeRow: number, buildRow: number): boolean => {
+      const place = places ? places[buildRow] : buildRow;
+      return place >= from[probeRow] && place < end[probeRow];
+    };
+  });
+  return lists.map((list, at) => {
+    const earlier = tests.slice(0, at);
+    return at === 0 ? list : { ...list, isRepeat: (probeRow, buildRow) => earlier.some((has) => has(probeRow, buildRow)) };
+  });
+}
 
 export interface Pairs {
   readonly probe: Rows;

@@ -6,7 +6,7 @@ import { BloomFilter } from "../hashing/bloom-filter.js";
 import { hashKeys } from "../hashing/hashes.js";
 import { type Block, blocksOf, type SpilledRows } from "../memory/buffers.js";
 import { MAX_DEPTH, Partitions } from "../memory/partitions.js";
-import { joinBlocks, worthProbing } from "./blocks.js";
+import { joinBlocks, started } from "./blocks.js";
 import { type HashSettings, hashMatcher, keyVectors } from "./hash-matcher.js";
 import { Joiner, type JoinMethod } from "./joiner.js";
 
@@ -15,14 +15,14 @@ const BLOOM_SHARE = 1 / 64;
 
 export function* hashJoin(
   join: HashSettings,
-  unstarted: Input,
-  build: Input,
+  first: Input,
+  second: Input,
   context: ExecutionContext,
   depth = 0,
 ): Generator<Batch> {
   const { workspace } = context;
-  const probe = worthProbing(join, unstarted, context);
-  if (!probe) return;
+  const { probe, build } = started(join, first, second, context) ?? {};
+  if (!probe || !build) return;
   const method = { join, matcher: hashMatcher(join, context), buildColumns: build.columns };
   const blocks = workspace.lookahead(blocksOf(build, workspace));
   // A NULL that matches everything belongs to every partition.

@@ -6,7 +6,7 @@ import { BloomFilter } from "../hashing/bloom-filter.js";
 import { hashKeys } from "../hashing/hashes.js";
 import { ABSENT, KeyTable } from "../hashing/key-table.js";
 import { groupByNumber, radixPartitioned } from "../hashing/radix.js";
-import type { Candidates, Matcher } from "./candidates.js";
+import { type Candidates, type Matcher, unionOf } from "./candidates.js";
 
 export type HashSettings = Omit<HashJoin, "op">;
 type RowTest = (row: number) => boolean;
@@ -60,7 +60,15 @@ function hashed(
 }
 
 export function hashMatcher(settings: HashSettings, context: ExecutionContext): Matcher {
-  const { keys } = settings;
+  if (!settings.anyOf) return matcherFor(settings.keys, settings, context);
+  const matchers = settings.anyOf.map((keys) => matcherFor(keys, settings, context));
+  return (build) => {
+    const tables = matchers.map((matcher) => matcher(build));
+    return (probe, isSettled) => unionOf(tables.flatMap((find) => [...find(probe, isSettled)]));
+  };
+}
+
+function matcherFor(keys: readonly JoinKey[], settings: HashSettings, context: ExecutionContext): Matcher {
   const tame = (vectors: readonly Vector[]): Vector[] => vectors.filter((_, index) => keys[index].nullMatches !== "everything");
   return (build) => {
     const built = keyVectors(keys, "right", build, context);
@@ -83,8 +91,8 @@ export function hashMatcher(settings: HashSettings, context: ExecutionContext): 
       const seeksAll = hasNull(sought, keys, "everything") ?? (() => false);
       return [
         exact(sought, probe.length),
-        wildRows(tame(sought), probe.length, (row) => !seeksAll(row)),
-        allRows(tame(sought), probe.length, seeksAll),
+        { ...wildRows(tame(sought), probe.length, (row) => !seeksAll(row)), byNull: true },
+        { ...allRows(tame(sought), probe.length, seeksAll), byNull: true },
       ];
     };
   };

@@ -36,8 +36,8 @@ export type Found = Uint8Array;
 const TRUTHS = [false, null, true] as const;
 const [FALSE, NULL, TRUE] = TRUTHS.keys();
 
-/** Past the first list of candidates, a NULL is as much as a mark can still become. */
-const isSettled = (found: number, list: number): boolean => found === TRUE || (list > 0 && found === NULL);
+/** Among candidates that match only by a NULL, that is as much as a mark can still become. */
+const isSettled = (found: number, { byNull = false }: Candidates): boolean => found === TRUE || (byNull && found === NULL);
 const noRows = (count: number): Rows => new Int32Array(count).fill(NO_ROW);
 
 /** A join's condition and algorithm. */
@@ -52,10 +52,10 @@ export interface JoinMethod {
 /** Joins batches with one build side that is in memory. */
 export class Joiner {
   private readonly emits: Emits;
-  private readonly candidatesFor: (probe: Batch) => Candidates[];
+  private readonly candidatesFor: ReturnType<Matcher>;
   private readonly conditions: readonly Scalar[];
   private readonly buildFound: Found;
-  private readonly skippers = new Map<number, Skipper>();
+  private readonly skippers = new WeakMap<object, Skipper>();
 
   constructor(
     private readonly method: JoinMethod,
@@ -72,17 +72,17 @@ export class Joiner {
   }
 
   /**
-   * Keeps the probe rows' order, unless a key is NULL-aware. If this build side is one block of several, `found` carries
+   * Keeps the probe rows' order, if there is just one list of candidates. If this build side is one block of several, `found` carries
    * on from the blocks before it, and the probe rows' own verdicts wait for the last.
    */
   *probe(probe: Batch, found: Found = new Uint8Array(probe.length), isLast = true): Generator<Batch> {
     const { emits } = this;
-    const lists = this.candidatesFor(probe);
-    const padsInPlace = emits.probe && isLast && lists.length === 1;
+    const lists = this.candidatesFor(probe, (row) => !emits.pairs && found[row] === TRUE);
+    const padsInPlace = emits.probe && isLast && Array.isArray(lists) && lists.length === 1;
     let done = 0;
-    for (const [list, candidates] of lists.entries()) {
-      for (const proposed of this.pairsOf(candidates, list, found)) {
-        const pairs = this.passing(probe, proposed);
+    for (const candidates of lists) {
+      for (const proposed of this.pairsOf(candidates, found)) {
+        const pairs = this.passing(probe, withoutRepeats(proposed, candidates));
         if (pairs.probe.length === 0) continue;
         this.record(probe, pairs, found);
         if (!emits.pairs) continue;
@@ -107,14 +107,14 @@ export class Joiner {
     return mark ? rows.with([mark.column], [Array.from(found, (truth) => TRUTHS[truth])]) : rows;
   }
 
-  private pairsOf(candidates: Candidates, list: number, found: Found): Iterable<Pairs> {
+  private pairsOf(candidates: Candidates, found: Found): Iterable<Pairs> {
     const size = this.context.workspace.pool.batchRows;
     if (this.emits.pairs) return allPairs(candidates, size);
-    if (this.emits.probe) return pairsUntilSettled(candidates, size, (row) => isSettled(found[row], list));
+    if (this.emits.probe) return pairsUntilSettled(candidates, size, (row) => isSettled(found[row], candidates));
     const { rows } = candidates;
     const skipper = (): Skipper =>
-      new Skipper(this.build.length, (place) => isSettled(this.buildFound[rows ? rows[place] : place], list));
-    return allPairs(candidates, size, getOrAdd(this.skippers, list, skipper));
+      new Skipper((rows ?? this.build).length, (place) => isSettled(this.buildFound[rows ? rows[place] : place], candidates));
+    return allPairs(candidates, size, getOrAdd(this.skippers, rows ?? this.build, skipper));
   }
 
   private joined(probe: Batch, pairs: Pairs): Batch {
@@ -149,6 +149,16 @@ function recordMatches(found: Found, rows: Rows, tests: Vector | undefined, allo
 
 function someOf({ probe, build }: Pairs, places: Rows): Pairs {
   return { probe: gatherRows(probe, places), build: gatherRows(build, places) };
+}
+
+function withoutRepeats(pairs: Pairs, { isRepeat }: Candidates): Pairs {
+  const { probe, build } = pairs;
+  return isRepeat
+    ? someOf(
+        pairs,
+        rowsWhere(probe.length, (at) => !isRepeat(probe[at], build[at])),
+      )
+    : pairs;
 }
 
 /** Puts each probe row that has been passed without a match in its place among the pairs, with NULLs for a partner. */

@@ -1,26 +1,16 @@
 // Joins that loop over the second input for each row of the first: over all of it, or over a range of an index.
-import type { PhysicalJoin, PhysicalPlan, PlanOf } from "../../algebra/index.js";
-import { SortedIndex } from "../../storage/index.js";
+import type { PhysicalJoin, PhysicalPlan } from "../../algebra/index.js";
 import { fail } from "../../support/index.js";
 import type { Batch, Rows } from "../batch.js";
 import { producedColumns } from "../columns.js";
 import type { ExecutionContext } from "../context.js";
-import { evaluateVector } from "../expressions.js";
-import { rangesOf, screened, wholeTable } from "../scans.js";
-import type { Matcher } from "./candidates.js";
+import { screened, stretchesOf, wholeTable } from "../scans.js";
+import { type Matcher, unionOf } from "./candidates.js";
 import { Joiner } from "./joiner.js";
 
 export const everyPair: Matcher = (build) => (probe) => [
   { start: new Int32Array(probe.length), end: new Int32Array(probe.length).fill(build.length) },
 ];
-
-export function bandMatcher({ indexed, range }: PlanOf<"band-join">, context: ExecutionContext): Matcher {
-  return (build) => {
-    const index = new SortedIndex([evaluateVector(indexed, build, context)]);
-    context.workspace.count("indexed", build.length);
-    return (probe) => [{ ...index.search(rangesOf(range, probe, context)), rows: index.rows }];
-  };
-}
 
 /** The second input does not run. Its table stands in as the build side, and its index as the hash table. */
 export function* lookupJoin(
@@ -34,10 +24,9 @@ export function* lookupJoin(
   const table = wholeTable(inner, context);
   const actuals = context.actualsOf(inner);
   const matcher: Matcher = () => (probe) => {
-    const index = context.tables(inner.table).index(inner.index);
     actuals.runs += probe.length;
     context.workspace.count("key-batches");
-    return [{ ...index.search(rangesOf(inner.range, probe, context)), rows: index.rows }];
+    return unionOf(stretchesOf(inner, probe, context));
   };
   const screen = (fetched: Rows): Rows => {
     const passed = screened(inner, table, fetched, context);

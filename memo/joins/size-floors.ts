@@ -1,6 +1,6 @@
 // Where many orders cost about the same, the inputs of a join rule out little, and its own cost has to count too.
 // This is dynamic programming on bare numbers, with a floor for each join from its sizes alone.
-import { type JoinKind, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
+import { type JoinKind, keepsRightColumns, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import type { JoinFloor } from "../../cost/index.js";
 import type { InputFloors } from "./input-floors.js";
 import type { JoinTrees } from "./join-trees.js";
@@ -99,8 +99,8 @@ export class SizeFloors {
     const bFirst = kind !== "inner" || (inEitherOrder && trees.allowsOrder(b.set, a.set));
     for (;;) {
       const inputs = Math.min(
-        aFirst ? inputsFloor(a, b, inputFactor) : Infinity,
-        bFirst ? inputsFloor(b, a, inputFactor) : Infinity,
+        aFirst ? inputsFloor(a, b, inputFactor, kind) : Infinity,
+        bFirst ? inputsFloor(b, a, inputFactor, kind) : Infinity,
       );
       const floor = inputs + factor * whole.asOutput;
       if (floor >= limit || (a.isSolved && b.isSolved)) return floor;
@@ -111,8 +111,10 @@ export class SizeFloors {
 
 const leastToRead = ({ shortcuts, floor }: Sized): number => (shortcuts ? 0 : floor);
 
-function inputsFloor(first: Sized, second: Sized, factor: number): number {
+function inputsFloor(first: Sized, second: Sized, factor: number, kind: JoinKind): number {
   const perRow = second.shortcuts ? second.shortcuts.costPerRow(first.set) : Infinity;
-  const bySearching = perRow < Infinity ? factor * Math.max(1, first.rows) * perRow : Infinity;
+  // A lookup that stops at its first match costs less than the shortcut says.
+  const searches = keepsRightColumns(kind) ? Math.max(1, first.rows) : 0;
+  const bySearching = perRow < Infinity ? factor * searches * perRow : Infinity;
   return first.floor + factor * first.asFirst + Math.min(bySearching, second.floor + factor * second.asSecond);
 }

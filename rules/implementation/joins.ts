@@ -13,7 +13,7 @@ import type {
   Size,
 } from "../../toolkit/index.js";
 import { build, defaultCosts, defineRule, derive, helpers, joins, match, scalars } from "../../toolkit/index.js";
-import { implementLookupJoin } from "./indexes.js";
+import { implementLookupJoin } from "../indexes/lookups.js";
 import { searchFor } from "./key-ranges.js";
 import { streamFirst } from "./streaming.js";
 
@@ -98,6 +98,43 @@ const implementHashJoin = joinRule(
   },
 );
 
+/** A branch that tests only one input at a time pairs the rows that pass on either side, so its keys are its tests. */
+function keysOfBranch(branch: Scalar, [first, second]: Oriented["inputs"]): readonly JoinKey[] {
+  const tests = scalars.conjuncts(branch).filter((test) => !derive.canFail(test));
+  const keys = joins
+    .splitCondition(build.join("inner", first, second, tests))
+    .keys.filter((key) => key.nullMatches !== "everything");
+  if (keys.length > 0) return keys;
+  const [lefts, rights] = [second, first].map((other) => tests.filter((test) => !derive.refersTo(test, other)));
+  const sides = [
+    { left: build.and(lefts), right: build.literal(true) },
+    { left: build.literal(true), right: build.and(rights) },
+  ];
+  return lefts.length + rights.length > 0 ? sides.map((side) => ({ ...side, nullMatches: "nothing" })) : [];
+}
+
+const implementDisjunctiveHashJoin = joinRule(
+  {
+    name: "ImplementDisjunctiveHashJoin",
+    identity: "R JOIN S ON p OR q = probe a hash table for p and another for q, and take each pair once",
+    condition: "Each branch of the OR has an equality between the inputs, or a test of one input alone.",
+    worthTrying: (node) => node.op === "join" && node.on.some(({ kind }) => kind === "or"),
+  },
+  ({ condition, inputs, on, inputShares }, { estimates }) => {
+    const common = condition.keys.filter(({ nullMatches }) => nullMatches !== "everything");
+    return on.flatMap((predicate): Implementation[] => {
+      const branches = predicate.kind === "or" ? predicate.args.map((branch) => keysOfBranch(branch, inputs)) : [];
+      if (branches.length === 0 || branches.some((keys) => keys.length === 0)) return [];
+      const anyOf = branches.map((keys) => [...common, ...keys]);
+      const pairs = anyOf.reduce(
+        (all, keys) => all + estimates.rows(build.join("inner", ...inputs, keys.map(joins.keyPredicate))),
+        0,
+      );
+      return [{ operator: { op: "hash-join", ...condition, keys: [], residual: on, anyOf, pairs }, inputs, inputShares }];
+    });
+  },
+);
+
 const implementBlockHashJoin = joinRule(
   {
     name: "ImplementBlockHashJoin",
@@ -169,26 +206,35 @@ const implementMergeJoin = joinRule(
   },
 );
 
+const isInequality = (test: Scalar): boolean => test.kind === "compare" && /^[<>]=?$/.test(test.operator);
+
 const implementBandJoin = joinRule(
   {
     name: "ImplementBandJoin",
     identity: "join = sort one input into a temporary index, and search it for a range for each row of the other",
-    condition: "The condition has an inequality between the inputs, and no equality.",
-    worthTrying: hasNoKeys,
+    condition:
+      "The condition has an inequality between the inputs. Equalities come first in the index. " +
+      "A second inequality, as overlapping intervals have, skips rows within the range.",
+    worthTrying: (node) => node.op === "join" && node.on.some(isInequality),
   },
-  ({ condition, inputs, on, inputShares }, { estimates }) => {
-    if (condition.keys.length > 0) return [];
+  ({ condition: whole, inputs, inputShares }, { estimates }) => {
     const [outer, inner] = inputs;
-    const isOfInner = (scalar: Scalar): boolean =>
-      derive.refersTo(scalar, inner) && !derive.columnsOf(scalar).overlaps(derive.outputColumns(outer));
-    const operands = on.flatMap((predicate) =>
-      predicate.kind === "compare" && derive.refersTo(predicate, outer) ? predicate.args : [],
-    );
-    return helpers.uniqueBy(operands.filter(isOfInner), scalars.key).flatMap((indexed): Implementation[] => {
-      const { range, used, rest } = searchFor([indexed], on, inner);
-      if (used.length === 0) return [];
-      const pairs = estimates.rows(build.join("inner", outer, inner, used));
-      return [{ operator: { op: "band-join", ...condition, residual: rest, indexed, range, pairs }, inputs, inputShares }];
+    const isSortable = (key: JoinKey): boolean => key.nullMatches === "nothing" && !derive.canFail(joins.keyPredicate(key));
+    const condition = joins.withKeys(whole, whole.keys.filter(isSortable));
+    const inequalities = condition.residual.filter((test) => isInequality(test) && derive.refersTo(test, outer));
+    const isOfInner = (scalar: Scalar): boolean => derive.refersTo(scalar, inner) && !derive.refersTo(scalar, outer);
+    const bands = helpers
+      .uniqueBy(inequalities.flatMap(({ args }) => args).filter(isOfInner), scalars.key)
+      .map((indexed) => ({ indexed, ...searchFor([indexed], inequalities, inner) }))
+      .filter(({ used }) => used.length > 0);
+    return bands.map(({ indexed, range, used }): Implementation => {
+      const other = bands.find((band) => band.indexed !== indexed);
+      const { lower, upper } = other?.range ?? {};
+      const second = other && { indexed: other.indexed, range: lower ? { equal: [], lower } : { equal: [], upper } };
+      const proposed = [...condition.keys.map(joins.keyPredicate), ...used, ...(other?.used.slice(0, 1) ?? [])];
+      const pairs = estimates.rows(build.join("inner", outer, inner, proposed));
+      const residual = condition.residual.filter((test) => !used.includes(test));
+      return { operator: { op: "band-join", ...condition, residual, indexed, range, second, pairs }, inputs, inputShares };
     });
   },
 );
@@ -216,40 +262,13 @@ const implementNestedLoopJoin = joinRule(
   ],
 );
 
-const implementApply = defineRule({
-  name: "ImplementApply",
-  family,
-  identity: "apply = run the right input once for each left row",
-  condition: "Always.",
-  required: true,
-  pattern: match.apply(),
-  implement: ({ kind, on, mark, inputs }, { estimates }) => ({
-    operator: { op: "apply", kind, keys: [], residual: on, mark },
-    runs: [1, Math.max(1, estimates.rows(inputs[0]))],
-    inputShares: streamFirst,
-  }),
-});
-
-const implementDomainJoin = defineRule({
-  name: "ImplementDomainJoin",
-  family,
-  identity: "domain join = keep the left input, hand its distinct values to the right, and hash join the two",
-  condition: "Always.",
-  required: true,
-  pattern: match.oneOf("domain-join"),
-  implement: (node) => ({
-    operator: { op: "domain-join", ...joins.splitCondition(node), domain: node.domain, sources: node.sources },
-  }),
-});
-
 export const joinImplementations = [
   implementHashJoin,
   implementLookupJoin,
+  implementDisjunctiveHashJoin,
   implementBlockHashJoin,
   implementMergeJoin,
   implementBandJoin,
   implementCrossJoin,
   implementNestedLoopJoin,
-  implementApply,
-  implementDomainJoin,
 ];

@@ -1,7 +1,7 @@
 // For each operator but the joins, the way to compute it that always works.
 
-import type { Implementation, ImplementationRule, Logical, Pattern, RuleContext } from "../../toolkit/index.js";
-import { build, defineRule, match } from "../../toolkit/index.js";
+import type { Implementation, ImplementationRule, Logical, Order, Pattern, RuleContext } from "../../toolkit/index.js";
+import { build, defineRule, helpers, match } from "../../toolkit/index.js";
 import { countingOff } from "./ordered.js";
 import { asSemiJoins } from "./set-difference.js";
 import { needOrder, passOrderTo, streamFirst } from "./streaming.js";
@@ -83,7 +83,12 @@ export const operatorImplementations = [
     match.window(),
     ({ partitionBy, order, call, frame }) => ({
       operator: { op: "window", partitionBy, order, call, frame },
-      inputOrders: needOrder([...partitionBy.map(build.ascending), ...order]),
+      // Any order of the partitions will do, so it starts with the one that is asked for.
+      inputOrders(required) {
+        const isOfPartition = ({ column }: Order[number]): boolean => partitionBy.some(({ id }) => id === column.id);
+        const sortKeys = [...required.filter(isOfPartition), ...partitionBy.map(build.ascending), ...order];
+        return needOrder(helpers.uniqueBy(sortKeys, ({ column }) => column.id))?.(required);
+      },
       inputShares: streamFirst,
     }),
   ),

@@ -1,9 +1,11 @@
-// Applies become joins. The common shapes have rules that make plain joins; the last rule takes whatever is left.
+// Applies become joins. One that is a plain join always does, since `ImplementCorrelatedJoin` can take that back.
+// Any other stays in the memo beside its joins, and cost decides.
 import { type Apply, build, type ColumnSet, defineRule, derive, joins, type Logical, match, plans } from "../../toolkit/index.js";
 import { asGroupKeys, pullUpCorrelation } from "./pull-up.js";
 import { aggregatePerOuterRow, agreeOn, DomainPusher } from "./push-domain.js";
 
 const common = { family: "decorrelation", phase: "normalize" } as const;
+const byCost = { family: "decorrelation", essential: true } as const;
 
 function correlation({ inputs: [left, right] }: Apply): ColumnSet {
   return derive.outerColumns(right).intersect(derive.outputColumns(left));
@@ -61,45 +63,40 @@ const pullProjectAboveApply = defineRule({
   },
 });
 
-/** With fewer outer rows than this for each group, most groups would be computed in vain. */
-const MIN_ROWS_PER_GROUP = 0.1;
-
 const decorrelateScalarAggregate = defineRule({
   name: "DecorrelateScalarAggregate",
-  ...common,
+  ...byCost,
   identity: "R APPLY aggregate(filter(S, s.k = r.k)) = R LEFT JOIN aggregate(S by s.k) ON s.k = r.k",
-  condition:
-    "Only equalities use R. A count that finds no group becomes 0. An R that needs few of the groups is left to UnnestWithDomain.",
-  pattern: match.apply("inner", match.any(), match.aggregate()),
-  rewrite(node, { columns, estimates }) {
-    const [left, totals] = node.inputs;
-    if (totals.groupBy.length > 0 || derive.usedColumns(totals).overlaps(derive.outputColumns(left))) return undefined;
+  condition: "Only equalities use R. A count that finds no group becomes 0.",
+  pattern: match.apply("inner"),
+  rewrite(node, { columns }) {
+    const [left, totals] = [node.inputs[0], plans.concrete(node.inputs[1])];
+    if (totals.op !== "aggregate" || totals.groupBy.length > 0 || derive.usedColumns(totals).overlaps(derive.outputColumns(left)))
+      return undefined;
     const pulled = pullUpCorrelation(totals.inputs[0], derive.outputColumns(left), columns);
     const keyed = pulled && asGroupKeys(pulled, columns);
     if (!keyed) return undefined;
     const grouped = build.aggregate(keyed.plan, keyed.keys, totals.aggregates);
     if (!isSafeAsJoinInput(grouped, node) || keyed.predicates.some(derive.canFail)) return undefined;
-    if (derive.outerColumns(node).isEmpty && estimates.rows(left) < MIN_ROWS_PER_GROUP * estimates.rows(grouped))
-      return undefined;
     return build.withColumnsOf(node, build.filter(aggregatePerOuterRow(left, grouped, keyed.predicates, columns), node.on));
   },
 });
 
 const unnestWithDomain = defineRule({
   name: "UnnestWithDomain",
-  ...common,
+  ...byCost,
   identity: "R APPLY S(r.a) = R JOIN (D APPLY S(d.a)) ON r.a IS NOT DISTINCT FROM d.a, where D is the set of R's values of a",
   condition:
     "S uses no query further out than R. If it does, that query is unnested first. " +
     "A volatile S has to run for each row, and so has a user's operator that uses R.",
   promise: -1,
   pattern: match.apply(),
-  rewrite(node, { columns }) {
-    const [left, right] = node.inputs;
+  rewrite(node, { columns, estimates }) {
+    const [left, right] = [node.inputs[0], plans.concrete(node.inputs[1])];
     if (!derive.outerColumns(right).isSubsetOf(derive.outputColumns(left))) return undefined;
     if (!correlation(node).isEmpty && derive.isVolatile(right)) return undefined;
     const isOpaque = (part: Logical): boolean => part.op === "extension" && derive.outerColumns(part).overlaps(correlation(node));
-    if (plans.nodes(plans.concrete(right)).some(isOpaque)) return undefined;
+    if (plans.nodes(right).some(isOpaque)) return undefined;
     const used = derive.columnList(left).filter((column) => correlation(node).has(column));
     // 1.0 and 1.00 are one value to a join but not to S, so their spellings keep them apart.
     const spellings = used
@@ -111,14 +108,10 @@ const unnestWithDomain = defineRule({
     const { plan, copies } =
       sources.length > 0 ? new DomainPusher(domain, sources, columns).push(right) : { plan: right, copies: [] };
     const on = [...node.on, ...agreeOn(sources, copies)];
-    return build.withColumnsOf(node, {
-      ...node,
-      op: "domain-join",
-      inputs: [build.extend(left, spellings), plan],
-      on,
-      domain,
-      sources,
-    });
+    const joined: Logical = { ...node, op: "domain-join", inputs: [build.extend(left, spellings), plan], on, domain, sources };
+    // The domain's leaves can be sized only once the join that fills them has been.
+    estimates.rows(joined);
+    return build.withColumnsOf(node, joined);
   },
 });
 

@@ -59,6 +59,23 @@ const removeLimitUnderExistence = defineRule({
   },
 });
 
+const limitUncorrelatedExistence = defineRule({
+  name: "LimitUncorrelatedExistence",
+  ...common,
+  identity: "R SEMI JOIN S ON p(R) = R SEMI JOIN (S LIMIT 1) ON p(R), and likewise for anti and mark joins",
+  condition: "The condition uses no column of S.",
+  pattern: match.join(["semi", "anti", "mark"]),
+  rewrite(node) {
+    const [left, right] = node.inputs;
+    return (
+      !plans.scalarsOf(node).some((scalar) => derive.refersTo(scalar, right)) &&
+      !derive.hasAtMostOneRow(right) &&
+      derive.outerColumns(right).isEmpty &&
+      build.withInputs(node, [left, build.limit(right, 1, [])])
+    );
+  },
+});
+
 /** The right columns, if each conjunct that uses the right input equates one of them with something else. */
 function equatedRightColumns({ on, inputs: [, right] }: Join): Column[] | undefined {
   const columns = on
@@ -95,5 +112,6 @@ export const existenceRules = [
   convertMarkJoinToSemi,
   removeDistinctUnderExistence,
   removeLimitUnderExistence,
+  limitUncorrelatedExistence,
   convertSemiJoinToInner,
 ];

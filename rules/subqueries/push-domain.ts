@@ -3,6 +3,7 @@
 import type { Aggregate, Column, ColumnFactory, Join, Limit, Logical, Scalar } from "../../toolkit/index.js";
 import { build, CascadesError, derive, plans } from "../../toolkit/index.js";
 import { valuesAsUnion } from "./hoist.js";
+import { pullUpCorrelation } from "./pull-up.js";
 
 /** The rows of a correlated plan for every value of the domain. `copies` say which value each row is for. */
 interface Unnested {
@@ -47,10 +48,6 @@ export class DomainPusher {
     switch (plan.op) {
       case "values":
         return this.push(valuesAsUnion(plan, this.factory));
-      case "group":
-        return this.push(plan.definition);
-      case "multi-join":
-        return this.push(plan.orders.anyTree());
       case "join":
         return this.throughJoin(plan);
       case "set-operation": {
@@ -119,7 +116,11 @@ export class DomainPusher {
   /** One side is enough if the other is the same for every outer value, and its unmatched rows are not kept. */
   private throughJoin(node: Join): Unnested {
     const [left, right] = node.inputs;
-    if (node.kind !== "full" && !this.isCorrelated(right)) return this.throughFirstInput(node);
+    // Tested in the join, a filter of the right side has the left side's outer values, and that side needs no domain.
+    const pulled = node.kind !== "full" && pullUpCorrelation(right, build.columnSet(this.sources), this.factory);
+    const isFree = pulled && (node.kind !== "inner" || pulled.predicates.length === 0 || this.isCorrelated(left));
+    if (isFree && (pulled.plan === right || !derive.canFail(right)))
+      return this.throughFirstInput({ ...node, inputs: [left, pulled.plan], on: [...node.on, ...pulled.predicates] });
     if (node.kind === "inner" && !this.isCorrelated(left)) return this.throughFirstInput(build.withInputs(node, [right, left]));
     const [first, second] = [this.push(left), this.push(right)];
     const { on, mark } = plans.renaming(this.sources, first.copies).translateNode(node);

@@ -1,0 +1,43 @@
+// min and max need only the rows at the ends of an index.
+import type { AggregateCall, Logical } from "../../toolkit/index.js";
+import { build, defineRule, derive, helpers, match } from "../../toolkit/index.js";
+import { type Access, accessOf, usableIndexes } from "./access.js";
+
+function extremeRow({ scan, predicates }: Access, { name, argument }: AggregateCall): Logical | undefined {
+  if ((name !== "min" && name !== "max") || argument.kind !== "column") return undefined;
+  if (!usableIndexes(scan).some(({ columns }) => columns.some(({ id }) => id === argument.id))) return undefined;
+  const present = derive.notNullColumns(build.filter(scan, predicates)).has(argument) ? [] : [build.isNot(argument, null)];
+  return build.limit(build.filter(scan, [...predicates, ...present]), 1, [
+    (name === "min" ? build.ascending : build.descending)(argument),
+  ]);
+}
+
+export const readExtremesFromIndex = defineRule({
+  name: "ReadExtremesFromIndex",
+  family: "indexes",
+  identity: "min(a), max(b) over S = the same over (the row of S with the least a) UNION ALL (the row with the greatest b)",
+  condition: "All aggregates are min or max of a table's indexed columns, without FILTER, and there is no GROUP BY.",
+  asIs: true,
+  pattern: match.aggregate(),
+  worthTrying: (node) => node.op === "aggregate" && node.groupBy.length === 0 && accessOf(node.inputs[0]) !== undefined,
+  rewrite(node, { columns }) {
+    const access = accessOf(node.inputs[0]);
+    if (!access || node.groupBy.length > 0 || node.aggregates.length === 0 || node.aggregates.some(({ filter }) => filter))
+      return undefined;
+    const rows = node.aggregates.map((call) => extremeRow(access, call));
+    if (!rows.every((row) => row !== undefined)) return undefined;
+    if (rows.length === 1) return build.withInputs(node, rows);
+    const read = helpers.uniqueBy(
+      node.aggregates.flatMap(({ argument }) => (argument.kind === "column" ? [argument] : [])),
+      ({ id }) => id,
+    );
+    const copies = rows.map((row) => build.copy(row, columns));
+    const union = build.setOperation(
+      "union",
+      copies.map(({ plan }) => plan),
+      copies.map(({ translate }) => read.map(translate)),
+      read,
+    );
+    return build.withInputs(node, [union]);
+  },
+});
