@@ -57,24 +57,36 @@ function highestAmong(parts: ReadonlySet<Logical | undefined>, use: Place): Logi
   return highest;
 }
 
+/** What a plan costs at least for the join at its top, by the cost model's promise. It often spares a trial. */
+function floorOf(plan: Logical, { costModel: { joinFloor }, estimates, operators }: RuleContext): number {
+  let top = plan;
+  while (top.op === "project" || top.op === "filter") [top] = top.inputs;
+  if (top.op !== "join" || !joinFloor) return 0;
+  // Of a larger tree, it is not known which inputs the last join will have.
+  const first = top.inputs.map((input) => (input.op === "join" ? 0 : joinFloor.first(estimates.size(input))));
+  return (Math.min(...first) + joinFloor.output(estimates.size(top))) / (operators.workers ?? 1);
+}
+
 function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context: RuleContext): boolean {
   const { costAlone, costModel, estimates, operators, columns } = context;
   const definition = plans.concrete(query.inputs[0]);
-  const [once, size] = [costAlone(definition), estimates.size(definition)];
+  const size = estimates.size(definition);
   const sizes = { inputs: [size], output: size, memoryBytes: operators.memoryBytes };
-  const sharing = once + costModel.cost(query, sizes);
-  if (uses.length * once <= sharing) return true;
-
   const narrow = new Set(uses.map((use) => narrowestAbove(use, definition, context)));
   const parts = new Set(uses.flatMap((use) => highestAmong(narrow, use) ?? []));
   const others = uses
     .filter((use) => !highestAmong(narrow, use))
     .map((use) => ({ scan: use.node, predicates: predicatesOn(use) }));
-  let saved = sharing;
-  for (const part of [...parts].map(plans.concrete)) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
+  let saved = costModel.cost(query, sizes);
   for (const { scan, predicates } of others)
     saved += costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
+  const areReadInFull = parts.size === 0 && others.every(({ predicates }) => predicates.length === 0);
+  if (areReadInFull && (uses.length - 1) * floorOf(definition, context) > saved) return false;
 
+  const once = costAlone(definition);
+  saved += once;
+  if (uses.length * once <= saved) return true;
+  for (const part of [...parts].map(plans.concrete)) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
   const copyCosts = new Map<string, number>();
   const filteredCopy = (scan: WithScan, predicates: readonly Scalar[]): number => {
     const restated = predicates.map(plans.renaming(scan.columns, scan.sources).translate);
