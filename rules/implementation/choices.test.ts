@@ -48,7 +48,7 @@ test.each([
   ["SELECT * FROM dim, few", /cross-join.*dim.*few/s],
   ["SELECT k FROM heap EXCEPT SELECT k FROM dim", /hash-join anti/],
   ["SELECT * FROM heap ORDER BY v LIMIT 5", /top-n 5 order by heap.v/],
-  ["SELECT a.note, b.note FROM fact a JOIN fact b USING (k) ORDER BY k LIMIT 5", /fetch fact.note[^\n]*\n *└─ top-n/],
+  ["SELECT a.note, b.note FROM fact a JOIN fact b USING (k) ORDER BY a.id + b.id LIMIT 5", /fetch .*note[^\n]*\n *└─ top-n/],
 ])("%s is planned with %s", (sql, pattern, options) => {
   expect(formatPlan(optimize(db.bind(sql), catalog, options).plan)).toMatch(pattern);
 });
