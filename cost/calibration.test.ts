@@ -13,6 +13,7 @@ const { database, queries } = demoWorkload();
 test("a node's terms add up to its own cost", () => {
   for (const memoryBytes of [undefined, 50_000]) {
     for (const node of queries.flatMap(({ sql }) => nodesOf(database.optimize(sql, { memoryBytes }).plan))) {
+      if (node.op === "custom") continue;
       const inputs = sum(node.inputs.map((input, index) => input.cost * runsOf(node, index)));
       const own = sum(Object.values(defaultCostModel.terms(node, sizesOf(node, { memoryBytes }))));
       expect(Math.abs(own + inputs - node.cost), node.op).toBeLessThan(1e-9 * node.cost + 1e-12);

@@ -167,12 +167,8 @@ export function costModelWith(per: CostConstants, name = "default"): Required<Co
       case "band-join": {
         const searches = (first.rows + second.rows) * Math.log2(second.rows + 1) * per.comparison;
         const tests = testing(operator, pairsTested(operator, operator.pairs, sizes));
-        // Sorting by keys is no cheaper than hashing them.
-        const keying =
-          operator.keys.length > 0
-            ? hashing(sizes) + cacheMisses(second, first.rows + second.rows)
-            : holding(second) + output.rows * per.emit;
-        return keying + searches + tests + rescans(sizes);
+        // Besides its comparisons, each row takes the handling that it would in a hash join.
+        return hashing(sizes) + cacheMisses(second, first.rows + second.rows) + searches + tests + rescans(sizes);
       }
       case "cross-join":
         return holding(second) + output.rows * per.emit + rescans(sizes);

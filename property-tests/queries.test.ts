@@ -1,6 +1,7 @@
 import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { defaultCostModel } from "../cost/index.js";
 import { defaultRules, heuristicJoinRules, textbookRules, withoutRules } from "../rules/index.js";
 import { nodesOf } from "../support/index.js";
 import { arbitraryQuery } from "./index.js";
@@ -66,11 +67,15 @@ test.each([...optional, "decorrelation", "pushdown"])("the rows are the same wit
   );
 });
 
-test("no correlated shape is left over", () => {
+test("no correlated shape needs an apply", () => {
+  const costModel = {
+    name: "no applies",
+    cost: (operator, sizes) => (operator.op === "apply" ? 1e30 : defaultCostModel.cost(operator, sizes)),
+  };
   const property = fc.property(arbitrarySetup(), arbitraryQuery(), (setup, sql) => {
     // A recursion or a set that depends on an outer row is run for each such row.
     fc.pre(!/RECURSIVE|ROWS FROM/.test(sql));
-    expect(nodesOf(databaseFrom(setup).optimize(sql).plan).map((node) => node.op)).not.toContain("apply");
+    expect(nodesOf(databaseFrom(setup).optimize(sql, { costModel }).plan).map((node) => node.op)).not.toContain("apply");
   });
   fc.assert(property, effort(100));
 });

@@ -9,6 +9,8 @@ const db = databaseFrom(`
   CREATE TABLE s (c integer, d integer UNIQUE);
   CREATE TABLE t (e integer, f numeric);
   CREATE TABLE parent (id integer PRIMARY KEY, v integer);
+  CREATE TABLE pair (x integer UNIQUE, y integer UNIQUE);
+  INSERT INTO pair VALUES (1, 2), (2, NULL);
   CREATE TABLE note (k integer, body text);
   CREATE TABLE child (parent_id integer NOT NULL REFERENCES parent, w integer);
   INSERT INTO r VALUES (1, 1), (1, 2), (1, 2), (1, 0), (NULL, 3);
@@ -90,13 +92,27 @@ const CASES = {
   ConvertApplyToJoin: [`${EXISTS} (SELECT FROM s WHERE c = a)`, `${EXISTS} (SELECT FROM s WHERE c = b OFFSET 1)`],
   PullProjectAboveApply: [
     "SELECT * FROM r LEFT JOIN LATERAL (SELECT coalesce(d, a) FROM s WHERE c = b) x ON true",
-    "SELECT * FROM r WHERE 1 IN (SELECT 1 / b FROM s WHERE b <> 0)",
+    "SELECT * FROM r WHERE a IN (SELECT 1 / b FROM s WHERE b <> 0)",
   ],
   DecorrelateScalarAggregate: [
     "SELECT (SELECT count(*) FROM s WHERE c = b) FROM r",
     "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
   ],
-  UnnestWithDomain: ["SELECT (SELECT count(*) FROM s WHERE c < b) FROM r", "SELECT (SELECT count(*) FROM s WHERE c = b) FROM r"],
+  UnnestWithDomain: [
+    "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
+    "SELECT * FROM r LEFT JOIN generate_series(1, b) ON true",
+  ],
+  LimitUncorrelatedExistence: [`${EXISTS} (SELECT FROM s)`, `${EXISTS} (SELECT FROM s WHERE c < a)`],
+  AggregateQuantifiedComparison: ["SELECT a > ALL (SELECT c FROM s) FROM r", `${EXISTS} (SELECT FROM s WHERE c < a AND d > b)`],
+  ReadExtremesFromIndex: ["SELECT min(d), max(d) FROM s", "SELECT min(d), count(d) FROM s"],
+  ImplementDisjunctiveHashJoin: [`${LEFT_RS} OR b = d`, `${LEFT_RS} OR b < d`],
+  ImplementCorrelatedJoin: [
+    "SELECT * FROM r LEFT JOIN (SELECT d, count(*) FROM s GROUP BY d) g ON a = d",
+    "SELECT * FROM r LEFT JOIN (SELECT d, rank() OVER (ORDER BY c) FROM s) g ON a = d",
+  ],
+  ImplementIndexUnion: ["SELECT * FROM pair WHERE x = 1 OR y = 2", "SELECT * FROM s WHERE d = 1 OR c = 2"],
+  KeepTopRanks: [`${RANKS} WHERE rank <= 2`, `${RANKS} WHERE rank >= 2`],
+  StopAfterTopRanks: ["SELECT * FROM (SELECT rank() OVER (ORDER BY b) FROM r) w WHERE rank < 3", `${RANKS} WHERE rank < 3`],
   PushLimitThroughProject: ["SELECT b + 1 FROM r ORDER BY b LIMIT 1", "SELECT -b FROM r ORDER BY 1 LIMIT 1"],
   PushLimitIntoUnion: [
     "SELECT a FROM r UNION ALL SELECT c FROM s ORDER BY 1 LIMIT 2",
@@ -150,8 +166,9 @@ const CASES = {
 function fires(name, sql) {
   const rules = defaultRules.some((rule) => rule.name === name) ? defaultRules : textbookRules;
   const workers = rules.find((rule) => rule.name === name).family === "distribution" ? 3 : 1;
+  const memoryBytes = name.endsWith("TopRanks") ? undefined : 1000;
   // With pruning, a rule that cannot win is not even asked.
-  const { plan, search } = db.optimize(sql, { rules, memoryBytes: 1000, workers, pruning: false });
+  const { plan, search } = db.optimize(sql, { rules, memoryBytes, workers, pruning: false });
   expect(bagOf(db.execute(plan))).toEqual(bagOf(db.interpret(sql)));
   return search.rules.some((rule) => rule.name === name && rule.produced > 0);
 }

@@ -1,9 +1,9 @@
 // The fraction of rows that predicates keep. Different columns are taken to be independent.
-import { type Comparison, columnsOf, mirror, type PresentDatum, type Scalar, scalarKey } from "../algebra/index.js";
+import { type Comparison, columnsOf, isInteger, mirror, type PresentDatum, type Scalar, scalarKey } from "../algebra/index.js";
 import { getOrAdd, sum } from "../support/index.js";
 import { fractionBelow, fractionEqual, fractionLike, GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
-/** An expression of one column is taken to have as many values as the column, though other ones. */
+/** An expression of one column is taken to have as many values as the column, though other ones. A remainder has fewer. */
 export function spreadOf(scalar: Scalar, spreads: Spreads): ValueSpread {
   if (scalar.kind === "column") return spreads(scalar);
   if (scalar.kind === "literal") return { distinct: 1, nullFraction: scalar.value === null ? 1 : 0 };
@@ -12,6 +12,8 @@ export function spreadOf(scalar: Scalar, spreads: Spreads): ValueSpread {
   const varying = scalar.args.filter((arg) => !columnsOf(arg).isEmpty);
   if (varying.length !== 1) return UNKNOWN;
   const { distinct, nullFraction } = spreadOf(varying[0], spreads);
+  const divisor = scalar.kind === "call" && /^(%|mod)$/.test(scalar.name) && isInteger(scalar.type) && constantOf(scalar.args[1]);
+  if (divisor) return { distinct: Math.min(distinct, Math.abs(Number(divisor))), nullFraction };
   return { distinct, nullFraction: scalar.kind === "coalesce" ? 0 : nullFraction };
 }
 

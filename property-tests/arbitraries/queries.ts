@@ -186,6 +186,12 @@ class QueryWriter {
     const { choices } = this;
     if (choices.oneIn(3)) return this.comparison(this.value(left, 0), this.value(right, 0));
     const sides = [choices.pick(left), choices.pick(right)];
+    if (choices.oneIn(6))
+      return choices.either(
+        () => `(${sides.join(" = ")} OR ${this.link(left, right)})`,
+        () => `${sides[1]} BETWEEN ${sides[0]} AND ${choices.pick(left)} + 1`,
+        () => `(${sides.join(" < ")} AND ${choices.pick(right)} <= ${choices.pick(left)})`,
+      );
     if (!choices.oneIn(8)) return sides.join(" = ");
     const [first, second] = sides.map(choices.pick(OTHER_TYPES));
     return this.comparison(first, second);

@@ -2,6 +2,7 @@
 
 import type { Implementation, ImplementationRule, Logical, Order, Pattern, RuleContext } from "../../toolkit/index.js";
 import { build, defineRule, helpers, match } from "../../toolkit/index.js";
+import { hasRangeOn } from "../indexes/searches.js";
 import { countingOff } from "./ordered.js";
 import { asSemiJoins } from "./set-difference.js";
 import { needOrder, passOrderTo, streamFirst } from "./streaming.js";
@@ -59,9 +60,11 @@ export const operatorImplementations = [
       operator: { op: "with-scan", id, name, sources, columns },
     }),
   ),
-  onlyWay("ImplementFilter", "filter = test each row, keeping the order", match.filter(), ({ predicates, inputs }) => ({
-    operator: { op: "filter", predicates },
-    inputOrders: passOrderTo(inputs[0]),
+  onlyWay("ImplementFilter", "filter = test each row, keeping the order", match.filter(), (node, context) => ({
+    operator: { op: "filter", predicates: node.predicates },
+    // Below a limit, the rows that pass are taken to come evenly. In the order of a column that is bounded, they may all come last.
+    inputOrders: (required) =>
+      required.length > 0 && hasRangeOn(required[0].column, node, context) ? undefined : passOrderTo(node.inputs[0])?.(required),
     inputShares: streamFirst,
   })),
   onlyWay("ImplementProject", "project = evaluate each column, keeping the order", match.project(), ({ items, inputs }) => ({

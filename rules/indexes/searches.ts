@@ -1,8 +1,8 @@
 // The parts of a table's indexes that hold all the rows which some predicates keep.
-import type { Column, IndexSearch, KeyRange, RuleContext, Scalar, Scan } from "../../toolkit/index.js";
+import type { Column, IndexSearch, KeyRange, Logical, RuleContext, Scalar, Scan } from "../../toolkit/index.js";
 import { build, derive, scalars } from "../../toolkit/index.js";
 import { searchFor } from "../implementation/key-ranges.js";
-import { usableIndexes, WHOLE } from "./access.js";
+import { accessOf, usableIndexes, WHOLE } from "./access.js";
 
 export interface Ranges {
   readonly ranges: readonly KeyRange[];
@@ -117,3 +117,10 @@ export class RangeFinder {
 }
 
 const anyOf = (branches: readonly Ranges[]): Scalar => build.or(branches.map(({ used }) => build.and(used)));
+
+/** Whether a plan is a filter of a table that an index which starts with this column can search for. */
+export function hasRangeOn(column: Column, plan: Logical, context: RuleContext): boolean {
+  const access = accessOf(plan);
+  if (!access || !usableIndexes(access.scan).some(({ columns }) => columns[0].id === column.id)) return false;
+  return new RangeFinder(access.scan, context).over([column], access.predicates) !== undefined;
+}
