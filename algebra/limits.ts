@@ -12,6 +12,8 @@ const LIMITS = {
   "rows of a recursive query, which may be endless": 16_000_000,
 };
 
+export const limitOn = (what: keyof typeof LIMITS): number => LIMITS[what];
+
 export function checkLimit(what: keyof typeof LIMITS, amount: number): void {
   if (amount > LIMITS[what]) exceedLimit(what);
 }

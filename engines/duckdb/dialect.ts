@@ -1,7 +1,8 @@
 import { isPhysicalJoin, type PhysicalPlan } from "../../algebra/index.js";
 import { nodesOf } from "../../support/index.js";
-import { type Dialect, inDoubleQuotes } from "../export/dialect.js";
+import { type Dialect, inDoubleQuotes, inSingleQuotes } from "../export/dialect.js";
 import { duckDbExpressions } from "./expressions.js";
+import { duckDbSetCalls } from "./set-calls.js";
 
 /** The settings that results rely on. The first two would follow the machine. */
 export const DUCKDB_SEMANTICS = [
@@ -20,8 +21,13 @@ function hasLimitUnderJoin(plan: PhysicalPlan): boolean {
   return nodesOf(top).some((node) => "offset" in node);
 }
 
+const hasLimitOverGenerator = (plan: PhysicalPlan): boolean =>
+  nodesOf(plan).some((node) => node.op === "limit" && nodesOf<PhysicalPlan>(node).some(({ op }) => op === "custom"));
+
 export const duckDbDialect: Dialect = {
   expressions: duckDbExpressions,
+  recursion: { isLazy: false, raise: (message) => `error(${inSingleQuotes(message)})` },
+  setCalls: duckDbSetCalls,
   quoteName: inDoubleQuotes,
   // Of names that differ only in case, the one in lower case is kept.
   cannotHold: (name, siblings) =>
@@ -42,6 +48,8 @@ export const duckDbDialect: Dialect = {
       // It filters a scan by the keys of a join even through a LIMIT or an OFFSET, which then counts other rows.
       hasLimitUnderJoin(plan) && "join_filter_pushdown",
     ];
-    return [...DUCKDB_SEMANTICS, `SET disabled_optimizers = '${disabled.filter(Boolean)}'`];
+    // A filter would hold a few rows back until it has a chunk of them, which an endless input may never give.
+    const caching = hasLimitOverGenerator(plan) ? ["SET enable_caching_operators = false"] : [];
+    return [...DUCKDB_SEMANTICS, `SET disabled_optimizers = '${disabled.filter(Boolean)}'`, ...caching];
   },
 };

@@ -48,7 +48,7 @@ export async function openDuckDb(
     version: `DuckDB ${api.version().replace(/^v/, "")}`,
     load: (table) => copyTable(database, table, connection),
     async run(sql, settings = []) {
-      await connection.run(["RESET disabled_optimizers", ...settings].join("; "));
+      await connection.run(["RESET disabled_optimizers", "RESET enable_caching_operators", ...settings].join("; "));
       // It repeats, as an interrupt is lost if the query has not yet started.
       const timer = seconds && setInterval(() => connection.interrupt(), 1000 * seconds);
       const rows = (await connection.runAndReadAll(sql).finally(() => clearInterval(timer))).getRows();

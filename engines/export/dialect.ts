@@ -1,5 +1,5 @@
 // What differs from one engine's SQL to another's.
-import type { AggregateName, Datum, DeclaredType, PhysicalPlan, TypeName } from "../../algebra/index.js";
+import type { AggregateName, Datum, DeclaredType, PhysicalPlan, Scalar, SetCall, TypeName } from "../../algebra/index.js";
 
 /** An expression as SQL text that needs no further parentheses. */
 export interface Term {
@@ -13,6 +13,7 @@ export interface Term {
 
 /** Each member keeps PostgreSQL's meaning, or refuses. */
 export interface Expressions {
+  refuse(what: string, why: string): never;
   literal(value: Datum, type: TypeName): Term;
   /** A table's column. */
   stored(sql: string, type: DeclaredType): Term;
@@ -27,14 +28,46 @@ export interface Expressions {
   ): Term;
   /** Values that are compared with each other, or that fill one column. */
   alike(terms: readonly Term[]): readonly Term[];
+  /** The value in the one form that all of its type and scale can take, as both sides of a recursion must. */
+  widened(term: Term, scale: number): Term;
   /** The value, such that it sorts as under collation C. */
   sortable(term: Term): string;
   /** The value as a column of the result, if the query holds it in another form. */
   shown?(term: Term): Term;
 }
 
+/** Set-returning calls that run side by side. */
+export interface SetCalls {
+  readonly calls: readonly SetCall[];
+  /** For the column of each call, and then for their position if that is needed. */
+  readonly names: readonly string[];
+  /** For an item of FROM. */
+  readonly alias: string;
+  termOf(scalar: Scalar): Term;
+}
+
+export interface SpelledSetCalls {
+  /** Goes into the select list, and gives the columns. */
+  readonly list: readonly string[];
+  /** An item of FROM that the list reads. */
+  readonly lateral?: string;
+  readonly scales?: readonly (number | undefined)[];
+}
+
+/** What an engine makes of WITH RECURSIVE. */
+export interface RecursionSupport {
+  /** Whether joins and WITH queries, too, read only as many rows as they are asked for. */
+  readonly isLazy: boolean;
+  /** A condition that raises an error. An engine with limits of its own needs none. */
+  raise?(message: string): string;
+  /** Why the engine cannot run such a recursion. A plain one reads its working table only where standard SQL allows. */
+  lackFor?(recursion: { distinct: boolean; isPlain: boolean; isCorrelated: boolean }): string | undefined;
+}
+
 export interface Dialect {
   readonly expressions: Expressions;
+  readonly recursion: RecursionSupport;
+  setCalls(calls: SetCalls): SpelledSetCalls;
   quoteName(name: string): string;
   /** Whether the engine would refuse a name, or take it for another. Then its copy of the table has a stand-in. */
   cannotHold?(name: string, siblings: readonly { readonly name: string }[], kind: "table" | "column"): boolean;

@@ -17,6 +17,7 @@ import { duckDbDialect } from "../duckdb/dialect.js";
 import { postgresDialect } from "../postgres/dialect.js";
 import { sparkDialect } from "../spark/dialect.js";
 import type { Dialect } from "./dialect.js";
+import { refuseEndless } from "./endless.js";
 import { EngineNames } from "./names.js";
 import { QueryWriter } from "./query-writer.js";
 
@@ -81,6 +82,7 @@ export function exportWithEnums(target: ExportTarget, database: Database, plan: 
   const meanings = new Meanings((name) => database.table(name));
   const query = meanings.of(whole);
   if (query.op !== "output") return fail("wrongObjectType", `a whole plan starts with an output operator, not with ${plan.op}`);
+  withinStack(() => refuseEndless(query, dialect));
   const chosen = new Map(
     nodesOf(whole)
       .filter(isPhysicalJoin)

@@ -72,6 +72,10 @@ export class FixedScaleExpressions implements Expressions {
     return { sql: `CAST(${sql} AS ${name})`, type, scale };
   }
 
+  widened({ sql, type }: Term, scale: number): Term {
+    return this.as(sql, type, scale);
+  }
+
   sortable({ sql }: Term): string {
     return sql;
   }

@@ -65,7 +65,9 @@ export function portableCall(
       return isAtLeast(0, second) ? byName() : undefined;
     case "lpad":
     case "rpad":
-      return args.length === 2 && isAtLeast(1, second) ? plain(`${name}(${a}, ${b}, ' ')`) : undefined;
+      return isAtLeast(1, second) && (args.length === 2 || args[2].value)
+        ? plain(`${name}(${a}, ${b}, ${args.at(2)?.sql ?? "' '"})`)
+        : undefined;
     case "date_trunc":
       return args.length === 2 && /^(year|quarter|month|week|day|hour|minute)$/i.test(String(first.value))
         ? engine.as(byName().sql, type)

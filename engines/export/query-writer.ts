@@ -5,7 +5,6 @@ import {
   ColumnSet,
   columnList,
   concretePlan,
-  type Domain,
   type Logical,
   literal,
   type Output,
@@ -24,6 +23,9 @@ import { type Block, type Item, listOf, parenthesized, reading, selectFrom } fro
 import type { Dialect, Term } from "./dialect.js";
 import { writeJoin } from "./joins.js";
 import type { EngineNames } from "./names.js";
+import { isProjectSet, isRecursiveUnion, isWorkingTable } from "./operators.js";
+import { writeProjectSet } from "./project-set.js";
+import { writeRecursion } from "./recursion.js";
 import { type Names, TermWriter } from "./terms.js";
 
 interface NamedQuery {
@@ -34,6 +36,8 @@ interface NamedQuery {
 export class QueryWriter {
   /** By its id, the WITH query that holds a domain. */
   readonly domains = new Map<number, NamedQuery>();
+  /** By the id of its `round`, the name under which the step of a recursion reads the round before. */
+  readonly workingTables = new Map<number, NamedQuery>();
   /** Those of the values written so far. */
   readonly types = new Set<TypeName>();
   private readonly withQueries = new Map<number, NamedQuery>();
@@ -101,7 +105,7 @@ export class QueryWriter {
       case "domain-join":
         return writeJoin(node, needed, outer, this);
       case "extension":
-        return this.block(this.expand(node), needed, outer);
+        return this.extension(node, needed, outer);
       case "group":
       case "multi-join":
         return this.block(concretePlan(node), needed, outer);
@@ -144,6 +148,14 @@ export class QueryWriter {
     }
   }
 
+  private extension(node: Extension, needed: ColumnSet, outer: Names): Block {
+    if (isRecursiveUnion(node)) return writeRecursion(node, outer, this);
+    if (isProjectSet(node)) return writeProjectSet(node, needed, outer, this);
+    if (!isWorkingTable(node)) return this.block(this.expand(node), needed, outer);
+    const query = this.workingTables.get(node.settings.round.id);
+    return this.namedQuery(query, { sources: query?.items.map(({ column }) => column) ?? [], columns: node.settings.columns });
+  }
+
   private scan({ table, alias: written, columns }: Scan, needed: ColumnSet): Block {
     const { expressions, quoteName } = this.dialect;
     const alias = this.newAlias(written);
@@ -164,7 +176,7 @@ export class QueryWriter {
     return { ...block, with: block.with ? `${own}, ${block.with}` : own };
   }
 
-  private namedQuery(query: NamedQuery | undefined, { sources, columns }: Domain | WithScan): Block {
+  private namedQuery(query: NamedQuery | undefined, { sources, columns }: Pick<WithScan, "sources" | "columns">): Block {
     const { name, items } = query ?? fail("internalError", "a WITH query is read where it is not defined");
     const block = reading(name, this.newAlias(), items);
     const terms = this.terms(block.names);

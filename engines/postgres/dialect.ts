@@ -1,7 +1,8 @@
 import type { PhysicalPlan } from "../../algebra/index.js";
 import { nodesOf } from "../../support/index.js";
 import { type Dialect, inDoubleQuotes } from "../export/dialect.js";
-import { postgresExpressions } from "./expressions.js";
+import { postgresExpressions, quoteText } from "./expressions.js";
+import { postgresSetCalls } from "./set-calls.js";
 
 /** The settings that decide how values are read, computed and printed. A server, a database or a role may have others. */
 export const POSTGRES_SEMANTICS = [
@@ -30,6 +31,12 @@ const MAX_NAME_BYTES = 63;
 
 export const postgresDialect: Dialect = {
   expressions: postgresExpressions,
+  // Plain SQL cannot raise an error, but a failed cast shows its text. `random` keeps it from failing while it is planned.
+  recursion: {
+    isLazy: true,
+    raise: (message) => `CAST(concat(${quoteText(message)}, left(CAST(random() AS text), 0)) AS boolean)`,
+  },
+  setCalls: postgresSetCalls,
   quoteName: inDoubleQuotes,
   // A longer name would be cut, perhaps to another's.
   cannotHold: (name, _, kind) =>

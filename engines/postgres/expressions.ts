@@ -1,6 +1,6 @@
 // PostgreSQL's expressions. An opaque value travels as its text.
 import { type DeclaredType, elementType, enumOf, formatDatum, formatType, isOpaque, type TypeName } from "../../algebra/index.js";
-import { unsupported } from "../../support/index.js";
+import { fail, unsupported } from "../../support/index.js";
 import { type Expressions, inDoubleQuotes, inSingleQuotes, sqlOf, type Term } from "../export/dialect.js";
 
 const OPERATORS = new Map([
@@ -56,7 +56,10 @@ function spellCall(name: string, args: readonly string[], type: TypeName): strin
 }
 
 export const postgresExpressions: Expressions = {
+  refuse: (what, why) => fail("featureNotSupported", `cannot export ${what} to PostgreSQL: ${why}`),
   sortable,
+  // The declared length or precision has to agree too, and so has the collation.
+  widened: ({ sql, type }) => ({ sql: sortable({ sql: castTo(type, sql), type: isOpaque(type) ? "text" : type }), type }),
   alike: (terms) => terms,
   stored(sql, { type, padded }) {
     // `concat` gives the text that a client would see, which a cast does not for every type.

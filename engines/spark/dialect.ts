@@ -46,6 +46,8 @@ function hintFor(join: PhysicalPlan, names: readonly string[]): string {
 
 export const sparkDialect: Dialect = {
   expressions: sparkExpressions,
+  recursion: { isLazy: false },
+  setCalls: () => sparkExpressions.refuse("x"),
   quoteName: (name) => `\`${name.replaceAll("`", "``")}\``,
   joinKeywords: { semi: "LEFT SEMI", anti: "LEFT ANTI" },
   materialized: "",

@@ -1,0 +1,26 @@
+// Set-returning calls as SQL.
+import { type ColumnSet, type Extension, type ProjectSet, usedColumns } from "../../algebra/index.js";
+import { type Block, listOf, parenthesized, plainName, reading, selectFrom } from "./blocks.js";
+import type { QueryWriter } from "./query-writer.js";
+import type { Names } from "./terms.js";
+
+export function writeProjectSet(node: Extension<ProjectSet>, needed: ColumnSet, outer: Names, writer: QueryWriter): Block {
+  const [[below], { calls, position }] = [node.inputs, node.settings];
+  const input = writer.block(below, needed.union(usedColumns(node)), outer);
+  const terms = writer.terms(outer, input.names);
+  // A call whose values are not needed still decides how many rows there are.
+  const added = [...calls.map(({ column }) => column), ...(needed.has(position) ? [position] : [])];
+  const { list, lateral, scales } = writer.dialect.setCalls({
+    calls,
+    names: added.map(({ name, id }) => plainName(name, id)),
+    alias: writer.newAlias(),
+    termOf: (scalar) => terms.term(scalar),
+  });
+  const kept = writer.itemsOf(below, needed, input);
+  const from = lateral ? `${input.from}\nCROSS JOIN LATERAL ${lateral}` : input.from;
+  const made = added.map((column, at) => ({ column, term: { sql: "", type: column.type, scale: scales?.[at] } }));
+  return reading(parenthesized(selectFrom({ ...input, from }, [...listOf(kept), ...list])), writer.newAlias(), [
+    ...kept,
+    ...made,
+  ]);
+}
