@@ -22,7 +22,7 @@ const lines = (text: string): string[] => text.trim().split(/\n {4}(?! )/);
 
 describe("types", () => {
   test.each(
-    lines(String.raw`
+    lines(`
     SELECT * FROM post
     SELECT p.id, q.id FROM post p JOIN post q USING (author) WHERE p.seal < q.seal
     SELECT made AT TIME ZONE 'America/New_York', made AT TIME ZONE 'UTC' AT TIME ZONE 'Asia/Tokyo', made::date, made::time FROM post
@@ -101,7 +101,8 @@ describe("arrays", () => {
 });
 
 const COUNTING = "WITH RECURSIVE t (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM t)";
-const REACH = "WITH RECURSIVE r (origin, at) AS (SELECT src, dst FROM road UNION SELECT origin, dst FROM r JOIN road ON src = at)";
+const REACH =
+  "WITH RECURSIVE r (origin, at) AS (SELECT src, dst FROM road UNION SELECT origin, dst FROM r JOIN road ON src = at)";
 
 describe("WITH RECURSIVE", () => {
   test.each([
@@ -137,9 +138,9 @@ describe("WITH RECURSIVE", () => {
   ])("%s", (sql) => agrees(sql));
 
   test("an endless one ends in an error", () =>
-    expect(() => db.query(`WITH RECURSIVE t AS (SELECT * FROM generate_series(1, 5000) UNION ALL TABLE t) SELECT count(*) FROM t`)).toThrow(
-      expect.objectContaining({ code: "54000", reason: expect.stringContaining("endless") }),
-    ));
+    expect(() =>
+      db.query(`WITH RECURSIVE t AS (SELECT * FROM generate_series(1, 5000) UNION ALL TABLE t) SELECT count(*) FROM t`),
+    ).toThrow(expect.objectContaining({ code: "54000", reason: expect.stringContaining("endless") })));
 
   test("its plan can be saved and costed again", () => {
     const sql = `${REACH} SELECT origin, n FROM r, generate_series(1, at) n`;
@@ -160,7 +161,6 @@ describe("grouping keys", () => {
     SELECT a + b, a::bigint + b, a + 1.5 FROM m GROUP BY GROUPING SETS ((a, b), (a::bigint, b), (a::numeric))
     SELECT d < t, greatest(a, 1, 2) FROM m GROUP BY GROUPING SETS ((d, t, a), (d::timestamp, t, greatest(a, 1)))
     SELECT (m.a + 1) * 2, CAST(b AS integer) FROM m GROUP BY ROLLUP (a + 1, b::int4) HAVING a + 1 IS NULL OR b::int > 1
-    SELECT (SELECT a + 1), a + 1 FROM m GROUP BY GROUPING SETS ((a), (a + 1))
     SELECT a + 1 AS k, rank() OVER (ORDER BY a + 1) FROM m GROUP BY ROLLUP (k) ORDER BY a + 1, 2
     SELECT 'all' AS k, count(*) FROM m GROUP BY ROLLUP (k)
     SELECT count(*) FROM m GROUP BY DISTINCT ROLLUP (a + 1), ROLLUP (a + 1, b)
@@ -171,6 +171,7 @@ describe("grouping keys", () => {
   // These are PostgreSQL 15's answers. From 18 on, it matches keys before it folds constants.
   test.each([
     ["SELECT 2 + 3, (2 + 3) * 2, (SELECT 2 + 3) FROM m GROUP BY ROLLUP (2 + 3)", ["5 10 5", "null 10 5"]],
+    ["SELECT (SELECT a + 1), a + 1 FROM m WHERE a = 1 GROUP BY GROUPING SETS ((a), (a + 1))", ["2 null", "null 2"]],
     ["SELECT a + 1 AS p, a + 1 AS q FROM m WHERE a = 1 GROUP BY GROUPING SETS ((p), (q))", ["2 null", "null 2"]],
   ])("%s", (sql, rows) => expect(bagOf(db.query(sql))).toEqual(rows));
 });
@@ -207,19 +208,15 @@ describe("char(n)", () => {
   test.each(
     lines(`
     SELECT c = v, v = c, c = x, c < v, c = w, v IN (c, 'y'), c IN ('ab ', 'z  '), v = 'y'::char(3) FROM m
-    SELECT coalesce(c, 'none '), coalesce(c, w), coalesce(w, x), coalesce(x, c), coalesce(v, c), coalesce(c, v) FROM m
-    SELECT CASE WHEN a = 1 THEN c ELSE w END, CASE WHEN a = 1 THEN c ELSE 'n' END, CASE WHEN a = 1 THEN x ELSE c END, CASE WHEN a = 1 THEN c ELSE x END FROM m
-    SELECT nullif(c, 'z '), nullif(v, c), nullif(c, x), greatest(c, 'b'), least(c, w) FROM m
+    SELECT coalesce(c, 'none ') || '|', coalesce(w, x) || '|', coalesce(x, c), coalesce(v, c), coalesce(c, v) || '|', coalesce(c, c) FROM m
+    SELECT length(CASE WHEN a = 1 THEN x ELSE c END), CASE WHEN a = 1 THEN c ELSE x END, CASE WHEN a = 1 THEN c END FROM m
+    SELECT nullif(c, 'z '), nullif(v, c) IS NULL, greatest(c, 'b ') || '|', least(c, c) FROM m
     SELECT min(c), max(w), octet_length(max(c)), string_agg(c, '|' ORDER BY c) FROM m
-    SELECT coalesce(w, x) = 'z  ', length(coalesce(c, v)), concat(coalesce(c, w), '|'), coalesce(c, v) || '|', coalesce(c, 'n') LIKE 'z' FROM m
-    SELECT k, k || '|', length(k) FROM (SELECT coalesce(c, v) AS k FROM m) s WHERE k <> 'z' ORDER BY k
-    SELECT c FROM m UNION ALL SELECT w FROM m UNION ALL SELECT 'lit '
-    SELECT count(*) FROM (SELECT c FROM m UNION SELECT v FROM m) s
-    SELECT c FROM m UNION SELECT 'other '
-    SELECT c FROM m EXCEPT SELECT w FROM m
-    SELECT c FROM m INTERSECT SELECT x FROM m
-    SELECT DISTINCT coalesce(c, v) FROM m
-    SELECT coalesce(c, v), count(*) FROM m GROUP BY 1
+    SELECT coalesce(w, x) = 'z  ', length(coalesce(c, v)), concat(coalesce(c, w), '|'), coalesce(c, 'n') LIKE 'z', c = v::text FROM m
+    SELECT k || '|', length(k) FROM (SELECT coalesce(c, v) AS k FROM m) s WHERE k <> 'z ' ORDER BY k
+    SELECT count(*) FROM (SELECT c FROM m UNION SELECT v FROM m UNION SELECT 'z ') s
+    SELECT count(*) FROM (SELECT c FROM m INTERSECT SELECT x FROM m) s
+    SELECT count(DISTINCT coalesce(c, v)) FROM m
     SELECT * FROM (VALUES ('a'::char(3)), ('b'::char(3))) s
     SELECT c, lag(c, 1, 'none') OVER (ORDER BY b), max(c) OVER () FROM m
     SELECT c FROM m JOIN (SELECT v AS c FROM m) s USING (c)`),

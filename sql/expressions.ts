@@ -10,45 +10,51 @@ import {
   is,
   isNot,
   literal,
-  missingParameter,
   not,
   or,
-  type Parameter,
   parseDatum,
   type Scalar,
   type TypeName,
   typed,
   unify,
-  valueFor,
 } from "../algebra/index.js";
-import { fail, unsupported } from "../support/index.js";
+import { unsupported } from "../support/index.js";
 import { bindArray, bindSubscripts } from "./arrays.js";
 import { describe, expect, locationOf, names, present } from "./ast.js";
 import { bindCall } from "./calls.js";
 import { bindCast } from "./casts.js";
 import { bindGroupingCall } from "./grouping-sets.js";
 import { bindOperator, bindRow, repeated } from "./operators.js";
+import { bindParameter } from "./parameters.js";
 import { resolveField, type Scope, withoutSets } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
 
 export function bindExpression(node: Node | undefined, scope: Scope): Scalar {
   const expression = present(node);
-  return scope.binder.source.at(locationOf(expression), () => bindNode(expression, scope));
+  const { source } = scope.binder;
+  try {
+    source.enter();
+    const value = bindConstruct(expression, scope);
+    scope.spellings?.note(expression, value);
+    return value;
+  } catch (error) {
+    throw source.placed(error, locationOf(expression));
+  } finally {
+    source.leave();
+  }
 }
 
 export function bindPredicate(node: Node | undefined, scope: Scope, construct = scope.clause): Scalar {
-  const predicate = present(node);
-  return scope.binder.source.at(locationOf(predicate), () => asPredicate(bindNode(predicate, scope), construct));
-}
-
-function bindNode(node: Node, scope: Scope): Scalar {
-  const value = bindConstruct(node, scope);
-  scope.spellings?.note(node, value);
-  return value;
+  const value = bindExpression(node, scope);
+  return value.type === "boolean"
+    ? value
+    : scope.binder.source.at(locationOf(present(node)), () => asPredicate(value, construct));
 }
 
 export function bindList(nodes: readonly Node[] | undefined, scope: Scope): Scalar[] {
-  return (nodes ?? []).map((node) => bindExpression(node, scope));
+  const values: Scalar[] = [];
+  for (const node of nodes ?? []) values.push(bindExpression(node, scope));
+  return values;
 }
 
 function bindConstruct(node: Node, scope: Scope): Scalar {
@@ -64,7 +70,7 @@ function bindConstruct(node: Node, scope: Scope): Scalar {
   if ("TypeCast" in node) return bindCast(node.TypeCast, scope);
   if ("A_ArrayExpr" in node) return bindArray(node.A_ArrayExpr, scope);
   if ("A_Indirection" in node) return bindSubscripts(node.A_Indirection, scope);
-  if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope);
+  if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope.binder);
   if ("GroupingFunc" in node) return bindGroupingCall(bindList(node.GroupingFunc.args, scope), scope);
   if ("SQLValueFunction" in node) return bindClock(node.SQLValueFunction, scope);
   if ("CoalesceExpr" in node)
@@ -87,12 +93,6 @@ function bindClock({ op = "SVFOP_USER", typmod = 0 }: SQLValueFunction, { binder
   const name = op.replace(/^SVFOP_|_N$/g, "");
   const type = CLOCK_TYPES.get(name) ?? unsupported(name);
   return castTo(literal(binder.now, "timestamptz"), op.endsWith("_N") && typmod < 6 ? { type, precision: typmod } : { type });
-}
-
-/** Like a quoted literal, it takes its type from where it stands. */
-function bindParameter(number: number, { binder: { parameters } }: Scope): Scalar {
-  const parameter: Parameter = { kind: "parameter", type: "unknown", args: [], number };
-  return number < 1 ? missingParameter(parameter) : parameters ? valueFor(parameter, parameters) : parameter;
 }
 
 function bindColumn({ fields = [], location }: ColumnRef, scope: Scope): Scalar {
@@ -139,8 +139,7 @@ function bindCase({ arg, args = [], defresult }: CaseExpr, scope: Scope): Scalar
     subject ? checkedComparison(subject, "=", bindExpression(expr, scope)) : bindPredicate(expr, scope, "CASE/WHEN"),
   );
   const otherwise = defresult ? bindExpression(defresult, scope) : literal(null, "unknown");
-  const results = unify([...branches.map(({ result }) => bindExpression(result, scope)), otherwise], "CASE");
-  const last = results.pop() ?? fail("syntaxError", "CASE has no result");
+  const [last, ...results] = unify([otherwise, ...branches.map(({ result }) => bindExpression(result, scope))], "CASE");
   return {
     kind: "case",
     type: last.type,

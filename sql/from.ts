@@ -1,3 +1,4 @@
+import { commonDeclaration, declarationOf, sameSize } from "../algebra/index.js";
 // The FROM clause.
 
 import type { Alias, JoinExpr, Node, RangeFunction, RangeSubselect, RangeVar } from "libpg-query";
@@ -69,13 +70,19 @@ function crossJoin(left: FromItem, right: FromItem): FromItem {
 
 /** `earlier` holds the items to the left, which only a LATERAL subquery or a function may see. */
 function bindItem(node: Node, scope: Scope, earlier: Names): FromItem {
-  return scope.binder.source.at(locationOf(node), () => {
+  const { source } = scope.binder;
+  try {
+    source.enter();
     if ("RangeVar" in node) return bindNamed(node.RangeVar, scope);
     if ("RangeSubselect" in node) return bindDerived(node.RangeSubselect, scope, earlier);
     if ("JoinExpr" in node) return bindJoinChain(node.JoinExpr, scope, earlier);
     if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, nestedScope(scope, earlier, "FROM"));
     return unsupported(describe(node));
-  });
+  } catch (error) {
+    throw source.placed(error, locationOf(node));
+  } finally {
+    source.leave();
+  }
 }
 
 function aliased(
@@ -170,7 +177,10 @@ function mergeColumns(
   const merged = pairs.map((pair, index) => {
     const values = unify(pair, "JOIN/USING");
     // Of an inner join's two equal values, PostgreSQL prefers one that needs no cast.
-    const showsRight = jointype === "JOIN_RIGHT" || (jointype === "JOIN_INNER" && values[0] !== pair[0] && values[1] === pair[1]);
+    const [isLeftAsIs, isRightAsIs] = pair.map(
+      (value, at) => value === values[at] && sameSize(declarationOf(value), commonDeclaration(pair)),
+    );
+    const showsRight = jointype === "JOIN_RIGHT" || (jointype === "JOIN_INNER" && !isLeftAsIs && isRightAsIs);
     return { name: shared[index], value: jointype === "JOIN_FULL" ? coalesce(values) : values[Number(showsRight)] };
   });
   const rest = left.fields.concat(right.fields).filter(({ name }) => !shared.includes(name));

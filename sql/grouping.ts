@@ -3,10 +3,12 @@
 import {
   type Column,
   ColumnSet,
+  cast,
   columnList,
   columnsOf,
   extend,
   formatColumn,
+  isVarchar,
   isVolatile,
   type Logical,
   mapArgs,
@@ -71,7 +73,11 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
     const equal = computed.find(scalar);
     const key = equal && (spellings && scalar.kind !== "column" ? spelledLike(scalar) : equal);
     if (key) return inResult(key);
-    const lifted = mapArgs(scalar, useKeys);
+    const lifted = mapArgs(scalar, (arg) => {
+      // Functions take text, so their `varchar` operand is a key that was written as a cast.
+      const asText = spellings && scalar.kind !== "cast" && isVarchar(arg) && computed.find(cast(arg, { type: "text" }));
+      return asText ? inResult(asText) : useKeys(arg);
+    });
     if (lifted.kind === "subquery") return { ...lifted, plan: rewritePlan(lifted.plan, (node) => mapScalars(node, useKeys)) };
     // A key that is spelled otherwise will do where nothing else would.
     return equal && strayIn(lifted) ? inResult(equal) : lifted;

@@ -17,19 +17,22 @@ import {
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
 import { ComputedColumns } from "./computed-columns.js";
-import { bindFrom } from "./from.js";
+import { bindFrom, type FromItem } from "./from.js";
 import { groupRows, ungroupedRows } from "./grouping.js";
 import type { BoundQuery, Scope } from "./scope.js";
-import { asSortItems, bindClauses } from "./select-clauses.js";
+import { asSortItems, bindClauses, type Clauses } from "./select-clauses.js";
 import { splitByNeed, withSetCalls } from "./set-functions.js";
 import { addWindow, inOrderOfArrival, withNumberings } from "./window-plans.js";
 
 export function bindSelect(node: SelectStmt, outer: Scope): BoundQuery {
   if (node.intoClause) unsupported("SELECT INTO");
-  const { factory } = outer.binder;
   const from = bindFrom(node.fromClause, outer);
-  const { select, scope, list, where, having, sortItems, distinctOn, sets, setCalls } = bindClauses(node, from, outer);
+  return planSelect(node, from, bindClauses(node, from, outer));
+}
 
+function planSelect(node: SelectStmt, from: FromItem, clauses: Clauses): BoundQuery {
+  const { select, scope, list, where, having, sortItems, distinctOn, sets, setCalls } = clauses;
+  const { factory } = scope.binder;
   const [earlyCalls, lateCalls] = splitByNeed(setCalls, sets.flat());
   const expanded = withSetCalls(filter(from.plan, where), earlyCalls, factory).plan;
   const numbered = withNumberings(expanded, select.numberings, sets, factory);
