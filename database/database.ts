@@ -19,7 +19,7 @@ import { applyPlugins, type OptimizerOptions, settingsFrom } from "./options.js"
 import { recost } from "./recost.js";
 import { planFromJson } from "./saved-plans/load.js";
 import { Script } from "./script.js";
-import type { Store } from "./store.js";
+import type { Store, TableFiles } from "./store.js";
 import { parseJson } from "./text.js";
 import { edited, type WhatIf } from "./what-if.js";
 
@@ -76,8 +76,9 @@ export class Database {
   }
 
   /** @internal */
-  sourceFile(table: string): string | undefined {
-    return this.store.files.get(table);
+  filesOf(table: string): (TableFiles & { readonly isRead: boolean }) | undefined {
+    const files = this.store.files.get(table);
+    return files && { ...files, isRead: !this.store.unread.has(table) };
   }
 
   /**

@@ -30,7 +30,7 @@ async function loadTable(source: TableSource, name: string, store: Store, settin
     store.load(table ?? { name, columns }, data);
   });
   // Other readers may take a CSV file or a folder otherwise, so they get our rows.
-  if (isPortable && source.parts[0].file === path && /\.parquet$/i.test(path)) store.files.set(name, path);
+  if (isPortable && source.parts[0].file === path && /\.parquet$/i.test(path)) store.files.set(name, source);
 }
 
 /** With no schema, each source makes a table of its own name. */
@@ -53,7 +53,7 @@ async function loadData(
     try {
       if (isRepeat) fail("duplicateTable", `table "${name}" has two data files`, { file });
       if (hasSchema && !wanted) {
-        store.files.set(name, file);
+        store.files.set(name, source);
         store.unread.add(name);
         continue;
       }

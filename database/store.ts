@@ -10,7 +10,7 @@ import {
 } from "../algebra/index.js";
 import { EMPTY_SCHEMA, findTable, type Schema, withAncestors, withDescendants } from "../sql/index.js";
 import { Collector, readStatistics, TableAnalysis } from "../stats/index.js";
-import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
+import { ColumnTable, checkForeignKey, checkRows, type Part, type Warn } from "../storage/index.js";
 import { CascadesError, fail, getOrAdd, isUnsupported, nodesOf, unsupported } from "../support/index.js";
 import { checkBounds, namesOf } from "./new-rows.js";
 import { renamed, withoutInheritedKeys, withTable } from "./schema-changes.js";
@@ -22,10 +22,16 @@ export interface Leniency {
   setAside(table: TableSchema, key: ForeignKey): void;
 }
 
+/** A file, or a folder of parts. */
+export interface TableFiles {
+  readonly path: string;
+  readonly parts: readonly Part[];
+}
+
 export class Store implements Catalog {
   schema: Schema = EMPTY_SCHEMA;
-  /** By table, the file that another engine can read in place of its rows. */
-  readonly files = new Map<string, string>();
+  /** By table, the files that another engine can read in place of its rows. */
+  readonly files = new Map<string, TableFiles>();
   /** The tables whose files were left unread. */
   readonly unread = new Set<string>();
   /** The tables that took rows for which a generated column could not be computed. */

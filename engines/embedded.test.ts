@@ -18,7 +18,7 @@ describe("duckdb's edges", () => {
     "SELECT date_trunc('day', z, 'Asia/Tokyo') FROM d",
     "SELECT t - t FROM d",
     "SELECT t::time(0) FROM d",
-    "SELECT i::text FROM v",
+    "SELECT n::text FROM v",
   ])("%s is refused", (sql) => expect(bothRows(sql)).rejects.toMatchObject({ code: "0A000" }));
 
   test("a quotient has 16 right digits, however long its operands are", async () => {
@@ -43,7 +43,7 @@ test("DuckDB pushes no join's filter through an OFFSET, and Spark refuses the ty
 
 test.each([
   [`SELECT loose FROM "o""d\`d; --"`, /declare it as numeric\(precision, scale\)/],
-  ["SELECT substring(t, a) FROM r", /substring\(text, integer\)/],
+  ["SELECT substring(t, a, a) FROM r", /substring\(text, integer, integer\)/],
   ["SELECT t::integer FROM r", /a cast from text to integer/],
 ])("%s is refused where it would change its meaning", (sql, reason) => {
   const db = sampleDatabase();

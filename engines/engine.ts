@@ -102,7 +102,7 @@ export class Engine {
 
   private async load(table: TableSchema): Promise<void> {
     const { database } = this;
-    const [rows, known] = [database.sourceFile(table.name) ?? database.data(table.name).length, this.loaded.get(table.name)];
+    const [rows, known] = [database.filesOf(table.name)?.path ?? database.data(table.name).length, this.loaded.get(table.name)];
     if (known === undefined) await this.session.load(table);
     else if (known !== rows)
       fail("invalidParameterValue", `"${table.name}" has changed since the engine got its rows; open the engine again`);

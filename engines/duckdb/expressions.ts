@@ -14,8 +14,10 @@ import {
   isOpaque,
   type TypeName,
 } from "../../algebra/index.js";
-import { inSingleQuotes, type Term } from "../export/dialect.js";
+import { inSingleQuotes, sqlOf, type Term } from "../export/dialect.js";
 import { FixedScaleExpressions, isBasic } from "../export/fixed-scale.js";
+import { isSimpleRemoval } from "../export/portable-functions.js";
+import { arrayToText, textToArray } from "./array-text.js";
 import { product, quotient, sumOrDifference } from "./decimals.js";
 import { arrayCall, bytesCall, momentCall } from "./functions.js";
 import { toDuckDb } from "./values.js";
@@ -80,6 +82,11 @@ class DuckDbExpressions extends FixedScaleExpressions {
     const [{ sql, type: from }, to, element] = [operand, target.type, elementType(target.type)];
     if (element && elementType(from)) return mapped(operand, (item) => this.cast(item, { ...target, type: element }));
     const asText = (text: string): Term => super.cast({ sql: text, type: "text" }, target);
+    // In an array a boolean is t or f, which is not its cast to text.
+    if (to === "text" && elementType(from) && from !== "boolean[]")
+      return asText(arrayToText(this.cast(operand, { type: "text[]" }).sql));
+    const items = element && from === "text" && target.length === undefined && textToArray(sql, element);
+    if (items) return this.as(items, to);
     if (to === "text" && enumOf(from)) return asText(this.shown(operand).sql);
     if (to === "text" && from === "bytea") return asText(`('\\x' || lower(hex(${sql})))`);
     if (to === "text" && /^(date|time|uuid)$/.test(from)) return asText(`replace(CAST(${sql} AS text), '(BC)', 'BC')`);
@@ -108,6 +115,7 @@ class DuckDbExpressions extends FixedScaleExpressions {
       const inUtc = args.map((arg) => (arg.type === "timestamptz" ? this.as(arg.sql, "timestamp") : arg));
       return this.call(name, inUtc, type);
     }
+    if (name === "regexp_replace" && isSimpleRemoval(args)) return { sql: `${name}(${args.map(sqlOf).join(", ")})`, type };
     if (name === "gen_random_uuid") return this.as("uuid()", type);
     const isOnArrays = [type, ...types].some(elementType);
     const aligned = isOnArrays ? this.alike(args) : args;
@@ -119,7 +127,8 @@ class DuckDbExpressions extends FixedScaleExpressions {
   }
 
   override aggregate(...[name, argument, type, spell]: Parameters<FixedScaleExpressions["aggregate"]>): Term {
-    if (name !== "concat_sorted" || !elementType(type)) return super.aggregate(name, argument, type, spell);
+    if (name !== "concat_sorted") return super.aggregate(name, argument, type, spell);
+    if (type === "text") return { sql: spell("string_agg", argument.sql, (kept) => `, '' ORDER BY ${kept}`), type };
     const arrays = `list_filter(${spell("list", argument.sql)}, lambda item: item IS NOT NULL)`;
     return this.as(`CASE WHEN len(${arrays}) > 0 THEN flatten(list_sort(${arrays})) END`, type, argument.scale);
   }

@@ -43,16 +43,16 @@ function listFor(call: SetCall, termOf: TermOf): Pick<Term, "sql" | "scale"> {
   return { sql: unlessStandingStill(args, list), scale: Math.max(first.scale ?? 0, third?.scale ?? 0) };
 }
 
-export function duckDbSetCalls({ calls, names, alias, termOf }: SetCalls): SpelledSetCalls {
+export function duckDbSetCalls({ calls, names, isAlone, alias, termOf }: SetCalls): SpelledSetCalls {
   const lists = calls.map((call) => listFor(call, termOf));
   const scales = lists.map(({ scale }) => scale);
   const item = (sql: string, at: number): string =>
     `${expressions.as(sql, calls.at(at)?.column.type ?? "bigint", scales[at]).sql} AS ${names[at]}`;
   // As a table, a series of constants is made on demand, however long it is.
-  if (calls.length === 1 && lists[0].sql.startsWith("generate_series(") && columnsOfAll(calls[0].args).isEmpty)
+  if (isAlone && calls.length === 1 && lists[0].sql.startsWith("generate_series(") && columnsOfAll(calls[0].args).isEmpty)
     return {
       list: names.map((name, at) => item(`${alias}.${name}`, at)),
-      lateral: `${lists[0].sql} ${names.length > 1 ? "WITH ORDINALITY " : ""}AS ${alias} (${names.join(", ")})`,
+      table: `${lists[0].sql} ${names.length > 1 ? "WITH ORDINALITY " : ""}AS ${alias} (${names.join(", ")})`,
     };
   const positions = `generate_series(1, greatest(${lists.map(({ sql }) => `len(${sql})`).join(", ")}))`;
   return { list: names.map((_, at) => item(`unnest(${lists.at(at)?.sql ?? positions})`, at)), scales };

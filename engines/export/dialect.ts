@@ -26,6 +26,8 @@ export interface Expressions {
     type: TypeName,
     spell: (name: string, value: string, rest?: (value: string, isDistinct: boolean) => string) => string,
   ): Term;
+  /** Set if an aggregate takes no ORDER BY. */
+  readonly lacksOrderedAggregates?: boolean;
   /** Values that are compared with each other, or that fill one column. */
   alike(terms: readonly Term[]): readonly Term[];
   /** The value in the one form that all of its type and scale can take, as both sides of a recursion must. */
@@ -41,6 +43,8 @@ export interface SetCalls {
   readonly calls: readonly SetCall[];
   /** For the column of each call, and then for their position if that is needed. */
   readonly names: readonly string[];
+  /** Set if their input is one row without columns. */
+  readonly isAlone: boolean;
   /** For an item of FROM. */
   readonly alias: string;
   termOf(scalar: Scalar): Term;
@@ -49,8 +53,8 @@ export interface SetCalls {
 export interface SpelledSetCalls {
   /** Goes into the select list, and gives the columns. */
   readonly list: readonly string[];
-  /** An item of FROM that the list reads. */
-  readonly lateral?: string;
+  /** An item of FROM that the list reads. It may use the input's columns. */
+  readonly table?: string;
   readonly scales?: readonly (number | undefined)[];
 }
 

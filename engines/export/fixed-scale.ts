@@ -49,6 +49,10 @@ export class FixedScaleExpressions implements Expressions {
     return this.refuse(`${name}(${formatTypes(args.map((arg) => arg.type))})`);
   }
 
+  refuseCast(from: TypeName, to: TypeName): never {
+    return this.refuse(`a cast from ${formatType({ type: from })} to ${formatType({ type: to })}`);
+  }
+
   private checkType(type: TypeName): void {
     if (!this.typeName({ type, precision: MAX_DIGITS }))
       this.refuse(type === "interval" ? "an interval" : `the type ${formatType({ type })}`);
@@ -112,7 +116,7 @@ export class FixedScaleExpressions implements Expressions {
 
   cast(operand: Term, { type, precision, scale, length, padded }: DeclaredType): Term {
     const { sql, type: from } = operand;
-    const refused = (): never => this.refuse(`a cast from ${formatType(operand)} to ${formatType({ type })}`);
+    const refused = (): never => this.refuseCast(from, type);
     if (type === "text") {
       const text = from === "text" || isInteger(from) || from === "boolean" || from === "date" ? this.as(sql, type) : refused();
       const cut = length === undefined ? text : { sql: `substring(${text.sql}, 1, ${length})`, type };

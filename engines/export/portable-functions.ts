@@ -1,5 +1,5 @@
 // The functions that DuckDB and Spark can be made to compute as PostgreSQL does.
-import { isFloat, isNumber, type TypeName } from "../../algebra/index.js";
+import { isFloat, isInteger, isNumber, type TypeName } from "../../algebra/index.js";
 import { sqlOf, type Term } from "./dialect.js";
 import { type FixedScaleExpressions, QUOTIENT_SCALE } from "./fixed-scale.js";
 
@@ -10,6 +10,12 @@ const TRIMMED_ENDS = { btrim: "BOTH", ltrim: "LEADING", rtrim: "TRAILING" };
 /** Collation C knows the case of ASCII letters only. */
 const recased = (sql: string, from: string, to: string): string => `translate(${sql}, '${from}', '${to}')`;
 const isAtLeast = (least: number, { value }: Term): boolean => typeof value === "number" && value >= least;
+
+/** Whether `regexp_replace` removes each match of a pattern of fixed length, on which all dialects of patterns agree. */
+export function isSimpleRemoval([, pattern, replacement, flags]: readonly Term[]): boolean {
+  const isSimple = typeof pattern.value === "string" && /^(([\w #]|\[(0-9|a-z|A-Z)+\])(\{[1-9]\d?\})?)+$/.test(pattern.value);
+  return isSimple && replacement.value === "" && flags?.value === "g";
+}
 
 /** Undefined for a call that has no such spelling. */
 export function portableCall(
@@ -60,6 +66,9 @@ export function portableCall(
     case "strpos":
       return engine.as(`instr(${a}, ${b})`, type);
     case "left":
+      if (typeof second.value === "number" && second.value < 0)
+        return plain(`regexp_replace(${a}, ${spelling.quoteText(`(?s).{0,${-second.value}}\\z`)}, '')`);
+      return isAtLeast(0, second) ? byName() : undefined;
     case "right":
     case "repeat":
       return isAtLeast(0, second) ? byName() : undefined;
@@ -80,6 +89,8 @@ export function portableCall(
       return engine.as(`length(${a})`, type);
     case "substring":
     case "substr":
+      if (args.length === 2 && isInteger(second.type) && !isAtLeast(1, second))
+        return plain(`substring(${a}, CASE WHEN ${b} < 1 THEN 1 ELSE ${b} END)`);
       return isAtLeast(1, second) && (args.length === 2 || isAtLeast(0, args[2])) ? byName() : undefined;
     case "||":
       return plain(`(${a} || ${b})`);

@@ -10,14 +10,16 @@ export function writeProjectSet(node: Extension<ProjectSet>, needed: ColumnSet, 
   const terms = writer.terms(outer, input.names);
   // A call whose values are not needed still decides how many rows there are.
   const added = [...calls.map(({ column }) => column), ...(needed.has(position) ? [position] : [])];
-  const { list, lateral, scales } = writer.dialect.setCalls({
+  const isAlone = below.op === "values" && below.tuples.length === 1 && below.columns.length === 0;
+  const { list, table, scales } = writer.dialect.setCalls({
     calls,
     names: added.map(({ name, id }) => plainName(name, id)),
+    isAlone,
     alias: writer.newAlias(),
     termOf: (scalar) => terms.term(scalar),
   });
   const kept = writer.itemsOf(below, needed, input);
-  const from = lateral ? `${input.from}\nCROSS JOIN LATERAL ${lateral}` : input.from;
+  const from = !table ? input.from : isAlone ? table : `${input.from}\nCROSS JOIN LATERAL ${table}`;
   const made = added.map((column, at) => ({ column, term: { sql: "", type: column.type, scale: scales?.[at] } }));
   return reading(parenthesized(selectFrom({ ...input, from }, [...listOf(kept), ...list])), writer.newAlias(), [
     ...kept,

@@ -119,7 +119,8 @@ export class TermWriter {
         : `${known}(${distinct ? "DISTINCT " : ""}${kept}${rest(kept, Boolean(distinct))})${over}`;
     };
     const operand = this.term(argument);
-    if (name === "concat_sorted" && argument.kind === "call" && argument.name === "array" && argument.args.length === 1) {
+    const isOfOneItem = argument.kind === "call" && argument.name === "array" && argument.args.length === 1;
+    if (name === "concat_sorted" && isOfOneItem && !this.expressions.lacksOrderedAggregates) {
       const item = this.term(argument.args[0]);
       // It keeps NULLs, so no CASE can stand for its FILTER.
       const [value, kept] = [this.expressions.sortable(item), filter ? ` FILTER (WHERE ${this.term(filter).sql})` : ""];

@@ -7,5 +7,5 @@ export function postgresSetCalls({ calls, names, alias, termOf }: SetCalls): Spe
   const position = names.at(calls.length);
   if (!position) return { list };
   const numbered = `(SELECT *, row_number() OVER () AS ${position} FROM (SELECT ${list.join(", ")}) AS sets)`;
-  return { list: [`${alias}.*`], lateral: `${numbered} AS ${alias}` };
+  return { list: [`${alias}.*`], table: `${numbered} AS ${alias}` };
 }

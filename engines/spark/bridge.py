@@ -6,10 +6,12 @@ import shutil
 import sys
 import threading
 from decimal import Decimal
+from functools import reduce
 
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 
 spark = None
+frames = []
 
 
 def start(settings):
@@ -18,28 +20,47 @@ def start(settings):
     return spark.version
 
 
-def read(view, path, format, options, schema, columns):
-    spark.read.load(path, format, schema, **options).selectExpr(*columns).createOrReplaceTempView(view)
+def read(paths, format, options, schema):
+    frames.append(spark.read.load(paths, format, schema, **options))
+    return {"frame": len(frames) - 1, "names": frames[-1].columns}
+
+
+def define(view, names, selections):
+    parts = [frames[one["frame"]].selectExpr(*one["columns"]).toDF(*names) for one in selections]
+    reduce(DataFrame.union, parts).createOrReplaceTempView(view)
 
 
 def text(value):
+    if isinstance(value, list):
+        return [text(item) for item in value]
+    if isinstance(value, (bytes, bytearray)):
+        return "\\x" + value.hex()
     return None if value is None else format(value, "f") if isinstance(value, Decimal) else str(value)
+
+
+def cancel_late(done, seconds):
+    # It repeats, as a query is many jobs, and none may be running just now.
+    while not done.wait(seconds):
+        spark.sparkContext.cancelAllJobs()
+        seconds = 0.05
 
 
 def run(sql, settings, seconds):
     for statement in ["RESET", *settings]:
         spark.sql(statement)
-    timer = threading.Timer(seconds or threading.TIMEOUT_MAX, spark.sparkContext.cancelAllJobs)
-    timer.start()
+    done = threading.Event()
+    watch = threading.Thread(target=cancel_late, args=(done, seconds or None), daemon=True)
+    watch.start()
     try:
         return [[text(value) for value in row] for row in spark.sql(sql).collect()]
     finally:
-        timer.cancel()
+        done.set()
+        watch.join()
 
 
 def answer(action, arguments):
     try:
-        reply = {"result": {"start": start, "read": read, "run": run}[action](**arguments)}
+        reply = {"result": {"start": start, "read": read, "define": define, "run": run}[action](**arguments)}
     except Exception as error:
         reply = {"error": str(error).split("\n\tat ")[0].split("\nJVM stacktrace")[0]}
     print(json.dumps(reply), file=answers, flush=True)

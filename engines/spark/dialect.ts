@@ -1,14 +1,36 @@
-import { isInteger, isPhysicalJoin, type PhysicalPlan } from "../../algebra/index.js";
-import type { Dialect, Term } from "../export/dialect.js";
-import { FixedScaleExpressions, MAX_DIGITS } from "../export/fixed-scale.js";
+import { isPhysicalJoin, type PhysicalPlan } from "../../algebra/index.js";
+import type { Dialect } from "../export/dialect.js";
+import { sparkExpressions } from "./expressions.js";
+import { sparkSetCalls } from "./set-calls.js";
 
-/** Errors in place of NULLs and of lost digits, and no `${…}` replaced inside a name. */
+/** The settings that results rely on. A cluster's defaults may differ. */
 export const SPARK_SEMANTICS = {
+  // Errors in place of NULLs, of lost digits and of lost files.
   "spark.sql.ansi.enabled": "true",
   "spark.sql.decimalOperations.allowPrecisionLoss": "false",
   "spark.sql.legacy.decimal.retainFractionDigitsOnTruncate": "true",
-  "spark.sql.session.timeZone": "UTC",
+  "spark.sql.files.ignoreCorruptFiles": "false",
+  "spark.sql.files.ignoreMissingFiles": "false",
+  // How SQL text is read. No `${…}` is replaced inside a name.
+  "spark.sql.caseSensitive": "true",
   "spark.sql.variable.substitute": "false",
+  "spark.sql.parser.escapedStringLiterals": "false",
+  "spark.sql.ansi.enforceReservedKeywords": "false",
+  "spark.sql.legacy.ctePrecedencePolicy": "CORRECTED",
+  // NULL where SQL has it.
+  "spark.sql.legacy.statisticalAggregate": "false",
+  "spark.sql.legacy.nullInEmptyListBehavior": "false",
+  "spark.sql.legacy.followThreeValuedLogicInArrayExists": "true",
+  // UTC, and the Gregorian calendar for all times.
+  "spark.sql.session.timeZone": "UTC",
+  "spark.sql.timestampType": "TIMESTAMP_LTZ",
+  "spark.sql.legacy.timeParserPolicy": "CORRECTED",
+  "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
+  "spark.sql.parquet.int96RebaseModeInRead": "CORRECTED",
+  "spark.sql.parquet.int96TimestampConversion": "false",
+  // Nanoseconds and the values in folders' names arrive as they are written.
+  "spark.sql.legacy.parquet.nanosAsLong": "true",
+  "spark.sql.sources.partitionColumnTypeInference.enabled": "false",
 };
 
 const REORDERING_RULES = ["ReorderJoin", "PushDownLeftSemiAntiJoin", "PushLeftSemiLeftAntiThroughJoin"];
@@ -19,21 +41,6 @@ const NO_PLANNING = {
   "spark.sql.autoBroadcastJoinThreshold": "-1",
   "spark.sql.optimizer.excludedRules": REORDERING_RULES.map((rule) => `org.apache.spark.sql.catalyst.optimizer.${rule}`).join(),
 };
-
-/** At their widest, two decimals have a quotient with at least 18 digits after the point. */
-const widest = ({ sql, type, scale = 0 }: Term): string =>
-  type === "numeric" ? `CAST(${sql} AS decimal(${MAX_DIGITS}, ${scale}))` : sql;
-
-export const sparkExpressions = new FixedScaleExpressions({
-  name: "Spark",
-  types: { text: "string", real: "float", "double precision": "double", timestamp: "timestamp_ntz" },
-  quoteText: (text) =>
-    `'${text.replace(/['\\$\n\r]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`)}'`,
-  divide: (a, b) => `${widest(a)} ${isInteger(a.type) ? "div" : "/"} ${widest(b)}`,
-  remainder: (a, b) => `(${a.sql} % ${b.sql})`,
-  roundHalfEven: (sql) => `rint(${sql})`,
-  daysBetween: (start, end) => `datediff(${end}, ${start})`,
-});
 
 function hintFor(join: PhysicalPlan, names: readonly string[]): string {
   // A semi or anti join can build only on the side that it tests.
@@ -46,8 +53,15 @@ function hintFor(join: PhysicalPlan, names: readonly string[]): string {
 
 export const sparkDialect: Dialect = {
   expressions: sparkExpressions,
-  recursion: { isLazy: false },
-  setCalls: () => sparkExpressions.refuse("x"),
+  recursion: {
+    isLazy: false,
+    lackFor({ distinct, isPlain, isCorrelated }) {
+      if (distinct) return "it has only UNION ALL in a recursion";
+      if (isCorrelated) return "a recursion cannot read an outer query there";
+      return isPlain ? undefined : "a step must read the round before just once there, under only joins, filters and projections";
+    },
+  },
+  setCalls: sparkSetCalls,
   quoteName: (name) => `\`${name.replaceAll("`", "``")}\``,
   joinKeywords: { semi: "LEFT SEMI", anti: "LEFT ANTI" },
   materialized: "",

@@ -1,69 +1,31 @@
-import { spawn } from "node:child_process";
-import { appendFile, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { createInterface } from "node:readline";
-import type { Readable } from "node:stream";
-import type { TableSchema } from "../../algebra/index.js";
+import { join } from "node:path";
+import { arrayOf, formatDatum, type TableSchema } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
-import { packageFile } from "../../files/index.js";
+import { fail, messageOf } from "../../support/index.js";
 import { plainName } from "../export/blocks.js";
-import { type Session, textChunks } from "../session.js";
-import { SPARK_SEMANTICS, sparkDialect, sparkExpressions } from "./dialect.js";
+import { EngineNames } from "../export/names.js";
+import type { Session } from "../session.js";
+import { LOOPBACK, type Selection, startBridge } from "./bridge.js";
+import { REFUSAL } from "./columns.js";
+import { copyRows, lackIn } from "./copies.js";
+import { SPARK_SEMANTICS, sparkDialect } from "./dialect.js";
+import { readFiles } from "./files.js";
 import { pythonWithSpark } from "./install.js";
 
-/** It is Python source, so it is not among the compiled files. */
-const BRIDGE = packageFile("engines/spark/bridge.py");
-const LOOPBACK = "127.0.0.1";
-/** An empty field is NULL anyway. With any `nullValue` that can occur, `""` would be too. */
-const STANDARD_CSV = { header: true, multiLine: true, escape: '"', mode: "FAILFAST", nullValue: "\0", emptyValue: "" };
-const SECONDS_TO_STOP = 20;
+/** A text, or the texts of an array's elements. */
+type Answer = string | null | (string | null)[];
 
-interface Bridge {
-  ask<T>(action: "start" | "read" | "run", request: object): Promise<T>;
-  close(): Promise<void>;
-}
+const textOf = (value: Answer): string | null => (Array.isArray(value) ? formatDatum(arrayOf(value), "text[]") : value);
 
-function startBridge(python: string, folder: string, isLocal: boolean): Bridge {
-  const env = {
-    ...process.env,
-    PYSPARK_PYTHON: python,
-    SPARK_SCALA_VERSION: "2.13",
-    TZ: "UTC",
-    ...(isLocal && { SPARK_LOCAL_IP: LOOPBACK }),
-  };
-  const child = spawn(python, [BRIDGE, folder], { cwd: folder, env, stdio: ["pipe", "ignore", "pipe", "pipe"] });
-  const answers = createInterface({ input: child.stdio[3] as Readable })[Symbol.asyncIterator]();
-  // The JVM shares standard error, so this waits for it too. It exits when Python does.
-  const closed = new Promise((done) => child.once("close", done).once("error", done));
-  const kill = (): unknown => child.kill("SIGKILL");
-  let log = "";
-  child.stderr?.on("data", (chunk) => {
-    log = (log + chunk).slice(-1000);
-  });
-  child.stdin?.on("error", () => {});
-  return {
-    async ask(action, request) {
-      child.stdin?.write(`${JSON.stringify([action, request])}\n`);
-      const { value, done } = await answers.next();
-      const { result, error } = done ? { result: undefined, error: `it has exited, after printing\n${log}` } : JSON.parse(value);
-      if (error !== undefined) throw new Error(error);
-      return result;
-    },
-    async close() {
-      const timer = setTimeout(kill, 1000 * SECONDS_TO_STOP);
-      child.stdin?.end();
-      await closed;
-      clearTimeout(timer);
-    },
-  };
-}
-
-/** As JSON lines of texts, under the columns' positions. */
-async function writeRows(database: Database, table: TableSchema, path: string): Promise<void> {
-  await writeFile(path, "");
-  for (const chunk of textChunks(database, table))
-    await appendFile(path, chunk[0].map((_, row) => `${JSON.stringify({ ...chunk.map((texts) => texts[row]) })}\n`).join(""));
+/** Some of what Spark lacks shows only when it runs. */
+function refuseOrRethrow(error: unknown, sql: string, version: string): never {
+  const own = new RegExp(`USER_RAISED_EXCEPTION\\] (${REFUSAL}.*?)(?: SQLSTATE.*)?$`, "m").exec(messageOf(error));
+  if (own) fail("featureNotSupported", own[1]);
+  if (version.startsWith("4.0.") && /^ *WITH RECURSIVE /m.test(sql))
+    fail("featureNotSupported", `Spark ${version} has no WITH RECURSIVE, which came with 4.1`);
+  throw error;
 }
 
 export async function openSpark(
@@ -80,23 +42,22 @@ export async function openSpark(
   const { quoteName } = sparkDialect;
   let copies = 0;
 
+  /** Spark reads the files itself, unless we have the rows and it would not get the same. */
+  async function selectionsFor(table: TableSchema): Promise<Selection[]> {
+    const files = database.filesOf(table.name);
+    if (files) {
+      const { selections, isExact } = await readFiles(bridge, table, files);
+      if (!files.isRead || (isExact && !table.columns.some((column) => lackIn(database, table, column)))) return selections;
+    }
+    return [await copyRows(bridge, database, table, join(folder, `${plainName(table.name, copies++)}.json`))];
+  }
+
   async function load(table: TableSchema): Promise<void> {
-    const file = database.sourceFile(table.name);
-    const columns = table.columns.map(
-      (column, at) =>
-        `CAST(${quoteName(file ? column.name : `${at}`)} AS ${sparkExpressions.typeName(column) ?? "string"}) AS ${quoteName(column.name)}`,
-    );
-    const path = file ? resolve(file) : join(folder, `${plainName(table.name, copies++)}.json`);
-    const format = !file ? "json" : /\.parquet$/i.test(file) ? "parquet" : "csv";
-    if (!file) await writeRows(database, table, path);
-    // Spark takes a path as a pattern.
-    await bridge.ask("read", {
-      view: quoteName(table.name),
-      path: path.replace(/[{}[\]*?]/g, "\\$&"),
-      format,
-      options: format === "csv" ? STANDARD_CSV : {},
-      schema: file ? null : table.columns.map((_, at) => `\`${at}\` string`).join(),
-      columns,
+    const names = new EngineNames(sparkDialect, database.tables);
+    await bridge.ask("define", {
+      view: quoteName(names.table(table)),
+      names: table.columns.map(({ name }) => names.column(table, name)),
+      selections: await selectionsFor(table),
     });
   }
 
@@ -114,7 +75,11 @@ export async function openSpark(
       version: `Spark ${version}`,
       load,
       close,
-      run: (sql, pinned = []) => bridge.ask("run", { sql, settings: pinned, seconds }),
+      run: (sql, pinned = []) =>
+        bridge.ask<Answer[][]>("run", { sql, settings: pinned, seconds }).then(
+          (rows) => rows.map((row) => row.map(textOf)),
+          (error) => refuseOrRethrow(error, sql, version),
+        ),
     };
   } catch (error) {
     await close();
