@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { comparable, FOUR_TABLES, JOIN_TREES, QUERIES, sampleDatabase, shapeOf } from "./cases.fixture.js";
 import { EDGE_QUERIES, edgeDatabase } from "./edges.fixture.js";
-import { openEngine, optimizeFor } from "./index.js";
+import { type Engine, openEngine, optimizeFor } from "./index.js";
 
 const fromDuckDb = ({ children, extra_info }) => ({
   table: extra_info.Table?.match(/\w+/g).at(-1),
@@ -37,7 +37,7 @@ function concatenating(node) {
 /** For the engines that have all the types. */
 export function testEdges(name, optionsOf = () => ({})) {
   const db = edgeDatabase();
-  let engine;
+  let engine: Engine;
   beforeAll(async () => {
     engine = await openEngine(name, db, optionsOf());
   });

@@ -4,9 +4,30 @@ import { testEdges } from "./behaviour.fixture.js";
 import { sampleDatabase } from "./cases.fixture.js";
 import { edgeDatabase } from "./edges.fixture.js";
 import { testEmbeddedEngine } from "./embedded.fixture.js";
+import { counting, roadDatabase, testGenerators } from "./generators.fixture.js";
 import { exportPlan, openEngine, optimizeFor } from "./index.js";
 
 describe("duckdb", () => testEmbeddedEngine("duckdb", effort(60)));
+
+describe("duckdb's recursions and sets", () => {
+  const query = testGenerators("duckdb");
+
+  test("a recursion that grows without end is an error, whatever filters its rows", () =>
+    expect(
+      query(
+        "WITH RECURSIVE s (n) AS (SELECT generate_series(1, 200000) UNION ALL SELECT n + 1 FROM s WHERE n > 0) SELECT * FROM s WHERE n % 7 = 9",
+      ),
+    ).rejects.toThrow(/may be endless/));
+});
+
+test.each([
+  ["duckdb", counting("(SELECT * FROM s LIMIT 2) UNION ALL (SELECT -n FROM s LIMIT 3)"), /no LIMIT would stop it/],
+  ["duckdb", "WITH RECURSIVE s (n) AS (SELECT 1.0 UNION ALL SELECT n * 1.5 FROM s WHERE n < 9) TABLE s", /gains digits/],
+  ["spark", "WITH RECURSIVE s (n) AS (SELECT 1 UNION SELECT -n FROM s) TABLE s", /only UNION ALL/],
+])("%s refuses %s", (target, sql, reason) => {
+  const db = roadDatabase();
+  expect(() => exportPlan(target, db, optimizeFor(target, db, sql).plan)).toThrow(reason);
+});
 
 describe("duckdb's edges", () => {
   const bothRows = testEdges("duckdb");
@@ -38,7 +59,7 @@ test("DuckDB pushes no join's filter through an OFFSET, and Spark refuses the ty
   const pushes = (sql) => !exported("duckdb", sql).settings.join().includes("join_filter_pushdown");
   expect(pushes("SELECT * FROM (SELECT a FROM c ORDER BY xmin OFFSET 1) x JOIN w_2 USING (a)")).toBe(false);
   expect(pushes("SELECT * FROM c JOIN w_2 USING (a) ORDER BY xmin OFFSET 1")).toBe(true);
-  expect(() => exported("spark", "SELECT mood FROM e")).toThrow(/the type mood/);
+  expect(() => exported("spark", "SELECT moods FROM e")).toThrow(/the type mood\[\]/);
 });
 
 test.each([

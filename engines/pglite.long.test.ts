@@ -3,8 +3,11 @@ import { describe, expect, test } from "vitest";
 import { effort } from "../property-tests/sample-databases.js";
 import { testEdges } from "./behaviour.fixture.js";
 import { testEmbeddedEngine } from "./embedded.fixture.js";
+import { testGenerators } from "./generators.fixture.js";
 
 testEmbeddedEngine("pglite", effort(60));
+
+describe("recursions and sets", () => void testGenerators("pglite"));
 
 describe("edges", () => {
   const bothRows = testEdges("pglite");

@@ -1,6 +1,7 @@
 // The functions on arrays, bytes and moments that DuckDB can be made to compute as PostgreSQL does. Each may give no spelling.
 import { elementType, isInteger, isMoment, type TypeName } from "../../algebra/index.js";
 import { sqlOf, type Term } from "../export/dialect.js";
+import { TRUNCATED_FIELD } from "../export/portable-functions.js";
 
 const when = (condition: string, sql: string): string => `CASE WHEN ${condition} THEN ${sql} END`;
 const hasNoNull = (list: string): string => `list_count(${list}) = len(${list})`;
@@ -78,6 +79,9 @@ const ifFinite = (moments: readonly Term[], sql: string): string =>
 export function momentCall(name: string, args: readonly Term[], type: TypeName): string | undefined {
   const [first, second] = args;
   if (name === "isfinite") return `isfinite(${first.sql})`;
+  // DuckDB turns a comparison with a bare date_trunc into a range, which misses infinity.
+  if (name === "date_trunc" && args.length === 2 && TRUNCATED_FIELD.test(String(first.value)))
+    return `CASE WHEN isinf(${second.sql}) THEN ${second.sql} ELSE date_trunc(${first.sql}, ${second.sql}) END`;
   if (name === "timezone") return /^(utc|gmt)$/i.test(String(first.value)) ? second.sql : undefined;
   if (name === "-" && type === "integer")
     return when(`${first.sql} IS NOT NULL AND ${second.sql} IS NOT NULL`, ifFinite(args, `${first.sql} - ${second.sql}`));

@@ -5,6 +5,7 @@ import { type FixedScaleExpressions, QUOTIENT_SCALE } from "./fixed-scale.js";
 
 const LOWER = "abcdefghijklmnopqrstuvwxyz";
 const UPPER = LOWER.toUpperCase();
+export const TRUNCATED_FIELD = /^(year|quarter|month|week|day|hour|minute)$/i;
 const TRIMMED_ENDS = { btrim: "BOTH", ltrim: "LEADING", rtrim: "TRAILING" };
 
 /** Collation C knows the case of ASCII letters only. */
@@ -78,9 +79,7 @@ export function portableCall(
         ? plain(`${name}(${a}, ${b}, ${args.at(2)?.sql ?? "' '"})`)
         : undefined;
     case "date_trunc":
-      return args.length === 2 && /^(year|quarter|month|week|day|hour|minute)$/i.test(String(first.value))
-        ? engine.as(byName().sql, type)
-        : undefined;
+      return args.length === 2 && TRUNCATED_FIELD.test(String(first.value)) ? engine.as(byName().sql, type) : undefined;
     case "abs":
     case "replace":
       return byName();

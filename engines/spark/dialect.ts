@@ -1,7 +1,10 @@
-import { isPhysicalJoin, type PhysicalPlan } from "../../algebra/index.js";
+import { isPhysicalJoin, limitOn, type PhysicalPlan } from "../../algebra/index.js";
 import type { Dialect } from "../export/dialect.js";
 import { sparkExpressions } from "./expressions.js";
 import { sparkSetCalls } from "./set-calls.js";
+
+/** Each round of a recursion is a job that builds on all before it, so Spark cannot go as deep as we do. */
+export const MAX_ROUNDS = 100;
 
 /** The settings that results rely on. A cluster's defaults may differ. */
 export const SPARK_SEMANTICS = {
@@ -28,6 +31,8 @@ export const SPARK_SEMANTICS = {
   "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
   "spark.sql.parquet.int96RebaseModeInRead": "CORRECTED",
   "spark.sql.parquet.int96TimestampConversion": "false",
+  "spark.sql.cteRecursionLevelLimit": `${MAX_ROUNDS}`,
+  "spark.sql.cteRecursionRowLimit": `${limitOn("rows of a recursive query, which may be endless")}`,
   // Nanoseconds and the values in folders' names arrive as they are written.
   "spark.sql.legacy.parquet.nanosAsLong": "true",
   "spark.sql.sources.partitionColumnTypeInference.enabled": "false",

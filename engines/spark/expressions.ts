@@ -107,7 +107,7 @@ class SparkExpressions extends FixedScaleExpressions {
     const isPortable =
       types.every(isOrdinary) ||
       (types[0] === "bytea" ? /^(nullif|least|greatest|length|\|\|)$/ : /^(nullif|least|greatest)$/).test(name);
-    return isPortable ? super.call(name, args, type) : this.refuseCall(name, args);
+    return isPortable && type !== "interval" ? super.call(name, args, type) : this.refuseCall(name, args);
   }
 
   override aggregate(...[name, argument, type, spell]: Parameters<FixedScaleExpressions["aggregate"]>): Term {

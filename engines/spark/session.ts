@@ -10,7 +10,7 @@ import type { Session } from "../session.js";
 import { LOOPBACK, type Selection, startBridge } from "./bridge.js";
 import { REFUSAL } from "./columns.js";
 import { copyRows, lackIn } from "./copies.js";
-import { SPARK_SEMANTICS, sparkDialect } from "./dialect.js";
+import { MAX_ROUNDS, SPARK_SEMANTICS, sparkDialect } from "./dialect.js";
 import { readFiles } from "./files.js";
 import { pythonWithSpark } from "./install.js";
 
@@ -19,10 +19,20 @@ type Answer = string | null | (string | null)[];
 
 const textOf = (value: Answer): string | null => (Array.isArray(value) ? formatDatum(arrayOf(value), "text[]") : value);
 
+/** By the name of Spark's error. */
+const LACKS: Record<string, string> = {
+  UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY: "cannot run this subquery, which reads the outer query where it does not allow that",
+  RECURSION_LEVEL_LIMIT_EXCEEDED: `ends a recursion after ${MAX_ROUNDS} rounds; this one may be endless, or a filter keeps its LIMIT from stopping it`,
+  RECURSION_ROW_LIMIT_EXCEEDED: "cannot hold all the rows of this recursion, which may be endless",
+  COLLECTION_SIZE_LIMIT_EXCEEDED: "makes a series as one array, and this one is too long",
+};
+
 /** Some of what Spark lacks shows only when it runs. */
 function refuseOrRethrow(error: unknown, sql: string, version: string): never {
   const own = new RegExp(`USER_RAISED_EXCEPTION\\] (${REFUSAL}.*?)(?: SQLSTATE.*)?$`, "m").exec(messageOf(error));
   if (own) fail("featureNotSupported", own[1]);
+  const lack = Object.keys(LACKS).find((condition) => messageOf(error).includes(`[${condition}`));
+  if (lack) fail("featureNotSupported", `Spark ${LACKS[lack]}`);
   if (version.startsWith("4.0.") && /^ *WITH RECURSIVE /m.test(sql))
     fail("featureNotSupported", `Spark ${version} has no WITH RECURSIVE, which came with 4.1`);
   throw error;
