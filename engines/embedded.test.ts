@@ -23,6 +23,11 @@ describe("duckdb's recursions and sets", () => {
 test.each([
   ["duckdb", counting("(SELECT * FROM s LIMIT 2) UNION ALL (SELECT -n FROM s LIMIT 3)"), /no LIMIT would stop it/],
   ["duckdb", "WITH RECURSIVE s (n) AS (SELECT 1.0 UNION ALL SELECT n * 1.5 FROM s WHERE n < 9) TABLE s", /gains digits/],
+  [
+    "duckdb",
+    "SELECT (WITH RECURSIVE s (n) AS (SELECT src UNION (SELECT n / 2 FROM s ORDER BY 1 LIMIT 1)) SELECT sum(n) FROM s) FROM road",
+    /outer query/,
+  ],
   ["spark", "WITH RECURSIVE s (n) AS (SELECT 1 UNION SELECT -n FROM s) TABLE s", /only UNION ALL/],
 ])("%s refuses %s", (target, sql, reason) => {
   const db = roadDatabase();

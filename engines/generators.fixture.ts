@@ -39,6 +39,7 @@ const BEYOND_SPARK = [
     "UNION ALL (WITH RECURSIVE b (k) AS (SELECT n FROM s UNION ALL SELECT k + 1 FROM b WHERE k % 3 > 0) SELECT max(k) + 1 FROM b HAVING max(k) < 9)",
   ),
   `SELECT src, (${from("SELECT r.dst AS n", "UNION SELECT dst FROM s JOIN road ON src = n", "SELECT count(*) FROM s")}) FROM road r`,
+  `SELECT src, n FROM road r LEFT JOIN LATERAL (${from("SELECT max(src) AS n FROM road WHERE src < r.src", "UNION SELECT coalesce(n, 0) / 2 FROM s")}) x ON true`,
   counting("SELECT * FROM s WHERE n < 5 LIMIT 3 OFFSET 1"),
   "SELECT * FROM generate_series(1, 1e15::bigint) WITH ORDINALITY LIMIT 2",
   "SELECT generate_series(km, 4.25, 0.75), generate_series(timestamp '2020-01-31', '2020-04-01', interval '1 month') FROM road",

@@ -26,7 +26,16 @@ const hasLimitOverGenerator = (plan: PhysicalPlan): boolean =>
 
 export const duckDbDialect: Dialect = {
   expressions: duckDbExpressions,
-  recursion: { isLazy: false, raise: (message) => `error(${inSingleQuotes(message)})` },
+  recursion: {
+    isLazy: false,
+    raise: (message) => `error(${inSingleQuotes(message)})`,
+    // It runs the recursions of all outer rows as one, and such a step can then see the rounds of other rows.
+    lackFor: ({ isPlain, isCorrelated }) =>
+      isCorrelated && !isPlain
+        ? "one that reads an outer query must read the round before just once there, under only joins, filters and projections"
+        : undefined,
+  },
+  needsCountInSubqueries: true,
   setCalls: duckDbSetCalls,
   quoteName: inDoubleQuotes,
   // Of names that differ only in case, the one in lower case is kept.

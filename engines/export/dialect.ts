@@ -79,6 +79,8 @@ export interface Dialect {
   readonly joinKeywords?: { readonly semi: string; readonly anti: string };
   /** Set if the engine cannot decorrelate a subquery that has one of those keywords inside. */
   readonly lacksJoinKeywordsInSubqueries?: boolean;
+  /** Set if a correlated aggregate without keys can lose its row for no input, unless it has a `count`. */
+  readonly needsCountInSubqueries?: boolean;
   /** Makes a WITH query run once. */
   readonly materialized: string;
   /** Gets the names that the join's inputs have in FROM. */

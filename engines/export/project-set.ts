@@ -1,10 +1,8 @@
 // Set-returning calls as SQL.
-import { type Column, type ColumnSet, type Extension, type ProjectSet, type Scalar, usedColumns } from "../../algebra/index.js";
+import { type ColumnSet, type Extension, type ProjectSet, subexpressionsOf, usedColumns } from "../../algebra/index.js";
 import { type Block, listOf, parenthesized, plainName, reading, selectFrom } from "./blocks.js";
 import type { QueryWriter } from "./query-writer.js";
 import type { Names } from "./terms.js";
-
-const columnsIn = (scalar: Scalar): Column[] => (scalar.kind === "column" ? [scalar] : scalar.args.flatMap(columnsIn));
 
 /** The input, with the columns of an outer query that the calls read. Spark lets a select list read those, but not such a call. */
 function withOuterArguments(
@@ -14,7 +12,7 @@ function withOuterArguments(
   writer: QueryWriter,
 ): Block {
   const input = writer.block(below, needed, outer);
-  const read = settings.calls.flatMap(({ args }) => args.flatMap(columnsIn));
+  const read = settings.calls.flatMap(({ args }) => args.flatMap(subexpressionsOf)).filter((part) => part.kind === "column");
   const items = new Map(
     read
       .filter(({ id }) => !input.names.has(id))

@@ -125,7 +125,9 @@ export class QueryWriter {
         const keys = node.groupBy.map((column) => ({ column, term: terms.term(column) }));
         const calls = node.aggregates.map((call) => ({ column: call.column, term: terms.aggregate(call) }));
         if (keys.length > 0) return this.derived(input, [...keys, ...calls], `GROUP BY ${terms.all(node.groupBy).join(", ")}`);
-        return calls.length > 0 ? this.derived(input, calls) : reading("(SELECT 1 AS nothing)", this.newAlias(), []);
+        if (calls.length === 0) return reading("(SELECT 1 AS nothing)", this.newAlias(), []);
+        const count = outer.size > 0 && this.dialect.needsCountInSubqueries ? ["count(*) AS counted"] : [];
+        return reading(parenthesized(selectFrom(input, [...listOf(calls), ...count])), this.newAlias(), calls);
       }
       case "window":
         return this.derived(input, [

@@ -44,7 +44,7 @@ export function writeRecursion(node: Extension<RecursiveUnion>, outer: Names, wr
   const [{ columns, inputColumns, distinct, round }, { expressions, materialized, recursion }] = [node.settings, writer.dialect];
   const refuse = (why: string): never => expressions.refuse(`the recursive query "${node.settings.name}"`, why);
   const isPlain = readsPlainly(node.inputs[1], round);
-  const lack = recursion.lackFor?.({ distinct, isPlain, isCorrelated: !outerColumns(node).isEmpty });
+  const lack = recursion.lackFor?.({ distinct, isPlain, isCorrelated: [...outerColumns(node)].some((id) => outer.has(id)) });
   if (lack) refuse(lack);
 
   const name = writer.newAlias(node.settings.name);

@@ -34,10 +34,10 @@ describe("types", () =>
     async () => [edgeDatabase(), edgeDatabase()],
     [
       'SELECT c.*, "C".a FROM c, "C"',
-      "SELECT id, u, b, j, i, t, n, bs, u::text, b || '\\x01', i[1], i[-1], i || id, 3 = ANY (i), i = '{3,NULL,1}' FROM v ORDER BY u",
+      "SELECT id, u, b, j, i, t, n, bs, u::text, b || '\\x01', i[1], i[-1], i || id, 3 = ANY (i), i = '{3,NULL,1}' FROM v ORDER BY v.u",
       "SELECT min(u), max(b), count(j), count(DISTINCT i) FROM v",
-      "SELECT t, t > '12:00', t::text FROM d ORDER BY t",
-      "SELECT mood, mood::text, mood > 'sad', greatest(size, 'M') FROM e ORDER BY mood",
+      "SELECT t, t > '12:00', t::text FROM d ORDER BY d.t",
+      "SELECT mood, mood::text, mood > 'sad', greatest(size, 'M') FROM e ORDER BY e.mood",
     ],
     [
       ["SELECT d FROM d", /outside the years 1 to 9999/],
@@ -69,7 +69,7 @@ describe("files", () => {
     const copy = (query: string, to: string, options = "") =>
       duckDb.run(`COPY (${query}) TO '${join(folder, to)}' (FORMAT parquet${options})`);
     await copy(
-      `SELECT t::timestamp_ns AS at, 18446744073709551615::ubigint AS big, 4294967295::uinteger AS small, timestamptz '2020-01-01 01:00+02' AS zoned,
+      `SELECT t::timestamp_ns AS at, 18446744073709551615::ubigint AS big, 4294967295::uinteger AS small, timestamptz '2020-01-01 01:00:00+02' AS zoned,
         time '01:02:03' AS due, uuid() AS u, '\\xFF'::blob AS b, [1, NULL] AS list
       FROM unnest(['2020-01-01 00:00:00.123456789', '1969-12-31 23:59:59.9999995', '1960-01-01 00:00:00.0000025', NULL]) AS x (t)`,
       "fine.parquet",
