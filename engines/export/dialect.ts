@@ -64,6 +64,8 @@ export interface RecursionSupport {
   readonly isLazy: boolean;
   /** A condition that raises an error. An engine with limits of its own needs none. */
   raise?(message: string): string;
+  /** A clause that keeps the filters of an outer block from running before that condition. */
+  readonly fence?: string;
   /** Why the engine cannot run such a recursion. A plain one reads its working table only where standard SQL allows. */
   lackFor?(recursion: { distinct: boolean; isPlain: boolean; isCorrelated: boolean }): string | undefined;
 }

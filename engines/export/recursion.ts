@@ -31,13 +31,14 @@ function readsPlainly(plan: Logical, round: Column): boolean {
 
 /** Ends in an error where the interpreter would, since an engine may go on until its disk is full. */
 function guarded(rows: Block, items: readonly Item[], writer: QueryWriter): Block {
-  const { raise } = writer.dialect.recursion;
+  const { raise, fence = "" } = writer.dialect.recursion;
   if (!raise) return rows;
-  const [terms, alias] = [writer.terms(rows.names), writer.newAlias()];
-  const list = listOf(items.map(({ column }) => ({ column, term: terms.term(column) })));
+  const itemsIn = ({ names }: Block): Item[] => items.map(({ column }) => ({ column, term: writer.terms(names).term(column) }));
+  const [list, alias] = [listOf(itemsIn(rows)), writer.newAlias()];
   const counted = reading(parenthesized(selectFrom(rows, [...list, "row_number() OVER () AS so_far"])), alias, items);
   const error = raise(`there can be at most ${limitOn(TOO_MANY)} ${TOO_MANY}`);
-  return { ...counted, where: [`CASE WHEN ${alias}.so_far > ${limitOn(TOO_MANY)} THEN ${error} ELSE TRUE END`] };
+  const checked = { ...counted, where: [`CASE WHEN ${alias}.so_far > ${limitOn(TOO_MANY)} THEN ${error} ELSE TRUE END`] };
+  return writer.derived(checked, itemsIn(counted), fence);
 }
 
 export function writeRecursion(node: Extension<RecursiveUnion>, outer: Names, writer: QueryWriter): Block {

@@ -34,6 +34,7 @@ export const postgresDialect: Dialect = {
   // Plain SQL cannot raise an error, but a failed cast shows its text. `random` keeps it from failing while it is planned.
   recursion: {
     isLazy: true,
+    fence: "OFFSET 0",
     raise: (message) => `CAST(concat(${quoteText(message)}, left(CAST(random() AS text), 0)) AS boolean)`,
   },
   setCalls: postgresSetCalls,

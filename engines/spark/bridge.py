@@ -21,6 +21,9 @@ def start(settings):
 
 
 def read(paths, format, options, schema):
+    if format == "csv":
+        # With multiLine, the search for the header would take each path as a pattern twice.
+        schema = spark.read.load(paths, format, **{**options, "multiLine": False}).schema
     frames.append(spark.read.load(paths, format, schema, **options))
     return {"frame": len(frames) - 1, "names": frames[-1].columns}
 

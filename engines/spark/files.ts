@@ -9,7 +9,7 @@ import { sparkDialect } from "./dialect.js";
 import { quoteText } from "./expressions.js";
 import { type Field, parquetFields } from "./parquet.js";
 
-/** An empty field is NULL anyway. With any `nullValue` that can occur, `""` would be too. Each part's header is checked. */
+/** An empty field is NULL anyway. With any `nullValue` that can occur, `""` would be too. */
 const STANDARD_CSV = {
   header: true,
   multiLine: true,
@@ -17,7 +17,6 @@ const STANDARD_CSV = {
   mode: "FAILFAST",
   nullValue: "\0",
   emptyValue: "",
-  enforceSchema: false,
 };
 const ADVICE = "open the database with its data, and Spark gets a copy of the rows";
 
@@ -81,7 +80,8 @@ export async function readFiles(
     const { frame, names } = await bridge.ask<Frame>("read", {
       paths: files.map(asPattern),
       format: known ? "parquet" : "csv",
-      options: { ...layout, ...(!known && STANDARD_CSV) },
+      // Unless it checks each part's header, Spark takes their columns by position.
+      options: { ...layout, ...(!known && { ...STANDARD_CSV, enforceSchema: files.length === 1 }) },
       schema: readable?.map(({ name, sparkType }) => `${quoteName(name)} ${sparkType}`).join() || (known ? "`(none)` int" : null),
     });
     const fields = known ?? names.map((name): Field => ({ name, type: "text" }));
