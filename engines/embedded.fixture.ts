@@ -29,10 +29,12 @@ export function testEmbeddedEngine(name, runs) {
     const db = databaseFrom(setup);
     const engine = await openEngine(name, db);
     const property = fc.asyncProperty(arbitraryQuery({ depth: 1 }), fc.nat(), async (sql, randomPlan) => {
-      // PostgreSQL cannot run a full join without an equality.
+      // PostgreSQL cannot run a full join without an equality, and DuckDB lacks some functions.
+      const isLacking = ({ code, message }) =>
+        name === "duckdb" ? code === "0A000" : /FULL JOIN is only supported/.test(message);
       const result = await engine
         .query(sql, { randomPlan })
-        .catch((error) => (/FULL JOIN is only supported/.test(error.message) ? fc.pre(false) : Promise.reject(error)));
+        .catch((error) => (isLacking(error) ? fc.pre(false) : Promise.reject(error)));
       expect(bagOf(result)).toEqual(bagOf(db.interpret(sql)));
     });
     await fc.assert(property, runs).finally(() => engine.close());

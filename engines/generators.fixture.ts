@@ -43,6 +43,8 @@ const BEYOND_SPARK = [
   counting("SELECT * FROM s WHERE n < 5 LIMIT 3 OFFSET 1"),
   "SELECT * FROM generate_series(1, 1e15::bigint) WITH ORDINALITY LIMIT 2",
   "SELECT generate_series(km, 4.25, 0.75), generate_series(timestamp '2020-01-31', '2020-04-01', interval '1 month') FROM road",
+  "SELECT src, g FROM road LEFT JOIN generate_series(1, src) g ON km < 3 AND g <> ALL (tolls)",
+  "SELECT src, (SELECT sum(g) FROM generate_series(0.5, km) g WHERE src < ANY (ARRAY[g])) FROM road",
   "SELECT array_agg(name ORDER BY km), array_agg(dst ORDER BY km DESC) FROM road",
 ];
 

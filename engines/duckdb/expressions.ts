@@ -44,6 +44,9 @@ function mapped(term: Term, change: (item: Term) => Term): Term {
 
 const labelsOf = (type: TypeName): string => `CAST([${enumOf(type)?.labels.map(inSingleQuotes).join(", ")}] AS text[])`;
 
+/** PostgreSQL's spellings. DuckDB would take a hyphen anywhere. */
+const UUID = "(?i)([0-9a-f]{4}-?){7}[0-9a-f]{4}|[{]([0-9a-f]{4}-?){7}[0-9a-f]{4}[}]";
+
 /** The portable spellings that hold for more than the basic types. */
 const FOR_ANY_TYPE = /^(nullif|least|greatest|extract)$/;
 
@@ -87,6 +90,11 @@ class DuckDbExpressions extends FixedScaleExpressions {
       return asText(arrayToText(this.cast(operand, { type: "text[]" }).sql));
     const items = element && from === "text" && target.length === undefined && textToArray(sql, element);
     if (items) return this.as(items, to);
+    if (to === "uuid" && from === "text")
+      return this.as(
+        `CASE WHEN regexp_full_match(${sql}, '${UUID}') IS NOT FALSE THEN ${sql} ELSE error('invalid input syntax for type uuid') END`,
+        to,
+      );
     if (to === "text" && enumOf(from)) return asText(this.shown(operand).sql);
     if (to === "text" && from === "bytea") return asText(`('\\x' || lower(hex(${sql})))`);
     if (to === "text" && /^(date|time|uuid)$/.test(from)) return asText(`replace(CAST(${sql} AS text), '(BC)', 'BC')`);

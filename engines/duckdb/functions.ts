@@ -7,10 +7,26 @@ const when = (condition: string, sql: string): string => `CASE WHEN ${condition}
 const hasNoNull = (list: string): string => `list_count(${list}) = len(${list})`;
 const contains = (a: string, b: string): string => when(`${a} IS NOT NULL`, `list_has_all(${a}, ${b}) AND ${hasNoNull(b)}`);
 
+/** A lambda cannot read a column of an outer query, so the values that it needs come in as the parameter of another. */
+export function withValuesNamed<Sql extends string | undefined>(
+  args: readonly Term[],
+  spell: (named: readonly Term[]) => Sql,
+): Sql {
+  const sql = spell(args.map((arg, at) => ({ ...arg, sql: `given['v${at}']` })));
+  return (sql && `list_transform([{${args.map((arg, at) => `v${at}: ${arg.sql}`).join(", ")}}], lambda given: ${sql})[1]`) as Sql;
+}
+
+const NEEDS_LAMBDA = /^([<>]\S* any|array_remove|array_to_string|string_to_array)$/;
+
+export const arrayCall = (name: string, args: readonly Term[]): string | undefined =>
+  NEEDS_LAMBDA.test(name) ? withValuesNamed(args, (named) => listCall(name, named)) : listCall(name, args);
+
 /** DuckDB's lists count from the end if a subscript is negative, and have their own rules for NULL. */
-export function arrayCall(name: string, args: readonly Term[]): string | undefined {
+function listCall(name: string, args: readonly Term[]): string | undefined {
   const [first, second, third] = args;
   const [a, b, c] = args.map(sqlOf);
+  if (name === "= any")
+    return `CASE WHEN list_contains(${b}, ${a}) THEN TRUE WHEN len(${b}) = 0 OR ${a} IS NOT NULL AND ${hasNoNull(b)} THEN FALSE END`;
   if (name.endsWith(" any")) {
     const truths = `list_transform(${b}, lambda item: ${a} ${name.split(" ")[0]} item)`;
     return `CASE WHEN list_contains(${truths}, TRUE) THEN TRUE WHEN ${hasNoNull(truths)} THEN FALSE END`;

@@ -1,6 +1,7 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { type ColumnSchema, formatDatum, type PresentDatum, type TableSchema } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
+import { fail, messageOf } from "../../support/index.js";
 import { inDoubleQuotes } from "../export/dialect.js";
 import { EngineNames } from "../export/names.js";
 import { optionalPackage, type Session, textChunks } from "../session.js";
@@ -32,6 +33,13 @@ async function copyTable(database: Database, table: TableSchema, connection: Duc
   }
 }
 
+/** DuckDB cannot decorrelate every subquery, and tells so only when it plans one. */
+function refuseOrRethrow(error: unknown): never {
+  const lack = /^Not implemented Error: (.*)/.exec(messageOf(error));
+  if (lack) fail("featureNotSupported", `DuckDB cannot run this plan: ${lack[1]}`);
+  throw error;
+}
+
 export async function openDuckDb(
   database: Database,
   { threads, seconds }: { threads?: number; seconds?: number },
@@ -51,7 +59,12 @@ export async function openDuckDb(
       await connection.run(["RESET disabled_optimizers", "RESET enable_caching_operators", ...settings].join("; "));
       // It repeats, as an interrupt is lost if the query has not yet started.
       const timer = seconds && setInterval(() => connection.interrupt(), 1000 * seconds);
-      const rows = (await connection.runAndReadAll(sql).finally(() => clearInterval(timer))).getRows();
+      const rows = (
+        await connection
+          .runAndReadAll(sql)
+          .catch(refuseOrRethrow)
+          .finally(() => clearInterval(timer))
+      ).getRows();
       return rows.map((row) => row.map((value) => fromDuckDb(value, api)));
     },
     async close() {

@@ -2,6 +2,7 @@
 import { columnsOfAll, formatDatum, hashKey, isInteger, isMoment, type SetCall } from "../../algebra/index.js";
 import { inSingleQuotes, type SetCalls, type SpelledSetCalls, sqlOf, type Term } from "../export/dialect.js";
 import { duckDbExpressions as expressions } from "./expressions.js";
+import { withValuesNamed } from "./functions.js";
 
 type TermOf = SetCalls["termOf"];
 
@@ -39,7 +40,7 @@ function listFor(call: SetCall, termOf: TermOf): Pick<Term, "sql" | "scale"> {
   if (call.name === "unnest") return first;
   if (call.name === "generate_subscripts")
     return { sql: `CASE WHEN ${second.sql} = 1 THEN generate_series(1, len(${first.sql})) END` };
-  const list = isInteger(first.type) ? `generate_series(${args.map(sqlOf).join(", ")})` : decimalSeries(args);
+  const list = isInteger(first.type) ? `generate_series(${args.map(sqlOf).join(", ")})` : withValuesNamed(args, decimalSeries);
   return { sql: unlessStandingStill(args, list), scale: Math.max(first.scale ?? 0, third?.scale ?? 0) };
 }
 

@@ -117,6 +117,9 @@ class JoinWriter {
     const [first, second] = isRightJoin ? physical : [left, right];
     const condition = this.terms.all(this.on).join(" AND ") || "TRUE";
     const lateral = node.op === "apply" && right.from.startsWith("(") ? "LATERAL " : "";
+    // DuckDB takes only the simplest conditions on a lateral left join, but any inside its subquery.
+    const isInside = lateral && keyword === "LEFT" && this.on.length > 0;
+    const source = isInside ? `${this.subquery(["*"], this.on)} AS ${second.alias}` : second.from;
     return {
       with: left.with,
       hint:
@@ -125,7 +128,7 @@ class JoinWriter {
           chosen,
           physical.map(({ alias = "" }) => alias),
         ),
-      from: `${first.from}\n${isRightJoin ? "RIGHT" : keyword} JOIN ${lateral}${second.from} ON ${condition}`,
+      from: `${first.from}\n${isRightJoin ? "RIGHT" : keyword} JOIN ${lateral}${source} ON ${isInside ? "TRUE" : condition}`,
       where: [],
       names: new Map([...left.names, ...right.names]),
     };
