@@ -56,8 +56,8 @@ export const duckDbDialect: Dialect = {
       !needsItsChoice && "build_side_probe_side",
       // It filters a scan by the keys of a join even through a LIMIT or an OFFSET, which then counts other rows.
       hasLimitUnderJoin(plan) && "join_filter_pushdown",
-      // It fails on the window that a correlated LIMIT 1 with an OFFSET becomes.
-      hasLimitUnderJoin(plan) && "top_n_window_elimination",
+      // It can end in an internal error on a filter over `row_number`, which a correlated LIMIT becomes.
+      "top_n_window_elimination",
     ];
     // A filter would hold a few rows back until it has a chunk of them, which an endless input may never give.
     const caching = hasLimitOverGenerator(plan) ? ["SET enable_caching_operators = false"] : [];
