@@ -1,5 +1,5 @@
 // Files and folders, with errors that name them.
-import { readdir, readFile, stat } from "node:fs/promises";
+import { open, readdir, readFile, realpath, stat } from "node:fs/promises";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import type { Warn } from "../storage/index.js";
@@ -16,16 +16,25 @@ export async function isFolder(path: string): Promise<boolean> {
   return (await stat(path).catch((error) => refuse(path, error))).isDirectory();
 }
 
-/** Without hidden files, and the lock files of spreadsheets. */
 export async function listFolder(folder: string): Promise<string[]> {
-  const names = await readdir(folder).catch((error) => refuse(folder, error));
-  return names.filter((name) => !/^(\.|~\$)/.test(name)).sort();
+  return (await readdir(folder).catch((error) => refuse(folder, error))).sort();
+}
+
+/** With all links followed. */
+export const realPathOf = (path: string): Promise<string> => realpath(path).catch((error) => refuse(path, error));
+
+/** By its first bytes. */
+export async function isParquetFile(file: string): Promise<boolean> {
+  if (!(await stat(file).catch((error) => refuse(file, error))).isFile()) return false;
+  const handle = await open(file).catch((error) => refuse(file, error));
+  const { buffer } = await handle.read(Buffer.alloc(4), 0, 4, 0).finally(() => handle.close());
+  return buffer.toString("latin1") === "PAR1";
 }
 
 async function bytesOf(file: string): Promise<Uint8Array> {
   const bytes = await readFile(file).catch((error) => refuse(file, error));
-  // pandas users write x.parquet.gz for a file whose pages are compressed.
-  if (!/\.gz(ip)?$/i.test(file) || bytes.toString("latin1", 0, 4) === "PAR1") return bytes;
+  // The name is no guide: a browser unpacks x.csv.gz as it downloads, and of x.parquet.gz only the pages may be compressed.
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   return promisify(gunzip)(bytes, { maxOutputLength: MAX_TEXT_BYTES }).catch(({ code, message }: NodeJS.ErrnoException) =>
     code === "ERR_BUFFER_TOO_LARGE"
       ? fail("programLimitExceeded", `a gzip file can hold at most ${MAX_TEXT_BYTES / 2 ** 20} MB`)
@@ -42,7 +51,7 @@ export async function aboutFile<T>(file: string, warn: Warn, action: (warn: Warn
   }
 }
 
-/** Hands a file's bytes to a reader, unpacked if its name ends in .gz. */
+/** Hands a file's bytes to a reader, unpacked if they are gzip. */
 export function withFile<T>(file: string, warn: Warn, read: (bytes: Uint8Array, warn: Warn) => T | Promise<T>): Promise<T> {
   return aboutFile(file, warn, async (warnOfFile) => read(await bytesOf(file), warnOfFile));
 }

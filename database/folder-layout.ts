@@ -1,18 +1,24 @@
 // Finds which files make which table. Whatever is left over gets a warning, unless it is plainly not data.
 import { basename, join, resolve } from "node:path";
 import { isPartitionName, type Part, type Warn } from "../storage/index.js";
-import { isFolder, listFolder } from "./disk.js";
+import { CascadesError } from "../support/index.js";
+import { isFolder, isParquetFile, listFolder, realPathOf } from "./disk.js";
 
 export const DATA_FILE = /\.(csv|tsv|tbl|psv|parquet|parq|pq)(\.gz|\.gzip)?$/i;
-export const PARQUET_FILE = /\.(parquet|parq|pq)(\.gz|\.gzip)?$/i;
+const TEXT_FILE = /\.(csv|tsv|tbl|psv)(\.gz|\.gzip)?$/i;
 export const SCHEMA_FILES = ["schema.sql", "schema.sql.gz"];
 const OWN_ENTRIES = [...SCHEMA_FILES, "data", "statistics.json", "queries", "cardinalities"];
-/** Documentation, checksums, markers such as _SUCCESS, and what systems leave behind. */
+/** Documentation, checksums, markers such as _SUCCESS, lock files, and what systems leave behind. */
 const NOT_DATA =
-  /\.(md|rst|html?|pdf|crc|slt)$|^(readme|licen[cs]e|notice|copying|changelog)(\.txt)?$|^(thumbs\.db|desktop\.ini|node_modules|__macosx)$|^_(success|temporary|(common_)?metadata|(started|committed)_.*)$/i;
-/** How Spark, Hadoop, Dask, DuckDB and Arrow name their parts. */
-const PART_NAME = /^(part[-.]([mr]-)?\d|data_\d{1,3}\.|[\da-f]{32}\b)/;
+  /\.(md|rst|html?|pdf|crc|slt)$|^(\._|~\$)|^(thumbs\.db|desktop\.ini|node_modules|__macosx)$|^_(success|(common_)?metadata|(started|committed)_.*)$/i;
+/** As a folder, one of these may be a table. */
+const NOTES = /^(readme|licen[cs]e|notice|copying|changelog)(\.txt)?$/i;
+/** How Spark, Hadoop, Dask and Arrow name their parts. */
+const PART_NAME = /^(part[-.]([mr]-)?\d|[\da-f]{32}\b)/;
+/** People name tables so too, but they count from one. */
+const LATER_PART_NAME = /^part[-.][1-9]\d{0,3}\./;
 const TABLE_LOGS = ["_delta_log", "_spark_metadata"];
+const MAX_NAMED_STRAYS = 10;
 
 /** A file, or a folder of parts. */
 export interface TableSource {
@@ -24,72 +30,106 @@ export interface TableSource {
   readonly isDoubtful?: boolean;
 }
 
-async function entriesOf(folder: string, known: readonly string[] = []): Promise<string[]> {
-  return (await listFolder(folder)).filter((name) => !NOT_DATA.test(name) && !known.includes(name));
+export const isParquetPart = ({ file }: Part): boolean => !TEXT_FILE.test(file);
+
+const stemOf = (path: string): string => basename(resolve(path)).replace(DATA_FILE, "");
+
+/** The names that may be data. */
+async function entriesOf(folder: string, warn: Warn, known: readonly string[] = []): Promise<string[]> {
+  const names: string[] = [];
+  for (const name of await listFolder(folder)) {
+    const path = join(folder, name);
+    if (NOT_DATA.test(name) || known.includes(name) || (NOTES.test(name) && !(await isFolder(path).catch(() => false)))) continue;
+    if (!name.startsWith(".")) names.push(name);
+    else if (DATA_FILE.test(name)) warn(`${path}: skipped, as it is hidden`);
+  }
+  return names;
 }
 
-/** The data files under a folder, and all the other files. */
-async function walk(
-  folder: string,
-  folders: string[],
-  found: { parts: Part[]; strays: string[] },
-  warn: Warn,
-  known?: string[],
-): Promise<void> {
-  for (const name of await entriesOf(folder, known)) {
+interface Found {
+  readonly parts: Part[];
+  /** The paths of all the other files, from the table's folder. */
+  readonly strays: string[];
+  /** The real paths of the folders, as a link may lead to one again. */
+  readonly seen: Set<string>;
+}
+
+async function walk(folder: string, folders: string[], found: Found, warn: Warn, known?: string[]): Promise<void> {
+  const real = await realPathOf(folder);
+  if (found.seen.has(real)) return warn(`${folder}: skipped, as it links to a folder that it is in`);
+  const inside = { ...found, seen: new Set(found.seen).add(real) };
+  for (const name of await entriesOf(folder, warn, known)) {
     const file = join(folder, name);
     if (TABLE_LOGS.includes(name))
       warn(`${file}: this log is not read, so parts that it has removed or not yet committed are read too`);
     // Spark and Hive take such a name as hidden.
-    else if (name.startsWith("_") && !isPartitionName(name)) found.strays.push(file);
-    else if (await isFolder(file)) await walk(file, [...folders, name], found, warn);
-    else if (DATA_FILE.test(name)) found.parts.push({ file, folders });
-    else found.strays.push(file);
+    else if (name.startsWith("_") && !isPartitionName(name)) found.strays.push(join(...folders, name));
+    else if (await isFolder(file)) await walk(file, [...folders, name], inside, warn);
+    // Hive and Trino give their parts no extension.
+    else if (DATA_FILE.test(name) || (!name.includes(".") && (await isParquetFile(file)))) found.parts.push({ file, folders });
+    else found.strays.push(join(...folders, name));
   }
 }
 
 /** Undefined, with a warning, if the path holds no data that can be read. */
 export async function sourceAt(path: string, warn: Warn, known?: string[]): Promise<TableSource | undefined> {
-  const stem = basename(resolve(path)).replace(DATA_FILE, "");
+  const stem = stemOf(path);
   if (!(await isFolder(path))) {
     if (DATA_FILE.test(path)) return { path, stem, parts: [{ file: path, folders: [] }] };
     warn(`${path}: skipped, as it is not a CSV, TSV or Parquet file`);
     return undefined;
   }
   const [parts, strays]: [Part[], string[]] = [[], []];
-  await walk(path, [], { parts, strays }, warn, known);
+  await walk(path, [], { parts, strays, seen: new Set() }, warn, known);
   if (parts.length === 0) {
     warn(`${path}: skipped, as it holds no CSV, TSV or Parquet file`);
     return undefined;
   }
+  const more = strays.length > MAX_NAMED_STRAYS ? ` and ${strays.length - MAX_NAMED_STRAYS} more` : "";
   if (strays.length > 0)
     warn(
-      `${strays[0]}: skipped${strays.length > 1 ? ` with ${strays.length - 1} more` : ""}, as it is not named like a CSV, TSV or Parquet part`,
+      `${path}: skipped what is not named like a CSV, TSV or Parquet part: ${strays.slice(0, MAX_NAMED_STRAYS).join(", ")}${more}`,
     );
   const deep = parts.find(({ folders }) => !folders.every(isPartitionName));
   if (deep) warn(`${deep.file}: read as a part of "${stem}", though its folder is not named key=value`);
   return { path, stem, parts };
 }
 
-async function sourcesIn(folder: string, warn: Warn, known?: string[]): Promise<TableSource[]> {
-  const names = await entriesOf(folder, known);
+type IsDeclared = (stem: string) => boolean;
+
+/** Whether a folder's entries are the parts or partitions of one table, and not tables. */
+function areParts(names: readonly string[], isDeclared: IsDeclared): boolean {
   const files = names.filter((name) => DATA_FILE.test(name));
-  const isOneTable = files.every((name) => PART_NAME.test(name)) && (files.length > 0 || names.some(isPartitionName));
-  if (isOneTable) return [await sourceAt(folder, warn, known)].filter((source) => source !== undefined);
+  if (names.map(stemOf).some(isDeclared) || !files.every((name) => PART_NAME.test(name))) return false;
+  return names.some(isPartitionName) || files.some((name) => !LATER_PART_NAME.test(name));
+}
+
+async function sourcesIn(folder: string, isDeclared: IsDeclared, warn: Warn, known?: string[]): Promise<TableSource[]> {
+  if (areParts(await entriesOf(folder, () => {}, known), isDeclared))
+    return [await sourceAt(folder, warn, known)].filter((source) => source !== undefined);
+  const names = await entriesOf(folder, warn, known);
+  const hasFiles = names.some((name) => DATA_FILE.test(name));
   const sources: TableSource[] = [];
   for (const name of names) {
-    const source = await sourceAt(join(folder, name), warn);
-    if (source) sources.push({ ...source, isDoubtful: files.length > 0 && !DATA_FILE.test(name) });
+    const [path, isNamedAsData] = [join(folder, name), DATA_FILE.test(name)];
+    try {
+      const source = await sourceAt(path, warn);
+      if (source) sources.push({ ...source, isDoubtful: hasFiles && !isNamedAsData });
+    } catch (error) {
+      // A broken link, or a folder such as lost+found, need not stop the rest.
+      if (isNamedAsData || isDeclared(name) || !(error instanceof CascadesError)) throw error;
+      warn(`${path}: skipped, as it cannot be read: ${error.message}`);
+    }
   }
   return sources.sort((a, b) => Number(a.isDoubtful) - Number(b.isDoubtful));
 }
 
 /** The tables of a database folder, which has them in data/ or else in itself. */
-export async function sourcesOfDatabase(folder: string, warn: Warn): Promise<TableSource[]> {
-  if (!(await listFolder(folder)).includes("data")) return sourcesIn(folder, warn, OWN_ENTRIES);
+export async function sourcesOfDatabase(folder: string, isDeclared: IsDeclared, warn: Warn): Promise<TableSource[]> {
+  if (!(await listFolder(folder)).includes("data")) return sourcesIn(folder, isDeclared, warn, OWN_ENTRIES);
   // Beside data/, scripts and settings are to be expected.
-  for (const name of await entriesOf(folder, OWN_ENTRIES))
+  for (const name of await entriesOf(folder, warn, OWN_ENTRIES))
     if (!/\.(json|[cm]?[jt]s|py|sh|ya?ml|toml)$/i.test(name))
       warn(`${join(folder, name)}: skipped, as the folder has its tables in data/`);
-  return sourcesIn(join(folder, "data"), warn);
+  return sourcesIn(join(folder, "data"), isDeclared, warn);
 }

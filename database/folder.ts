@@ -25,8 +25,9 @@ async function loadTable(source: TableSource, name: string, store: Store, settin
   const { path } = source;
   const table = store.schema.tables.get(name);
   const { columns, data, isPortable } = await readSource(source, table, settings);
-  await aboutFile(path, settings.onWarning, () => {
+  await aboutFile(path, settings.onWarning, (warn) => {
     if (!table) store.define({ name, columns });
+    else if (store.data(name).length > 0) warn(`its rows take the place of those that the schema puts into "${name}"`);
     store.load(table ?? { name, columns }, data);
   });
   // Other readers may take a CSV file or a folder otherwise, so they get our rows.
@@ -84,7 +85,8 @@ export async function loadPath(path: string, database: Database, store: Store, s
   const [schema, other] = SCHEMA_FILES.filter((name) => entries.includes(name));
   if (other) onWarning(`${join(path, other)}: skipped, as the folder has ${schema}`);
   if (schema) await loadSchema(join(path, schema));
-  await loadData(await sourcesOfDatabase(path, onWarning), schema !== undefined, store, settings);
+  const isDeclared = (stem: string): boolean => store.schema.tables.has(tableNameFor(stem, store));
+  await loadData(await sourcesOfDatabase(path, isDeclared, onWarning), schema !== undefined, store, settings);
   if (!entries.includes("statistics.json")) return;
   await withFile(join(path, "statistics.json"), onWarning, (bytes, warn) => store.describe(parseJson(decodeText(bytes, warn))));
 }

@@ -15,7 +15,7 @@ import {
 } from "../storage/index.js";
 import { fail } from "../support/index.js";
 import { aboutFile, withFile } from "./disk.js";
-import { PARQUET_FILE, type TableSource } from "./folder-layout.js";
+import { isParquetPart, type TableSource } from "./folder-layout.js";
 import type { OpenSettings } from "./open.js";
 import { decodeText } from "./text.js";
 
@@ -25,8 +25,8 @@ export async function readSource(
   table: TableSchema | undefined,
   { onWarning, csv }: OpenSettings,
 ): Promise<ReadTable> {
-  const isParquet = PARQUET_FILE.test(parts[0].file);
-  const odd = parts.find(({ file }) => PARQUET_FILE.test(file) !== isParquet);
+  const isParquet = isParquetPart(parts[0]);
+  const odd = parts.find((part) => isParquetPart(part) !== isParquet);
   if (odd)
     fail("badFileFormat", `a table's parts must be all Parquet or all CSV, but this is unlike ${parts[0].file}`, {
       file: odd.file,

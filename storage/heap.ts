@@ -1,11 +1,13 @@
 // V8 ends the process when its heap is full, so whatever grows with the input asks here first.
-import { fail } from "../support/index.js";
+import { fail, once } from "../support/index.js";
 
-const v8 = globalThis.process?.versions?.node ? await import("node:v8") : undefined;
+const [v8, vm] = globalThis.process?.versions?.node ? await Promise.all([import("node:v8"), import("node:vm")]) : [];
 
 /** The part of the heap's limit that is for new objects only. */
 const YOUNG_BYTES = 48 * 2 ** 20;
 const MAX_SHARE = 0.8;
+/** Lower, so that some work gets done between two collections. */
+const MAX_SHARE_AFTER_COLLECTION = 0.77;
 const CALLS_BETWEEN_CHECKS = 8;
 let calls = 0;
 
@@ -14,22 +16,30 @@ export const VALUE_BYTES = 64;
 const BYTES_BETWEEN_CHECKS = 2 ** 20;
 let claimed = 0;
 
-function requireRoom(bytes: number, advice: string): void {
-  if (!v8) return;
-  const limit = v8.getHeapStatistics().heap_size_limit - YOUNG_BYTES;
-  const used = v8
-    .getHeapSpaceStatistics()
-    .reduce((total, space) => total + (space.space_name === "new_space" ? 0 : space.space_used_size), 0);
-  if (used + bytes > MAX_SHARE * limit)
-    fail(
-      "outOfMemory",
-      `the heap of ${Math.round(limit / 2 ** 20)} MB is nearly full; ${advice}, or raise NODE_OPTIONS=--max-old-space-size`,
-    );
+const heapLimit = (): number => (v8 ? v8.getHeapStatistics().heap_size_limit - YOUNG_BYTES : Infinity);
+
+function hasRoom(bytes: number, share = MAX_SHARE): boolean {
+  const spaces = v8?.getHeapSpaceStatistics().filter(({ space_name }) => space_name !== "new_space") ?? [];
+  return spaces.reduce((total, space) => total + space.space_used_size, bytes) <= share * heapLimit();
 }
+
+function refuse(advice: string): never {
+  const size = Math.round(heapLimit() / 2 ** 20);
+  return fail("outOfMemory", `the heap of ${size} MB is nearly full; ${advice}, or raise NODE_OPTIONS=--max-old-space-size`);
+}
+
+/** V8 hands out its collector only to a context that is made under this flag. */
+const collector = once((): (() => void) | undefined => {
+  if (globalThis.gc) return globalThis.gc;
+  v8?.setFlagsFromString("--expose-gc");
+  const collect = vm?.runInNewContext("globalThis.gc");
+  v8?.setFlagsFromString("--no-expose-gc");
+  return collect;
+});
 
 /** Call it for every few thousand rows. */
 export function checkHeap(advice = "set memoryBytes, ask for fewer rows"): void {
-  if (calls++ % CALLS_BETWEEN_CHECKS === 0) requireRoom(0, advice);
+  if (calls++ % CALLS_BETWEEN_CHECKS === 0 && !hasRoom(0)) refuse(advice);
 }
 
 /** For loading, where one step can take much. Call it before the step, with about the bytes that it needs. */
@@ -37,5 +47,8 @@ export function claimHeap(bytes: number): void {
   claimed += bytes;
   if (claimed < BYTES_BETWEEN_CHECKS) return;
   claimed = 0;
-  requireRoom(bytes, "load less data");
+  if (hasRoom(bytes)) return;
+  // Loading leaves much garbage, which counts as used until it is collected.
+  collector()?.();
+  if (!hasRoom(bytes, MAX_SHARE_AFTER_COLLECTION)) refuse("load less data");
 }

@@ -70,7 +70,9 @@ const looksNull = (text: string | null): boolean => text === null || text === ""
 
 /** The first type that prints each value as it was written, and keeps them apart. So 01 is text. */
 function inferredType({ texts }: PartitionKey): TypeName {
-  const distinct = [...new Set(texts.filter((text) => !looksNull(text)).map((text) => `${text}`.toLowerCase()))];
+  // Arrow pads the fraction of a second with zeros.
+  const plainly = (text: string | null): string => `${text}`.toLowerCase().replace(/(:\d\d)(?:\.0+|(\.\d*[1-9])0+)$/, "$1$2");
+  const distinct = [...new Set(texts.filter((text) => !looksNull(text)).map(plainly))];
   const fits = (type: TypeName): boolean => {
     const values = distinct.map((text) => unlessItFails(() => parseDatum(text, type)) ?? null);
     const isSame = values.every((value, at) => value !== null && formatDatum(value, type) === distinct[at]);

@@ -1,5 +1,6 @@
 // Makes one table of several files, whose columns may differ in order, in number and in type.
 import {
+  type ArrayDatum,
   arrayType,
   type ColumnSchema,
   commonType,
@@ -9,7 +10,7 @@ import {
   formatType,
   isFloat,
 } from "../algebra/index.js";
-import { fail, locate, sum } from "../support/index.js";
+import { fail, sum } from "../support/index.js";
 import { conversionTo, convertColumn } from "./conversion.js";
 import { type ReadTable, tableOf, type Warn } from "./header.js";
 import { claimHeap } from "./heap.js";
@@ -72,6 +73,19 @@ function fitsWithoutLoss({ column, values }: Piece, type: DeclaredType): boolean
   return fits;
 }
 
+/** Looks at the values, or at their elements if they are arrays. */
+function someItem({ column, values }: Piece, test: (item: Datum) => boolean): boolean {
+  return values.some(elementType(column.type) ? (value) => value !== null && (value as ArrayDatum).items.some(test) : test);
+}
+
+/** A writer has to guess the type of a column that is all NULL, and of arrays that hold nothing else. */
+function tellingPieces(pieces: readonly Piece[]): Piece[] {
+  const filled = pieces.filter(({ values }) => values.some((value) => value !== null));
+  if (!filled.every(({ column }) => elementType(column.type))) return filled;
+  const telling = filled.filter((piece) => someItem(piece, (item) => item !== null));
+  return telling.length > 0 ? telling : filled.slice(0, 1);
+}
+
 function widestType(pieces: readonly Piece[]): DeclaredType {
   const [first] = pieces;
   if (pieces.every(({ column }) => formatType(column) === formatType(first.column))) return first.column;
@@ -87,9 +101,12 @@ function widestType(pieces: readonly Piece[]): DeclaredType {
   );
   const element = elementType(widest) ?? widest;
   const like = (type: typeof element): DeclaredType => ({ type: element === widest ? type : arrayType(type) });
-  // A float has too few digits for a large integer or a long decimal.
-  if (isFloat(element))
-    return like(pieces.every((piece) => fitsWithoutLoss(piece, like("double precision"))) ? "double precision" : "numeric");
+  if (isFloat(element)) {
+    // A float has too few digits for a large integer or a long decimal, but only a float can be NaN or infinite.
+    const needsFloat = pieces.some((piece) => someItem(piece, (item) => typeof item === "number" && !Number.isFinite(item)));
+    const float = like("double precision");
+    return needsFloat || pieces.every((piece) => fitsWithoutLoss(piece, float)) ? float : like("numeric");
+  }
   if (element !== "numeric") return { type: widest };
   const most = (count: (column: ColumnSchema) => number): number =>
     pieces.reduce((max, { column }) => Math.max(max, count(column)), 0);
@@ -110,15 +127,14 @@ export function unionOfParts(tables: readonly (ReadTable & { readonly file: stri
     const pieces = parts.flatMap(({ file, columns, data }): Piece[] =>
       columns.filter((column) => column.name === name).map((column) => ({ file, column, values: data.column(name) })),
     );
-    // A writer has to guess the type of a column that is all NULL.
-    const telling = pieces.filter(({ values }) => values.some((value) => value !== null));
+    const telling = tellingPieces(pieces);
     const column = { ...widestType(telling.length > 0 ? telling : pieces.slice(0, 1)), name };
     for (const { file, column: own, values } of telling) {
-      try {
-        if (formatType(own) !== formatType(column)) convertColumn(values as Datum[], own.type, column, warn);
-      } catch (error) {
-        throw locate(error, { file });
-      }
+      if (formatType(own) === formatType(column)) continue;
+      convertColumn(values as Datum[], own.type, column, warn, {
+        describe: (row) => `row ${row + 1} of ${file}`,
+        refuse: ({ condition, reason }, row) => fail(condition, `${reason}, row ${row + 1}`, { file }),
+      });
     }
     return { column, values: concatenate(parts, ({ names, data }) => (names.includes(name) ? data.column(name) : undefined)) };
   });

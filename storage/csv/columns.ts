@@ -1,5 +1,15 @@
 // Turns a column's fields into values. Where a text has two meanings, the whole column has to settle which.
-import { enumOf, isFloat, isInteger, isMoment, isNumber, isOpaque, parseDatum, type TypeName } from "../../algebra/index.js";
+import {
+  elementType,
+  enumOf,
+  isFloat,
+  isInteger,
+  isMoment,
+  isNumber,
+  isOpaque,
+  parseDatum,
+  type TypeName,
+} from "../../algebra/index.js";
 import { CascadesError, unlessItFails } from "../../support/index.js";
 import type { Places } from "../conversion.js";
 import type { Warn } from "../header.js";
@@ -108,6 +118,9 @@ export class ColumnReader {
       : isMoment(type)
         ? MOMENT_READINGS
         : undefined;
+    // pandas and DuckDB write lists so. In SQL, a bracket starts an array's bounds.
+    const list = elementType(type) ? texts.findIndex((text) => text?.startsWith("[") && text.endsWith("]")) : -1;
+    if (list >= 0) this.refuse(column, list, `"${texts[list]}" is not an array, which is written in braces, as in {1,2}`);
     if (!all) return new Map([["", texts]]);
     const wanted = this.settings[choiceFor(type)];
     const plain = isNumber(type) ? /^-?\d+$/ : /^\d{4}-\d\d-\d\d( [\d:.]+)?$/;

@@ -21,6 +21,8 @@ const HAS_QUOTED_NULL = new RegExp(`"(${NULL_WORD.source.slice(1, -1)})?"`, "i")
 /** Of those that fit equally well, the first is taken: commas can also be decimal ones. */
 const DELIMITERS = ["\t", "|", ";", ","];
 const SAMPLE_RECORDS = 200;
+/** What a place in an array takes while the array grows. */
+const SLOT_BYTES = 24;
 const COMMON: Options = { relax_column_count: true, record_delimiter: ["\r\n", "\n", "\r"] };
 
 export const isBlank = ({ fields }: CsvRecord): boolean => fields.every((field) => !field?.trim());
@@ -62,9 +64,17 @@ function hasSpacesAfterDelimiters(sample: readonly string[][]): boolean {
   return others.length > 0 && !first.includes(false) && others.flat().filter(Boolean).length > 0.75 * others.flat().length;
 }
 
+function countOf(mark: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) count++;
+  return count;
+}
+
 /** With no delimiter, each record is one field. */
 export function recordsOf(text: string, delimiter: string | undefined, { skipLines = 0, nullText }: CsvSettings): CsvRecord[] {
   const records: CsvRecord[] = [];
+  // The parser tells of a record only at its end, and one record may be the whole file.
+  if (delimiter !== undefined) claimHeap(SLOT_BYTES * countOf(delimiter, text));
   // Asking about each field's quotes is slow, so it is done only if they might matter.
   const quotesMatter = HAS_QUOTED_NULL.test(text) || (nullText !== undefined && text.includes(`"${nullText}"`));
   const cast: Options["cast"] = (field, { quoting }) =>

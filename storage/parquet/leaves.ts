@@ -3,9 +3,11 @@ import type { SchemaElement } from "hyparquet";
 import {
   byteaOf,
   type DeclaredType,
+  formatDatum,
   hexOf,
   type Int,
   int,
+  isOpaque,
   opaqueType,
   type PresentDatum,
   parseDatum,
@@ -20,6 +22,7 @@ export interface Leaf extends DeclaredType {
 
 export const JSON_TYPE = opaqueType("json");
 const UTF8 = new TextDecoder("utf-8", { ignoreBOM: true });
+const REPLACEMENT = "\uFFFD";
 const JULIAN_DAY_OF_1970 = 2440588n;
 const NANOS_PER_DAY = 86_400_000_000_000n;
 
@@ -86,11 +89,38 @@ function halfFloatOf([low, high]: Uint8Array): number {
   return sign * (exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
 }
 
-const TEXT: Leaf = { type: "text", decode: (raw: Uint8Array) => UTF8.decode(raw) };
-const UUID: Leaf = { type: "uuid", decode: (raw: Uint8Array) => parseDatum(hexOf(byteaOf(raw)), "uuid") };
+/** Undefined if the bytes are not UTF-8. */
+function validText(bytes: Uint8Array): string | undefined {
+  const text = UTF8.decode(bytes);
+  if (!text.includes(REPLACEMENT)) return text;
+  const again = new TextEncoder().encode(text);
+  return again.length === bytes.length && again.every((byte, at) => byte === bytes[at]) ? text : undefined;
+}
 
-/** Some writers do not mark what their bytes are, and then the `declared` type tells. */
-export function leafOf(element: SchemaElement, declared: TypeName = "bytea"): Leaf {
+function textLeaf(type: TypeName, onBadText: () => void): Leaf {
+  const patched = (raw: Uint8Array): string => {
+    onBadText();
+    return UTF8.decode(raw);
+  };
+  return { type, decode: (raw: Uint8Array) => validText(raw) ?? patched(raw) };
+}
+
+const uuidOf = (raw: Uint8Array): PresentDatum => parseDatum(hexOf(byteaOf(raw)), "uuid");
+
+/** Some writers do not mark what their bytes are, and then the declared type tells. */
+function unmarkedLeaf(declared: TypeName, onBadText: () => void): Leaf {
+  if (declared === "bytea") return { type: "bytea", decode: byteaOf };
+  if (isOpaque(declared))
+    return { type: "text", decode: (raw: Uint8Array) => validText(raw) ?? formatDatum(byteaOf(raw), "bytea") };
+  if (declared !== "uuid") return textLeaf("text", onBadText);
+  return {
+    type: "text",
+    decode: (raw: Uint8Array) => (raw.length === 16 ? formatDatum(uuidOf(raw), "uuid") : UTF8.decode(raw)),
+  };
+}
+
+/** `onBadText` hears of each text that is not UTF-8. */
+export function leafOf(element: SchemaElement, declared?: TypeName, onBadText = (): void => {}): Leaf {
   switch (annotationOf(element).replace(/_(MILLIS|MICROS)$/, "")) {
     case "DECIMAL":
       return decimalLeaf(element);
@@ -105,11 +135,14 @@ export function leafOf(element: SchemaElement, declared: TypeName = "bytea"): Le
     case "STRING":
     case "UTF8":
     case "ENUM":
-      return TEXT;
+      return textLeaf("text", onBadText);
     case "JSON":
-      return { ...TEXT, type: JSON_TYPE };
+      return textLeaf(JSON_TYPE, onBadText);
     case "UUID":
-      return UUID;
+      // Text by default, as in a CSV file, so that the two can be joined.
+      return declared && declared !== "text"
+        ? { type: "uuid", decode: uuidOf }
+        : { type: "text", decode: (raw: Uint8Array) => formatDatum(uuidOf(raw), "uuid") };
     case "FLOAT16":
       return { type: "real", decode: halfFloatOf };
   }
@@ -129,6 +162,5 @@ export function leafOf(element: SchemaElement, declared: TypeName = "bytea"): Le
         decode: (raw: bigint) => nanosToMicros(((raw >> 64n) - JULIAN_DAY_OF_1970) * NANOS_PER_DAY + BigInt.asUintN(64, raw)),
       };
   }
-  if (declared === "uuid" && element.type_length === 16) return UUID;
-  return declared === "bytea" || annotationOf(element) ? { type: "bytea", decode: byteaOf } : TEXT;
+  return unmarkedLeaf(declared && !annotationOf(element) ? declared : "bytea", onBadText);
 }

@@ -13,13 +13,16 @@ const VIEW_BYTES = 120;
 
 /** The library is slow to load, and many runs do not need it. */
 export const loadLibrary = once(async () => {
-  const [main, column, { DEFAULT_PARSERS }, { compressors }] = await Promise.all([
+  const [main, column, { DEFAULT_PARSERS }, { compressors, decompressLz4Raw }] = await Promise.all([
     import("hyparquet"),
     import("hyparquet/src/column.js"),
     import("hyparquet/src/convert.js"),
     import("hyparquet-compressors"),
   ]);
-  return { ...main, ...column, parsers: DEFAULT_PARSERS, compressors };
+  // A column of NULLs has an empty dictionary, on which the library's LZ4 fails.
+  const LZ4_RAW = (input: Uint8Array, length: number): Uint8Array =>
+    length === 0 ? new Uint8Array() : decompressLz4Raw(input, length);
+  return { ...main, ...column, parsers: DEFAULT_PARSERS, compressors: { ...compressors, LZ4_RAW } };
 });
 
 function decodeAll(items: DecodedArray, leaf: Leaf): Levels[] {
@@ -73,6 +76,8 @@ export async function readChunk(
     if (isDictionary) dictionary = isFlat ? decodeAll(data, leaf) : data;
     else count += page.num_values;
     if (isDictionary || page.num_values === 0) continue;
+    // Values that share their beginnings take far more room than their page.
+    if (isFlat && page.encoding === "DELTA_BYTE_ARRAY") claimHeap(weightOf(data));
     if (isFlat) for (const item of data) rows.push(item === null || isCoded ? item : leaf.decode(item));
     else if (data !== nested) for (const item of data) nested.push(item);
   }

@@ -5,7 +5,7 @@ import { CascadesError, fail, messageOf } from "../../support/index.js";
 import { convertColumn } from "../conversion.js";
 import { columnNamesFor, type FileTable, matchHeader, type ReadTable, tableOf, type Warn } from "../header.js";
 import { claimHeap } from "../heap.js";
-import { JSON_TYPE, leafOf, unitOf } from "./leaves.js";
+import { annotationOf, JSON_TYPE, leafOf, unitOf } from "./leaves.js";
 import { arrayFrom, isFlat, isPlainList, jsonWriter, leafPaths } from "./nested.js";
 import { type Levels, loadLibrary, readChunk, weightOf } from "./pages.js";
 
@@ -18,15 +18,21 @@ interface Source {
   readonly file: ArrayBuffer;
   readonly metadata: FileMetaData;
   readonly root: SchemaTree;
+  readonly warn: Warn;
 }
 
-async function readLeaf({ file, metadata, root }: Source, path: SchemaTree[], declared?: TypeName): Promise<Levels[]> {
+async function readLeaf({ file, metadata, root, warn }: Source, path: SchemaTree[], declared?: TypeName): Promise<Levels[]> {
   const { element, path: names } = path[path.length - 1];
-  const [leaf, rows]: [ReturnType<typeof leafOf>, Levels[]] = [leafOf(element, declared), []];
+  const rows: Levels[] = [];
+  let hasBadText = false;
+  const leaf = leafOf(element, declared, () => {
+    hasBadText = true;
+  });
   for (const { columns, num_rows } of metadata.row_groups) {
     const chunk = columns.find(({ meta_data }) => names.every((name, at) => meta_data?.path_in_schema[at] === name))?.meta_data;
     if (chunk && num_rows > 0) await readChunk(file, chunk, [root, ...path], leaf, rows);
   }
+  if (hasBadText) warn(`column "${names.join(".")}" has bytes that are not UTF-8, which are read as \uFFFD`);
   return rows.length === Number(metadata.num_rows)
     ? rows
     : fail("badFileFormat", `column "${names.join(".")}" has ${rows.length} values, but the file has ${metadata.num_rows} rows`);
@@ -40,6 +46,8 @@ async function readField(
 ): Promise<{ stored: DeclaredType; values: Datum[] }> {
   const paths = leafPaths(field);
   const hint = declared && (isFlat(field) ? declared : elementType(declared));
+  if (annotationOf(field.element) === "VARIANT")
+    source.warn(`column "${field.element.name}" is a variant, which is not decoded; it is read as JSON of its stored bytes`);
   const { decode: _, ...leaf } = leafOf(paths[0][paths[0].length - 1].element, hint);
   const leaves: Levels[][] = [];
   for (const path of paths) leaves.push(await readLeaf(source, path, hint));
@@ -57,8 +65,9 @@ async function readField(
   return { stored: isArray ? { ...leaf, type: arrayType(leaf.type) } : { type: JSON_TYPE }, values };
 }
 
-async function readFields(source: Source, table: FileTable | undefined, warn: Warn): Promise<ReadTable> {
-  const fields = source.root.children;
+async function readFields(source: Source, table: FileTable | undefined): Promise<ReadTable> {
+  const { root, warn } = source;
+  const fields = root.children;
   const header = fields.map(({ element }) => element.name);
   const names = table?.columns.map(({ name }) => name) ?? columnNamesFor(header);
   const positions = table ? matchHeader(header, table, warn) : [...header.keys()];
@@ -76,6 +85,7 @@ async function readFields(source: Source, table: FileTable | undefined, warn: Wa
     isPortable &&=
       field.element.name.toLowerCase() === name.toLowerCase() &&
       PORTABLE_TYPE.test(stored.type) &&
+      annotationOf(field.element) !== "UUID" &&
       unitOf(field.element) !== "NANOS" &&
       (widensTo(stored.type, column.type) || widensTo(column.type, stored.type));
     columns.push({ column, values });
@@ -90,7 +100,7 @@ export async function readParquet(file: ArrayBuffer, table: FileTable | undefine
     const footerBytes = file.byteLength < 8 ? 0 : new DataView(file).getUint32(file.byteLength - 8, true);
     if (footerBytes < file.byteLength) claimHeap(footerBytes * FOOTER_GROWTH);
     const metadata = parquetMetadata(file);
-    return await readFields({ file, metadata, root: parquetSchema(metadata) }, table, warn);
+    return await readFields({ file, metadata, root: parquetSchema(metadata), warn }, table);
   } catch (error) {
     throw error instanceof CascadesError
       ? error
