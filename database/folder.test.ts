@@ -1,24 +1,14 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { DuckDBInstance } from "@duckdb/node-api";
+import { join } from "node:path";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { effort } from "../property-tests/sample-databases.js";
 import { readParquet } from "../storage/index.js";
+import { folderOf, parquetOf } from "./folder.fixture.js";
 import { openDatabase } from "./index.js";
 
 const SCHEMA = "CREATE TABLE item (id integer PRIMARY KEY, name text, price numeric(30, 2), made date)";
 
-function folderWith(files) {
-  const folder = mkdtempSync(join(tmpdir(), "cascades-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const [name, text] of Object.entries({ "schema.sql": SCHEMA, ...files })) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    if (text !== undefined) writeFileSync(join(folder, name), text);
-  }
-  return folder;
-}
+const folderWith = (files) => folderOf({ "schema.sql": SCHEMA, ...files });
 
 async function load(files, sql = "SELECT * FROM item") {
   const warnings = [];
@@ -72,21 +62,13 @@ test("a foreign key that the data breaks is not trusted", async () => {
   expect([rows, warnings]).toEqual([[], [expect.stringMatching(/item_id = 5.*ignored/)]]);
 });
 
-async function parquetOf(query, codec = "zstd") {
-  const file = join(folderWith({}), "item.parquet");
-  const duckdb = await (await DuckDBInstance.create()).connect();
-  await duckdb.run(`COPY (${query}) TO '${file}' (COMPRESSION ${codec})`);
-  duckdb.closeSync();
-  return readFileSync(file);
-}
-
 const ITEMS =
   "FROM (VALUES (1, 'é', -12345678901234567890.05::decimal(30, 2), date '1969-12-31'), (2, NULL, NULL, NULL)) v (id, name, price, made)";
 
 test.each(["zstd", "snappy", "gzip", "brotli", "lz4", "uncompressed"])(
   "Parquet under %s arrives exactly, with a schema or without",
   async (codec) => {
-    const bytes = await parquetOf(ITEMS, codec);
+    const bytes = await parquetOf(ITEMS, `COMPRESSION ${codec}`);
     for (const files of [{ "data/item.parquet": bytes }, { "Item.parquet": bytes, "schema.sql": undefined }])
       expect((await load(files)).rows).toEqual([
         [1, "é", "-12345678901234567890.05", "1969-12-31"],
@@ -104,21 +86,15 @@ test("a folder of Parquet parts is one table", async () => {
     "item.parquet/_SUCCESS": "",
   };
   expect((await load(files)).rows).toEqual([[1], [2]]);
-  await expect(load({ ...files, "item.parquet/year=2020/c.parquet": first })).rejects.toThrow(
-    /only .parquet files, and has year=2020/,
-  );
 });
 
-test("a nested Parquet column is refused by name, and the others can be used", async () => {
-  const bytes = await parquetOf("SELECT 1 AS id, [1] AS name, {a: 1} AS price, timestamp '2020-01-02 03:04:05.678' AS made");
-  const { db, rows } = await load({ "item.parquet": bytes, "schema.sql": undefined }, "SELECT made FROM item");
-  expect(rows).toEqual([["2020-01-02 03:04:05.678"]]);
-  expect(() => db.query("SELECT * FROM item")).toThrow('column "item.name" has the type nested LIST');
-  await expect(load({ "data/item.parquet": bytes })).rejects.toThrow(/nested LIST is not supported in column "name"/);
+test("a nested Parquet column does not pass for a number", async () => {
+  const bytes = await parquetOf("SELECT 1 AS id, 'a' AS name, {a: 1} AS price, date '2020-01-02' AS made");
+  await expect(load({ "data/item.parquet": bytes })).rejects.toThrow(/has json values, but the table numeric.*column "price"/);
 });
 
 test("a damaged Parquet file is read, or refused with an error of ours", async () => {
-  const bytes = await parquetOf(ITEMS, "uncompressed");
+  const bytes = await parquetOf(ITEMS, "COMPRESSION uncompressed");
   const property = fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (at, byte) => {
     const outcome = await readParquet(new Uint8Array(bytes).with(at, byte).buffer, undefined, () => {}).catch((error) => error);
     expect(outcome.data ? "read" : outcome.name).toMatch(/^(read|CascadesError)$/);

@@ -177,3 +177,40 @@ test.each(["1/13/24\n2/1/24", "13/02/2024\n02/13/2024"])("dates that stay text a
 test("delimiters inside quotes do not decide the file's", () => {
   expect(read('"a","b"\r\n"x","x\r"\r\n"x;\r;","x\n;a"', WORDS).rows[1]).toEqual(["x;\r;", "x\n;a"]);
 });
+
+test("a spreadsheet's error is NULL among numbers, with a warning, and refused under a schema", () => {
+  expect(read("amount\n9\n#DIV/0!\n100\n")).toMatchObject({
+    rows: [[9], [null], [100]],
+    warnings: [expect.stringMatching(/"amount".*"#DIV\/0!" on line 3/)],
+  });
+  expect(() => read(CLEAN.replace("1234.50", "#DIV/0!"), ITEM)).toThrow(/"price", "#DIV\/0!".*line 2/);
+});
+
+test("a stray cell in the middle of a column is pointed out", () => {
+  expect(read("n\n1\n2\ntbd\n3\n").warnings).toEqual(['column "n" is read as text only because of "tbd" on line 4']);
+});
+
+test("an exponent rounds no other value in silence", () => {
+  expect(read("id\n9007199254740993\n1e3\n")).toEqual({
+    columns: ["id bigint"],
+    rows: [[9007199254740993n], [1000]],
+    warnings: [],
+  });
+  expect(read("id\n9007199254740993\n1e-3\n").rows).toEqual([["9007199254740993.000"], ["0.001"]]);
+  expect(read("id\n9007199254740993\ninf\n").warnings).toEqual([expect.stringMatching(/"9007199254740993".*is rounded/)]);
+});
+
+test("zone offsets make a column timestamptz, unless some values lack one", () => {
+  expect(read("at\n2020-01-02 03:04:05+02\n2020-01-02T03:04:05Z\n").rows).toEqual([
+    ["2020-01-02 01:04:05+00"],
+    ["2020-01-02 03:04:05+00"],
+  ]);
+  expect(read("at\n2020-01-02 03:04:05+02\n2020-01-02 03:04:05\n").columns).toEqual(["at text"]);
+});
+
+test("uuid, time, bytea, arrays and opaque types are read as PostgreSQL writes them", () => {
+  const [table] = tablesOf("CREATE TABLE t (a uuid, b time, c bytea, d integer[], e jsonb)");
+  const text = 'a,b,c,d,e\nA0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11,1:02 PM,\\x00ff,"{1,NULL}",null\n';
+  expect(read(text, table).rows).toEqual([["a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11", "13:02:00", "\\x00ff", "{1,NULL}", "null"]]);
+  expect(() => read(text.replace("{1,NULL}", "[1, 2]"), table)).toThrow(/"d", "\[1, 2\]" is not an array.*braces.*line 2/);
+});
