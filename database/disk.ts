@@ -23,12 +23,12 @@ export async function listFolder(folder: string): Promise<string[]> {
 /** With all links followed. */
 export const realPathOf = (path: string): Promise<string> => realpath(path).catch((error) => refuse(path, error));
 
-/** By its first bytes. */
-export async function isParquetFile(file: string): Promise<boolean> {
-  if (!(await stat(file).catch((error) => refuse(file, error))).isFile()) return false;
+/** A file's first bytes, a character each. Empty for a folder, a pipe or the like. */
+export async function startOf(file: string, length: number): Promise<string> {
+  if (!(await stat(file).catch((error) => refuse(file, error))).isFile()) return "";
   const handle = await open(file).catch((error) => refuse(file, error));
-  const { buffer } = await handle.read(Buffer.alloc(4), 0, 4, 0).finally(() => handle.close());
-  return buffer.toString("latin1") === "PAR1";
+  const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, 0).finally(() => handle.close());
+  return buffer.toString("latin1", 0, bytesRead);
 }
 
 async function bytesOf(file: string): Promise<Uint8Array> {

@@ -77,6 +77,11 @@ test("what is plainly not data gets no warning", async () => {
   expect([rows, warnings]).toEqual([{ notice: [[1]] }, []]);
 });
 
+test("a query may lie beside the data, but other SQL is pointed out", async () => {
+  const { warnings } = await contentsOf({ "t.csv": ONE, "q.sql": "-- Why\nSELECT 1", "rows.sql": "INSERT INTO t SELECT 2" });
+  expect(warnings).toEqual([expect.stringMatching(/^rows.sql: skipped/)]);
+});
+
 test("a folder is one table only if its files are named as programs name parts", async () => {
   const tablesOf = async (first, second, schema) =>
     Object.values((await contentsOf({ [first]: ONE, [second]: TWO, "schema.sql": schema })).rows);

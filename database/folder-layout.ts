@@ -2,7 +2,7 @@
 import { basename, join, resolve } from "node:path";
 import { isPartitionName, type Part, type Warn } from "../storage/index.js";
 import { CascadesError } from "../support/index.js";
-import { isFolder, isParquetFile, listFolder, realPathOf } from "./disk.js";
+import { isFolder, listFolder, realPathOf, startOf } from "./disk.js";
 
 export const DATA_FILE = /\.(csv|tsv|tbl|psv|parquet|parq|pq)(\.gz|\.gzip)?$/i;
 const TEXT_FILE = /\.(csv|tsv|tbl|psv)(\.gz|\.gzip)?$/i;
@@ -34,12 +34,25 @@ export const isParquetPart = ({ file }: Part): boolean => !TEXT_FILE.test(file);
 
 const stemOf = (path: string): string => basename(resolve(path)).replace(DATA_FILE, "");
 
+/** Queries are often kept beside the data. Other SQL may define tables or rows. */
+async function isQueryFile(path: string): Promise<boolean> {
+  if (!/\.sql$/i.test(path)) return false;
+  const start = await startOf(path, 2 ** 12).catch(() => "");
+  return /^\W*(select|with|values|table|explain)\b/i.test(start.replace(/--.*|\/\*[\s\S]*?\*\//g, ""));
+}
+
+async function isNotData(path: string): Promise<boolean> {
+  const name = basename(path);
+  if (NOTES.test(name)) return !(await isFolder(path).catch(() => false));
+  return NOT_DATA.test(name) || isQueryFile(path);
+}
+
 /** The names that may be data. */
 async function entriesOf(folder: string, warn: Warn, known: readonly string[] = []): Promise<string[]> {
   const names: string[] = [];
   for (const name of await listFolder(folder)) {
     const path = join(folder, name);
-    if (NOT_DATA.test(name) || known.includes(name) || (NOTES.test(name) && !(await isFolder(path).catch(() => false)))) continue;
+    if (known.includes(name) || (await isNotData(path))) continue;
     if (!name.startsWith(".")) names.push(name);
     else if (DATA_FILE.test(name)) warn(`${path}: skipped, as it is hidden`);
   }
@@ -66,7 +79,8 @@ async function walk(folder: string, folders: string[], found: Found, warn: Warn,
     else if (name.startsWith("_") && !isPartitionName(name)) found.strays.push(join(...folders, name));
     else if (await isFolder(file)) await walk(file, [...folders, name], inside, warn);
     // Hive and Trino give their parts no extension.
-    else if (DATA_FILE.test(name) || (!name.includes(".") && (await isParquetFile(file)))) found.parts.push({ file, folders });
+    else if (DATA_FILE.test(name) || (!name.includes(".") && (await startOf(file, 4)) === "PAR1"))
+      found.parts.push({ file, folders });
     else found.strays.push(join(...folders, name));
   }
 }
