@@ -87,6 +87,7 @@ test("another column can settle the decimal separator", () => {
 test.each([
   ["x,y\nu,v\n", WORDS, /header or a row; set --header.*line 1/],
   ['a,b\n"two\nlines",v\n"open,v\n', WORDS, /never closed \(line 4\)/],
+  ["a,b\r\nu,v\ru,\0\n", WORDS, /NUL characters.*line 3/],
   ["a,b\nu,v,w\n", WORDS, /3 fields.*line 2/],
   ["a,a,b\nu,v,w\n", WORDS, /two columns named "a"/],
   [

@@ -9,7 +9,7 @@ import { ColumnReader } from "./columns.js";
 import { inferColumn } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
 import { numberColumn } from "./numbers.js";
-import { type Field, findDelimiter, recordsOf } from "./records.js";
+import { breaksIn, type Field, findDelimiter, recordsOf } from "./records.js";
 import { type CsvSettings, useSetting } from "./settings.js";
 
 /** A file's fields by column, before they have a type. */
@@ -25,8 +25,11 @@ export interface CsvFields {
 }
 
 export function splitCsv(text: string, table: FileTable | undefined, given: CsvSettings, warn: Warn): CsvFields {
-  if (text.includes("\0"))
-    fail("badFileFormat", `the file holds NUL characters; if it is text, ${useSetting("encoding", "LABEL")}`);
+  const nul = text.indexOf("\0");
+  if (nul >= 0)
+    fail("badFileFormat", `the file holds NUL characters; if it is text, ${useSetting("encoding", "LABEL")}`, {
+      line: 1 + breaksIn(text.slice(0, nul)),
+    });
   // Excel's way to name the delimiter.
   const named = /^"?sep=(.)"?[\r\n]/i.exec(text)?.[1];
   const settings = named ? { delimiter: named, ...given, skipLines: given.skipLines ?? 1 } : given;

@@ -70,6 +70,12 @@ function countOf(mark: string, text: string): number {
   return count;
 }
 
+/** It keeps no list of them, which could fill the heap. */
+export function breaksIn(text: string): number {
+  const returns = countOf("\r", text);
+  return countOf("\n", text) + (returns && returns - countOf("\r\n", text));
+}
+
 /** With no delimiter, each record is one field. */
 export function recordsOf(text: string, delimiter: string | undefined, { skipLines = 0, nullText }: CsvSettings): CsvRecord[] {
   const records: CsvRecord[] = [];
@@ -91,7 +97,7 @@ export function recordsOf(text: string, delimiter: string | undefined, { skipLin
       const fields: Field[] = quotesMatter ? record : record.map((field) => field || null);
       records.push({ fields, line });
       claimHeap(fields.reduce((bytes, field) => bytes + VALUE_BYTES + 2 * (field?.length ?? 0), VALUE_BYTES));
-      line += 1 + fields.reduce((breaks, field) => breaks + (field?.match(/\r\n?|\n/g)?.length ?? 0), 0);
+      line += fields.reduce((lines, field) => lines + breaksIn(field ?? ""), 1);
       return null;
     },
   };
