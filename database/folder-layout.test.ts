@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { contentsOf, copyFromDuckDb, folderOf, parquetOf } from "./folder.fixture.js";
+import { openDatabase } from "./index.js";
 
 const [ONE, TWO] = ["a\n1\n", "a\n2\n"];
 
@@ -106,4 +107,10 @@ test("links that lead nowhere or in a circle do not stop the load", async () => 
 test("a file that replaces the schema's rows is pointed out", async () => {
   const { rows, warnings } = await contentsOf({ "t.csv": ONE, "schema.sql": "CREATE TABLE t (a int); INSERT INTO t VALUES (7)" });
   expect([rows.t, warnings]).toEqual([[[1]], [expect.stringContaining("take the place")]]);
+});
+
+test("a bare file name means the first table of that name that no other file has", async () => {
+  const schema = "CREATE SCHEMA sales; CREATE TABLE sales.t (a int); CREATE TABLE public.t (a int)";
+  const db = await openDatabase(folderOf({ "schema.sql": schema, "sales.t.csv": ONE, "t.csv": TWO }));
+  expect(db.query("SELECT s.a, p.a FROM sales.t s, public.t p").rows).toEqual([[1, 2]]);
 });

@@ -1,5 +1,6 @@
 // Reads a database folder, a bare folder of data files, or one file.
 import { basename, join } from "node:path";
+import { tableInFile } from "../algebra/index.js";
 import { shortName, sqlName } from "../storage/index.js";
 import { CascadesError, didYouMean, fail } from "../support/index.js";
 import type { Database } from "./database.js";
@@ -14,20 +15,19 @@ export function readTextFile(file: string): Promise<string> {
   return withFile(file, warnOnConsole, decodeText);
 }
 
-function tableNameFor(stem: string, { schema: { tables } }: Store): string {
+/** The other files' stems help where several schemas have a table of one name. */
+function tableNameFor(stem: string, { schema: { tables } }: Store, stems: readonly string[] = []): string {
   const name = shortName(sqlName(stem));
-  return (
-    [stem, name].find((spelling) => tables.has(spelling)) ?? [...tables.keys()].find((known) => sqlName(known) === name) ?? name
-  );
+  const meant = tableInFile(tables, stem, stems) ?? tableInFile(tables, name, stems.map(sqlName));
+  return meant?.name ?? [...tables.keys()].find((known) => sqlName(known) === name) ?? name;
 }
 
 async function loadTable(source: TableSource, name: string, store: Store, settings: OpenSettings): Promise<void> {
   const { path } = source;
   const table = store.schema.tables.get(name);
   const { columns, data, isPortable } = await readSource(source, table, settings);
-  await aboutFile(path, settings.onWarning, (warn) => {
+  await aboutFile(path, settings.onWarning, () => {
     if (!table) store.define({ name, columns });
-    else if (store.data(name).length > 0) warn(`its rows take the place of those that the schema puts into "${name}"`);
     store.load(table ?? { name, columns }, data);
   });
   // Other readers may take a CSV file or a folder otherwise, so they get our rows.
@@ -42,9 +42,13 @@ async function loadData(
   settings: OpenSettings,
 ): Promise<void> {
   const { onWarning, onProgress, data: wanted } = settings;
+  const stems = sources.map(({ stem }) => stem);
+  const names = stems.map((stem) => tableNameFor(stem, store, stems));
+  // Asked first, as a parent has its partitions' rows once those are loaded.
+  const filled = names.filter((name) => wanted && store.schema.tables.has(name) && store.data(name).length > 0);
   const loaded = new Set<string>();
   for (const [done, source] of sources.entries()) {
-    const [file, name, { tables }] = [source.path, tableNameFor(source.stem, store), store.schema];
+    const [file, name, { tables }] = [source.path, names[done], store.schema];
     if (hasSchema && !tables.has(name)) {
       onWarning(`${file}: skipped, as the schema has no table "${name}"${didYouMean(name, tables.keys())}`);
       continue;
@@ -60,6 +64,7 @@ async function loadData(
       }
       onProgress?.({ file, done, total: sources.length });
       await loadTable(source, name, store, settings);
+      if (filled.includes(name)) onWarning(`${file}: its rows take the place of those that the schema puts into "${name}"`);
     } catch (error) {
       const mayBeNoTable = source.isDoubtful && (isRepeat || !hasSchema);
       if (!mayBeNoTable || !(error instanceof CascadesError) || error.condition === "outOfMemory") throw error;
