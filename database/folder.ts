@@ -1,5 +1,6 @@
 // Reads a database folder, a bare folder of data files, or one file.
 import { basename, join } from "node:path";
+import { tableInFile } from "../algebra/index.js";
 import { shortName, sqlName } from "../storage/index.js";
 import { CascadesError, didYouMean, fail } from "../support/index.js";
 import type { Database } from "./database.js";
@@ -14,11 +15,11 @@ export function readTextFile(file: string): Promise<string> {
   return withFile(file, warnOnConsole, decodeText);
 }
 
-function tableNameFor(stem: string, { schema: { tables } }: Store): string {
+/** The other files' stems help where several schemas have a table of one name. */
+function tableNameFor(stem: string, { schema: { tables } }: Store, stems: readonly string[] = []): string {
   const name = shortName(sqlName(stem));
-  return (
-    [stem, name].find((spelling) => tables.has(spelling)) ?? [...tables.keys()].find((known) => sqlName(known) === name) ?? name
-  );
+  const meant = tableInFile(tables, stem, stems) ?? tableInFile(tables, name, stems.map(sqlName));
+  return meant?.name ?? [...tables.keys()].find((known) => sqlName(known) === name) ?? name;
 }
 
 async function loadTable(source: TableSource, name: string, store: Store, settings: OpenSettings): Promise<void> {
@@ -41,9 +42,13 @@ async function loadData(
   settings: OpenSettings,
 ): Promise<void> {
   const { onWarning, onProgress, data: wanted } = settings;
+  const stems = sources.map(({ stem }) => stem);
+  const names = stems.map((stem) => tableNameFor(stem, store, stems));
+  // Asked first, as a parent has its partitions' rows once those are loaded.
+  const filled = names.filter((name) => wanted && store.schema.tables.has(name) && store.data(name).length > 0);
   const loaded = new Set<string>();
   for (const [done, source] of sources.entries()) {
-    const [file, name, { tables }] = [source.path, tableNameFor(source.stem, store), store.schema];
+    const [file, name, { tables }] = [source.path, names[done], store.schema];
     if (hasSchema && !tables.has(name)) {
       onWarning(`${file}: skipped, as the schema has no table "${name}"${didYouMean(name, tables.keys())}`);
       continue;
@@ -59,6 +64,7 @@ async function loadData(
       }
       onProgress?.({ file, done, total: sources.length });
       await loadTable(source, name, store, settings);
+      if (filled.includes(name)) onWarning(`${file}: its rows take the place of those that the schema puts into "${name}"`);
     } catch (error) {
       const mayBeNoTable = source.isDoubtful && (isRepeat || !hasSchema);
       if (!mayBeNoTable || !(error instanceof CascadesError) || error.condition === "outOfMemory") throw error;
@@ -84,7 +90,8 @@ export async function loadPath(path: string, database: Database, store: Store, s
   const [schema, other] = SCHEMA_FILES.filter((name) => entries.includes(name));
   if (other) onWarning(`${join(path, other)}: skipped, as the folder has ${schema}`);
   if (schema) await loadSchema(join(path, schema));
-  await loadData(await sourcesOfDatabase(path, onWarning), schema !== undefined, store, settings);
+  const isDeclared = (stem: string): boolean => store.schema.tables.has(tableNameFor(stem, store));
+  await loadData(await sourcesOfDatabase(path, isDeclared, onWarning), schema !== undefined, store, settings);
   if (!entries.includes("statistics.json")) return;
   await withFile(join(path, "statistics.json"), onWarning, (bytes, warn) => store.describe(parseJson(decodeText(bytes, warn))));
 }
