@@ -1,5 +1,5 @@
 // How Spark reads a table's own files: one, or a folder of parts that may be partitioned.
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import type { TableSchema } from "../../algebra/index.js";
 import { isPartitionName, type Part, partitionKeysOf, sqlName } from "../../storage/index.js";
 import { fail, getOrAdd, messageOf } from "../../support/index.js";
@@ -24,6 +24,9 @@ const { quoteName } = sparkDialect;
 /** Spark takes a path as a pattern. */
 export const asPattern = (path: string): string => resolve(path).replace(/[{}[\]*?]/g, "\\$&");
 const refuse = (what: string): never => fail("featureNotSupported", `${REFUSAL}${what}; ${ADVICE}`);
+
+/** Spark would find no rows in it, and say nothing. */
+export const isHidden = ({ file }: Part): boolean => /^[_.]/.test(basename(file));
 
 /** "Order Date" is the column order_date, unless another has that very name. */
 function named<T extends { readonly name: string }>(all: readonly T[], sought: string): T | undefined {
@@ -55,7 +58,7 @@ async function groupsOf(parts: readonly Part[]): Promise<{ fields?: Field[]; fil
   if (files.every((file) => /\.csv(\.gz)?$/.test(file.replace(/\.csv/i, ".csv")))) return [{ files }];
   const groups = new Map<string, { fields: Field[]; files: string[] }>();
   for (const file of files) {
-    if (!/\.(parquet|parq|pq)(\.gz)?$/i.test(file)) refuse(`${file}, as it takes only .parquet, or else .csv and .csv.gz`);
+    if (/\.(csv|tsv|tbl|psv)(\.gz|\.gzip)?$/i.test(file)) refuse(`${file}, as it takes only .parquet, or else .csv and .csv.gz`);
     const fields = await parquetFields(file).catch((error) => refuse(`${file}: ${messageOf(error)}`));
     getOrAdd(groups, JSON.stringify(fields), () => ({ fields, files: [] })).files.push(file);
   }
@@ -71,6 +74,8 @@ export async function readFiles(
   const isPartitioned = parts.some(({ folders }) => folders.some(isPartitionName));
   const odd = isPartitioned && parts.find(({ folders }) => !folders.every((folder) => /^[^=]+=./s.test(folder)));
   if (odd) refuse(`${odd.file}, as not all its folders are named key=value`);
+  const hidden = parts.find(isHidden);
+  if (hidden) refuse(`${hidden.file}, as it takes such a name for a hidden file`);
   const keys = keysOf(parts);
   const layout = isPartitioned ? { basePath: resolve(path) } : { recursiveFileLookup: true };
   const selections: Selection[] = [];

@@ -11,7 +11,7 @@ import { LOOPBACK, type Selection, startBridge } from "./bridge.js";
 import { REFUSAL } from "./columns.js";
 import { copyRows, lackIn } from "./copies.js";
 import { MAX_ROUNDS, SPARK_SEMANTICS, sparkDialect } from "./dialect.js";
-import { readFiles } from "./files.js";
+import { isHidden, readFiles } from "./files.js";
 import { pythonWithSpark } from "./install.js";
 
 /** A text, or the texts of an array's elements. */
@@ -55,7 +55,7 @@ export async function openSpark(
   /** Spark reads the files itself, unless we have the rows and it would not get the same. */
   async function selectionsFor(table: TableSchema): Promise<Selection[]> {
     const files = database.filesOf(table.name);
-    if (files) {
+    if (files && !(files.isRead && files.parts.some(isHidden))) {
       const { selections, isExact } = await readFiles(bridge, table, files);
       if (!files.isRead || (isExact && !table.columns.some((column) => lackIn(database, table, column)))) return selections;
     }
