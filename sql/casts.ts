@@ -2,10 +2,10 @@ import type { TypeCast, TypeName as TypeNode } from "libpg-query";
 import {
   cast,
   castTo,
+  declarationOf,
   elementType,
   evaluateConstant,
   literal,
-  paddedLengthOf,
   parseDatum,
   rewriteScalar,
   type Scalar,
@@ -63,6 +63,6 @@ function bindConversion({ arg, typeName }: TypeCast, scope: Scope): Scalar {
   if (field && operand.kind === "literal" && /^\s*[+-]?\d+\s*$/.test(String(operand.value)))
     return literal(parseDatum(`${operand.value} ${field}`, "interval"), "interval");
   const target = bindType(type, scope.binder);
-  // The value stays the same, but is no longer shown with its padding.
-  return target.type === "text" && paddedLengthOf(operand) !== undefined ? cast(operand, target) : castTo(operand, target);
+  // The value stays the same, but is no longer a `char` or a `varchar`.
+  return target.type === "text" && declarationOf(operand) ? cast(operand, target) : castTo(operand, target);
 }

@@ -10,6 +10,7 @@ import { bindDrop, type Drop } from "./drops.js";
 import { changesRows, isCleaning, isMeaningless, sessionCall } from "./dumps.js";
 import { bindInsertedRows, type IsDefault } from "./insert.js";
 import { refuseOpaqueUses } from "./opaque-values.js";
+import { withSettledParameters } from "./parameters.js";
 import { bindQuery } from "./query.js";
 import { bindTable, currentNamespace, newRelation } from "./relation-names.js";
 import { resultColumns } from "./result-types.js";
@@ -43,7 +44,7 @@ export function forEachStatement(
   sql: string,
   currentSchema: () => Schema,
   run: (statement: Statement) => void,
-  options: Pick<Binder, "parameters" | "onSkip"> = {},
+  options: Pick<Binder, "parameters" | "parameterTypes" | "onSkip"> = {},
 ): void {
   const source = new Source(sql);
   for (const parsed of source.parse()) {
@@ -89,6 +90,10 @@ function createdRelation(node: Node): RangeVar | undefined {
 
 /** Turns the text of one query into a logical plan. */
 export function bindSql(sql: string, schema: Schema, parameters?: readonly Value[]): Output {
+  return withSettledParameters((parameterTypes) => bindOnlyQuery(sql, schema, { parameters, parameterTypes }));
+}
+
+function bindOnlyQuery(sql: string, schema: Schema, options: Pick<Binder, "parameters" | "parameterTypes">): Output {
   const queries: Output[] = [];
   forEachStatement(
     sql,
@@ -97,7 +102,7 @@ export function bindSql(sql: string, schema: Schema, parameters?: readonly Value
       if (statement.kind !== "query") fail("wrongObjectType", "expected a query; other statements go to exec");
       if (queries.push(statement.query) > 1) fail("syntaxError", "expected one query, but here starts a second");
     },
-    { parameters },
+    options,
   );
   const query = queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
   const hints = new Source(sql).hints();
