@@ -47,6 +47,10 @@ export interface TableSchema {
   readonly namespace?: string;
   /** Its name within its schema, if `name` has the schema in front. */
   readonly ownName?: string;
+  /** Set if it is in `public` because its definition says so. A server is then not asked to look for it along its search path. */
+  readonly isPinnedToPublic?: boolean;
+  /** Set in what `FROM ONLY parent` reads, which is called `ONLY parent`. It is the parent's `name`. */
+  readonly onlyOf?: string;
   /** The tables that it inherits from, or is a partition of. Each of them holds its rows too. */
   readonly parents?: readonly string[];
   /** Its PARTITION BY clause, with the keys if they can be computed here. */

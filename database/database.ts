@@ -56,7 +56,7 @@ const analyzeFormat = z.strictObject({
 /** Tables in memory, with methods to plan, explain and run queries on them. `openDatabase` makes one. */
 export class Database {
   /** @internal */
-  readonly data: Tables = (name) => this.store.data(name);
+  readonly data: Tables = (name) => this.store.readable(name);
 
   /** @internal */
   constructor(private readonly store: Store) {}
@@ -147,6 +147,14 @@ export class Database {
         settingsFrom(options),
       ),
     );
+  }
+
+  /**
+   * Fails if the plan reads a column whose values are not held here.
+   * @internal
+   */
+  checkReadable(plan: PhysicalPlan): void {
+    this.store.checkReadable(plan);
   }
 
   /** @internal */

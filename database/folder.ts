@@ -1,5 +1,6 @@
 // Reads a database folder, a bare folder of data files, or one file.
 import { basename, join } from "node:path";
+import { tableInFile } from "../algebra/index.js";
 import { shortName, sqlName } from "../storage/index.js";
 import { CascadesError, didYouMean, fail } from "../support/index.js";
 import type { Database } from "./database.js";
@@ -14,10 +15,12 @@ export function readTextFile(file: string): Promise<string> {
   return withFile(file, warnOnConsole, decodeText);
 }
 
-function tableNameFor(stem: string, { schema: { tables } }: Store): string {
+function tableNameFor(stem: string, stems: readonly string[], { schema: { tables } }: Store): string {
   const name = shortName(sqlName(stem));
   return (
-    [stem, name].find((spelling) => tables.has(spelling)) ?? [...tables.keys()].find((known) => sqlName(known) === name) ?? name
+    (tableInFile(tables, stem, stems) ?? tableInFile(tables, name, stems))?.name ??
+    [...tables.keys()].find((known) => sqlName(known) === name) ??
+    name
   );
 }
 
@@ -41,9 +44,9 @@ async function loadData(
   settings: OpenSettings,
 ): Promise<void> {
   const { onWarning, onProgress, data: wanted } = settings;
-  const loaded = new Set<string>();
+  const [loaded, stems] = [new Set<string>(), sources.map(({ stem }) => stem)];
   for (const [done, source] of sources.entries()) {
-    const [file, name, { tables }] = [source.path, tableNameFor(source.stem, store), store.schema];
+    const [file, name, { tables }] = [source.path, tableNameFor(source.stem, stems, store), store.schema];
     if (hasSchema && !tables.has(name)) {
       onWarning(`${file}: skipped, as the schema has no table "${name}"${didYouMean(name, tables.keys())}`);
       continue;

@@ -9,9 +9,10 @@ import {
   literal,
   rewriteScalar,
   type Scalar,
+  subexpressionsOf,
   type TableSchema,
 } from "../algebra/index.js";
-import { childrenOf, findTable, type IsDefault, type Schema, type Sequence, withAncestors } from "../sql/index.js";
+import { childrenOf, findTable, type IsDefault, type Schema, type Sequence } from "../sql/index.js";
 import { type ColumnarRows, ColumnTable, checkHeap } from "../storage/index.js";
 import { fail, getOrAdd, unsupported } from "../support/index.js";
 
@@ -71,28 +72,28 @@ function belongsIn(schema: Schema, { bound, parents = [] }: TableSchema, rows: C
   return answers.includes(true) ? false : answers.includes(undefined) ? undefined : true;
 }
 
-export function checkBounds(schema: Schema, table: TableSchema, rows: ColumnarRows): void {
-  for (const partition of withAncestors(schema, table).filter(({ bound }) => bound?.test)) {
-    for (let row = 0; row < rows.length; row++)
-      if (belongsIn(schema, partition, rows, row) === false)
-        fail(
-          "checkViolation",
-          `row ${row + 1} for table "${table.name}" is outside the partition "${partition.name}" ${partition.bound?.sql}`,
-        );
-  }
+export function checkBound(schema: Schema, partition: TableSchema, rows: ColumnarRows): void {
+  for (let row = 0; row < rows.length; row++)
+    if (belongsIn(schema, partition, rows, row) === false)
+      fail("checkViolation", `row ${row + 1} is outside the partition "${partition.name}" ${partition.bound?.sql}`);
 }
 
-/** The rows, by the table that is to hold them as its own. */
+/** Such a test may hold on a server and not here, since the server has a collation of its own. */
+export function ordersText(test: Scalar): boolean {
+  return subexpressionsOf(test).some(
+    (part) => part.kind === "compare" && /^[<>]=?$/.test(part.operator) && part.args[0].type === "text",
+  );
+}
+
+/** The rows, by the table that is to hold them as its own. A row whose partition cannot be told stays with the parent. */
 export function routed(schema: Schema, table: TableSchema, rows: ColumnTable): [TableSchema, ColumnTable][] {
-  checkBounds(schema, table, rows);
   if (!table.partitioning) return [[table, rows]];
   const leafFor = (parent: TableSchema, row: number): string => {
     if (!parent.partitioning) return parent.name;
     const partitions = childrenOf(schema, parent);
     const found = partitions.find((partition) => belongsIn(schema, partition, rows, row));
     if (found) return leafFor(found, row);
-    if (partitions.some(({ bound }) => !bound?.test))
-      unsupported(`finding a row's partition of "${parent.name}", which has ${parent.partitioning.sql},`);
+    if (partitions.some(({ bound }) => !bound?.test)) return parent.name;
     return fail("checkViolation", `row ${row + 1} for table "${table.name}" fits no partition of "${parent.name}"`);
   };
   const byLeaf = new Map<string, number[]>();

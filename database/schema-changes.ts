@@ -45,7 +45,7 @@ export function withView(schema: Schema, view: View, replace = false): Schema {
   return { ...schema, views, namespaces };
 }
 
-export function afterDrop(schema: Schema, { names, cascade }: Drop): Schema {
+export function afterDrop(schema: Schema, { names, cascade, namespaces = [] }: Drop): Schema {
   const dropped = new Set(names);
   const needsCascade = (dependent: string, name: string): void => {
     if (!cascade) fail("dependentObjectsStillExist", `cannot drop "${name}", because "${dependent}" depends on it; use CASCADE`);
@@ -69,7 +69,15 @@ export function afterDrop(schema: Schema, { names, cascade }: Drop): Schema {
   const sequences = schema.sequences && new Map(schema.sequences);
   for (const { columns = [], parents } of names.map((name): Partial<TableSchema> => schema.tables.get(name) ?? {}))
     for (const { sequence } of parents ? [] : columns) if (sequence?.step) sequences?.delete(sequence.name);
-  return { ...schema, sequences, tables: byName(tables), views: byName([...schema.views.values()].filter(isKept)) };
+  for (const name of sequences?.keys() ?? []) if (namespaces.some((each) => name.startsWith(`${each}.`))) sequences?.delete(name);
+  return {
+    ...schema,
+    sequences,
+    namespaces: schema.namespaces.filter((name) => !namespaces.includes(name)),
+    types: schema.types.filter((type) => !namespaces.includes(qualifiedName(type).schema)),
+    tables: byName(tables),
+    views: byName([...schema.views.values()].filter(isKept)),
+  };
 }
 
 /** A relation's `name` depends on its namesakes. This gives each the one that it should have now, and tells which changed. */

@@ -3,7 +3,7 @@ import { type Datum, type ForeignKey, type Logical, type Named, qualifiedName, t
 import type { Relation } from "../executor/index.js";
 import { findTable, forEachStatement, type IsDefault, namesakesIn, type Statement } from "../sql/index.js";
 import type { Warn } from "../storage/index.js";
-import { CascadesError } from "../support/index.js";
+import { CascadesError, unsupported } from "../support/index.js";
 import { completed, routed } from "./new-rows.js";
 import { afterDrop, isNameFree, withIndex, withView } from "./schema-changes.js";
 import type { Leniency, Store } from "./store.js";
@@ -71,7 +71,9 @@ export class Script {
     const sequences = table.columns.some(({ sequence }) => sequence)
       ? store.schema.sequences && new Map(store.schema.sequences)
       : undefined;
-    store.insert(routed(store.schema, table, completed(table, given, isDefault, sequences)), this.leniency);
+    const rows = completed(table, given, isDefault, sequences);
+    store.checkBounds(table, rows, this.leniency);
+    store.insert(routed(store.schema, findTable(store.schema, table.name), rows), this.leniency);
     if (sequences) store.schema = { ...store.schema, sequences };
   }
 
@@ -92,7 +94,14 @@ export class Script {
         this.rowsOf(statement.query);
         break;
       case "insert":
-        this.insert(statement.table, this.rowsOf(statement.rows).rows, statement.isDefault);
+        try {
+          this.insert(statement.table, this.rowsOf(statement.rows).rows, statement.isDefault);
+        } catch (error) {
+          // A dump's rows come before its keys, so there the clause has nothing to do.
+          const isConflict = statement.skipsRepeats && error instanceof CascadesError && error.condition === "uniqueViolation";
+          if (isConflict) unsupported("ON CONFLICT DO NOTHING with a row that conflicts");
+          throw error;
+        }
         break;
       case "copy":
         this.insert(statement.table, statement.rows, statement.isDefault);

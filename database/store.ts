@@ -8,11 +8,11 @@ import {
   tableInFile,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { EMPTY_SCHEMA, findTable, type Schema, withAncestors, withDescendants } from "../sql/index.js";
-import { Collector, readStatistics, TableAnalysis } from "../stats/index.js";
+import { childrenOf, EMPTY_SCHEMA, findTable, parentOfOnly, type Schema, withAncestors, withDescendants } from "../sql/index.js";
+import { Collector, readStatistics, scaledStatistics, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
-import { CascadesError, fail, getOrAdd, isUnsupported, nodesOf, unsupported } from "../support/index.js";
-import { checkBounds, namesOf } from "./new-rows.js";
+import { CascadesError, fail, getOrAdd, isUnsupported, nodesOf, sum, unsupported } from "../support/index.js";
+import { checkBound, namesOf, ordersText } from "./new-rows.js";
 import { renamed, withoutInheritedKeys, withTable } from "./schema-changes.js";
 
 /** While a file loads, a constraint may give way where it would otherwise refuse rows. */
@@ -45,6 +45,8 @@ export class Store implements Catalog {
 
   data(name: string): ColumnTable {
     const table = findTable(this.schema, name);
+    if (table.onlyOf)
+      return findTable(this.schema, table.onlyOf).partitioning ? new ColumnTable(namesOf(table)) : this.ownRows(table.onlyOf);
     const holders = this.holdersOf(table);
     if (holders.length === 1) return this.ownRows(table.name);
     return getOrAdd(this.gathered, table.name, () => {
@@ -68,12 +70,33 @@ export class Store implements Catalog {
     return getOrAdd(this.rows, name, () => new ColumnTable(namesOf(findTable(this.schema, name))));
   }
 
+  /** Whether it holds rows of its descendants, without knowing whose they are. */
+  private holdsUnsorted(table: TableSchema): boolean {
+    if (table.partitioning) return Boolean(this.rows.get(table.name)?.length);
+    return this.loaded.has(table.name) && childrenOf(this.schema, table).length > 0;
+  }
+
+  /** A table's rows for a query, which must get all of them and no others. */
+  readable(name: string): ColumnTable {
+    const table = findTable(this.schema, name);
+    const parent = table.onlyOf && findTable(this.schema, table.onlyOf);
+    if (parent && !parent.partitioning && this.holdsUnsorted(parent))
+      unsupported(`ONLY on "${parent.name}", whose file has its children's rows too,`);
+    const above = table.bound && !this.loaded.has(table.name) ? withAncestors(this.schema, table).slice(1) : [];
+    const holder = above.find((each) => this.holdsUnsorted(each));
+    if (holder) unsupported(`reading the partition "${table.name}", when it is not known which rows of "${holder.name}" it has,`);
+    return this.data(name);
+  }
+
   /** NULLs stand in for the values that could not be computed, and no query may see them. */
   checkReadable(plan: PhysicalPlan): void {
     for (const node of this.incomplete.size > 0 ? nodesOf(plan) : []) {
       if (!("table" in node && "columns" in node)) continue;
       const read = new Set(node.columns.map(({ name }) => name));
-      const lacking = withDescendants(this.schema, findTable(this.schema, node.table))
+      const lacking = withDescendants(
+        this.schema,
+        findTable(this.schema, findTable(this.schema, node.table).onlyOf ?? node.table),
+      )
         .flatMap(({ name, columns }) => (this.incomplete.has(name) ? columns : []))
         .find(({ name, generated, computed }) => generated && !computed && read.has(name));
       if (lacking) unsupported(`reading "${node.table}.${lacking.name}", a generated column that cannot be computed here,`);
@@ -83,7 +106,16 @@ export class Store implements Catalog {
   /** A table without rows has none, unless they were given: it more likely stands for data that is elsewhere. */
   statistics(name: string): TableStatistics | undefined {
     this.collected ??= this.collect();
-    return this.givenStatistics.get(name) ?? this.collected.get(name);
+    return this.givenStatistics.get(name) ?? this.collected.get(name) ?? this.statisticsOfOnly(name);
+  }
+
+  /** A parent's own rows are those that its children leave over, and are taken to look like the rest. */
+  private statisticsOfOnly(name: string): TableStatistics | undefined {
+    const parent = parentOfOnly(this.schema, name);
+    const whole = parent && this.statistics(parent.name);
+    if (!parent || !whole?.rows) return undefined;
+    const below = sum(childrenOf(this.schema, parent).map((child) => this.statistics(child.name)?.rows ?? 0));
+    return scaledStatistics(whole, Math.max(1, parent.partitioning ? 0 : whole.rows - below) / whole.rows);
   }
 
   /** By its `name`, or by what a file may call it. */
@@ -157,7 +189,7 @@ export class Store implements Catalog {
     try {
       const defined = findTable(this.schema, table.name);
       if (old && this.hasRows(defined)) {
-        if (joinsParent) checkBounds(this.schema, defined, this.data(table.name));
+        if (joinsParent) this.checkBounds(defined, this.data(table.name), leniency);
         if (joinsParent) for (const each of withAncestors(this.schema, defined)) this.check(each, this.data(each.name), leniency);
         else this.check(newConstraints(defined, old), this.data(table.name), leniency);
         if (joinsParent) this.changed(table.name);
@@ -177,8 +209,8 @@ export class Store implements Catalog {
     const { schema, newNames } = renamed(next);
     const dropped = [...this.schema.tables.values()].filter(({ name }) => !next.tables.has(name));
     for (const table of dropped) {
-      const whole = withAncestors(this.schema, table).find(({ name }) => this.loaded.has(name) && next.tables.has(name));
-      if (whole) unsupported(`dropping "${table.name}", whose rows came in the file of "${whole.name}",`);
+      const whole = withAncestors(this.schema, table).find((each) => this.holdsUnsorted(each) && next.tables.has(each.name));
+      if (whole) unsupported(`dropping "${table.name}", when it is not known which rows of "${whole.name}" it has,`);
     }
     for (const { name } of dropped) this.changed(name);
     for (const old of [...dropped.map(({ name }) => name), ...newNames.keys()]) {
@@ -228,7 +260,7 @@ export class Store implements Catalog {
   /** Takes a file's rows. Foreign keys wait for `trustForeignKeys`, as the tables that they reference may come later. */
   load(table: TableSchema, data: ColumnTable): void {
     checkRows(table, data);
-    checkBounds(this.schema, table, data);
+    this.checkBounds(table, data);
     this.rows.set(table.name, data);
     this.loaded.add(table.name);
     this.incomplete.delete(table.name);
@@ -258,6 +290,21 @@ export class Store implements Catalog {
     }
   }
 
+  checkBounds(table: TableSchema, rows: ColumnTable, leniency?: Leniency): void {
+    for (const partition of withAncestors(this.schema, table).filter(({ bound }) => bound?.test)) {
+      try {
+        checkBound(this.schema, partition, rows);
+      } catch (error) {
+        const siblings = childrenOf(this.schema, { name: partition.parents?.[0] ?? "" });
+        const isInDoubt = siblings.some(({ bound }) => typeof bound?.test === "object" && ordersText(bound.test));
+        if (!leniency || !isInDoubt || !(error instanceof CascadesError)) throw error;
+        leniency.warn(`${error.reason} under collation C, so the bounds of its parent are ignored`);
+        for (const { bound, ...sibling } of siblings)
+          this.schema = withTable(this.schema, { ...sibling, bound: bound && { sql: bound.sql } });
+      }
+    }
+  }
+
   /** `arrivals` has the rows that the same statement brings to each table. */
   private check(
     table: TableSchema,
@@ -273,8 +320,9 @@ export class Store implements Catalog {
         checkRows({ name: table.name, columns: table.columns, checks: [check] }, rows);
       } catch (error) {
         // What is not supported may show only when it runs, as with a regular expression.
-        if (!leniency || !isUnsupported(error)) throw error;
-        leniency.warn(`skipped a constraint of "${table.name}": ${error.reason}`);
+        const isInDoubt = isUnsupported(error) || ordersText(check);
+        if (!leniency || !isInDoubt || !(error instanceof CascadesError)) throw error;
+        leniency.warn(`skipped a constraint of "${table.name}": ${error.reason}${ordersText(check) ? " under collation C" : ""}`);
         this.schema = withTable(this.schema, { ...current(), checks: current().checks?.filter((other) => other !== check) });
       }
     }

@@ -17,10 +17,10 @@ import {
 import { fail, getOrAdd, once, unsupported } from "../support/index.js";
 import { ownerOf } from "./aggregate-owners.js";
 import { type AggregateMaker, spellAggregate } from "./aggregates.js";
-import { unqualified } from "./ast.js";
 import { bindExpression, bindList, bindPredicate } from "./expressions.js";
 import { collectedArray, joinedTexts, percentile } from "./ordered-aggregates.js";
 import { bindSortItems } from "./ordering.js";
+import { functionName } from "./relation-names.js";
 import type { Scope } from "./scope.js";
 import type { Numbering } from "./select-state.js";
 import { bindSetCall } from "./set-functions.js";
@@ -28,7 +28,7 @@ import { typeNamed } from "./type-names.js";
 import { bindWindow, isWindowFunction } from "./windows.js";
 
 export function bindCall(node: FuncCall, scope: Scope): Scalar {
-  const name = unqualified(node.funcname);
+  const name = functionName(node);
   if (!node.agg_within_group !== !isPercentile(name))
     unsupported(node.agg_within_group ? `WITHIN GROUP for ${name}` : `${name} without WITHIN GROUP`);
   if (node.func_variadic) unsupported("VARIADIC");

@@ -33,7 +33,7 @@ function fromBytes(escapes: string): string {
 
 function unescaped(field: string): string {
   if (!field.includes("\\")) return field;
-  return field.replace(/((?:\\(?:[0-7]{1,3}|x[\da-fA-F]{1,2}))+)|\\([^])/g, (_, bytes?: string, other = "") =>
+  return field.replace(/((?:\\(?:[0-7]{1,3}|x[\da-fA-F]{1,2}))+)|\\([\s\S])/g, (_, bytes?: string, other = "") =>
     bytes ? fromBytes(bytes) : (CONTROLS[other] ?? other),
   );
 }

@@ -1,8 +1,8 @@
 // DROP.
 import type { DropStmt, Node, RangeVar } from "libpg-query";
-import { qualifiedName } from "../algebra/index.js";
-import { fail, unsupported } from "../support/index.js";
-import { bodyOf, expect, names } from "./ast.js";
+import { type Named, qualifiedName } from "../algebra/index.js";
+import { fail, partition, unsupported } from "../support/index.js";
+import { bodyOf, expect } from "./ast.js";
 import { asWritten, findRelation, lookUp } from "./relation-names.js";
 import type { Binder } from "./scope.js";
 import type { Statement } from "./statements.js";
@@ -14,6 +14,8 @@ export interface Drop {
   /** Of tables and views. */
   readonly names: readonly string[];
   readonly cascade: boolean;
+  /** The schemas that go too, with their types and sequences. */
+  readonly namespaces?: readonly string[];
 }
 
 export function bindDrop(
@@ -69,9 +71,17 @@ export function bindDrop(
     }
     case "schema": {
       const dropped = findAll(({ relname }) => schema.namespaces.find((name) => name === relname));
-      const all = [...schema.tables.values(), ...schema.views.values(), ...schema.types];
-      for (const name of dropped) refuseInUse(name, all.find((each) => qualifiedName(each).schema === name)?.name);
-      return { kind: "change", change: { namespaces: schema.namespaces.filter((name) => !names(objects).includes(name)) } };
+      const isInside = (named: Named): boolean => dropped.includes(qualifiedName(named).schema);
+      const outside = <T extends Named>(all: ReadonlyMap<string, T>) => new Map([...all].filter(([, each]) => !isInside(each)));
+      const [[inside, types], relations] = [
+        partition(schema.types, isInside),
+        [...schema.tables.values(), ...schema.views.values()],
+      ];
+      const held = relations.filter(isInside);
+      if (!cascade) refuseInUse(dropped.join(), [...held, ...inside].at(0)?.name);
+      const rest = { ...schema, types, tables: outside(schema.tables), views: outside(schema.views) };
+      for (const type of inside) refuseInUse(type.name, userOfType(rest, type));
+      return { kind: "drop", cascade, names: held.map(({ name }) => name), namespaces: dropped };
     }
     default:
       return unsupported(`DROP ${what.toUpperCase()}`);

@@ -89,8 +89,8 @@ function bindClock({ op = "SVFOP_USER", typmod = 0 }: SQLValueFunction, { binder
 
 function bindColumn({ fields = [], location }: ColumnRef, scope: Scope): Scalar {
   if (fields.some((field) => "A_Star" in field)) unsupported("a whole row as a value");
-  const [name, qualifier] = names(fields).reverse();
-  const { value } = resolveField(scope, name, qualifier);
+  const [name, qualifier, namespace] = names(fields).reverse();
+  const { value } = resolveField(scope, name, qualifier, namespace);
   if (value.kind === "column") scope.select?.mentions.set(value.id, location);
   return value;
 }

@@ -52,8 +52,9 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): From
 }
 
 function sideBySide(left: Names, right: Names): Names {
-  for (const { alias } of right.relations) {
-    if (left.relations.some((relation) => relation.alias === alias))
+  for (const { alias, namespace } of right.relations) {
+    const isElsewhere = (other: Relation): boolean => Boolean(namespace && other.namespace && other.namespace !== namespace);
+    if (left.relations.some((relation) => relation.alias === alias && !isElsewhere(relation)))
       fail("duplicateAlias", `table name "${alias}" is given twice`);
   }
   return { relations: left.relations.concat(right.relations), fields: left.fields.concat(right.fields) };
@@ -82,7 +83,7 @@ function bindItem(node: Node, scope: Scope, earlier: Names): FromItem {
 function aliased(
   item: Pick<FromItem, "plan" | "fields" | "order" | "arrival">,
   alias: Alias | undefined,
-  primaryKey?: Relation["primaryKey"],
+  { primaryKey, namespace }: Pick<Relation, "primaryKey" | "namespace"> = {},
 ): FromItem {
   if (!alias) return { ...item, relations: [] };
   const name = present(alias.aliasname);
@@ -93,7 +94,7 @@ function aliased(
     order: item.order,
     arrival: item.arrival,
     fields,
-    relations: [{ alias: name, fields, primaryKey, isWorkingTable }],
+    relations: [{ alias: name, namespace, fields, primaryKey, isWorkingTable }],
   };
 }
 
@@ -104,8 +105,8 @@ function bindNamed(node: RangeVar, scope: Scope): FromItem {
     .find(({ withQueries }) => withQueries?.has(name))
     ?.withQueries?.get(name);
   if (use && !node.schemaname) return aliased(use(node), alias);
-  const { primaryKey, ...stored } = bindStoredRelation(node, present(alias.aliasname), scope.binder);
-  return aliased(stored, alias, primaryKey);
+  const { primaryKey, namespace, ...stored } = bindStoredRelation(node, present(alias.aliasname), scope.binder);
+  return aliased(stored, alias, { primaryKey, namespace: node.alias ? undefined : namespace });
 }
 
 /** A function in FROM is always lateral. */

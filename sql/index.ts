@@ -10,6 +10,7 @@ export {
   findColumn,
   findTable,
   isInheritedFrom,
+  parentOfOnly,
   type Schema,
   type Sequence,
   type View,

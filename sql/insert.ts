@@ -43,7 +43,9 @@ export function bindAssigned(column: ColumnSchema, node: Node, scope: Scope): Sc
 
 /** A query for the new rows, with all the table's columns in their order. It has NULL where a default belongs. */
 export function bindInsertedRows(node: InsertStmt, table: TableSchema, scope: Scope): { rows: Output; isDefault: IsDefault } {
-  if (node.onConflictClause || node.returningClause || node.withClause) unsupported("INSERT with ON CONFLICT, RETURNING or WITH");
+  if (node.returningClause || node.withClause) unsupported("INSERT with RETURNING or WITH");
+  if (node.onConflictClause && (node.onConflictClause.infer || node.onConflictClause.action !== "ONCONFLICT_NOTHING"))
+    unsupported("ON CONFLICT with a target or with DO UPDATE");
   if (node.override === "OVERRIDING_USER_VALUE") unsupported("OVERRIDING USER VALUE");
   const { factory, source } = scope.binder;
   const named = node.cols?.map((column) => {

@@ -49,10 +49,11 @@ export function insertSql({ name, columns }: TableSchema, rows: readonly (readon
 function definitionSql(table: TableSchema): string[] {
   const { indexes = [], sharding, partitioning } = table;
   const name = spellName(table);
+  const inFull = table.isPinnedToPublic ? `public.${name}` : name;
   const option = sharding === "replicated" ? sharding : sharding && `sharded_by = ${formatLiteral(sharding.join(), "text")}`;
   const body = tableBody({ ...table, indexes: [], foreignKeys: [], checks: [] });
   return [
-    `CREATE TABLE ${name} ${body}${partitioning ? ` ${partitioning.sql}` : ""};`,
+    `CREATE TABLE ${inFull} ${body}${partitioning ? ` ${partitioning.sql}` : ""};`,
     ...(option ? [`ALTER TABLE ${name} SET (${option});`] : []),
     ...indexes.map(
       (index) =>

@@ -1,10 +1,10 @@
 // From names as they are written to what they mean, along the search path.
-import type { RangeVar } from "libpg-query";
-import { type Named, qualifiedName, type TableSchema } from "../algebra/index.js";
-import { didYouMean, fail, getOrAdd, memoized } from "../support/index.js";
-import { present } from "./ast.js";
+import type { FuncCall, RangeVar } from "libpg-query";
+import { isRegisteredFunction, type Named, qualifiedName, type TableSchema } from "../algebra/index.js";
+import { didYouMean, fail, getOrAdd, memoized, unsupported } from "../support/index.js";
+import { names, present } from "./ast.js";
 import { spellName } from "./identifiers.js";
-import { findTable, type Schema } from "./schema.js";
+import { DEFAULT_PATH, findTable, type Schema } from "./schema.js";
 import type { Binder } from "./scope.js";
 
 type Context = Pick<Binder, "schema" | "source">;
@@ -47,11 +47,10 @@ export const asWritten = ({ schemaname, relname }: RangeVar): string =>
 /** The `name` of the table or view. */
 export function relationName(node: RangeVar, context: Context): string {
   const { tables, views } = context.schema;
-  const written = asWritten(node);
-  return (
-    findRelation(node, context)?.name ??
-    fail("undefinedTable", `table "${written}" does not exist${didYouMean(written, [...tables.keys(), ...views.keys()])}`)
-  );
+  const [found, written] = [findRelation(node, context), asWritten(node)];
+  if (found) return found.name;
+  if (/^(pg_catalog|information_schema)\./.test(written)) unsupported(`the system catalog ${written}`);
+  return fail("undefinedTable", `table "${written}" does not exist${didYouMean(written, [...tables.keys(), ...views.keys()])}`);
 }
 
 export function bindTable(node: RangeVar | undefined, context: Context): TableSchema {
@@ -89,4 +88,17 @@ export function keyed(relation: Named, namesakes: readonly Named[]): Named {
 export function newRelation(node: RangeVar, context: Context): Named {
   const named = newName(node, context);
   return keyed(named, namesakesIn(context.schema).get(named.name) ?? []);
+}
+
+export function newTable(node: RangeVar, context: Context): Named & Pick<TableSchema, "isPinnedToPublic"> {
+  const named = newRelation(node, context);
+  const isPinned = !named.namespace && (node.schemaname !== undefined || context.schema.searchPath !== DEFAULT_PATH);
+  return isPinned ? { ...named, isPinnedToPublic: true } : named;
+}
+
+/** A function in one of the database's schemas is not the built-in one of that name. The one of pgcrypto does the same. */
+export function functionName({ funcname }: FuncCall): string {
+  const [name, namespace = "pg_catalog"] = names(funcname).reverse();
+  const isKnown = namespace === "pg_catalog" || name === "gen_random_uuid" || isRegisteredFunction(name);
+  return isKnown ? name : unsupported(`the function ${namespace}.${name}`);
 }

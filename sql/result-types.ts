@@ -41,6 +41,8 @@ export function resultColumns(query: Output, { types }: Schema): ColumnSchema[] 
     if (value.kind === "column") return origins.get(value.id) ?? [];
     if (value.kind === "cast") return value.target;
     if (value.kind === "case") return value.args.filter((_, at) => at % 2 === 1 || at === value.args.length - 1);
+    if (value.kind === "call" && value.name === "nullif") return [value.args[0]];
+    if (value.kind === "call" && /^(least|greatest)$/.test(value.name)) return value.args;
     return value.kind === "coalesce" || (value.kind === "subquery" && value.mode === "scalar") ? value.args : [];
   };
   /** As in PostgreSQL, values that meet in one column keep a size only if all have it. */

@@ -16,7 +16,8 @@ import { nestedScope, type Scope } from "./scope.js";
 /** Columns get their positions as ids. The clock becomes `$1`, as it will have moved on when the expression is evaluated. */
 export function bindRowExpression(table: TableSchema, clause: string, scope: Scope, bind: (scope: Scope) => Scalar): Scalar {
   const fields = scan(table, new ColumnFactory()).columns.map((value) => ({ name: value.name, value }));
-  const bound = bind(nestedScope(scope, { relations: [{ alias: qualifiedName(table).name, fields }], fields }, clause));
+  const { name: alias, schema: namespace } = qualifiedName(table);
+  const bound = bind(nestedScope(scope, { relations: [{ alias, namespace, fields }], fields }, clause));
   if (hasSubquery(bound)) unsupported(`a subquery in ${clause}`);
   for (const part of subexpressionsOf(bound)) {
     const column = part.kind === "column" ? findColumn(table, part.name) : undefined;

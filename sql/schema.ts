@@ -4,6 +4,7 @@ import {
   type ColumnSchema,
   type DeclaredType,
   type Named,
+  qualifiedName,
   type Scalar,
   type TableSchema,
   tableInFile,
@@ -17,6 +18,8 @@ export interface View extends Named {
   readonly columnNames: readonly string[];
   /** Absent if the statement was skipped. The name stays taken, so that no namesake is read in its place. */
   readonly query?: SelectStmt;
+  /** Set if what was skipped is a table. */
+  readonly isSkippedTable?: boolean;
   readonly source: Source;
   /** The tables, views and types that the query names. */
   readonly dependencies: readonly string[];
@@ -38,6 +41,8 @@ export interface UserType extends Named {
   readonly text: string;
   readonly declared: DeclaredType;
   readonly domain?: Domain;
+  /** A composite type's, for CREATE TABLE OF. */
+  readonly attributes?: readonly ColumnSchema[];
 }
 
 /** `last` is the number that was given out last. Before that, it is `next`'s turn. */
@@ -73,8 +78,30 @@ export function refuseSkipped({ name }: View): never {
   return unsupported(`"${name}", whose definition was skipped,`);
 }
 
+const ONLY = "ONLY ";
+
+const withoutChildren = memoized((table: TableSchema): TableSchema => {
+  const { name, parents, partitioning, bound, ...rest } = table;
+  return { ...rest, name: ONLY + name, ownName: qualifiedName(table).name, onlyOf: name };
+});
+
+/** `ONLY parent` is a table of its own, so that no rule takes it for the parent. */
+export function onlyOwnRows({ tables }: Schema, table: TableSchema): TableSchema {
+  return tables.has(ONLY + table.name)
+    ? unsupported(`ONLY beside a table called "${ONLY}${table.name}"`)
+    : withoutChildren(table);
+}
+
+/** The table whose own rows go by this name, if any. */
+export function parentOfOnly(schema: Schema, name: string): TableSchema | undefined {
+  return name.startsWith(ONLY) && !schema.tables.has(name) ? tableInFile(schema.tables, name.slice(ONLY.length)) : undefined;
+}
+
 /** By its `name`. One that was written with or without its schema is found too. */
-export function findTable({ tables, views, searchPath }: Schema, name: string): TableSchema {
+export function findTable(schema: Schema, name: string): TableSchema {
+  const { tables, views, searchPath } = schema;
+  const parent = parentOfOnly(schema, name);
+  if (parent) return withoutChildren(parent);
   const view = views.get(name);
   if (view) return view.query ? fail("wrongObjectType", `"${name}" is a view, not a table`) : refuseSkipped(view);
   return (

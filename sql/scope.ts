@@ -41,6 +41,8 @@ export interface BoundQuery {
 
 export interface Relation {
   readonly alias: string;
+  /** The schema of a table or a view that has no alias of its own. `schema.table.column` finds it by this. */
+  readonly namespace?: string;
   readonly fields: readonly Field[];
   readonly primaryKey?: readonly Column[];
   /** Whether it is the name of a recursive query, within that query. */
@@ -122,17 +124,21 @@ export function findField<F extends Field>(fields: readonly F[], name: string): 
   return another ? fail("ambiguousColumn", `column reference "${name}" is ambiguous`) : field;
 }
 
-export function resolveRelation(scope: Scope, alias: string): Relation {
+export function resolveRelation(scope: Scope, alias: string, namespace?: string): Relation {
   for (let level: Scope | undefined = scope; level; level = level.parent) {
-    const relation = level.relations.find((candidate) => candidate.alias === alias);
+    const [relation, another] = level.relations.filter(
+      (candidate) => candidate.alias === alias && (namespace === undefined || candidate.namespace === namespace),
+    );
+    if (another) fail("ambiguousAlias", `table reference "${alias}" is ambiguous; write its schema in front`);
     if (relation) return relation;
   }
+  if (namespace !== undefined) fail("undefinedTable", `no table named "${namespace}.${alias}" is in scope here`);
   const known = enclosingScopes(scope).flatMap(({ relations }) => relations.map((relation) => relation.alias));
   return fail("undefinedTable", `no table named "${alias}" is in scope here${didYouMean(alias, known)}`);
 }
 
-export function resolveField(scope: Scope, name: string, qualifier?: string): Field {
-  const levels = qualifier === undefined ? enclosingScopes(scope) : [resolveRelation(scope, qualifier)];
+export function resolveField(scope: Scope, name: string, qualifier?: string, namespace?: string): Field {
+  const levels = qualifier === undefined ? enclosingScopes(scope) : [resolveRelation(scope, qualifier, namespace)];
   for (const { fields } of levels) {
     const field = findField(fields, name);
     if (field) return field;

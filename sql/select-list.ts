@@ -10,12 +10,13 @@ export function bindSelectList(targets: readonly Node[] | undefined, scope: Scop
     const path = bodyOf(val, "ColumnRef")?.fields ?? [];
     if (!path.some((part) => "A_Star" in part))
       return [{ name: name ?? impliedName(val) ?? fallbackName(val), value: bindExpression(val, scope) }];
-    return scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)).at(-1), scope));
+    return scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)), scope));
   });
 }
 
-function expandStar(qualifier: string | undefined, scope: Scope): readonly Field[] {
-  if (qualifier !== undefined) return resolveRelation(scope, qualifier).fields;
+function expandStar(path: readonly string[], scope: Scope): readonly Field[] {
+  const [qualifier, namespace] = [...path].reverse();
+  if (qualifier !== undefined) return resolveRelation(scope, qualifier, namespace).fields;
   return scope.fields.length + scope.relations.length > 0 ? scope.fields : fail("syntaxError", "SELECT * needs a FROM clause");
 }
 

@@ -5,6 +5,7 @@ import { bodyOf, expect, unqualified } from "./ast.js";
 import { identifiersIn } from "./identifiers.js";
 import { currentNamespace } from "./relation-names.js";
 import { DEFAULT_PATH, type Schema, type Sequence } from "./schema.js";
+import type { Binder } from "./scope.js";
 
 /** A constant's text, whatever it is cast to. The parser leaves zero, false and the empty string out of its tree. */
 function constantText(node: Node | undefined): string | undefined {
@@ -19,16 +20,31 @@ function pathOf(path: readonly string[], isLocal = false): Partial<Schema> {
   return { searchPath: searchPath.join() === DEFAULT_PATH.join() ? DEFAULT_PATH : searchPath };
 }
 
-/** Other settings mean nothing here. */
-export function bindSet({ kind, name, args, is_local }: VariableSetStmt): Partial<Schema> {
+/** The settings that change how values are read, each with the values that mean what holds here. */
+const FIXED = new Map([
+  ["timezone", /^((etc\/)?(utc|gmt)|z|[+-]?0+(:00)?)$/i],
+  ["intervalstyle", /^postgres$/i],
+  ["standard_conforming_strings", /^(on|true|1)$/i],
+  ["array_nulls", /^(on|true|1)$/i],
+]);
+
+function noteSetting(name = "", value: string | undefined, onSkip: Binder["onSkip"]): void {
+  if (value !== undefined && FIXED.get(name.toLowerCase())?.test(value) === false)
+    onSkip?.(`skipped the setting ${name} = ${value}: values are read as under its default, and in UTC`);
+}
+
+/** Only the search path can be set. */
+export function bindSet({ kind, name, args, is_local }: VariableSetStmt, onSkip: Binder["onSkip"]): Partial<Schema> {
+  noteSetting(name, constantText(args?.[0]), onSkip);
   if ((name !== "search_path" && kind !== "VAR_RESET_ALL") || kind === "VAR_SET_CURRENT") return {};
   return pathOf(args?.map((arg) => constantText(arg) ?? "") ?? DEFAULT_PATH, is_local);
 }
 
 /** `set_config` or `setval`. */
-export function bindSessionCall({ funcname, args = [] }: FuncCall, schema: Schema): Partial<Schema> {
+export function bindSessionCall({ funcname, args = [] }: FuncCall, schema: Schema, onSkip: Binder["onSkip"]): Partial<Schema> {
   const [name, value, flag] = args.map(constantText);
   if (unqualified(funcname) === "set_config") {
+    noteSetting(name, value, onSkip);
     if (name?.toLowerCase() !== "search_path") return {};
     return pathOf(identifiersIn(value ?? unsupported("a search path that is not a constant")), flag === "true");
   }

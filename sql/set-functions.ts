@@ -22,9 +22,10 @@ import {
   scalarKey,
 } from "../algebra/index.js";
 import { fail, partition, unsupported } from "../support/index.js";
-import { bodyOf, expect, unqualified } from "./ast.js";
+import { bodyOf, expect } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { bindList } from "./expressions.js";
+import { functionName } from "./relation-names.js";
 import type { BoundQuery, Scope } from "./scope.js";
 
 function setCall(name: SetFunctionName, written: readonly Scalar[], factory: ColumnFactory): SetCall {
@@ -77,7 +78,7 @@ export function withSetCalls(
 
 /** `unnest(a, b)` is short for `ROWS FROM (unnest(a), unnest(b))`. */
 function callsInFrom(node: FuncCall | undefined, scope: Scope): SetCall[] {
-  const [name, args] = [node ? unqualified(node.funcname) : "an expression", bindList(node?.args, scope)];
+  const [name, args] = [node ? functionName(node) : "an expression", bindList(node?.args, scope)];
   refuseOpaque(
     args.map(({ type }) => type),
     `function ${name}`,

@@ -12,7 +12,7 @@ import { bindInsertedRows, type IsDefault } from "./insert.js";
 import { refuseOpaqueUses } from "./opaque-values.js";
 import { withSettledParameters } from "./parameters.js";
 import { bindQuery } from "./query.js";
-import { bindTable, currentNamespace, newRelation } from "./relation-names.js";
+import { bindTable, currentNamespace, findRelation, newRelation, newTable } from "./relation-names.js";
 import { resultColumns } from "./result-types.js";
 import { attempt } from "./row-expressions.js";
 import { checkDistinctNames, type Schema, type View } from "./schema.js";
@@ -30,7 +30,13 @@ export type Statement =
   | { readonly kind: "alter-tables"; readonly tables: readonly TableSchema[] }
   | { readonly kind: "create-index"; readonly table: TableSchema; readonly index: IndexSchema; readonly ifNotExists?: boolean }
   | { readonly kind: "create-view"; readonly view: View; readonly replace?: boolean }
-  | { readonly kind: "insert"; readonly table: TableSchema; readonly rows: Output; readonly isDefault: IsDefault }
+  | {
+      readonly kind: "insert";
+      readonly table: TableSchema;
+      readonly rows: Output;
+      readonly isDefault: IsDefault;
+      readonly skipsRepeats: boolean;
+    }
   | Copy
   | Drop;
 
@@ -74,13 +80,29 @@ function skip(node: Node, error: CascadesError, binder: Binder): Statement {
   // With no table yet, a dump's DROPs have nothing to remove.
   if (isCleaning(node) && schema.tables.size === 0 && (isUnsupported(error) || (onSkip && isMissing))) return NOTHING;
   const isOptional = "ViewStmt" in node || "IndexStmt" in node || (isCleaning(node) && isMissing);
-  if (!onSkip || changesRows(node) || !(isUnsupported(error) || isOptional)) throw error;
+  if (!onSkip || (changesRows(node) && !fillsSkippedTable(node, binder)) || !(isUnsupported(error) || isOptional)) throw error;
   const written = createdRelation(node);
   onSkip(`skipped ${written ? `"${written.relname}"` : "a statement"}: ${error.message}`);
   if (!written) return NOTHING;
-  const view = { ...newRelation(written, binder), text: "", columnNames: [], source, dependencies: [] };
+  // The rows of a child or a partition are its parent's too, so it cannot be left out.
+  if ((bodyOf(node, "CreateStmt") ?? bodyOf(node, "CreateForeignTableStmt")?.base)?.inhRelations) throw error;
+  const view = {
+    ...newRelation(written, binder),
+    text: "",
+    columnNames: [],
+    source,
+    dependencies: [],
+    isSkippedTable: !("ViewStmt" in node),
+  };
   // pg_dump may first define a view by a row of NULLs, which must not stay.
   return schema.tables.has(view.name) ? NOTHING : { kind: "create-view", view, replace: true };
+}
+
+/** No query can read such a table, so none can miss its rows. */
+function fillsSkippedTable(node: Node, binder: Binder): boolean {
+  const target = (bodyOf(node, "CopyStmt") ?? bodyOf(node, "InsertStmt"))?.relation;
+  const view = target && binder.schema.views.get(findRelation(target, binder)?.name ?? "");
+  return view?.isSkippedTable ?? false;
 }
 
 function createdRelation(node: Node): RangeVar | undefined {
@@ -135,7 +157,12 @@ function bindStatement({ node, text, data }: ParsedStatement, scope: Scope): Sta
   }
   if ("InsertStmt" in node) {
     const table = bindTable(node.InsertStmt.relation, binder);
-    return { kind: "insert", table, ...bindInsertedRows(node.InsertStmt, table, scope) };
+    return {
+      kind: "insert",
+      table,
+      skipsRepeats: node.InsertStmt.onConflictClause !== undefined,
+      ...bindInsertedRows(node.InsertStmt, table, scope),
+    };
   }
   if (!("CopyStmt" in node)) return unsupported(describe(node));
   if (!data) unsupported("COPY other than FROM stdin, with its rows on the lines after it,");
@@ -145,12 +172,12 @@ function bindStatement({ node, text, data }: ParsedStatement, scope: Scope): Sta
 /** What the statement changes, if it leaves tables and views alone. */
 function bindChange(node: Node, scope: Scope, text: () => string): Partial<Schema> | undefined {
   const { schema, onSkip } = scope.binder;
-  if ("VariableSetStmt" in node) return bindSet(node.VariableSetStmt);
+  if ("VariableSetStmt" in node) return bindSet(node.VariableSetStmt, onSkip);
   if (bodyOf(node, "AlterDatabaseSetStmt")?.setstmt?.name === "search_path")
     onSkip?.("skipped the search path of ALTER DATABASE; to use it, end the file with SET search_path");
   if (isMeaningless(node)) return {};
   const called = sessionCall(node);
-  if (called) return bindSessionCall(called, schema);
+  if (called) return bindSessionCall(called, schema, onSkip);
   if ("CreateSchemaStmt" in node && !node.CreateSchemaStmt.schemaElts) {
     const { schemaname, authrole } = node.CreateSchemaStmt;
     return { namespaces: [...new Set([...schema.namespaces, schemaname ?? authrole?.rolename ?? "public"])] };
@@ -177,7 +204,7 @@ function bindStoredQuery(node: Node | undefined, columnNames: readonly string[],
 
 function bindCreateTableAs({ into, query, objtype, if_not_exists }: CreateTableAsStmt, scope: Scope): Statement {
   if (objtype !== "OBJECT_TABLE") unsupported("a materialized view");
-  const named = newRelation(present(into?.rel), scope.binder);
+  const named = newTable(present(into?.rel), scope.binder);
   const rows = bindStoredQuery(query, names(into?.colNames), named.name, scope);
   const table = { ...named, columns: resultColumns(rows, scope.binder.schema) };
   return { kind: "create-table", table, rows: into?.skipData ? undefined : rows, ifNotExists: if_not_exists };

@@ -3,13 +3,13 @@
 import type { AlterTableCmd, AlterTableStmt, ColumnDef, Constraint, CreateStmt, Node } from "libpg-query";
 import { ColumnFactory, type ColumnSchema, checkLimit, parseDatum, scan, type TableSchema } from "../algebra/index.js";
 import { didYouMean, fail, unsupported } from "../support/index.js";
-import { bodyOf, expect, inWords, names, present } from "./ast.js";
+import { bodyOf, expect, inWords, names, present, unqualified } from "./ast.js";
 import { withValue } from "./casts.js";
 import { withConstraint } from "./constraints.js";
 import { asGenerated, withDefault, withDefaultOf, withOwnSequence } from "./defaults.js";
 import { isMeaninglessChange } from "./dumps.js";
 import { bindPartitioning, mergeColumns, withParent } from "./inheritance.js";
-import { bindTable, findRelation, newRelation } from "./relation-names.js";
+import { bindTable, findRelation, newTable } from "./relation-names.js";
 import { checkDistinctNames, findColumn, withDescendants } from "./schema.js";
 import type { Scope } from "./scope.js";
 import { bindColumnType, findUserType, isSerial } from "./type-names.js";
@@ -50,10 +50,15 @@ function withWrittenDefault(table: TableSchema, definition: ColumnDef, scope: Sc
   return written ? withColumn(table, withDefault(table, column, written, scope)) : table;
 }
 
+function noteCollation({ name }: TableSchema, { colname, collClause }: ColumnDef, { binder }: Scope): void {
+  const collation = collClause && unqualified(collClause.collname);
+  if (collation && !/^(C|POSIX|ucs_basic|default|C\.utf-?8|pg_c_utf8)$/i.test(collation))
+    binder.onSkip?.(`skipped the collation "${collation}" of "${name}.${colname}": its values are compared as under "C"`);
+}
+
 export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
   const { binder } = scope;
   const { source } = binder;
-  if (node.ofTypename) unsupported("CREATE TABLE OF a type");
   if (node.oncommit && !/NOOP|PRESERVE/.test(node.oncommit)) unsupported("ON COMMIT DELETE ROWS or DROP");
   const elements = node.tableElts ?? [];
   checkLimit("columns in a table", elements.filter((element) => "ColumnDef" in element).length);
@@ -64,12 +69,16 @@ export function bindCreateTable(node: CreateStmt, scope: Scope): TableSchema {
   const own = definitions.flatMap(({ colname, typeName, location }) =>
     typeName ? [{ name: present(colname), ...source.at(location, () => bindColumnType(typeName, binder)) }] : [],
   );
+  const attributes = node.ofTypename
+    ? (findUserType(node.ofTypename, binder)?.attributes ?? fail("wrongObjectType", "CREATE TABLE OF takes a composite type"))
+    : [];
   let table: TableSchema = {
-    ...newRelation(present(node.relation), binder),
-    columns: mergeColumns([...parents.flatMap(({ columns }) => columns), ...own]),
+    ...newTable(present(node.relation), binder),
+    columns: mergeColumns([...attributes, ...parents.flatMap(({ columns }) => columns), ...own]),
   };
   for (const definition of definitions)
     table = source.at(definition.location, () => withWrittenDefault(withDomain(table, definition, scope), definition, scope));
+  for (const definition of definitions) noteCollation(table, definition, scope);
   for (const parent of parents) table = withParent(table, parent, node.partbound, scope);
   if (node.partspec) table = bindPartitioning(table, node.partspec, scope);
   // A column's constraint is a table's constraint on that one column.

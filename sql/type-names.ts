@@ -97,15 +97,14 @@ export function bindColumnType(node: TypeNode, binder?: Binder): Omit<ColumnSche
 /** An array if the node has brackets. The elements of a `char(n)[]` would lose their padding, so that one is opaque. */
 function withBrackets({ arrayBounds }: TypeNode, element: DeclaredType): DeclaredType {
   if (!arrayBounds) return element;
-  if (element.padded) return { type: opaqueType(`${formatType(element)}[]`) };
-  // An array of a domain over an array is nested, which is not the same as having two dimensions.
-  return elementType(element.type)
-    ? { type: opaqueType(`${formatType(element)}[]`) }
-    : { ...element, type: arrayType(element.type) };
+  return element.padded ? { type: opaqueType(`${formatType(element)}[]`) } : { ...element, type: arrayType(element.type) };
 }
 
 export function bindType(node: TypeNode, binder?: Binder): DeclaredType {
-  return withBrackets(node, (binder && findUserType(node, binder)?.declared) ?? bindElementType(node));
+  const own = binder && findUserType(node, binder);
+  // An array of a domain over an array is nested, which is not the same as having two dimensions.
+  if (own && node.arrayBounds && elementType(own.declared.type)) return { type: opaqueType(`${spellType(own)}[]`) };
+  return withBrackets(node, own?.declared ?? bindElementType(node));
 }
 
 function bindElementType({ names: parts, typmods = [] }: TypeNode): DeclaredType {

@@ -45,7 +45,7 @@ function bindDomain({ domainname, typeName, constraints = [] }: CreateDomainStmt
   const { name, userType, unsupportedType, ...declared } = column;
   // The parser gives the domain's name no location, so its schema cannot be put into the text.
   const isBareElsewhere = named.namespace && domainname?.length === 1;
-  const head = /^((?:\s|--.*|\/\*[^]*?\*\/)*CREATE\s+DOMAIN\s+)(?:"(?:[^"]|"")*"|[^\s"]+)/i;
+  const head = /^((?:\s|--.*|\/\*[\s\S]*?\*\/)*CREATE\s+DOMAIN\s+)(?:"(?:[^"]|"")*"|[^\s"]+)/i;
   return {
     ...named,
     declared,
@@ -62,7 +62,13 @@ function bindNewType(node: Node, scope: Scope, text: () => string): UserType | u
   const parts = defined?.kind === "OBJECT_TYPE" ? defined.defnames : bodyOf(node, "CreateRangeStmt")?.typeName;
   const written = parts ? nameFrom(parts) : bodyOf(node, "CompositeTypeStmt")?.typevar;
   const named = written && newName(written, scope.binder);
-  return named && { ...named, text: `CREATE TYPE ${spellType(named)}`, declared: { type: opaqueType(spellType(named)) } };
+  const attributes = bodyOf(node, "CompositeTypeStmt")?.coldeflist?.map((attribute) => {
+    const { colname, typeName } = expect(attribute, "ColumnDef");
+    return { name: present(colname), ...bindColumnType(present(typeName), scope.binder) };
+  });
+  return (
+    named && { ...named, attributes, text: `CREATE TYPE ${spellType(named)}`, declared: { type: opaqueType(spellType(named)) } }
+  );
 }
 
 /** The types after the statement, or undefined if it creates none. */

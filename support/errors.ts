@@ -49,6 +49,7 @@ const SQLSTATE = {
   invalidColumnReference: "42P10",
   invalidRecursion: "42P19",
   ambiguousParameter: "42P08",
+  ambiguousAlias: "42P09",
   indeterminateDatatype: "42P18",
   invalidTableDefinition: "42P16",
   windowingError: "42P20",
