@@ -1,7 +1,7 @@
 // Our plans against an engine's own, both run by that engine.
 
 import type { OptimizerOptions } from "../database/index.js";
-import { type Engine, type EngineName, type EngineOptions, exportPlan, openEngine, optimizeFor } from "../engines/index.js";
+import { type Engine, type EngineName, type EngineOptions, openEngine, optimizeFor } from "../engines/index.js";
 import { messageOf, sum } from "../support/index.js";
 import { startServer } from "./postgres-server.js";
 import type { Progress, ResultTable } from "./result-table.js";
@@ -39,11 +39,7 @@ async function timeQueries(
   for (const query of queries) {
     progress(`timing ${query.name}`);
     try {
-      const { sql, settings } = exportPlan(
-        engine.target,
-        database,
-        optimizeFor(engine.target, database, query.sql, options).plan,
-      );
+      const { sql, settings } = engine.export(optimizeFor(engine.target, database, query.sql, options).plan);
       const blaming = (whose: string) => (error: unknown) =>
         Promise.reject(new Error(`${whose} plan failed: ${messageOf(error)}`));
       const [ours, own] = await bestTimes([

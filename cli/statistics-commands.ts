@@ -27,7 +27,8 @@ async function imported(connection: string, { db, schema, values }: AnalyzeFlags
     importPostgres(run, { schema, values, warn: warnOnConsole }),
   );
   const file = join(db, "schema.sql");
-  if (existsSync(file) && (await readTextFile(file)) !== schemaSql)
+  // The first release wrote the same statements without their schema.
+  if (existsSync(file) && ![schemaSql, schemaSql.replaceAll(" public.", " ")].includes(await readTextFile(file)))
     fail("duplicateFile", "another schema is there already; move it, or choose another folder", { file });
   await writeWhole(file, schemaSql);
   return statistics;
@@ -56,7 +57,7 @@ export function addStatisticsCommands(program: Command): void {
     .description("collect statistics from a database's data, and write its statistics.json")
     .requiredOption("--db <folder>", "the database folder")
     .option("--from <connection>", "fill the folder with the schema and statistics of a PostgreSQL database instead")
-    .option("--schema <name>", "the schema to import (default: the current one)")
+    .option("--schema <name>", "the one schema to import (default: all that the role may use)")
     .option("--no-values", "leave out samples, common values and histograms, which hold values from the data")
     .option("--seed <seed>", "for other samples", wholeNumber)
     .option("--plugin <file>", "accepted as by the other commands; statistics do not depend on it", repeated)

@@ -5,7 +5,7 @@ import type { Database, OptimizerOptions, Query } from "../database/index.js";
 import { type QueryResult, toQueryResult } from "../executor/index.js";
 import { callback, fail, nodesOf, validate } from "../support/index.js";
 import { openDuckDb } from "./duckdb/session.js";
-import { type ExportTarget, exportWithEnums, optimizeFor } from "./export/export-plan.js";
+import { type ExportedPlan, type ExportTarget, exportWithEnums, optimizeFor } from "./export/export-plan.js";
 import { openPglite, openPostgres } from "./postgres/session.js";
 import { onEngine, type Session, type TextRow } from "./session.js";
 import { openSpark } from "./spark/session.js";
@@ -26,7 +26,7 @@ export interface EngineOptions {
   readonly master?: string;
   /** In seconds, for each query. PGlite cannot be interrupted, and takes none. */
   readonly timeout?: number;
-  /** Hears that Spark is being installed. By default that goes to standard error. */
+  /** Hears that Spark is being installed, or that a server's tables break what the schema says. By default that goes to standard error. */
   readonly onNotice?: (message: string) => void;
 }
 
@@ -86,7 +86,7 @@ export class Engine {
   run(sql: string, settings: readonly string[], tables: readonly TableSchema[], enums: readonly Enum[] = []): Promise<TextRow[]> {
     const turn = this.lastTurn.then(() =>
       onEngine(this.version, async () => {
-        for (const table of tables) await this.load(table);
+        for (const table of this.session.hasOwnTables ? [] : tables) await this.load(table);
         for (const type of enums) await this.session.declare?.(type);
         return this.session.run(sql, settings);
       }),
@@ -95,8 +95,14 @@ export class Engine {
     return turn;
   }
 
+  /** @internal */
+  export(plan: PhysicalPlan): ExportedPlan & { enums: Enum[] } {
+    return exportWithEnums(this.target, this.database, plan, this.session.hasOwnTables ?? false);
+  }
+
   private runPlan(plan: PhysicalPlan, prefix = ""): Promise<TextRow[]> {
-    const { sql, settings, enums } = exportWithEnums(this.target, this.database, plan);
+    if (!this.session.hasOwnTables) this.database.checkReadable(plan);
+    const { sql, settings, enums } = this.export(plan);
     return this.run(prefix + sql, settings, this.tablesOf(plan), enums);
   }
 
@@ -126,7 +132,7 @@ export async function openEngine(name: EngineName, database: Database, options: 
   const open = {
     duckdb: () => openDuckDb(database, { seconds: timeout }),
     pglite: () => openPglite(database),
-    postgres: () => openPostgres(database, connection ?? "", load, timeout),
+    postgres: () => openPostgres(database, connection ?? "", load, timeout, onNotice),
     spark: () => openSpark(database, master ?? "local[*]", onNotice, timeout),
   }[name];
   return new Engine(name, database, await onEngine<Session>(name, open));

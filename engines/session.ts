@@ -7,6 +7,8 @@ export type TextRow = readonly (string | null)[];
 
 export interface Session {
   readonly version: string;
+  /** Set if it reads tables of its own, in their schemas, and gets no copies. */
+  readonly hasOwnTables?: boolean;
   /** Makes a table of the database known to the engine. */
   load(table: TableSchema): Promise<void>;
   /** Makes an enum known to an engine that needs its type. */

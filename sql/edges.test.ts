@@ -101,8 +101,7 @@ describe("arrays", () => {
 });
 
 const COUNTING = "WITH RECURSIVE t (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM t)";
-const REACH =
-  "WITH RECURSIVE r (origin, at) AS (SELECT src, dst FROM road UNION SELECT origin, dst FROM r JOIN road ON src = at)";
+const REACH = "WITH RECURSIVE r (origin, at) AS (SELECT src, dst FROM road UNION SELECT origin, dst FROM r JOIN road ON src = at)";
 
 describe("WITH RECURSIVE", () => {
   test.each([
@@ -138,9 +137,9 @@ describe("WITH RECURSIVE", () => {
   ])("%s", (sql) => agrees(sql));
 
   test("an endless one ends in an error", () =>
-    expect(() =>
-      db.query(`WITH RECURSIVE t AS (SELECT * FROM generate_series(1, 5000) UNION ALL TABLE t) SELECT count(*) FROM t`),
-    ).toThrow(expect.objectContaining({ code: "54000", reason: expect.stringContaining("endless") })));
+    expect(() => db.query(`WITH RECURSIVE t AS (SELECT * FROM generate_series(1, 5000) UNION ALL TABLE t) SELECT count(*) FROM t`)).toThrow(
+      expect.objectContaining({ code: "54000", reason: expect.stringContaining("endless") }),
+    ));
 
   test("its plan can be saved and costed again", () => {
     const sql = `${REACH} SELECT origin, n FROM r, generate_series(1, at) n`;

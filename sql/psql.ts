@@ -10,7 +10,8 @@ export interface CopyData {
 
 const COMMAND = /^\\(?:(?:un)?restrict|connect|c|set|encoding|echo|timing)\b.*/;
 const COPY = /\bCOPY\s(?:"[^"]*"|[^;"'])*?\bFROM\s+stdin\b(?:'[^']*'|[^;'])*;/;
-const QUOTED = /--.*|\/\*[\s\S]*?\*\/|\bE'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*'|'[^']*'|"[^"]*"|(?<![\w$])(?<tag>\$\w*\$)[\s\S]*?\k<tag>/;
+const QUOTED =
+  /--.*|\/\*[\s\S]*?\*\/|\bE'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*'|'[^']*'|"[^"]*"|(?<![\w$])(?<tag>\$\w*\$)[\s\S]*?\k<tag>/;
 
 function countLines(text: string): number {
   let lines = 0;

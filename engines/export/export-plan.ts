@@ -12,9 +12,10 @@ import {
 import { applyPlugins, type Database, type OptimizerOptions, type Query, withinStack } from "../../database/index.js";
 import type { Optimized } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";
+import { identifiersIn } from "../../sql/index.js";
 import { fail, foldTree, nodesOf } from "../../support/index.js";
 import { duckDbDialect } from "../duckdb/dialect.js";
-import { postgresDialect } from "../postgres/dialect.js";
+import { firstOnPath, postgresDialect } from "../postgres/dialect.js";
 import { sparkDialect } from "../spark/dialect.js";
 import type { Dialect } from "./dialect.js";
 import { EngineNames } from "./names.js";
@@ -70,12 +71,17 @@ function withoutFetches(plan: PhysicalPlan): PhysicalPlan {
 
 /** Writes a plan as SQL for another engine. It fails, with the reason, if the SQL would not mean there what it does here. */
 export function exportPlan(target: ExportTarget, database: Database, plan: PhysicalPlan): ExportedPlan {
-  const { settings, sql } = exportWithEnums(target, database, plan);
+  const { settings, sql } = exportWithEnums(target, database, plan, target === "postgres");
   return { settings, sql };
 }
 
-/** Also tells the enums that the SQL may name, which an engine with copies has to create. */
-export function exportWithEnums(target: ExportTarget, database: Database, plan: PhysicalPlan): ExportedPlan & { enums: Enum[] } {
+/** Also tells the enums that the SQL may name, which an engine with copies has to create. Copies lie in no schemas. */
+export function exportWithEnums(
+  target: ExportTarget,
+  database: Database,
+  plan: PhysicalPlan,
+  inSchemas: boolean,
+): ExportedPlan & { enums: Enum[] } {
   const dialect = dialectOf(target);
   const whole = withoutFetches(plan);
   const meanings = new Meanings((name) => database.table(name));
@@ -86,8 +92,11 @@ export function exportWithEnums(target: ExportTarget, database: Database, plan: 
       .filter(isPhysicalJoin)
       .map((join) => [meanings.of(join), join]),
   );
-  const writer = new QueryWriter(dialect, new EngineNames(dialect, database.tables), chosen, expanderFor(query));
+  const names = new EngineNames(dialect, database.tables, inSchemas);
+  const writer = new QueryWriter(dialect, names, chosen, expanderFor(query));
   const sql = withinStack(() => writer.query(query));
   const enums = [...writer.types].flatMap((type) => enumOf(elementType(type) ?? type) ?? []);
-  return { settings: dialect.settingsFor(plan), sql, enums };
+  // An enum in `public` is written without its schema, and must not be taken for a namesake.
+  const needsPublic = inSchemas && !names.reliesOnPath && enums.some(({ name }) => identifiersIn(name).length === 1);
+  return { settings: [...dialect.settingsFor(plan), ...(needsPublic ? [firstOnPath("pg_catalog, public")] : [])], sql, enums };
 }

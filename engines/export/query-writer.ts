@@ -152,7 +152,7 @@ export class QueryWriter {
       ({ id, name }) =>
         [id, expressions.stored(`${alias}.${quoteName(this.engineNames.column(table, name))}`, findColumn(table, name))] as const,
     );
-    return { from: `${quoteName(this.engineNames.table(table))} AS ${alias}`, alias, where: [], names: new Map(names) };
+    return { from: `${this.engineNames.inFrom(table)} AS ${alias}`, alias, where: [], names: new Map(names) };
   }
 
   private with({ id, name: written, sources, inputs: [definition, body] }: With, needed: ColumnSet): Block {

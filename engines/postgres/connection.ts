@@ -1,8 +1,8 @@
 import type { Client } from "pg";
 import { fail } from "../../support/index.js";
 import { onEngine, optionalPackage } from "../session.js";
+import type { RunSql } from "./catalog.js";
 import { POSTGRES_SEMANTICS } from "./dialect.js";
-import type { RunSql } from "./import.js";
 
 export async function connect(connectionString: string): Promise<Client> {
   const { default: pg } = await optionalPackage("pg", () => import("pg"));

@@ -8,6 +8,8 @@ export const POSTGRES_SEMANTICS = [
   "client_encoding = 'UTF8'",
   "standard_conforming_strings = on",
   "array_nulls = on",
+  "transform_null_equals = off",
+  "gin_fuzzy_search_limit = 0",
   "TimeZone = 'UTC'",
   "timezone_abbreviations = 'Default'",
   "DateStyle = 'ISO, MDY'",
@@ -18,6 +20,10 @@ export const POSTGRES_SEMANTICS = [
   "lc_monetary = 'C'",
   "lc_time = 'C'",
 ].map((setting) => `SET ${setting}`);
+
+/** Puts schemas ahead of the server's search path. The rest stays, since its policies and views may need it. */
+export const firstOnPath = (schemas: string): string =>
+  `SELECT pg_catalog.set_config('search_path', '${schemas}, ' || pg_catalog.current_setting('search_path'), false)`;
 
 /** PostgreSQL's switches are for a whole query, so an algorithm can be ruled out only if no join uses it. */
 const SWITCHES: Record<string, readonly PhysicalPlan["op"][]> = {

@@ -61,8 +61,8 @@ export const postgresExpressions: Expressions = {
   stored(sql, { type, padded }) {
     // `concat` gives the text that a client would see, which a cast does not for every type.
     if (isOpaque(type)) return { sql: `CASE WHEN num_nulls(${sql}) = 0 THEN concat(${sql}) END`, type };
-    // A varchar[] has no operators with a text[], nor has a domain with its enum.
-    return { sql: padded || type === "text[]" || enumOf(type) ? castTo(type, sql) : sql, type };
+    // An array of varchar or of a domain has no operators with one of the base type, nor has a domain with its enum.
+    return { sql: padded || elementType(type) || enumOf(type) ? castTo(type, sql) : sql, type };
   },
   cast({ sql }, target) {
     const converted = `CAST(${sql} AS ${typeName(target)})`;

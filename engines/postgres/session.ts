@@ -2,10 +2,12 @@
 import { randomUUID } from "node:crypto";
 import type { Database } from "../../database/index.js";
 import { quoteIdentifier } from "../../sql/index.js";
+import type { Warn } from "../../storage/index.js";
 import { optionalPackage, type Session, type TextRow } from "../session.js";
 import { connect } from "./connection.js";
 import { copyTable, createEnum } from "./copies.js";
-import { POSTGRES_SEMANTICS } from "./dialect.js";
+import { firstOnPath, POSTGRES_SEMANTICS } from "./dialect.js";
+import { warnOfOwnTables } from "./own-tables.js";
 
 export interface Link {
   /** One statement. */
@@ -17,7 +19,7 @@ export interface Link {
 /** `query` runs under the settings of the last `run`, in a single round trip. */
 type PostgresSession = Session & Pick<Link, "query">;
 
-async function sessionOn(link: Link, database: Database, loads: boolean, seconds = 0): Promise<PostgresSession> {
+async function sessionOn(link: Link, database: Database, loads: boolean, seconds = 0, warn?: Warn): Promise<PostgresSession> {
   const schema = quoteIdentifier(`cascades_${randomUUID()}`);
   /** Makes a change that later queries see. The server's own tables need none. */
   async function lasting(change: () => Promise<void>): Promise<void> {
@@ -28,10 +30,12 @@ async function sessionOn(link: Link, database: Database, loads: boolean, seconds
   }
   try {
     await link.exec(`BEGIN; ${loads ? `CREATE SCHEMA ${schema}; SET search_path = ${schema}` : "SET TRANSACTION READ ONLY"}`);
-    await link.exec([...POSTGRES_SEMANTICS, "SAVEPOINT ready"].join("; "));
+    await link.exec([...POSTGRES_SEMANTICS, ...(loads ? [] : [firstOnPath("pg_catalog")]), "SAVEPOINT ready"].join("; "));
+    if (!loads && warn) await warnOfOwnTables(database, link, warn);
     const [[version]] = await link.query("SHOW server_version");
     return {
       version: `PostgreSQL ${version?.split(" ")[0]}`,
+      hasOwnTables: !loads,
       query: link.query,
       close: link.close,
       load: (table) => lasting(() => copyTable(database, table, link)),
@@ -59,6 +63,7 @@ export async function openPostgres(
   connectionString: string,
   loads: boolean,
   seconds = 0,
+  warn?: Warn,
 ): Promise<PostgresSession> {
   const client = await connect(connectionString);
   const link: Link = {
@@ -67,7 +72,7 @@ export async function openPostgres(
     exec: (statements) => client.query(statements),
     close: () => client.end(),
   };
-  return sessionOn(link, database, loads, seconds);
+  return sessionOn(link, database, loads, seconds, warn);
 }
 
 export async function openPglite(database: Database): Promise<PostgresSession> {
