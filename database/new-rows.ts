@@ -88,11 +88,17 @@ export function ordersText(test: Scalar): boolean {
 /** The rows, by the table that is to hold them as its own. A row whose partition cannot be told stays with the parent. */
 export function routed(schema: Schema, table: TableSchema, rows: ColumnTable): [TableSchema, ColumnTable][] {
   if (!table.partitioning) return [[table, rows]];
+  /** By parent, the partition of the last row. The next one often belongs there too. */
+  const latest = new Map<string, TableSchema>();
   const leafFor = (parent: TableSchema, row: number): string => {
     if (!parent.partitioning) return parent.name;
     const partitions = childrenOf(schema, parent);
-    const found = partitions.find((partition) => belongsIn(schema, partition, rows, row));
-    if (found) return leafFor(found, row);
+    const last = latest.get(parent.name);
+    const found = last && belongsIn(schema, last, rows, row) ? last : partitions.find((each) => belongsIn(schema, each, rows, row));
+    if (found) {
+      latest.set(parent.name, found);
+      return leafFor(found, row);
+    }
     if (partitions.some(({ bound }) => !bound?.test)) return parent.name;
     return fail("checkViolation", `row ${row + 1} for table "${table.name}" fits no partition of "${parent.name}"`);
   };

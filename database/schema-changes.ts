@@ -11,7 +11,7 @@ export function isNameFree(schema: Schema, named: Named, mayExist = false): bool
   const { name } = qualifiedName(named);
   const isBeside = ({ namespace }: Named): boolean => namespace === named.namespace;
   const isTaken =
-    namesakesIn(schema).get(name)?.some(isBeside) ||
+    namesakesIn(schema, name).some(isBeside) ||
     [...schema.tables.values()].some((table) => isBeside(table) && table.indexes?.some((index) => index.name === name));
   return isTaken && !mayExist ? fail("duplicateTable", `"${named.name}" already exists`) : !isTaken;
 }
@@ -80,10 +80,11 @@ export function afterDrop(schema: Schema, { names, cascade, namespaces = [] }: D
   };
 }
 
-/** A relation's `name` depends on its namesakes. This gives each the one that it should have now, and tells which changed. */
-export function renamed(schema: Schema): { schema: Schema; newNames: Map<string, string> } {
+/** A relation's `name` depends on its namesakes. This gives those of `touched` the ones that they should have now. */
+export function renamed(schema: Schema, touched: readonly Named[]): { schema: Schema; newNames: Map<string, string> } {
   const changes = new Map<string, Named>();
-  for (const namesakes of namesakesIn(schema).values()) {
+  for (const name of new Set(touched.flatMap(({ ownName }) => ownName ?? []))) {
+    const namesakes = namesakesIn(schema, name);
     for (const relation of namesakes) {
       const named = keyed(relation, namesakes);
       if (named.name === relation.name) continue;

@@ -47,9 +47,7 @@ export class Script {
   /** The table as it is now, when a namesake may have changed its `name`. */
   private current(named: Named): TableSchema | undefined {
     const { schema } = this.store;
-    const found = namesakesIn(schema)
-      .get(qualifiedName(named).name)
-      ?.find(({ namespace }) => namespace === named.namespace);
+    const found = namesakesIn(schema, qualifiedName(named).name).find(({ namespace }) => namespace === named.namespace);
     return found && schema.tables.get(found.name);
   }
 
@@ -119,10 +117,10 @@ export class Script {
         break;
       }
       case "create-view":
-        store.replaceSchema(withView(store.schema, statement.view, statement.replace));
+        store.replaceSchema(withView(store.schema, statement.view, statement.replace), [statement.view]);
         break;
       case "drop":
-        store.replaceSchema(afterDrop(store.schema, statement));
+        store.replaceSchema(afterDrop(store.schema, statement), [...store.schema.tables.values(), ...store.schema.views.values()]);
     }
   }
 }

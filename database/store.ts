@@ -2,13 +2,14 @@
 import {
   type Catalog,
   type ForeignKey,
+  type Named,
   type PhysicalPlan,
   type TableSchema,
   type TableStatistics,
   tableInFile,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { childrenOf, EMPTY_SCHEMA, findTable, parentOfOnly, type Schema, withAncestors, withDescendants } from "../sql/index.js";
+import { childrenOf, EMPTY_SCHEMA, findTable, isInheritedFrom, parentOfOnly, type Schema, withAncestors, withDescendants } from "../sql/index.js";
 import { Collector, readStatistics, scaledStatistics, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
 import { CascadesError, fail, getOrAdd, isUnsupported, nodesOf, sum, unsupported } from "../support/index.js";
@@ -183,9 +184,10 @@ export class Store implements Catalog {
   define(table: TableSchema, leniency?: Leniency): void {
     const before = this.schema;
     const old = before.tables.get(table.name);
-    const joinsParent = table.parents?.length !== old?.parents?.length;
+    const joinsParent = (table.parents?.length ?? 0) > (old?.parents?.length ?? 0);
     if (joinsParent) this.gathered.clear();
-    this.schema = withoutInheritedKeys(withTable(before, table), leniency?.warn);
+    this.schema = withTable(before, table);
+    if (joinsParent ? !table.bound : old && isInheritedFrom(before, table)) this.schema = withoutInheritedKeys(this.schema, leniency?.warn);
     try {
       const defined = findTable(this.schema, table.name);
       if (old && this.hasRows(defined)) {
@@ -194,7 +196,7 @@ export class Store implements Catalog {
         else this.check(newConstraints(defined, old), this.data(table.name), leniency);
         if (joinsParent) this.changed(table.name);
       }
-      this.replaceSchema(this.schema);
+      if (!old && table.ownName) this.replaceSchema(this.schema, [table]);
     } catch (error) {
       this.schema = before;
       this.gathered.clear();
@@ -205,8 +207,8 @@ export class Store implements Catalog {
   }
 
   /** Forgets the tables that the new schema lacks, and follows those whose names change with it. */
-  replaceSchema(next: Schema): void {
-    const { schema, newNames } = renamed(next);
+  replaceSchema(next: Schema, touched: readonly Named[]): void {
+    const { schema, newNames } = renamed(next, touched);
     const dropped = [...this.schema.tables.values()].filter(({ name }) => !next.tables.has(name));
     for (const table of dropped) {
       const whole = withAncestors(this.schema, table).find((each) => this.holdsUnsorted(each) && next.tables.has(each.name));

@@ -108,7 +108,7 @@ function bindForeignKey(
   const { binder } = scope;
   const written = present(pktable);
   // The table itself may not be in the schema yet.
-  const others = (namesakesIn(binder.schema).get(present(written.relname)) ?? []).filter(
+  const others = namesakesIn(binder.schema, present(written.relname)).filter(
     ({ namespace }) => namespace !== table.namespace,
   );
   const isOwn = written.relname === qualifiedName(table).name && lookUp(written, [table, ...others], binder) === table;

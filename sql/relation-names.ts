@@ -1,7 +1,7 @@
 // From names as they are written to what they mean, along the search path.
 import type { FuncCall, RangeVar } from "libpg-query";
 import { isRegisteredFunction, type Named, qualifiedName, type TableSchema } from "../algebra/index.js";
-import { didYouMean, fail, getOrAdd, memoized, unsupported } from "../support/index.js";
+import { didYouMean, fail, unsupported } from "../support/index.js";
 import { names, present } from "./ast.js";
 import { spellName } from "./identifiers.js";
 import { DEFAULT_PATH, findTable, type Schema } from "./schema.js";
@@ -9,13 +9,13 @@ import type { Binder } from "./scope.js";
 
 type Context = Pick<Binder, "schema" | "source">;
 
-/** The tables and then the views, by their own names. */
-export const namesakesIn = memoized(({ tables, views }: Schema) => {
-  const namesakes = new Map<string, Named[]>();
-  for (const relation of [...tables.values(), ...views.values()])
-    getOrAdd(namesakes, qualifiedName(relation).name, () => []).push(relation);
+/** The tables and then the views that have this name within their schemas. */
+export function namesakesIn({ tables, views }: Schema, name: string): Named[] {
+  const namesakes: Named[] = [];
+  for (const relations of [tables, views])
+    for (const relation of relations.values()) if ((relation.ownName ?? relation.name) === name) namesakes.push(relation);
   return namesakes;
-});
+}
 
 /** Which of the things that have this name is meant. Unlike PostgreSQL, it finds one that is off the path if it is the only one. */
 export function lookUp<T extends Named>(
@@ -38,7 +38,7 @@ export function lookUp<T extends Named>(
 }
 
 export function findRelation(node: RangeVar, context: Context): Named | undefined {
-  return lookUp(node, namesakesIn(context.schema).get(present(node.relname)) ?? [], context);
+  return lookUp(node, namesakesIn(context.schema, present(node.relname)), context);
 }
 
 export const asWritten = ({ schemaname, relname }: RangeVar): string =>
@@ -87,7 +87,7 @@ export function keyed(relation: Named, namesakes: readonly Named[]): Named {
 /** For a table or a view that is being created. */
 export function newRelation(node: RangeVar, context: Context): Named {
   const named = newName(node, context);
-  return keyed(named, namesakesIn(context.schema).get(named.name) ?? []);
+  return keyed(named, namesakesIn(context.schema, named.name));
 }
 
 export function newTable(node: RangeVar, context: Context): Named & Pick<TableSchema, "isPinnedToPublic"> {
