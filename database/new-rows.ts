@@ -94,7 +94,8 @@ export function routed(schema: Schema, table: TableSchema, rows: ColumnTable): [
     if (!parent.partitioning) return parent.name;
     const partitions = childrenOf(schema, parent);
     const last = latest.get(parent.name);
-    const found = last && belongsIn(schema, last, rows, row) ? last : partitions.find((each) => belongsIn(schema, each, rows, row));
+    const found =
+      last && belongsIn(schema, last, rows, row) ? last : partitions.find((each) => belongsIn(schema, each, rows, row));
     if (found) {
       latest.set(parent.name, found);
       return leafFor(found, row);

@@ -50,7 +50,8 @@ describe("names", () => {
 
 describe("types", () => {
   test("an enum sorts by its labels' places, and a domain brings its default and checks", () => {
-    const { db, rows } = load(`CREATE TYPE mood AS ENUM ('sad', 'glad'); CREATE DOMAIN size AS integer DEFAULT 4 CHECK (VALUE > 0);
+    const { db, rows } =
+      load(`CREATE TYPE mood AS ENUM ('sad', 'glad'); CREATE DOMAIN size AS integer DEFAULT 4 CHECK (VALUE > 0);
       CREATE TABLE t (m mood, s size); INSERT INTO t (m) VALUES ('glad'::public.mood), ('sad')`);
     expect(rows("SELECT * FROM t ORDER BY m")).toEqual(["sad 4", "glad 4"]);
     expect(() => db.exec("INSERT INTO t VALUES ('sad', 0)")).toThrow("breaks CHECK");

@@ -120,7 +120,10 @@ export class Script {
         store.replaceSchema(withView(store.schema, statement.view, statement.replace), [statement.view]);
         break;
       case "drop":
-        store.replaceSchema(afterDrop(store.schema, statement), [...store.schema.tables.values(), ...store.schema.views.values()]);
+        store.replaceSchema(afterDrop(store.schema, statement), [
+          ...store.schema.tables.values(),
+          ...store.schema.views.values(),
+        ]);
     }
   }
 }

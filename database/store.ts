@@ -9,7 +9,16 @@ import {
   tableInFile,
   uniqueKeysOf,
 } from "../algebra/index.js";
-import { childrenOf, EMPTY_SCHEMA, findTable, isInheritedFrom, parentOfOnly, type Schema, withAncestors, withDescendants } from "../sql/index.js";
+import {
+  childrenOf,
+  EMPTY_SCHEMA,
+  findTable,
+  isInheritedFrom,
+  parentOfOnly,
+  type Schema,
+  withAncestors,
+  withDescendants,
+} from "../sql/index.js";
 import { Collector, readStatistics, scaledStatistics, TableAnalysis } from "../stats/index.js";
 import { ColumnTable, checkForeignKey, checkRows, type Warn } from "../storage/index.js";
 import { CascadesError, fail, getOrAdd, isUnsupported, nodesOf, sum, unsupported } from "../support/index.js";
@@ -187,7 +196,8 @@ export class Store implements Catalog {
     const joinsParent = (table.parents?.length ?? 0) > (old?.parents?.length ?? 0);
     if (joinsParent) this.gathered.clear();
     this.schema = withTable(before, table);
-    if (joinsParent ? !table.bound : old && isInheritedFrom(before, table)) this.schema = withoutInheritedKeys(this.schema, leniency?.warn);
+    if (joinsParent ? !table.bound : old && isInheritedFrom(before, table))
+      this.schema = withoutInheritedKeys(this.schema, leniency?.warn);
     try {
       const defined = findTable(this.schema, table.name);
       if (old && this.hasRows(defined)) {

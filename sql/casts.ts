@@ -5,11 +5,13 @@ import {
   declarationOf,
   elementType,
   evaluateConstant,
+  isVarchar,
   literal,
   parseDatum,
   rewriteScalar,
   type Scalar,
   subexpressionsOf,
+  undeclared,
 } from "../algebra/index.js";
 import { fail, unsupported } from "../support/index.js";
 import { bindArray } from "./arrays.js";
@@ -63,6 +65,7 @@ function bindConversion({ arg, typeName }: TypeCast, scope: Scope): Scalar {
   if (field && operand.kind === "literal" && /^\s*[+-]?\d+\s*$/.test(String(operand.value)))
     return literal(parseDatum(`${operand.value} ${field}`, "interval"), "interval");
   const target = bindType(type, scope.binder);
-  // The value stays the same, but is no longer a `char` or a `varchar`.
-  return target.type === "text" && declarationOf(operand) ? cast(operand, target) : castTo(operand, target);
+  if (target.type !== "text" || target.length || !declarationOf(operand)) return castTo(operand, target);
+  // The value stays the same, but is no longer a `char` or a `varchar`. Only grouping sets need a cast to tell the two apart.
+  return operand.kind === "column" && isVarchar(operand) && !scope.spellings ? undeclared(operand) : cast(operand, target);
 }

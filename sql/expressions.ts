@@ -31,22 +31,30 @@ import { bindSubquery } from "./subqueries.js";
 
 export function bindExpression(node: Node | undefined, scope: Scope): Scalar {
   const expression = present(node);
-  return scope.binder.source.at(locationOf(expression), () => bindNode(expression, scope));
+  const { source } = scope.binder;
+  try {
+    source.enter();
+    const value = bindConstruct(expression, scope);
+    scope.spellings?.note(expression, value);
+    return value;
+  } catch (error) {
+    throw source.placed(error, locationOf(expression));
+  } finally {
+    source.leave();
+  }
 }
 
 export function bindPredicate(node: Node | undefined, scope: Scope, construct = scope.clause): Scalar {
-  const predicate = present(node);
-  return scope.binder.source.at(locationOf(predicate), () => asPredicate(bindNode(predicate, scope), construct));
-}
-
-function bindNode(node: Node, scope: Scope): Scalar {
-  const value = bindConstruct(node, scope);
-  scope.spellings?.note(node, value);
-  return value;
+  const value = bindExpression(node, scope);
+  return value.type === "boolean"
+    ? value
+    : scope.binder.source.at(locationOf(present(node)), () => asPredicate(value, construct));
 }
 
 export function bindList(nodes: readonly Node[] | undefined, scope: Scope): Scalar[] {
-  return (nodes ?? []).map((node) => bindExpression(node, scope));
+  const values: Scalar[] = [];
+  for (const node of nodes ?? []) values.push(bindExpression(node, scope));
+  return values;
 }
 
 function bindConstruct(node: Node, scope: Scope): Scalar {

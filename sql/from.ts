@@ -71,13 +71,19 @@ function crossJoin(left: FromItem, right: FromItem): FromItem {
 
 /** `earlier` holds the items to the left, which only a LATERAL subquery or a function may see. */
 function bindItem(node: Node, scope: Scope, earlier: Names): FromItem {
-  return scope.binder.source.at(locationOf(node), () => {
+  const { source } = scope.binder;
+  try {
+    source.enter();
     if ("RangeVar" in node) return bindNamed(node.RangeVar, scope);
     if ("RangeSubselect" in node) return bindDerived(node.RangeSubselect, scope, earlier);
     if ("JoinExpr" in node) return bindJoinChain(node.JoinExpr, scope, earlier);
     if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, nestedScope(scope, earlier, "FROM"));
     return unsupported(describe(node));
-  });
+  } catch (error) {
+    throw source.placed(error, locationOf(node));
+  } finally {
+    source.leave();
+  }
 }
 
 function aliased(

@@ -23,7 +23,7 @@ import { bindSelectList } from "./select-list.js";
 import type { SelectState, SortItem } from "./select-state.js";
 import { Spellings } from "./spellings.js";
 
-interface Clauses {
+export interface Clauses {
   readonly select: SelectState;
   /** That of the select list. */
   readonly scope: Scope;

@@ -1,17 +1,19 @@
 import type { Node } from "libpg-query";
-import { fail, flatMap } from "../support/index.js";
+import { fail } from "../support/index.js";
 import { bodyOf, expect, names, unqualified } from "./ast.js";
 import { bindExpression } from "./expressions.js";
 import { type Field, resolveRelation, type Scope } from "./scope.js";
 
 export function bindSelectList(targets: readonly Node[] | undefined, scope: Scope): Field[] {
-  return flatMap(targets ?? [], (target) => {
+  const fields: Field[] = [];
+  for (const target of targets ?? []) {
     const { name, val, location } = expect(target, "ResTarget");
     const path = bodyOf(val, "ColumnRef")?.fields ?? [];
-    if (!path.some((part) => "A_Star" in part))
-      return [{ name: name ?? impliedName(val) ?? fallbackName(val), value: bindExpression(val, scope) }];
-    return scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)), scope));
-  });
+    if (path.some((part) => "A_Star" in part))
+      fields.push(...scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)), scope)));
+    else fields.push({ name: name ?? impliedName(val) ?? fallbackName(val), value: bindExpression(val, scope) });
+  }
+  return fields;
 }
 
 function expandStar(path: readonly string[], scope: Scope): readonly Field[] {

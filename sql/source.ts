@@ -97,18 +97,31 @@ export class Source {
     return comments.flatMap(({ text, start }) => this.at(start, () => parseHints(text.slice("/*+".length, -"*/".length))));
   }
 
-  /** Runs an action, and gives any error without a place this one. The parser's locations count bytes. */
+  /** Runs an action, and gives any error without a place this one. */
   at<T>(location: number | undefined, action: () => T): T {
     try {
-      // The binder comes by here for each construct that it enters.
-      checkLimit("levels of nesting", ++this.depth);
+      this.enter();
       return action();
     } catch (error) {
-      if (location === undefined || location < 0 || !(error instanceof CascadesError) || error.line !== undefined) throw error;
-      throw locate(error, placeAfter(new TextDecoder().decode(this.bytes().subarray(0, location))));
+      throw this.placed(error, location);
     } finally {
-      this.depth--;
+      this.leave();
     }
+  }
+
+  /** Counts a level of nesting. The binder's main recursions spell `at` out with this, since its frames would fill the stack. */
+  enter(): void {
+    checkLimit("levels of nesting", ++this.depth);
+  }
+
+  leave(): void {
+    this.depth--;
+  }
+
+  /** The parser's locations count bytes. */
+  placed(error: unknown, location: number | undefined): unknown {
+    if (location === undefined || location < 0 || !(error instanceof CascadesError) || error.line !== undefined) return error;
+    return locate(error, placeAfter(new TextDecoder().decode(this.bytes().subarray(0, location))));
   }
 }
 

@@ -1,5 +1,5 @@
-// Under grouping sets, an expression is a key only if it is written as the key is. `a IS NOT NULL` and `NOT (a IS NULL)` are one
-// expression to the algebra, but if only the first is a key, the second is computed from `a`, which may have been made NULL.
+// Under grouping sets, an expression is a key only if it is written as the key is. To the algebra, `a IS NOT NULL` holds
+// `a IS NULL`. But if only the latter is a key, the former is computed from `a`, which may have been made NULL.
 import type { Node } from "libpg-query";
 import { formatScalar, isFloat, isInteger, isMoment, type Scalar, scalarKey } from "../algebra/index.js";
 import { bodyOf } from "./ast.js";
@@ -40,6 +40,10 @@ export class Spellings {
     const shape = (key: string, part: Node): unknown => {
       if (key === "location" || key.startsWith("rexpr_list") || key === "funcname") return undefined;
       if (bodyOf(part, "ColumnRef") || bodyOf(part, "A_Const")) return "leaf";
+      // PostgreSQL moves NOT into a test for NULL before it looks for keys.
+      const negated = bodyOf(part, "BoolExpr")?.boolop === "NOT_EXPR" ? bodyOf(part, "BoolExpr")?.args?.[0] : undefined;
+      const test = bodyOf(negated ?? part, "NullTest");
+      if (test) return { isNull: test.arg };
       const [cast, value] = [bodyOf(part, "TypeCast"), this.values.get(part)];
       if (!cast) return part;
       return value && value !== this.values.get(cast.arg) && isOptionalCast(value) ? [cast.arg] : shape(key, cast.arg as Node);

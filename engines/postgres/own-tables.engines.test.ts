@@ -36,8 +36,8 @@ test("an import keeps schemas and types, and only the keys that hold", async () 
     importPostgres(run, { warn: (message) => warnings.push(message) }),
   );
   expect(warnings).toEqual(
-    [/inherit from "parent"/, /row security may hide/, /"acct" \(id\) are hidden/, /"word" \(w\) are in the order/].map((pattern) =>
-      expect.stringMatching(pattern),
+    [/inherit from "parent"/, /row security may hide/, /"acct" \(id\) are hidden/, /"word" \(w\) are in the order/].map(
+      (pattern) => expect.stringMatching(pattern),
     ),
   );
   expect([statistics.tables.parent.rows, statistics.tables.split.rows]).toEqual([3, 3]);
