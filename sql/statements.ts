@@ -1,7 +1,16 @@
 // Statements, bound against a schema. Carrying them out is the database's job.
 
 import type { CreateTableAsStmt, Node, RangeVar, ViewStmt } from "libpg-query";
-import { ColumnFactory, type IndexSchema, type Output, output, type TableSchema, type Value } from "../algebra/index.js";
+import {
+  ColumnFactory,
+  declarationOf,
+  declaredAs,
+  type IndexSchema,
+  type Output,
+  output,
+  type TableSchema,
+  type Value,
+} from "../algebra/index.js";
 import { type CascadesError, fail, isUnsupported, unsupported } from "../support/index.js";
 import { bodyOf, describe, expect, names, present } from "./ast.js";
 import { bindIndex } from "./constraints.js";
@@ -132,7 +141,7 @@ function bindOnlyQuery(sql: string, schema: Schema, options: Pick<Binder, "param
 }
 
 function toOutput({ plan, fields, order }: BoundQuery, scope: Scope): Output {
-  const columns = fields.map(({ name, value }) => ({ ...value, name }));
+  const columns = fields.map(({ name, value }) => declaredAs(declarationOf(value), { ...value, name }));
   const query = output(withSharedQueries(plan, scope.binder), columns, order);
   refuseOpaqueUses(query);
   return query;

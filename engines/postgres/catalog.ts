@@ -85,19 +85,19 @@ const LOCALE = `CASE WHEN collname = 'default'
 const COLUMNS = `WITH collations AS MATERIALIZED (SELECT oid, collisdeterministic, ${LOCALE} AS locale FROM pg_collation l)
   SELECT c.oid::text AS "table", a.attname::text AS name, format_type(atttypid, atttypmod) AS type,
     attnotnull AND NOT EXISTS (SELECT FROM pg_constraint
-      WHERE conrelid = c.oid AND contype = 'n' AND conkey = ARRAY[attnum] AND NOT convalidated) AS not_null,
+      WHERE conrelid = c.oid AND contype = 'n' AND conkey = ARRAY[a.attnum] AND NOT convalidated) AS not_null,
     CASE WHEN locale !~* '^(C|POSIX|ucs_basic|C\\.utf-?8|pg_c_utf8|pg_unicode_fast)$' THEN locale END AS collation,
     coalesce(collisdeterministic, true) AS is_deterministic,
-    row_security_active(c.oid) OR NOT has_column_privilege(c.oid, attnum, 'SELECT') AS is_hidden,
+    row_security_active(c.oid) OR NOT has_column_privilege(c.oid, a.attnum, 'SELECT') AS is_hidden,
     s.null_frac::float8, s.n_distinct::float8, s.most_common_freqs::float8[] AS frequencies,
     CASE WHEN typdelim = ',' AND typcategory <> 'A' THEN s.most_common_vals::text::text[] END AS common,
     CASE WHEN typdelim = ',' AND typcategory <> 'A' THEN s.histogram_bounds::text::text[] END AS histogram
   FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-  JOIN pg_attribute a ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped JOIN pg_type t ON t.oid = atttypid
+  JOIN pg_attribute a ON attrelid = c.oid AND a.attnum > 0 AND NOT attisdropped JOIN pg_type t ON t.oid = atttypid
   LEFT JOIN collations o ON o.oid = attcollation
   LEFT JOIN LATERAL (SELECT * FROM pg_stats WHERE schemaname = nspname AND tablename = relname AND attname = a.attname
     AND inherited = EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid) LIMIT 1) s ON true
-  WHERE c.oid = ANY ($1::text::oid[]) ORDER BY c.oid, attnum`;
+  WHERE c.oid = ANY ($1::text::oid[]) ORDER BY c.oid, a.attnum`;
 
 const namesOf = (table: string, numbers: string): string =>
   `ARRAY(SELECT attname::text FROM unnest(${numbers}) WITH ORDINALITY AS k (number, place)
