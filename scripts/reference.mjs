@@ -1,5 +1,3 @@
-// Makes the reference: every export with its signature and its doc comment.
-import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -111,7 +109,6 @@ function signaturesOf(entries) {
   return new Map(entries.map((entry, at) => [entry, texts[at].trim().replaceAll(NAME, entry.name)]));
 }
 
-const linkTo = ({ name }) => `[${name}](#${name.toLowerCase()})`;
 const isType = ({ name }) => /^[A-Z]/.test(name);
 /** Functions and constants come before types. */
 const sorted = (entries) => entries.toSorted((a, b) => isType(a) - isType(b) || a.name.localeCompare(b.name, "en"));
@@ -128,12 +125,12 @@ export function reference() {
     })),
   ];
   const all = sections.flatMap(({ exports }) => exports);
-  const anchors = [...sections.map(({ title }) => title), ...all.map(({ name }) => name)].map((name) => name.toLowerCase());
-  assert.deepEqual(
-    anchors.filter((anchor, at) => anchors.indexOf(anchor) < at),
-    [],
-    "two headings would have the same anchor",
-  );
+  // Of headings that differ only in case, as a value's and its type's may, Markdown numbers the later ones.
+  const headings = sections.flatMap(({ title, exports }) => [title, ...exports.map(({ name }) => name)]);
+  const linkTo = ({ name }) => {
+    const place = headings.filter((heading) => heading.toLowerCase() === name.toLowerCase()).indexOf(name);
+    return `[${name}](#${name.toLowerCase()}${place > 0 ? `-${place}` : ""})`;
+  };
   const signatures = signaturesOf(all.flatMap((entry) => (entry.members.length > 0 ? entry.members : [entry])));
 
   function described(entry) {

@@ -10,14 +10,15 @@ export function bindSelectList(targets: readonly Node[] | undefined, scope: Scop
     const { name, val, location } = expect(target, "ResTarget");
     const path = bodyOf(val, "ColumnRef")?.fields ?? [];
     if (path.some((part) => "A_Star" in part))
-      fields.push(...scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)).at(-1), scope)));
+      fields.push(...scope.binder.source.at(location, () => expandStar(names(path.slice(0, -1)), scope)));
     else fields.push({ name: name ?? impliedName(val) ?? fallbackName(val), value: bindExpression(val, scope) });
   }
   return fields;
 }
 
-function expandStar(qualifier: string | undefined, scope: Scope): readonly Field[] {
-  if (qualifier !== undefined) return resolveRelation(scope, qualifier).fields;
+function expandStar(path: readonly string[], scope: Scope): readonly Field[] {
+  const [qualifier, namespace] = [...path].reverse();
+  if (qualifier !== undefined) return resolveRelation(scope, qualifier, namespace).fields;
   return scope.fields.length + scope.relations.length > 0 ? scope.fields : fail("syntaxError", "SELECT * needs a FROM clause");
 }
 

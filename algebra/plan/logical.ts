@@ -3,7 +3,8 @@
 import { fail } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
 import type { AggregateName } from "../functions/aggregates.js";
-import type { Column, ColumnFactory, Scalar } from "../scalar/scalar.js";
+import type { ColumnFactory } from "../scalar/column-factory.js";
+import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Datum } from "../values/datum.js";
 import type { Hint } from "./hints.js";
 import type { Order } from "./order.js";

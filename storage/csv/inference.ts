@@ -73,13 +73,10 @@ export function inferColumn(
   };
   const type = kindOf(texts);
   if (type === "timestamptz") {
-    const bare = cellsWhere((text) => /\d/.test(text) && !hasZone(text));
     warn(
-      bare
-        ? `column "${name}" is read as text, as it has zone offsets, but none in ${bare}`
-        : `column "${name}" has zone offsets, as in ${cellsWhere(hasZone)}, and is read as timestamptz, which shows each moment in UTC`,
+      `column "${name}" is read as text, since it has zone offsets, as in ${cellsWhere(hasZone)}; a schema can declare it timestamptz`,
     );
-    return { name, fields, type: bare ? "text" : type };
+    return { name, fields, type: "text" };
   }
   if (type !== "text") return { name, fields, type };
 

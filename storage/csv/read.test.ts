@@ -201,12 +201,13 @@ test("an exponent rounds no other value in silence", () => {
   expect(read("id\n9007199254740993\ninf\n").warnings).toEqual([expect.stringMatching(/"9007199254740993".*is rounded/)]);
 });
 
-test("zone offsets make a column timestamptz, unless some values lack one", () => {
-  expect(read("at\n2020-01-02 03:04:05+02\n2020-01-02T03:04:05Z\n").rows).toEqual([
+test("a column with zone offsets is text, unless it is declared timestamptz", () => {
+  const text = "at\n2020-01-02 03:04:05+02\n2020-01-02T03:04:05Z\n";
+  expect(read(text)).toMatchObject({ columns: ["at text"], warnings: [expect.stringContaining("timestamptz")] });
+  expect(read(text, tablesOf("CREATE TABLE t (at timestamptz)")[0]).rows).toEqual([
     ["2020-01-02 01:04:05+00"],
     ["2020-01-02 03:04:05+00"],
   ]);
-  expect(read("at\n2020-01-02 03:04:05+02\n2020-01-02 03:04:05\n").columns).toEqual(["at text"]);
 });
 
 test("uuid, time, bytea, arrays and opaque types are read as PostgreSQL writes them", () => {
