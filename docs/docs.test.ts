@@ -33,7 +33,9 @@ test.each(samplesIn("json"))("the statistics in %s load", (_, json) => {
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {
   const anchorsOf = (file) =>
-    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replaceAll(" ", "-"));
+    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)]
+      .map(([, title]) => title.toLowerCase().replaceAll(" ", "-"))
+      .map((anchor, at, all) => (all.indexOf(anchor) < at ? `${anchor}-1` : anchor));
   const broken = [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].filter(([, path, anchor]) => {
     const file = path ? join(dirname(page), path) : page;
     return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
