@@ -11,7 +11,7 @@ export function isNameFree(schema: Schema, named: Named, mayExist = false): bool
   const { name } = qualifiedName(named);
   const isBeside = ({ namespace }: Named): boolean => namespace === named.namespace;
   const isTaken =
-    namesakesIn(schema).get(name)?.some(isBeside) ||
+    namesakesIn(schema, name).some(isBeside) ||
     [...schema.tables.values()].some((table) => isBeside(table) && table.indexes?.some((index) => index.name === name));
   return isTaken && !mayExist ? fail("duplicateTable", `"${named.name}" already exists`) : !isTaken;
 }
@@ -45,7 +45,7 @@ export function withView(schema: Schema, view: View, replace = false): Schema {
   return { ...schema, views, namespaces };
 }
 
-export function afterDrop(schema: Schema, { names, cascade }: Drop): Schema {
+export function afterDrop(schema: Schema, { names, cascade, namespaces = [] }: Drop): Schema {
   const dropped = new Set(names);
   const needsCascade = (dependent: string, name: string): void => {
     if (!cascade) fail("dependentObjectsStillExist", `cannot drop "${name}", because "${dependent}" depends on it; use CASCADE`);
@@ -69,13 +69,22 @@ export function afterDrop(schema: Schema, { names, cascade }: Drop): Schema {
   const sequences = schema.sequences && new Map(schema.sequences);
   for (const { columns = [], parents } of names.map((name): Partial<TableSchema> => schema.tables.get(name) ?? {}))
     for (const { sequence } of parents ? [] : columns) if (sequence?.step) sequences?.delete(sequence.name);
-  return { ...schema, sequences, tables: byName(tables), views: byName([...schema.views.values()].filter(isKept)) };
+  for (const name of sequences?.keys() ?? []) if (namespaces.some((each) => name.startsWith(`${each}.`))) sequences?.delete(name);
+  return {
+    ...schema,
+    sequences,
+    namespaces: schema.namespaces.filter((name) => !namespaces.includes(name)),
+    types: schema.types.filter((type) => !namespaces.includes(qualifiedName(type).schema)),
+    tables: byName(tables),
+    views: byName([...schema.views.values()].filter(isKept)),
+  };
 }
 
-/** A relation's `name` depends on its namesakes. This gives each the one that it should have now, and tells which changed. */
-export function renamed(schema: Schema): { schema: Schema; newNames: Map<string, string> } {
+/** A relation's `name` depends on its namesakes. This gives those of `touched` the ones that they should have now. */
+export function renamed(schema: Schema, touched: readonly Named[]): { schema: Schema; newNames: Map<string, string> } {
   const changes = new Map<string, Named>();
-  for (const namesakes of namesakesIn(schema).values()) {
+  for (const name of new Set(touched.flatMap(({ ownName }) => ownName ?? []))) {
+    const namesakes = namesakesIn(schema, name);
     for (const relation of namesakes) {
       const named = keyed(relation, namesakes);
       if (named.name === relation.name) continue;

@@ -45,15 +45,13 @@ test("a dump's tables and keys load, and what is left out is told", () => {
   expect(() => emptyDatabase().exec(DUMP)).toThrow("CREATE FUNCTION is not supported (line 8");
 });
 
-test("names may be qualified, and an unsupported column or default matters only when it is used", () => {
+test("names may be qualified, and enums and sequences work", () => {
   db.exec("INSERT INTO shop.buyer (id, name, seen) VALUES (1, 'a', NULL); INSERT INTO shop.sale VALUES (1, 9)");
   expect(db.query("SELECT name FROM shop.sale JOIN (SELECT * FROM buyer) b ON b.id = sale.buyer_id").rows).toEqual([["a"]]);
   expect(db.query("SELECT count(*) FROM sale").rows).toEqual([[0]]);
   expect(() => db.query("SELECT * FROM other.buyer")).toThrow(/does not exist/);
-  expect(() => db.query("SELECT id FROM buyer WHERE mood = 'ok'")).toThrow("on the type mood");
-  expect(() => db.exec("INSERT INTO buyer (name, seen) VALUES ('b', NULL)")).toThrow(
-    /default that is not a constant, which "id" has/,
-  );
+  db.exec("SELECT setval('shop.buyer_id_seq', 4); INSERT INTO buyer (name, mood) VALUES ('b', 'ok')");
+  expect(db.query("SELECT id FROM buyer WHERE mood = 'ok'").rows).toEqual([[5]]);
 });
 
 test("a schema comes back from its SQL", () => {

@@ -2,7 +2,8 @@
 
 import { memoized, nodesOf } from "../../support/index.js";
 import { columnsOf } from "../properties/columns.js";
-import { type Column, ColumnFactory, mirror, type Scalar, type Subquery } from "../scalar/scalar.js";
+import { ColumnFactory } from "../scalar/column-factory.js";
+import { type Column, mirror, type Scalar, type Subquery } from "../scalar/scalar.js";
 import { formatDatum } from "../values/text-forms.js";
 import { formatType } from "../values/types.js";
 import type { AggregateCall, Logical, Window } from "./logical.js";

@@ -2,8 +2,9 @@
 
 import { flatMap, foldTree, mapSame, nodesOf } from "../../support/index.js";
 import { partsOf } from "../properties/derive.js";
+import { ColumnFactory } from "../scalar/column-factory.js";
 import { hasSubquery, rewriteScalar, subexpressionsOf } from "../scalar/rewrite.js";
-import { type Column, ColumnFactory, conjunctsOf, type Scalar } from "../scalar/scalar.js";
+import { type Column, conjunctsOf, type Scalar } from "../scalar/scalar.js";
 import type { AggregateCall, Logical } from "./logical.js";
 import { type Order, orderColumns } from "./order.js";
 import { mapSettings, scalarsIn } from "./settings.js";

@@ -23,10 +23,7 @@ test("a live database's schema and statistics plan its queries, with no rows cop
   await postgres.close();
 
   expect(statements[0]).toContain("READ ONLY");
-  expect(warnings).toEqual([
-    expect.stringContaining("jsonb is not supported"),
-    expect.stringContaining('"fresh" has no statistics'),
-  ]);
+  expect(warnings).toEqual([expect.stringContaining('"fresh" has no statistics')]);
   expect(JSON.stringify(bare.statistics)).not.toMatch(/2020|histogram/);
   const db = databaseFrom(schemaSql);
   expect(db.table("child")).toMatchObject({
