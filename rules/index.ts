@@ -17,6 +17,7 @@ import { pruningRules } from "./pruning.js";
 import { pushdownRules } from "./pushdown.js";
 import { recursionRules } from "./recursion.js";
 import { setFunctionRules } from "./set-functions.js";
+import { predicateRules, simplificationRules } from "./simplification/index.js";
 import { decorrelationRules } from "./subqueries/decorrelate.js";
 import { existenceRules } from "./subqueries/existence.js";
 import { hoistingRules } from "./subqueries/hoist.js";
@@ -31,6 +32,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   isolateVolatileCalls,
   ...hoistingRules,
   ...constantRules,
+  ...predicateRules,
   ...outerJoinRules,
   ...pushdownRules,
   ...recursionRules,
@@ -41,6 +43,7 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   inlineWithQuery,
   ...inferenceRules,
   ...pruningRules,
+  ...simplificationRules,
   fetchWideColumnsLate,
   enumerateJoins,
   pushAggregateBelowJoin,

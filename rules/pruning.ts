@@ -76,7 +76,7 @@ const removeUnusedLeftJoin = defineRule({
 });
 
 /** The columns of a foreign key, if the join does nothing but follow it from `source` to the whole of `target`. */
-function followedForeignKey({ on }: Join, source: Logical, target: Logical): Column[] | undefined {
+export function followedForeignKey({ on }: Join, source: Logical, target: Logical): Column[] | undefined {
   if (target.op !== "scan" || on.length === 0) return undefined;
   const pairs = on
     .map(scalars.equatedColumns)

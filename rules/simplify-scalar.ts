@@ -97,6 +97,7 @@ export function withoutNullTests(scalar: Scalar, notNull: () => ColumnSet): Scal
     const neverFalse = scalars.operandOfIsNot(part, false);
     if (neverFalse && derive.isNeverNull(neverFalse, notNull())) return neverFalse;
     if (part.kind === "is" && part.value === null && derive.isNeverNull(part.args[0], notNull())) return build.literal(false);
+    if (part.kind === "is" && part.value === true && derive.isNeverNull(part.args[0], notNull())) return part.args[0];
     const isNullSafe = part.kind === "compare" && part.operator === "is not distinct from";
     return isNullSafe && part.args.every((arg) => derive.isNeverNull(arg, notNull())) ? { ...part, operator: "=" } : part;
   });

@@ -1,6 +1,6 @@
 // What is known about NULLs: which predicates they fail, and which columns never hold one.
 
-import { flatMap } from "../../support/index.js";
+import { flatMap, uniqueBy } from "../../support/index.js";
 import { isNotNull } from "../catalog.js";
 import { ColumnSet } from "../column-set.js";
 import { functionOf } from "../functions/table.js";
@@ -65,9 +65,10 @@ export function rejectsNulls(predicates: readonly Scalar[], columns: ColumnSet):
 /** The columns that are not NULL in any row that passes the predicates. */
 export function nullRejectedColumns(predicates: readonly Scalar[]): ColumnSet {
   const rejectedBy = (predicate: Scalar) =>
-    subexpressionsOf(predicate)
-      .filter((part) => part.kind === "column")
-      .filter((column) => rejectsNulls([predicate], ColumnSet.of([column])));
+    uniqueBy(
+      subexpressionsOf(predicate).filter((part) => part.kind === "column"),
+      ({ id }) => id,
+    ).filter((column) => rejectsNulls([predicate], ColumnSet.of([column])));
   return ColumnSet.of(flatMap(predicates, rejectedBy));
 }
 
