@@ -6,6 +6,7 @@ import { SAMPLE_SCHEMA, tablesOf } from "../property-tests/arbitraries/schemas.j
 import { arbitraryPlan, checkRule } from "../property-tests/index.js";
 import { effort } from "../property-tests/sample-databases.js";
 import { defaultRules, textbookRules } from "./index.js";
+import { checkOptionsFor } from "./simplification/templates.fixture.js";
 
 const alwaysTrue = () => build.compare(build.call("random", []), "<", build.literal(2));
 const volatilePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: match.filter() }).map((plan) =>
@@ -19,6 +20,7 @@ test.each([...new Set([...defaultRules, ...textbookRules])])("$name keeps the ro
     seed,
     runs: numRuns,
     plans: { IsolateVolatileCalls: volatilePlans, ExpandOperator: skylinePlans }[rule.name],
+    ...checkOptionsFor(rule),
   });
   expect(passed, report).toBe(true);
   expect([rule.identity, rule.condition, rule.family]).not.toContain(undefined);

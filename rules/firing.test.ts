@@ -1,8 +1,10 @@
 // For each rule, a query on which it fires and a near miss on which it must not.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
 import { nodesOf } from "../support/index.js";
+import { testFiring } from "./firing.fixture.js";
 import { defaultRules, textbookRules, withoutRules } from "./index.js";
+import { SIMPLIFICATION_CASES } from "./simplification/cases.fixture.js";
 
 const db = databaseFrom(`
   CREATE TABLE r (a integer, b integer);
@@ -147,23 +149,11 @@ const CASES = {
   ],
 };
 
-function fires(name, sql) {
-  const rules = defaultRules.some((rule) => rule.name === name) ? defaultRules : textbookRules;
-  const workers = rules.find((rule) => rule.name === name).family === "distribution" ? 3 : 1;
-  // With pruning, a rule that cannot win is not even asked.
-  const { plan, search } = db.optimize(sql, { rules, memoryBytes: 1000, workers, pruning: false });
-  expect(bagOf(db.execute(plan))).toEqual(bagOf(db.interpret(sql)));
-  return search.rules.some((rule) => rule.name === name && rule.produced > 0);
-}
-
-describe.each(Object.entries(CASES))("%s", (name, [hit, miss]) => {
-  test(`fires on ${hit}`, () => expect(fires(name, hit)).toBe(true));
-  test(`does not on ${miss}`, () => expect(fires(name, miss)).toBe(false));
-});
+testFiring(db, CASES);
 
 test("every rule that has a condition is listed above", () => {
   const conditional = [...defaultRules, ...textbookRules].filter((rule) => !(rule.required && rule.family === "implementation"));
-  expect(conditional.map(({ name }) => name).filter((name) => !(name in CASES))).toEqual([]);
+  expect(conditional.map(({ name }) => name).filter((name) => !(name in CASES || name in SIMPLIFICATION_CASES))).toEqual([]);
 });
 
 const operatorsOf = (sql, options) => nodesOf(db.optimize(sql, options).plan).map(({ op }) => op);

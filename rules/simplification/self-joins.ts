@@ -114,16 +114,30 @@ function withoutSpare(join: Join, kept: Copy, spare: Copy, merged: Merged, facto
   if (join.kind === "inner" || join.kind === "semi") return { plan: build.filter(host, tests), definitions: values };
 
   // From here on the tests see the rows without a match too, and may be moved or repeated.
-  if (tests.some(derive.canFail)) return undefined;
+  if ([...tests, ...plans.scalarsOf(join)].some(derive.canFail) || plans.scalarsOf(join).some(scalars.hasSubquery))
+    return undefined;
   const matches = build.and(tests);
   if (join.kind === "anti") return { plan: build.filter(host, [build.isNot(matches, true)]), definitions: new Map() };
+  if (join.mark) {
+    const parts = scalars.conjuncts(build.substitute(join.mark.test, values));
+    const open = parts.filter((part) => withoutSelfEquality(part, derive.notNullColumns(host)).length > 0);
+    const truth = build.and([build.is(matches, true), ...open]);
+    return { plan: host, definitions: new Map([[join.mark.column.id, truth]]) };
+  }
   const padded = [...values].map(([id, value]) => [id, tests.length === 0 ? value : build.ifElse(matches, value)] as const);
   return { plan: host, definitions: new Map(padded) };
 }
 
+/** The columns that are equal in each pair of rows that counts. A pair for which a mark's test is FALSE does not. */
+function equatedBy({ on, mark, inputs }: Join): (readonly Column[])[] {
+  const isTwoValued = (test: Scalar): boolean =>
+    derive.isNeverNull(test, derive.notNullColumns(inputs[0]).union(derive.notNullColumns(inputs[1])));
+  const tests = mark ? [...on, ...scalars.conjuncts(mark.test).filter(isTwoValued)] : on;
+  return tests.map(scalars.equatedColumns).filter((pair) => pair !== undefined);
+}
+
 function withoutSelfJoin(join: Join, queries: WithQueries, factory: ColumnFactory): Replacement | undefined {
-  const pairs = join.on.map(scalars.equatedColumns).filter((pair) => pair !== undefined);
-  const classes = derive.mergeClasses([...join.inputs.flatMap(derive.equalityClasses), ...pairs]);
+  const classes = derive.mergeClasses([...join.inputs.flatMap(derive.equalityClasses), ...equatedBy(join)]);
   const isInner = join.kind === "inner";
   for (const [host, other] of isInner ? [join.inputs, join.inputs.toReversed()] : [join.inputs]) {
     const candidates = leavesOf(host, passingInputs).map(asCopy);
@@ -162,7 +176,7 @@ function selfEquatedColumns(nodes: readonly Logical[]): ColumnSet {
         if (value.kind === "column" && mayBeKey.has(value.id)) mayBeKey.add(column.id);
       }
     } else if (node.op === "aggregate") for (const { id } of node.groupBy) mayBeKey.add(id);
-    else if (node.op === "join") equalities.push(...node.on.map(scalars.equatedColumns).filter((pair) => pair !== undefined));
+    else if (node.op === "join") equalities.push(...equatedBy(node));
   }
   const hasCopies = (members: readonly Column[]): boolean => {
     const sources = members.filter(({ id }) => mayBeKey.has(id)).map(({ id }) => origins.get(id));
@@ -184,7 +198,7 @@ export const removeSelfJoin = defineRule({
   family: "pruning",
   phase: "normalize",
   identity:
-    "filter(R, p) JOIN filter(R, q) ON its key = filter(R, p AND q AND the key IS NOT NULL), and likewise for semi, anti and left joins",
+    "filter(R, p) JOIN filter(R, q) ON its key = filter(R, p AND q AND the key IS NOT NULL), and likewise for any join but a full one",
   condition: "Both read one table or WITH query, or compute the same, and each column of a key is equated with itself.",
   pattern: match.output(),
   worthTrying: readsSomethingTwice,
@@ -193,7 +207,7 @@ export const removeSelfJoin = defineRule({
     const suspects = selfEquatedColumns(nodes);
     if (suspects.isEmpty) return undefined;
     const queries = new Map(nodes.flatMap((node) => (node.op === "with" ? [[node.id, node] as const] : [])));
-    const mayGo = ({ kind, on }: Join): boolean => kind !== "full" && kind !== "mark" && derive.columnsOf(on).overlaps(suspects);
+    const mayGo = (join: Join): boolean => join.kind !== "full" && derive.usedColumns(join).overlaps(suspects);
     return rewriteJoinTrees(query, (join) => (mayGo(join) ? withoutSelfJoin(join, queries, columns) : undefined));
   },
 });
