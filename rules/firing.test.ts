@@ -163,7 +163,7 @@ test("a grouping column is pruned only if the others determine it", () => {
     nodesOf(db.optimize(sql).plan)
       .find((node) => node.groupBy)
       .groupBy.map(({ name }) => name);
-  expect(groupsOf("SELECT count(*) FROM parent GROUP BY id, v")).toEqual(["id"]);
+  expect(groupsOf("SELECT count(*) FROM parent, r GROUP BY id, v")).toEqual(["id"]);
   expect(groupsOf("SELECT count(*) FROM s GROUP BY d, c")).toEqual(["d", "c"]);
 });
 

@@ -17,7 +17,7 @@ import { pruningRules } from "./pruning.js";
 import { pushdownRules } from "./pushdown.js";
 import { recursionRules } from "./recursion.js";
 import { setFunctionRules } from "./set-functions.js";
-import { predicateRules, simplificationRules } from "./simplification/index.js";
+import { collectInList, predicateRules, simplificationRules } from "./simplification/index.js";
 import { decorrelationRules } from "./subqueries/decorrelate.js";
 import { existenceRules } from "./subqueries/existence.js";
 import { hoistingRules } from "./subqueries/hoist.js";
@@ -31,6 +31,7 @@ export { validityOf } from "./join-order/reordering-table.js";
 export const defaultRules: readonly Rule[] = Object.freeze([
   isolateVolatileCalls,
   ...hoistingRules,
+  collectInList,
   ...constantRules,
   ...predicateRules,
   ...outerJoinRules,

@@ -29,7 +29,7 @@ test("a registered function takes and gives values as results have them, and is 
   expect(
     db.query("SELECT weekday('2020-02-29'), weekday(date '1999-01-01' + a) IS NULL, weekday(NULL) FROM t WHERE a = 3").rows,
   ).toEqual([["2020-02-29!", true, null]]);
-  expect(db.explain("SELECT weekday('2020-02-29')")).toContain("'2020-02-29!'");
+  expect(db.explain("SELECT weekday('2020-02-29') FROM t")).toContain("'2020-02-29!'");
   registerFunction({ name: "weekday", parameters: ["date"], result: "integer", run: () => "many" });
   expect(() => db.query("SELECT weekday('2020-02-29')")).toThrow(/function weekday failed.*"many"/);
   expect(() => registerFunction({ name: "abs", parameters: [], result: "text", run: () => "" })).toThrow(/built-in/);

@@ -30,7 +30,7 @@ function callScalars({ argument, filter }: AggregateCall): Scalar[] {
 export function scalarsOf(node: Logical): readonly Scalar[] {
   switch (node.op) {
     case "values":
-      return node.tuples.flat();
+      return flatMap(node.tuples, (tuple) => tuple);
     case "filter":
       return node.predicates;
     case "project":

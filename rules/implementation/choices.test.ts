@@ -33,7 +33,7 @@ test.each([
   ],
   ["SELECT * FROM heap a JOIN heap b USING (k)", /using blocks/, { memoryBytes: 3e7 }],
   ["SELECT * FROM heap a JOIN heap b USING (k)", /hash-join inner on . *\.k = .\.k {2}\[/, { memoryBytes: 3e6 }],
-  ["SELECT * FROM fact a JOIN fact b USING (id)", /merge-join.*index-scan.*index-scan/s, { memoryBytes: 1e6 }],
+  ["SELECT * FROM fact a JOIN fact b ON a.id = b.dim_id", /merge-join.*index-scan.*index-scan/s, { memoryBytes: 1e6 }],
   ["SELECT * FROM heap a JOIN heap b USING (v) ORDER BY v", /^output[^\n]*\n└─ merge-join/],
   ["SELECT * FROM few JOIN fact ON few.k = fact.id", /lookup-join inner.*index-scan fact by \(id\) for id = few.k/s],
   ["SELECT * FROM fact WHERE id BETWEEN 5 AND 50", /index-scan fact by \(id\) for id >= 5 AND id <= 50/],

@@ -1,13 +1,36 @@
 // Aggregates that have less to do than they say.
-import type { Aggregate, AggregateCall, Column, ColumnFactory, Projection, Scalar } from "../../toolkit/index.js";
-import { build, defineRule, derive, match, plans, scalars } from "../../toolkit/index.js";
-import { equalMeansIdentical } from "./conditions.js";
+import type { Aggregate, AggregateCall, Column, ColumnFactory, Logical, Projection, Scalar } from "../../toolkit/index.js";
+import { build, defineRule, derive, joins, match, plans, scalars } from "../../toolkit/index.js";
+import { conditionsOf, equalMeansIdentical } from "./conditions.js";
 
 const common = { family: "aggregation", phase: "normalize" } as const;
 
 /** Whether the aggregate picks one of its values, so that their number does not matter. */
 export const isExtreme = ({ name }: AggregateCall): boolean =>
   name === "min" || name === "max" || name === "bool_and" || name === "bool_or";
+
+/**
+ * Deriving keys is slow, and few queries group by one. This rules most out: each joined table needs a key whose columns
+ * are among the given ones, or in a predicate or a projection that might tie them to those.
+ */
+function mayBeKey(columns: readonly Column[], plan: Logical): boolean {
+  const pending = [{ node: plan, tied: build.columnSet(columns) }];
+  for (const { node, tied } of pending) {
+    if (node.op === "scan") {
+      const isTied = (name: string): boolean => node.columns.some((column) => column.name === name && tied.has(column));
+      if (!derive.indexes(node.table).some((names) => names.every(isTied))) return false;
+    } else if (node.op === "join" || node.op === "filter" || node.op === "project") {
+      const ties =
+        node.op === "project"
+          ? node.items.filter((item) => !plans.passesThrough(item)).map(({ value }) => value)
+          : conditionsOf(node);
+      const below = tied.union(derive.columnsOf(ties));
+      const multipliesRows = node.op === "join" && joins.keepsRightColumns(node.kind);
+      for (const input of multipliesRows ? node.inputs : [node.inputs[0]]) pending.push({ node: input, tied: below });
+    } else if (node.op === "set-operation" || node.op === "with-scan") return false;
+  }
+  return true;
+}
 
 /** What an aggregate makes of a single row. */
 function ofOneRow(call: AggregateCall): Scalar | undefined {
@@ -36,7 +59,8 @@ const removeAggregateOfSingleRows = defineRule({
   condition: "The grouping columns hold a key of R, so each group has one row.",
   pattern: match.aggregate(),
   rewrite({ groupBy, aggregates, inputs: [input] }) {
-    if (groupBy.length === 0 || aggregates.length === 0 || !derive.isKey(groupBy, input)) return undefined;
+    if (groupBy.length === 0 || aggregates.length === 0) return undefined;
+    if (!mayBeKey(groupBy, input) || !derive.isKey(groupBy, input)) return undefined;
     const items = asProjections(aggregates);
     return items.length === aggregates.length && build.project(input, [...groupBy, ...items]);
   },
@@ -48,10 +72,12 @@ const removeDistinctInAggregate = defineRule({
   identity: "min(DISTINCT x) = min(x); count(DISTINCT x) = count(x)",
   condition: "The aggregate is min, max, bool_and or bool_or, or else keys show that no value of x occurs twice in a group.",
   pattern: match.aggregate(),
+  worthTrying: (node) => node.op === "aggregate" && node.aggregates.some((call) => call.distinct),
   rewrite(node) {
     // An aggregate skips NULLs, so a UNIQUE column that allows them will do.
     const isUnique = (argument: Scalar): boolean =>
       argument.kind === "column" &&
+      mayBeKey([...node.groupBy, argument], node.inputs[0]) &&
       derive.isKey([...node.groupBy, argument], build.filter(node.inputs[0], [build.isNot(argument, null)]));
     const aggregates = node.aggregates.map((call) =>
       call.distinct && (isExtreme(call) || isUnique(call.argument)) ? { ...call, distinct: false } : call,
@@ -74,6 +100,7 @@ const removeAggregateOfGroupingColumn = defineRule({
   identity: "aggregate(R by g, m := max(g), s := sum(DISTINCT g)) = project(aggregate(R by g), g, m := g, s := g)",
   condition: "The aggregate ignores duplicates, and reads only grouping columns.",
   pattern: match.aggregate(),
+  worthTrying: (node) => node.op === "aggregate" && node.aggregates.some((call) => call.distinct || isExtreme(call)),
   rewrite(node) {
     const seesOneValue = (call: AggregateCall): boolean =>
       (call.distinct || isExtreme(call)) && !call.filter && followsFrom(node.groupBy, call.argument);

@@ -12,6 +12,10 @@ function asList(predicate: Scalar, operator: Operator): readonly Scalar[] | unde
   return list?.kind === "in" && list.args.every((arg, at) => at === 0 || isConstant(arg)) ? list.args : undefined;
 }
 
+/** A key takes long to make, and most values are their own. */
+const identityOf = (constant: Scalar): unknown =>
+  isConstant(constant) && typeof constant.value !== "object" ? constant.value : scalars.key(constant);
+
 /** Each list takes the place of its first test, so nothing is evaluated ahead of what may guard it. */
 function collected(predicates: readonly Scalar[], operator: Operator): readonly Scalar[] {
   const bySubject = new Map<string, (readonly Scalar[])[]>();
@@ -25,7 +29,13 @@ function collected(predicates: readonly Scalar[], operator: Operator): readonly 
   if (kept.length === predicates.length) return predicates;
   return kept.map(({ predicate, lists }) => {
     if (lists.length < 2) return predicate;
-    const test: Scalar = { kind: "in", type: "boolean", args: [lists[0][0], ...helpers.flatMap(lists, (list) => list.slice(1))] };
+    const [[subject]] = lists;
+    const constants = helpers.uniqueBy(
+      helpers.flatMap(lists, (list) => list.slice(1)),
+      identityOf,
+    );
+    if (constants.length === 1) return predicate;
+    const test: Scalar = { kind: "in", type: "boolean", args: [subject, ...constants] };
     return operator === "=" ? test : build.not(test);
   });
 }

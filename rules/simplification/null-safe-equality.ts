@@ -17,6 +17,8 @@ function isEqualityTest(part: Scalar): part is Comparison {
   return part.kind === "compare" && (part.operator === "=" || part.operator === "<>") && !part.args.some(isConstant);
 }
 
+const mayBeSpelling = ({ args }: Scalar): boolean => hasPart(args, isNullTest) && hasPart(args, isEqualityTest);
+
 const withoutCasts = (scalar: Scalar): Scalar => (scalar.kind === "cast" ? withoutCasts(scalar.args[0]) : scalar);
 
 /** The predicate with sample values for the two sides, wherever it only equates them or tests them for NULL. */
@@ -43,7 +45,7 @@ function spellsNullSafe(predicate: Scalar, test: Comparison): boolean {
 }
 
 function recognized(predicate: Scalar): Scalar {
-  if (!hasPart([predicate], isNullTest) || derive.canFail(predicate)) return predicate;
+  if (!mayBeSpelling(predicate) || derive.canFail(predicate)) return predicate;
   const branches = predicate.kind === "or" ? predicate.args : [predicate];
   for (const test of helpers.uniqueBy(scalars.parts(predicate).filter(isEqualityTest), scalars.key)) {
     const [own, others] = helpers.partition(branches, (branch) => derive.columnsOf(branch).isSubsetOf(derive.columnsOf(test)));
@@ -59,6 +61,6 @@ export const recognizeNullSafeEquality = defineRule({
   identity: "R JOIN S ON a = b OR (a IS NULL AND b IS NULL) = R JOIN S ON a IS NOT DISTINCT FROM b, however it is spelled",
   condition: "Only the predicate's truth matters, so not below NOT: if just one side is NULL, the OR is NULL and not FALSE.",
   pattern: match.oneOf("filter", "join"),
-  worthTrying: (node) => hasPart(conditionsOf(node), isNullTest),
+  worthTrying: (node) => conditionsOf(node).some(mayBeSpelling),
   rewrite: (node) => withConditions(node, conditionsOf(node).map(recognized)),
 });

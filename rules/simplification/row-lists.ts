@@ -21,13 +21,13 @@ function longestList(predicates: readonly Scalar[], operator: "=" | "<>"): RowLi
     if (predicate.kind !== (operator === "=" ? "and" : "or")) continue;
     const tests = predicate.args.map((arg) => constantTest(arg, operator));
     if (!tests.every((test) => test !== undefined)) continue;
-    const keyed = tests.map((test) => ({ ...test, key: scalars.key(test.subject) })).sort((a, b) => (a.key < b.key ? -1 : 1));
-    const list = helpers.getOrAdd(lists, keyed.map(({ key }) => key).join(), () => ({
-      subjects: keyed.map(({ subject }) => subject),
+    tests.sort((a, b) => (scalars.key(a.subject) < scalars.key(b.subject) ? -1 : 1));
+    const list = helpers.getOrAdd(lists, tests.map(({ subject }) => scalars.key(subject)).join(), () => ({
+      subjects: tests.map(({ subject }) => subject),
       rows: [],
       spelling: new Set<Scalar>(),
     }));
-    list.rows.push(keyed.map(({ constant }) => constant));
+    list.rows.push(tests.map(({ constant }) => constant));
     list.spelling.add(predicate);
     if (list.rows.length > (longest?.rows.length ?? 0)) longest = list;
   }
@@ -94,6 +94,15 @@ function mayHoldList(node: Logical, leastRows: number): boolean {
   return false;
 }
 
+/** A few comparisons cost about as much as a probe, so a short list gains only if an index finds its rows. */
+function mayUseIndex(node: Logical): boolean {
+  const [input] = node.inputs;
+  const scan = input?.op === "group" ? input.definition : input;
+  if (scan?.op !== "scan") return false;
+  const listed = derive.columnsOf(conditionsOf(node).filter(({ kind }) => kind === "or"));
+  return derive.indexes(scan.table).some(([first]) => scan.columns.some((column) => column.name === first && listed.has(column)));
+}
+
 const common = {
   family: "predicates",
   identity:
@@ -113,8 +122,9 @@ export const lookUpLongRowList = defineRule({
 export const lookUpRowList = defineRule({
   name: "LookUpRowList",
   ...common,
-  condition: "The list has several rows of constants, and guards nothing that can fail.",
+  condition:
+    "The list has several rows of constants, and guards nothing that can fail. It is tried where an index may find them.",
   pattern: match.filter(),
-  worthTrying: (node) => mayHoldList(node, 2),
+  worthTrying: (node) => mayHoldList(node, 2) && mayUseIndex(node),
   rewrite: (node, { columns }) => withLookUp(node, 2, columns),
 });

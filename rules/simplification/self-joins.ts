@@ -153,34 +153,38 @@ function withoutSelfJoin(join: Join, queries: WithQueries, factory: ColumnFactor
   return undefined;
 }
 
+type Origin = { readonly name: string; readonly mayBeKey: boolean };
+
+function hasNoKeys(plan: Logical): boolean {
+  return plan.op === "project" || plan.op === "filter" ? hasNoKeys(plan.inputs[0]) : plan.op === "set-operation";
+}
+
 /** A quick sieve: the columns that joins equate with another copy of the same column, if that may be part of a key. */
-function selfEquatedColumns(nodes: readonly Logical[]): ColumnSet {
-  const origins = new Map<number, string>();
-  const mayBeKey = new Set<number>();
+function selfEquatedColumns(nodes: readonly Logical[], queries: WithQueries): ColumnSet {
+  const origins = new Map<number, Origin>();
   const equalities: (readonly Column[])[] = [];
   for (const node of nodes.toReversed()) {
     if (node.op === "scan") {
-      const indexed = derive.indexes(node.table).flat();
-      for (const { id, name } of node.columns) {
-        origins.set(id, `${node.table.name}.${name}`);
-        if (indexed.includes(name)) mayBeKey.add(id);
-      }
+      const indexes = derive.indexes(node.table);
+      for (const { id, name } of node.columns)
+        origins.set(id, { name: `${node.table.name}.${name}`, mayBeKey: indexes.some((names) => names.includes(name)) });
     } else if (node.op === "with-scan") {
-      for (const [at, { id }] of node.columns.entries()) {
-        origins.set(id, scalars.key(node.sources[at]));
-        mayBeKey.add(id);
-      }
+      const query = queries.get(node.id);
+      const mayBeKey = query !== undefined && !hasNoKeys(query.inputs[0]);
+      for (const [at, { id }] of node.columns.entries()) origins.set(id, { name: scalars.key(node.sources[at]), mayBeKey });
     } else if (node.op === "project") {
-      for (const { column, value } of node.items) {
-        origins.set(column.id, value.kind === "column" ? (origins.get(value.id) ?? "") : value.kind);
-        if (value.kind === "column" && mayBeKey.has(value.id)) mayBeKey.add(column.id);
-      }
-    } else if (node.op === "aggregate") for (const { id } of node.groupBy) mayBeKey.add(id);
-    else if (node.op === "join") equalities.push(...equatedBy(node));
+      for (const { column, value } of node.items)
+        origins.set(column.id, (value.kind === "column" && origins.get(value.id)) || { name: value.kind, mayBeKey: false });
+    } else if (node.op === "aggregate") {
+      for (const { id } of node.groupBy) origins.set(id, { name: origins.get(id)?.name ?? "", mayBeKey: true });
+    } else if (node.op === "join") equalities.push(...equatedBy(node));
   }
   const hasCopies = (members: readonly Column[]): boolean => {
-    const sources = members.filter(({ id }) => mayBeKey.has(id)).map(({ id }) => origins.get(id));
-    return new Set(sources).size < sources.length;
+    const names = helpers.flatMap(members, ({ id }) => {
+      const origin = origins.get(id);
+      return origin?.mayBeKey ? [origin.name] : [];
+    });
+    return new Set(names).size < names.length;
   };
   return build.columnSet(derive.mergeClasses(equalities).filter(hasCopies).flat());
 }
@@ -204,9 +208,9 @@ export const removeSelfJoin = defineRule({
   worthTrying: readsSomethingTwice,
   rewrite(query, { columns }) {
     const nodes = plans.nodes(query);
-    const suspects = selfEquatedColumns(nodes);
+    const queries = new Map(nodes.filter((node) => node.op === "with").map((node) => [node.id, node]));
+    const suspects = selfEquatedColumns(nodes, queries);
     if (suspects.isEmpty) return undefined;
-    const queries = new Map(nodes.flatMap((node) => (node.op === "with" ? [[node.id, node] as const] : [])));
     const mayGo = (join: Join): boolean => join.kind !== "full" && derive.usedColumns(join).overlaps(suspects);
     return rewriteJoinTrees(query, (join) => (mayGo(join) ? withoutSelfJoin(join, queries, columns) : undefined));
   },

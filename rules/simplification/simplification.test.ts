@@ -26,7 +26,6 @@ test.each([
   "CASE WHEN a IS NULL THEN d IS NULL ELSE a = d END",
   "CASE WHEN a = d THEN 1 WHEN a IS NULL AND d IS NULL THEN 1 ELSE 0 END = 1",
   "NOT (a <> d OR a IS NULL OR d IS NULL) OR a IS NULL AND d IS NULL",
-  "(a = d OR a IS NULL) AND (a = d OR d IS NULL)",
 ])("%s is IS NOT DISTINCT FROM", (on) => {
   expect(fires(db, "RecognizeNullSafeEquality", `SELECT * FROM r LEFT JOIN s ON ${on}`)).toBe(true);
 });

@@ -40,7 +40,7 @@ export const TEMPLATES: Partial<Record<string, string>> = {
   PropagateConstants: `{SELECT * FROM s WHERE {c|d|n} = ${K} AND {c ${OP} d + 1|n ${OP} c|n::text = '1.0'|d IS NULL|c = ${K}}
     |SELECT * FROM (SELECT * FROM r WHERE a = ${K}) r ${JOIN} s ON a ${OP} d ${JOIN} parent ON v > a}`,
   LookUpLongRowList: `SELECT * FROM {r|(SELECT c AS a, v AS b FROM s ${JOIN} parent ON d = id) x} WHERE ${ROW_TEST(17)} {|OR b = 3|AND a > 0}`,
-  LookUpRowList: `SELECT * FROM r WHERE ${ROW_TEST(4)} {|OR b = 3|AND a > 0}`,
+  LookUpRowList: `SELECT * FROM {r|(SELECT parent_id AS a, w AS b FROM child) c|(SELECT x AS a, z AS b FROM pair) p} WHERE ${ROW_TEST(4)} {|OR b = 3|AND a > 0}`,
   RemoveAggregateOfSingleRows: `SELECT ${CALL}{c|d|n|c::real}) {|FILTER (WHERE c > 0)}, count(*) FROM s {|WHERE d > 0} GROUP BY d`,
   RemoveAggregateOfGroupingColumn: `SELECT ${CALL}{d|d + 1|1}), count(*) FROM s GROUP BY d{|, c}`,
   RemoveDistinctInAggregate: `SELECT {sum|count|max}(DISTINCT {x|y|z}) FROM pair {||LEFT JOIN r ON a = z} {|GROUP BY x|GROUP BY y}`,
