@@ -52,18 +52,25 @@ function asProjections(calls: readonly AggregateCall[]): Projection[] {
   });
 }
 
+function hasSingleRowGroups(node: Logical): boolean {
+  if (node.op !== "aggregate" || node.groupBy.length === 0 || node.aggregates.length === 0) return false;
+  return mayBeKey(node.groupBy, node.inputs[0]) && derive.isKey(node.groupBy, node.inputs[0]);
+}
+
 const removeAggregateOfSingleRows = defineRule({
   name: "RemoveAggregateOfSingleRows",
   ...common,
   identity: "aggregate(R by g, s := sum(x), n := count(*)) = project(R, g, s := x, n := 1)",
   condition: "The grouping columns hold a key of R, so each group has one row.",
-  pattern: match.aggregate(),
-  rewrite({ groupBy, aggregates, inputs: [input] }) {
-    if (groupBy.length === 0 || aggregates.length === 0) return undefined;
-    if (!mayBeKey(groupBy, input) || !derive.isKey(groupBy, input)) return undefined;
-    const items = asProjections(aggregates);
-    return items.length === aggregates.length && build.project(input, [...groupBy, ...items]);
-  },
+  // At the root it waits until columns are pruned, which makes keys far quicker to derive.
+  pattern: match.output(),
+  worthTrying: (query) => plans.nodes(query).some(hasSingleRowGroups),
+  rewrite: (query) =>
+    plans.map(query, (node) => {
+      if (node.op !== "aggregate" || !hasSingleRowGroups(node)) return node;
+      const items = asProjections(node.aggregates);
+      return items.length === node.aggregates.length ? build.project(node.inputs[0], [...node.groupBy, ...items]) : node;
+    }),
 });
 
 const removeDistinctInAggregate = defineRule({

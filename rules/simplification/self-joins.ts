@@ -69,7 +69,8 @@ function pairsRowWithItself(kept: Copy, spare: Copy, { twins }: Merged, classes:
   // Part of the key may be fixed by a filter that both have.
   const known = new Set(kept.predicates.map(scalars.key));
   const shared = spare.predicates.filter((predicate) => known.has(scalars.key(build.substitute(predicate, twins))));
-  const [{ core }, on] = [spare, [...equalities, ...shared]];
+  const { core } = spare;
+  const on = [...equalities, ...shared];
   if (equalities.length === 0) return false;
   if (core.op !== "with-scan") return derive.matchesAtMostOnce(core, on);
   const query = queries.get(core.id);
@@ -153,38 +154,35 @@ function withoutSelfJoin(join: Join, queries: WithQueries, factory: ColumnFactor
   return undefined;
 }
 
-type Origin = { readonly name: string; readonly mayBeKey: boolean };
-
 function hasNoKeys(plan: Logical): boolean {
   return plan.op === "project" || plan.op === "filter" ? hasNoKeys(plan.inputs[0]) : plan.op === "set-operation";
 }
 
 /** A quick sieve: the columns that joins equate with another copy of the same column, if that may be part of a key. */
 function selfEquatedColumns(nodes: readonly Logical[], queries: WithQueries): ColumnSet {
-  const origins = new Map<number, Origin>();
+  const origins = new Map<number, string>();
   const equalities: (readonly Column[])[] = [];
   for (const node of nodes.toReversed()) {
     if (node.op === "scan") {
-      const indexes = derive.indexes(node.table);
-      for (const { id, name } of node.columns)
-        origins.set(id, { name: `${node.table.name}.${name}`, mayBeKey: indexes.some((names) => names.includes(name)) });
+      for (const names of derive.indexes(node.table))
+        if (names.every((name) => node.columns.some((column) => column.name === name)))
+          for (const { id, name } of node.columns) if (names.includes(name)) origins.set(id, `${node.table.name}.${name}`);
     } else if (node.op === "with-scan") {
       const query = queries.get(node.id);
-      const mayBeKey = query !== undefined && !hasNoKeys(query.inputs[0]);
-      for (const [at, { id }] of node.columns.entries()) origins.set(id, { name: scalars.key(node.sources[at]), mayBeKey });
+      if (query && !hasNoKeys(query.inputs[0]))
+        for (const [at, { id }] of node.columns.entries()) origins.set(id, scalars.key(node.sources[at]));
     } else if (node.op === "project") {
-      for (const { column, value } of node.items)
-        origins.set(column.id, (value.kind === "column" && origins.get(value.id)) || { name: value.kind, mayBeKey: false });
+      for (const { column, value } of node.items) {
+        const origin = value.kind === "column" && origins.get(value.id);
+        if (origin) origins.set(column.id, origin);
+      }
     } else if (node.op === "aggregate") {
-      for (const { id } of node.groupBy) origins.set(id, { name: origins.get(id)?.name ?? "", mayBeKey: true });
+      for (const { id, name } of node.groupBy) origins.set(id, name);
     } else if (node.op === "join") equalities.push(...equatedBy(node));
   }
   const hasCopies = (members: readonly Column[]): boolean => {
-    const names = helpers.flatMap(members, ({ id }) => {
-      const origin = origins.get(id);
-      return origin?.mayBeKey ? [origin.name] : [];
-    });
-    return new Set(names).size < names.length;
+    const names = members.map(({ id }) => origins.get(id)).filter((name) => name !== undefined);
+    return names.length > 1 && new Set(names).size < names.length;
   };
   return build.columnSet(derive.mergeClasses(equalities).filter(hasCopies).flat());
 }
