@@ -20,7 +20,7 @@ function prefixOf(test: Scalar): string {
 
 const [FIRST_SURROGATE, AFTER_SURROGATES, LAST_CODE_POINT] = [0xd800, 0xe000, 0x10ffff];
 
-/** In collation C, the texts that start with "ab" are those from "ab" up to "ac". */
+/** In collation C, the texts that start with 'ab' lie between 'ab' and 'ac'. */
 function impliedBounds(test: Scalar): Scalar[] {
   const prefix = prefixOf(test);
   if (prefix === "") return [];
