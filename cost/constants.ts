@@ -19,7 +19,7 @@ export const DEFAULT_CONSTANTS = {
   /** A pair of rows that a join puts to its predicates. */
   pair: 0.52,
   /** A run of an apply's second input, besides what its operators do. It is not calibrated. */
-  restart: 400,
+  restart: 200,
   /** A comparison in a sort. */
   comparison: 0.19,
   /** A new group. */

@@ -41,8 +41,9 @@ export function execute(
     getOrAdd(actuals, node, () => ({ rows: 0, runs: 0, milliseconds: 0, counters: {} }));
   const workspace = new Workspace(new MemoryPool(plan, plan.memoryBytes), actualsOf(plan).counters);
   const withQueries = new Map<number, SharedRows>();
+  const opened = new Map<string, ReturnType<Tables>>();
   const context: ExecutionContext = {
-    tables,
+    tables: (name) => getOrAdd(opened, name, tables),
     actualsOf,
     deadline,
     workspace,

@@ -36,7 +36,8 @@ describe("an OR that is expanded into UNION ALL", () => {
   const [before, inMemo] = ["normalize", "explore"].map((phase) => withRule({ phase, pattern: match.join("inner"), rewrite }));
 
   test("is as cheap in the memo as before the search", () => {
-    expect(costOf(sql, before)).toBeLessThan(costOf(sql) / 10);
+    const byNestedLoops = costOf(sql, { rules: withoutRules(defaultRules, "ImplementDisjunctiveHashJoin", "indexes") });
+    expect(costOf(sql, before)).toBeLessThan(byNestedLoops / 10);
     expect(costOf(sql, inMemo)).toBeLessThanOrEqual(costOf(sql, before) * 1.000001);
   });
 

@@ -107,6 +107,11 @@ const CASES = {
   LimitUncorrelatedExistence: [`${EXISTS} (SELECT FROM s)`, `${EXISTS} (SELECT FROM s WHERE c < a)`],
   AggregateQuantifiedComparison: ["SELECT a > ALL (SELECT c FROM s) FROM r", `${EXISTS} (SELECT FROM s WHERE c < a AND d > b)`],
   ReadExtremesFromIndex: ["SELECT min(d), max(d) FROM s", "SELECT min(d), count(d) FROM s"],
+  PushExtremesIntoUnion: [
+    "SELECT min(d) FROM (SELECT d FROM s UNION ALL SELECT x FROM pair) u",
+    "SELECT min(d) FROM (SELECT d FROM s EXCEPT ALL SELECT x FROM pair) u",
+  ],
+  ImplementPresortedTopN: ["SELECT * FROM s ORDER BY d, c LIMIT 2", "SELECT * FROM s ORDER BY c, d LIMIT 2"],
   ImplementDisjunctiveHashJoin: [`${LEFT_RS} OR b = d`, `${LEFT_RS} OR b < d`],
   ImplementCorrelatedJoin: [
     "SELECT * FROM r LEFT JOIN (SELECT d, count(*) FROM s GROUP BY d) g ON a = d",

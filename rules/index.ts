@@ -5,10 +5,10 @@ import { expandOperator } from "./extensions.js";
 import { applyImplementations } from "./implementation/applies.js";
 import { joinImplementations } from "./implementation/joins.js";
 import { operatorImplementations } from "./implementation/operators.js";
-import { implementStreamAggregate, implementTopN } from "./implementation/ordered.js";
+import { implementPresortedTopN, implementStreamAggregate, implementTopN } from "./implementation/ordered.js";
 import { topRankRules } from "./implementation/top-ranks.js";
 import { implementCorrelatedJoin } from "./indexes/correlated.js";
-import { readExtremesFromIndex } from "./indexes/extremes.js";
+import { extremeRules } from "./indexes/extremes.js";
 import { indexScanRules } from "./indexes/scans.js";
 import { inferenceRules } from "./inference.js";
 import { enumerateJoins } from "./join-order/enumerate-joins.js";
@@ -54,13 +54,14 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   enumerateJoins,
   pushAggregateBelowJoin,
   aggregateQuantifiedComparison,
-  readExtremesFromIndex,
+  ...extremeRules,
   ...joinImplementations,
   implementCorrelatedJoin,
   ...applyImplementations,
   ...indexScanRules,
   ...topRankRules,
   implementTopN,
+  implementPresortedTopN,
   ...operatorImplementations,
   implementStreamAggregate,
   ...distributionRules,

@@ -227,7 +227,10 @@ export type PhysicalOperator =
   | PhysicalForm<"append", Omit<SetOperation, "kind">>
   | { readonly op: "sort"; readonly order: Order }
   | PhysicalForm<"limit", Limit>
-  | PhysicalForm<"top-n", Required<Limit>>
+  | (PhysicalForm<"top-n", Required<Limit>> & {
+      /** By how many of the first sort keys its input is sorted already. It then stops once no later row can be among the best. */
+      readonly presorted?: number;
+    })
   | ({ readonly op: "output"; readonly columns: readonly Column[]; readonly order: Order } & Resources)
   | CustomOperator;
 

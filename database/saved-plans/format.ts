@@ -176,7 +176,7 @@ const operators = z.discriminatedUnion("op", [
   operator("append", "some", { columns, inputColumns: z.array(columns) }),
   operator("sort", 1, { order: order.min(1) }),
   operator("limit", 1, { order, offset: amount, count: amount.optional() }),
-  operator("top-n", 1, { order: order.min(1), offset: amount, count: amount }),
+  operator("top-n", 1, { presorted: count.optional(), order: order.min(1), offset: amount, count: amount }),
   operator("gather", 1, { order }),
   operator("shuffle", 1, { by: scalars }),
   operator("broadcast", 1, {}),

@@ -84,7 +84,10 @@ export class Skipper {
 
 /** In the order of the probe rows. It uses up `start`. */
 export function* allPairs(candidates: Candidates, size: number, skipper?: Skipper): Generator<Pairs> {
-  const writer = new PairWriter(size);
+  let count = 0;
+  for (let row = 0; row < candidates.start.length && count < size; row++)
+    count += Math.max(0, candidates.end[row] - candidates.start[row]);
+  const writer = new PairWriter(Math.min(count, size));
   for (let row = 0; row < candidates.start.length; ) {
     row = fill(writer, size, candidates, row, skipper);
     if (writer.count > 0) yield writer.flush();

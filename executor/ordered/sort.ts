@@ -67,6 +67,7 @@ export function* topN(plan: PlanOf<"top-n">, input: Input, context: ExecutionCon
   let kept: Batch[] = [];
   let [keptRows, held] = [0, 0];
   let worst: Key | undefined;
+  let isComplete = false;
   const keep = (rows: Batch): void => {
     const bytes = workspace.isLimited ? bytesToHold(rows, ids) : 0;
     kept.push(rows.detached(ids));
@@ -86,17 +87,21 @@ export function* topN(plan: PlanOf<"top-n">, input: Input, context: ExecutionCon
     const better = bar ? batch.pick(rowsWhere(batch.length, (row) => compareRowWithKey(keys, row, bar, order) < 0)) : batch;
     workspace.count("dropped", batch.length - better.length);
     if (better.length > 0) keep(better);
-    if (keptRows >= 2 * wanted) {
+    if (keptRows >= (worst ? 2 * wanted : wanted)) {
       const best = sorted(takeKept(), order, context).slice(0, wanted);
       worst = evaluateAll(orderColumns(order), best.slice(wanted - 1, wanted), context).map(([datum]) => datum);
       keep(best);
+    }
+    if (worst && plan.presorted && compareRowWithKey(keys.slice(0, plan.presorted), batch.length - 1, worst, order) > 0) {
+      isComplete = true;
+      break;
     }
     // More rows are wanted than fit, so a sort that can spill takes over.
     if (workspace.room < held / 2) break;
   }
   function* remaining(): Generator<Batch> {
     yield* takeKept().split(workspace.pool.batchRows);
-    yield* batches;
+    if (!isComplete) yield* batches;
   }
   yield* limit(plan, sort(order, { ...input, batches: remaining() }, context));
 }

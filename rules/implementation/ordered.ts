@@ -1,5 +1,6 @@
 // Operators that compete with a hash table or a full sort, by making use of order.
 import { build, defineRule, type Implementation, type Limit, match, type RuleContext } from "../../toolkit/index.js";
+import { indexedColumns } from "../indexes/access.js";
 import { needOrder, streamFirst } from "./streaming.js";
 
 const family = "implementation";
@@ -36,6 +37,23 @@ export const implementTopN = defineRule({
       operator: { op: "top-n", order, offset, count },
       inputOrders: (required) => (build.satisfies(order, required) ? [] : undefined),
     },
+});
+
+export const implementPresortedTopN = defineRule({
+  name: "ImplementPresortedTopN",
+  family: "indexes",
+  identity: "limit = read rows in the order of the first sort key until that has moved on, and sort only those",
+  condition: "The limit has a count and several sort keys, and the first is an index's.",
+  pattern: match.limit(),
+  implement({ order, offset, count, inputs: [input] }, { estimates }) {
+    if (order.length < 2 || count === undefined || !indexedColumns(input).has(order[0].column)) return undefined;
+    const share = (offset + count) / estimates.rows(input) + 1 / estimates.rows(build.distinct(input, [order[0].column]));
+    return {
+      operator: { op: "top-n", order, offset, count, presorted: 1 },
+      inputOrders: (required) => (build.satisfies(order, required) ? [order.slice(0, 1)] : undefined),
+      inputShares: () => [share],
+    };
+  },
 });
 
 export function countingOff({ order, offset, count, inputs }: Limit, { estimates }: RuleContext): Implementation {

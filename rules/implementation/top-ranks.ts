@@ -1,6 +1,6 @@
 // A bound on `row_number`, `rank` or `dense_rank` spares the sort: only the first rows of each partition are kept.
 import type { Datum, ExecutionTools, ImplementationRule, Logical, RowBatch, Scalar, Window } from "../../toolkit/index.js";
-import { build, defaultCosts, definePhysicalOperator, match, orderProperty, scalars } from "../../toolkit/index.js";
+import { build, defaultCosts, definePhysicalOperator, helpers, match, orderProperty, scalars } from "../../toolkit/index.js";
 
 const per = defaultCosts.constants;
 
@@ -15,96 +15,106 @@ function boundIn(predicate: Scalar, { call }: Window): number {
   const [subject, ...bounds] = test.args;
   const isUpperBound = test.kind === "in" || (test.kind === "compare" && /^(<=?|=)$/.test(test.operator));
   if (!isUpperBound || subject.kind !== "column" || subject.id !== call.column.id) return Infinity;
-  const greatest = bounds.reduce((most, bound) => Math.max(most, bound.kind === "literal" ? Number(bound.value) : Infinity), 0);
+  const greatest = bounds.reduce(
+    (most, bound) => Math.max(most, bound.kind === "literal" ? Math.floor(Number(bound.value)) : Infinity),
+    0,
+  );
   return test.kind === "compare" && test.operator === "<" ? greatest - 1 : greatest;
 }
 
 function topRanksIn(predicates: readonly Scalar[], window: Window): TopRanks | false {
   const { partitionBy, order, call } = window;
-  const maxRank = predicates.reduce((least, predicate) => Math.min(least, boundIn(predicate, window)), Infinity);
+  const maxRank = Math.max(
+    1,
+    predicates.reduce((least, predicate) => Math.min(least, boundIn(predicate, window)), Infinity),
+  );
   return (
     ["row_number", "rank", "dense_rank"].includes(call.name) &&
     maxRank < Infinity && { partitionBy, order, call, maxRank, predicates }
   );
 }
 
-interface Entry {
-  readonly sortKey: readonly Datum[];
-  /** Among the rows that have been kept. */
-  readonly position: number;
-  rank: number;
-}
+type RowOrder = (a: number, b: number) => number;
 
-/** The first rows so far of one partition. */
+/** The first rows so far of one partition, in order. */
 class Leaders {
-  entries: Entry[] = [];
-  /** The sort key of the best row that has been dropped. No row that ties with it or comes later can rank high enough. */
-  cutoff?: readonly Datum[];
-  private nextTrim = 0;
+  readonly rows: number[] = [];
+  /** How many sets of tying rows they are. */
+  private ties = 0;
+  private isFull = false;
 
   constructor(
     private readonly settings: TopRanks,
-    private readonly compare: (a: readonly Datum[], b: readonly Datum[]) => number,
+    private readonly compare: RowOrder,
   ) {}
 
-  add(entry: Entry): void {
-    if (this.entries.push(entry) > Math.max(this.nextTrim, 2 * this.settings.maxRank)) this.trim();
+  offer(row: number): void {
+    const { rows, compare } = this;
+    const { call, maxRank } = this.settings;
+    if (this.isFull && compare(row, rows[rows.length - 1]) >= (call.name === "row_number" ? 0 : 1)) return;
+    let place = 0;
+    for (let end = rows.length; place < end; ) {
+      const middle = (place + end) >>> 1;
+      if (compare(rows[middle], row) <= 0) place = middle + 1;
+      else end = middle;
+    }
+    if (call.name === "dense_rank" && (place === 0 || compare(rows[place - 1], row) !== 0)) this.ties++;
+    rows.push(row);
+    for (let at = rows.length - 1; at > place; at--) rows[at] = rows[at - 1];
+    rows[place] = row;
+
+    if (call.name === "dense_rank") {
+      if (this.ties > maxRank) {
+        const last = rows[rows.length - 1];
+        while (compare(rows[rows.length - 1], last) === 0) rows.pop();
+        this.ties--;
+      }
+      this.isFull = this.ties === maxRank;
+    } else {
+      while (rows.length > maxRank && (call.name === "row_number" || compare(rows[maxRank - 1], rows[rows.length - 1]) !== 0))
+        rows.pop();
+      this.isFull = rows.length >= maxRank;
+    }
   }
 
-  /** Sorts and ranks the rows, and drops those beyond the bound. */
-  trim(): void {
-    const { entries, settings } = this;
-    entries.sort((a, b) => this.compare(a.sortKey, b.sortKey));
-    for (const [at, entry] of entries.entries()) {
-      const previous = at > 0 && settings.call.name !== "row_number" ? entries[at - 1] : undefined;
-      const next = previous && settings.call.name === "dense_rank" ? previous.rank + 1 : at + 1;
-      entry.rank = previous && this.compare(previous.sortKey, entry.sortKey) === 0 ? previous.rank : next;
-      if (entry.rank > settings.maxRank) this.cutoff = entries.splice(at)[0].sortKey;
+  /** Adds the rank of each of its rows to a list. */
+  rank(ranks: number[]): void {
+    const { name } = this.settings.call;
+    for (let at = 0, rank = 0; at < this.rows.length; at++) {
+      const isTie = at > 0 && name !== "row_number" && this.compare(this.rows[at - 1], this.rows[at]) === 0;
+      if (!isTie) rank = name === "dense_rank" ? rank + 1 : at + 1;
+      ranks.push(rank);
     }
-    this.nextTrim = 2 * entries.length;
   }
 }
 
-function topRanks(input: Iterable<RowBatch>, settings: TopRanks, tools: ExecutionTools, isSorted: boolean): RowBatch[] {
-  const { partitionBy, order, call, predicates } = settings;
-  const compare = (a: readonly Datum[], b: readonly Datum[]): number => {
+/** The rows up to the bound, with their ranks. */
+function topRanks(batch: RowBatch, settings: TopRanks, tools: ExecutionTools): RowBatch {
+  const { partitionBy, order, call } = settings;
+  const keys = partitionBy.map((column) => tools.evaluateBatch(column, batch));
+  const sortKeys = order.map(({ column }) => tools.evaluateBatch(column, batch));
+  const compare: RowOrder = (a, b) => {
     for (let at = 0; at < order.length; at++) {
-      const sign = tools.compare(a[at], b[at], order[at]);
-      if (sign !== 0) return sign;
+      const sign = tools.compare(sortKeys[at][a], sortKeys[at][b], order[at]);
+      if (sign !== 0) return Math.sign(sign);
     }
     return 0;
   };
-  const [partitions, kept] = [new Map<unknown, Leaders>(), [] as RowBatch[]];
-  let position = 0;
-  for (const batch of input) {
-    const keys = partitionBy.map((column) => tools.evaluateBatch(column, batch));
-    const sortKeys = order.map(({ column }) => tools.evaluateBatch(column, batch));
-    const [rows, key, sortKey]: [number[], Datum[], Datum[]] = [[], [], []];
-    for (let row = 0; row < batch.length; row++) {
-      for (let at = 0; at < keys.length; at++) key[at] = keys[at][row];
-      for (let at = 0; at < sortKeys.length; at++) sortKey[at] = sortKeys[at][row];
-      let leaders = partitions.get(tools.hashKey(key));
-      if (!leaders) {
-        leaders = new Leaders(settings, compare);
-        partitions.set(tools.hashKey(key), leaders);
-      }
-      if (leaders.cutoff && compare(sortKey, leaders.cutoff) >= 0) continue;
-      leaders.add({ sortKey: [...sortKey], position: position++, rank: 0 });
-      rows.push(row);
-    }
-    kept.push(tools.pick(batch, rows));
-    if (isSorted && [...partitions.values()].some(({ cutoff }) => cutoff)) break;
+  const [partitions, key, newLeaders] = [new Map<unknown, Leaders>(), [] as Datum[], () => new Leaders(settings, compare)];
+  for (let row = 0; row < batch.length; row++) {
+    for (let at = 0; at < keys.length; at++) key[at] = keys[at][row];
+    helpers.getOrAdd(partitions, tools.hashKey(key), newLeaders).offer(row);
   }
-  for (const leaders of partitions.values()) leaders.trim();
-  const entries = [...partitions.values()].flatMap((leaders) => leaders.entries);
-  const [best, ranks] = [
-    tools.pick(
-      tools.concat(kept),
-      entries.map((entry) => entry.position),
-    ),
-    entries.map(({ rank }) => rank),
-  ];
-  const ranked: RowBatch = { length: best.length, column: (id) => (id === call.column.id ? ranks : best.column(id)) };
+  const ranks: number[] = [];
+  for (const leaders of partitions.values()) leaders.rank(ranks);
+  const best = tools.pick(
+    batch,
+    helpers.flatMap([...partitions.values()], ({ rows }) => rows),
+  );
+  return { length: best.length, column: (id) => (id === call.column.id ? ranks : best.column(id)) };
+}
+
+function passing(ranked: RowBatch, { predicates }: TopRanks, tools: ExecutionTools): RowBatch[] {
   const passes = tools.evaluateBatch(build.and(predicates), ranked);
   return [
     tools.pick(
@@ -133,9 +143,10 @@ const keepTopRanks = definePhysicalOperator({
   cost({ inputs: [{ rows }] }, settings: TopRanks & { partitions: number }) {
     const held = Math.min(rows, settings.partitions * (settings.maxRank + 1));
     // Of rows in random order, the nth is among the best k with a chance of k / n.
-    return rows * (per.probe + per.comparison) + keeping(held * (1 + Math.log(rows / held)), settings);
+    const insertions = held * (1 + Math.log(rows / held));
+    return rows * (per.probe + per.comparison) + keeping(insertions, settings) + insertions * settings.maxRank * per.read;
   },
-  executeBatches: ([input], settings, tools) => topRanks(input, settings, tools, false),
+  executeBatches: ([input], settings, tools) => passing(topRanks(tools.concat(input), settings, tools), settings, tools),
 });
 
 const stopAfterTopRanks = definePhysicalOperator({
@@ -148,7 +159,20 @@ const stopAfterTopRanks = definePhysicalOperator({
     topRanksIn(predicates, window),
   needs: ({ order }) => [[orderProperty.of(order)]],
   cost: ({ inputs: [{ rows }] }, settings) => keeping(rows, settings),
-  executeBatches: ([input], settings, tools) => topRanks(input, settings, tools, true),
+  executeBatches([input], settings, tools) {
+    const read: RowBatch[] = [];
+    let [rows, nextLook] = [0, settings.maxRank];
+    for (const batch of input) {
+      read.push(batch);
+      rows += batch.length;
+      if (rows <= nextLook) continue;
+      const ranked = topRanks(tools.concat(read), settings, tools);
+      // In sorted rows, one that ranks too low is followed only by more of its kind.
+      if (ranked.length < rows) return passing(ranked, settings, tools);
+      nextLook = 2 * rows;
+    }
+    return passing(topRanks(tools.concat(read), settings, tools), settings, tools);
+  },
 });
 
 const family = "implementation";

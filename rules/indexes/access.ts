@@ -1,6 +1,6 @@
 // A table with its filter, and the indexes through which it can be read.
-import type { Column, IndexScan, KeyRange, Logical, RuleContext, Scalar, Scan } from "../../toolkit/index.js";
-import { derive, helpers } from "../../toolkit/index.js";
+import type { Column, ColumnSet, IndexScan, KeyRange, Logical, RuleContext, Scalar, Scan } from "../../toolkit/index.js";
+import { build, derive, helpers } from "../../toolkit/index.js";
 
 export const WHOLE: KeyRange = { equal: [] };
 
@@ -62,3 +62,25 @@ export function indexScan(
     rangeRows,
   };
 }
+
+/** The columns of a plan that are an index's, unchanged. */
+export const indexedColumns = derive.property<ColumnSet>((node, inputs) => {
+  const below = inputs.reduce((all, columns) => all.union(columns), build.columnSet([]));
+  switch (node.op) {
+    case "scan":
+      return build.columnSet(usableIndexes(node).flatMap(({ columns }) => columns));
+    case "project":
+      return build.columnSet(
+        node.items.filter(({ value }) => value.kind === "column" && below.has(value)).map(({ column }) => column),
+      );
+    case "set-operation":
+      return build.columnSet(node.columns.filter((_, at) => node.inputColumns.some((columns) => below.has(columns[at]))));
+    case "filter":
+    case "aggregate":
+    case "window":
+    case "join":
+      return below.intersect(derive.outputColumns(node));
+    default:
+      return build.columnSet([]);
+  }
+});

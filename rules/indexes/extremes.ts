@@ -1,7 +1,7 @@
 // min and max need only the rows at the ends of an index.
 import type { AggregateCall, Logical } from "../../toolkit/index.js";
-import { build, defineRule, derive, helpers, match } from "../../toolkit/index.js";
-import { type Access, accessOf, usableIndexes } from "./access.js";
+import { build, defineRule, derive, helpers, match, plans } from "../../toolkit/index.js";
+import { type Access, accessOf, indexedColumns, usableIndexes } from "./access.js";
 
 function extremeRow({ scan, predicates }: Access, { name, argument }: AggregateCall): Logical | undefined {
   if ((name !== "min" && name !== "max") || argument.kind !== "column") return undefined;
@@ -12,7 +12,7 @@ function extremeRow({ scan, predicates }: Access, { name, argument }: AggregateC
   ]);
 }
 
-export const readExtremesFromIndex = defineRule({
+const readExtremesFromIndex = defineRule({
   name: "ReadExtremesFromIndex",
   family: "indexes",
   identity: "min(a), max(b) over S = the same over (the row of S with the least a) UNION ALL (the row with the greatest b)",
@@ -41,3 +41,40 @@ export const readExtremesFromIndex = defineRule({
     return build.withInputs(node, [union]);
   },
 });
+
+const pushExtremesIntoUnion = defineRule({
+  name: "PushExtremesIntoUnion",
+  family: "indexes",
+  identity: "min(a) over R UNION ALL S = min(m) over (min(a) of R) UNION ALL (min(a) of S), and likewise for max",
+  condition: "The same as for ReadExtremesFromIndex, which then serves each input.",
+  asIs: true,
+  pattern: match.aggregate(match.setOperation("union")),
+  worthTrying: (node) =>
+    node.op === "aggregate" && node.groupBy.length === 0 && node.aggregates.every(({ name }) => name === "min" || name === "max"),
+  rewrite({ aggregates, inputs: [union] }, { columns: factory }) {
+    if (
+      aggregates.length === 0 ||
+      aggregates.some(({ argument, filter }) => filter || argument.kind !== "column" || !indexedColumns(union).has(argument))
+    )
+      return undefined;
+    const partials = union.inputColumns.map((own) => {
+      const { translate } = plans.renaming(union.columns, own);
+      return aggregates.map(({ name, argument }) => build.aggregateCall(name, translate(argument), factory));
+    });
+    const columns = aggregates.map(({ column }) => factory.copy(column));
+    const inputs = union.inputs.map((input, at) => build.aggregate(input, [], partials[at]));
+    const united = build.setOperation(
+      "union",
+      inputs,
+      partials.map((calls) => calls.map(({ column }) => column)),
+      columns,
+    );
+    return build.aggregate(
+      united,
+      [],
+      aggregates.map((call, at) => ({ ...call, argument: columns[at] })),
+    );
+  },
+});
+
+export const extremeRules = [readExtremesFromIndex, pushExtremesIntoUnion];
