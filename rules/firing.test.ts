@@ -1,14 +1,18 @@
 // For each rule, a query on which it fires and a near miss on which it must not.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { bagOf, databaseFrom } from "../property-tests/sample-databases.js";
 import { nodesOf } from "../support/index.js";
+import { testFiring } from "./firing.fixture.js";
 import { defaultRules, textbookRules, withoutRules } from "./index.js";
+import { SIMPLIFICATION_CASES } from "./simplification/cases.fixture.js";
 
 const db = databaseFrom(`
   CREATE TABLE r (a integer, b integer);
   CREATE TABLE s (c integer, d integer UNIQUE);
   CREATE TABLE t (e integer, f numeric);
   CREATE TABLE parent (id integer PRIMARY KEY, v integer);
+  CREATE TABLE pair (x integer UNIQUE, y integer UNIQUE);
+  INSERT INTO pair VALUES (1, 2), (2, NULL);
   CREATE TABLE note (k integer, body text);
   CREATE TABLE child (parent_id integer NOT NULL REFERENCES parent, w integer);
   INSERT INTO r VALUES (1, 1), (1, 2), (1, 2), (1, 0), (NULL, 3);
@@ -90,13 +94,32 @@ const CASES = {
   ConvertApplyToJoin: [`${EXISTS} (SELECT FROM s WHERE c = a)`, `${EXISTS} (SELECT FROM s WHERE c = b OFFSET 1)`],
   PullProjectAboveApply: [
     "SELECT * FROM r LEFT JOIN LATERAL (SELECT coalesce(d, a) FROM s WHERE c = b) x ON true",
-    "SELECT * FROM r WHERE 1 IN (SELECT 1 / b FROM s WHERE b <> 0)",
+    "SELECT * FROM r WHERE a IN (SELECT 1 / b FROM s WHERE b <> 0)",
   ],
   DecorrelateScalarAggregate: [
     "SELECT (SELECT count(*) FROM s WHERE c = b) FROM r",
     "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
   ],
-  UnnestWithDomain: ["SELECT (SELECT count(*) FROM s WHERE c < b) FROM r", "SELECT (SELECT count(*) FROM s WHERE c = b) FROM r"],
+  UnnestWithDomain: [
+    "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
+    "SELECT * FROM r LEFT JOIN generate_series(1, b) ON true",
+  ],
+  LimitUncorrelatedExistence: [`${EXISTS} (SELECT FROM s)`, `${EXISTS} (SELECT FROM s WHERE c < a)`],
+  AggregateQuantifiedComparison: ["SELECT a > ALL (SELECT c FROM s) FROM r", `${EXISTS} (SELECT FROM s WHERE c < a AND d > b)`],
+  ReadExtremesFromIndex: ["SELECT min(d), max(d) FROM s", "SELECT min(d), count(d) FROM s"],
+  PushExtremesIntoUnion: [
+    "SELECT min(d) FROM (SELECT d FROM s UNION ALL SELECT x FROM pair) u",
+    "SELECT min(d) FROM (SELECT d FROM s EXCEPT ALL SELECT x FROM pair) u",
+  ],
+  ImplementPresortedTopN: ["SELECT * FROM s ORDER BY d, c LIMIT 2", "SELECT * FROM s ORDER BY c, d LIMIT 2"],
+  ImplementDisjunctiveHashJoin: [`${LEFT_RS} OR b = d`, `${LEFT_RS} OR b < d`],
+  ImplementCorrelatedJoin: [
+    "SELECT * FROM r LEFT JOIN (SELECT d, count(*) FROM s GROUP BY d) g ON a = d",
+    "SELECT * FROM r LEFT JOIN (SELECT d, rank() OVER (ORDER BY c) FROM s) g ON a = d",
+  ],
+  ImplementIndexUnion: ["SELECT * FROM pair WHERE x = 1 OR y = 2", "SELECT * FROM s WHERE d = 1 OR c = 2"],
+  KeepTopRanks: [`${RANKS} WHERE rank <= 2`, `${RANKS} WHERE rank >= 2`],
+  StopAfterTopRanks: ["SELECT * FROM (SELECT rank() OVER (ORDER BY b) FROM r) w WHERE rank < 3", `${RANKS} WHERE rank < 3`],
   PushLimitThroughProject: ["SELECT b + 1 FROM r ORDER BY b LIMIT 1", "SELECT -b FROM r ORDER BY 1 LIMIT 1"],
   PushLimitIntoUnion: [
     "SELECT a FROM r UNION ALL SELECT c FROM s ORDER BY 1 LIMIT 2",
@@ -147,23 +170,11 @@ const CASES = {
   ],
 };
 
-function fires(name, sql) {
-  const rules = defaultRules.some((rule) => rule.name === name) ? defaultRules : textbookRules;
-  const workers = rules.find((rule) => rule.name === name).family === "distribution" ? 3 : 1;
-  // With pruning, a rule that cannot win is not even asked.
-  const { plan, search } = db.optimize(sql, { rules, memoryBytes: 1000, workers, pruning: false });
-  expect(bagOf(db.execute(plan))).toEqual(bagOf(db.interpret(sql)));
-  return search.rules.some((rule) => rule.name === name && rule.produced > 0);
-}
-
-describe.each(Object.entries(CASES))("%s", (name, [hit, miss]) => {
-  test(`fires on ${hit}`, () => expect(fires(name, hit)).toBe(true));
-  test(`does not on ${miss}`, () => expect(fires(name, miss)).toBe(false));
-});
+testFiring(db, CASES);
 
 test("every rule that has a condition is listed above", () => {
   const conditional = [...defaultRules, ...textbookRules].filter((rule) => !(rule.required && rule.family === "implementation"));
-  expect(conditional.map(({ name }) => name).filter((name) => !(name in CASES))).toEqual([]);
+  expect(conditional.map(({ name }) => name).filter((name) => !(name in CASES || name in SIMPLIFICATION_CASES))).toEqual([]);
 });
 
 const operatorsOf = (sql, options) => nodesOf(db.optimize(sql, options).plan).map(({ op }) => op);
@@ -173,7 +184,7 @@ test("a grouping column is pruned only if the others determine it", () => {
     nodesOf(db.optimize(sql).plan)
       .find((node) => node.groupBy)
       .groupBy.map(({ name }) => name);
-  expect(groupsOf("SELECT count(*) FROM parent GROUP BY id, v")).toEqual(["id"]);
+  expect(groupsOf("SELECT count(*) FROM parent, r GROUP BY id, v")).toEqual(["id"]);
   expect(groupsOf("SELECT count(*) FROM s GROUP BY d, c")).toEqual(["d", "c"]);
 });
 

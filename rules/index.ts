@@ -6,10 +6,10 @@ import { expandOperator } from "./extensions.js";
 import { applyImplementations } from "./implementation/applies.js";
 import { joinImplementations } from "./implementation/joins.js";
 import { operatorImplementations } from "./implementation/operators.js";
-import { implementStreamAggregate, implementTopN } from "./implementation/ordered.js";
+import { implementPresortedTopN, implementStreamAggregate, implementTopN } from "./implementation/ordered.js";
 import { topRankRules } from "./implementation/top-ranks.js";
 import { implementCorrelatedJoin } from "./indexes/correlated.js";
-import { readExtremesFromIndex } from "./indexes/extremes.js";
+import { extremeRules } from "./indexes/extremes.js";
 import { indexScanRules } from "./indexes/scans.js";
 import { inferenceRules } from "./inference.js";
 import { enumerateJoins } from "./join-order/enumerate-joins.js";
@@ -21,6 +21,7 @@ import { pruningRules } from "./pruning.js";
 import { pushdownRules } from "./pushdown.js";
 import { recursionRules } from "./recursion.js";
 import { setFunctionRules } from "./set-functions.js";
+import { collectInList, predicateRules, simplificationRules } from "./simplification/index.js";
 import { decorrelationRules } from "./subqueries/decorrelate.js";
 import { existenceRules } from "./subqueries/existence.js";
 import { hoistingRules } from "./subqueries/hoist.js";
@@ -35,7 +36,9 @@ export { validityOf } from "./join-order/reordering-table.js";
 export const defaultRules: readonly Rule[] = Object.freeze([
   isolateVolatileCalls,
   ...hoistingRules,
+  collectInList,
   ...constantRules,
+  ...predicateRules,
   ...outerJoinRules,
   ...pushdownRules,
   ...recursionRules,
@@ -46,17 +49,19 @@ export const defaultRules: readonly Rule[] = Object.freeze([
   inlineWithQuery,
   ...inferenceRules,
   ...pruningRules,
+  ...simplificationRules,
   fetchWideColumnsLate,
   enumerateJoins,
   pushAggregateBelowJoin,
   aggregateQuantifiedComparison,
-  readExtremesFromIndex,
+  ...extremeRules,
   ...joinImplementations,
   implementCorrelatedJoin,
   ...applyImplementations,
   ...indexScanRules,
   ...topRankRules,
   implementTopN,
+  implementPresortedTopN,
   ...operatorImplementations,
   implementStreamAggregate,
   ...distributionRules,

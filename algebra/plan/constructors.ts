@@ -5,7 +5,8 @@ import { uniqueBy } from "../../support/index.js";
 import type { TableSchema } from "../catalog.js";
 import { type AggregateName, resolveAggregate } from "../functions/aggregates.js";
 import { columnList, outputColumns } from "../properties/columns.js";
-import { type Column, type ColumnFactory, flattenConjuncts, literal, type Scalar } from "../scalar/scalar.js";
+import type { ColumnFactory } from "../scalar/column-factory.js";
+import { type Column, flattenConjuncts, literal, type Scalar } from "../scalar/scalar.js";
 import type {
   Aggregate,
   AggregateCall,

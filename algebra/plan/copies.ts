@@ -4,7 +4,8 @@ import { nodesOf } from "../../support/index.js";
 import { ColumnSet } from "../column-set.js";
 import { columnList, outputColumns } from "../properties/columns.js";
 import { derivedProperty } from "../properties/derive.js";
-import type { Column, ColumnFactory, Scalar } from "../scalar/scalar.js";
+import type { ColumnFactory } from "../scalar/column-factory.js";
+import type { Column, Scalar } from "../scalar/scalar.js";
 import type { Logical } from "./logical.js";
 import {
   concretePlan,

@@ -3,8 +3,8 @@
 import { fail, getOrAdd, once, unsupported } from "../../support/index.js";
 import { columnList, outerColumns, outputColumns } from "../properties/columns.js";
 import { isRepeatable, repeatsAChoice } from "../properties/repeatability.js";
+import type { ColumnFactory } from "../scalar/column-factory.js";
 import { formatColumn } from "../scalar/format.js";
-import type { ColumnFactory } from "../scalar/scalar.js";
 import { withColumnsOf } from "./constructors.js";
 import { copyOf, withDistinctColumns } from "./copies.js";
 import type { Extension, Logical } from "./logical.js";

@@ -46,7 +46,9 @@ export function sameSize(a: DeclaredType | undefined, b: DeclaredType | undefine
 export function commonDeclaration(values: readonly Scalar[]): DeclaredType | undefined {
   const present = values.filter((value) => value.kind !== "literal" || value.value !== null);
   const declared = present.map(declarationOf);
-  if (declared.every((each) => sameSize(each, declared[0]))) return declared[0];
+  // A NULL has no size, but does not change how the others are shown.
+  if (declared.every((each) => sameSize(each, declared[0])))
+    return present.length === values.length || declared[0]?.padded ? declared[0] : undefined;
   return declared[present.findIndex(({ kind }) => kind !== "literal")]?.padded ? { type: "text", padded: true } : undefined;
 }
 

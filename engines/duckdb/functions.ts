@@ -1,15 +1,32 @@
 // The functions on arrays, bytes and moments that DuckDB can be made to compute as PostgreSQL does. Each may give no spelling.
 import { elementType, isInteger, isMoment, type TypeName } from "../../algebra/index.js";
 import { sqlOf, type Term } from "../export/dialect.js";
+import { TRUNCATED_FIELD } from "../export/portable-functions.js";
 
 const when = (condition: string, sql: string): string => `CASE WHEN ${condition} THEN ${sql} END`;
 const hasNoNull = (list: string): string => `list_count(${list}) = len(${list})`;
 const contains = (a: string, b: string): string => when(`${a} IS NOT NULL`, `list_has_all(${a}, ${b}) AND ${hasNoNull(b)}`);
 
+/** A lambda cannot read a column of an outer query, so the values that it needs come in as the parameter of another. */
+export function withValuesNamed<Sql extends string | undefined>(
+  args: readonly Term[],
+  spell: (named: readonly Term[]) => Sql,
+): Sql {
+  const sql = spell(args.map((arg, at) => ({ ...arg, sql: `given['v${at}']` })));
+  return (sql && `list_transform([{${args.map((arg, at) => `v${at}: ${arg.sql}`).join(", ")}}], lambda given: ${sql})[1]`) as Sql;
+}
+
+const NEEDS_LAMBDA = /^([<>]\S* any|array_remove|array_to_string|string_to_array)$/;
+
+export const arrayCall = (name: string, args: readonly Term[]): string | undefined =>
+  NEEDS_LAMBDA.test(name) ? withValuesNamed(args, (named) => listCall(name, named)) : listCall(name, args);
+
 /** DuckDB's lists count from the end if a subscript is negative, and have their own rules for NULL. */
-export function arrayCall(name: string, args: readonly Term[]): string | undefined {
+function listCall(name: string, args: readonly Term[]): string | undefined {
   const [first, second, third] = args;
   const [a, b, c] = args.map(sqlOf);
+  if (name === "= any")
+    return `CASE WHEN list_contains(${b}, ${a}) THEN TRUE WHEN len(${b}) = 0 OR ${a} IS NOT NULL AND ${hasNoNull(b)} THEN FALSE END`;
   if (name.endsWith(" any")) {
     const truths = `list_transform(${b}, lambda item: ${a} ${name.split(" ")[0]} item)`;
     return `CASE WHEN list_contains(${truths}, TRUE) THEN TRUE WHEN ${hasNoNull(truths)} THEN FALSE END`;
@@ -78,6 +95,9 @@ const ifFinite = (moments: readonly Term[], sql: string): string =>
 export function momentCall(name: string, args: readonly Term[], type: TypeName): string | undefined {
   const [first, second] = args;
   if (name === "isfinite") return `isfinite(${first.sql})`;
+  // DuckDB turns a comparison with a bare date_trunc into a range, which misses infinity.
+  if (name === "date_trunc" && args.length === 2 && TRUNCATED_FIELD.test(String(first.value)))
+    return `CASE WHEN isinf(${second.sql}) THEN ${second.sql} ELSE date_trunc(${first.sql}, ${second.sql}) END`;
   if (name === "timezone") return /^(utc|gmt)$/i.test(String(first.value)) ? second.sql : undefined;
   if (name === "-" && type === "integer")
     return when(`${first.sql} IS NOT NULL AND ${second.sql} IS NOT NULL`, ifFinite(args, `${first.sql} - ${second.sql}`));

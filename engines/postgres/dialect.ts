@@ -1,13 +1,16 @@
 import type { PhysicalPlan } from "../../algebra/index.js";
 import { nodesOf } from "../../support/index.js";
 import { type Dialect, inDoubleQuotes } from "../export/dialect.js";
-import { postgresExpressions } from "./expressions.js";
+import { postgresExpressions, quoteText } from "./expressions.js";
+import { postgresSetCalls } from "./set-calls.js";
 
 /** The settings that decide how values are read, computed and printed. A server, a database or a role may have others. */
 export const POSTGRES_SEMANTICS = [
   "client_encoding = 'UTF8'",
   "standard_conforming_strings = on",
   "array_nulls = on",
+  "transform_null_equals = off",
+  "gin_fuzzy_search_limit = 0",
   "TimeZone = 'UTC'",
   "timezone_abbreviations = 'Default'",
   "DateStyle = 'ISO, MDY'",
@@ -18,6 +21,10 @@ export const POSTGRES_SEMANTICS = [
   "lc_monetary = 'C'",
   "lc_time = 'C'",
 ].map((setting) => `SET ${setting}`);
+
+/** Puts schemas ahead of the server's search path. The rest stays, since its policies and views may need it. */
+export const firstOnPath = (schemas: string): string =>
+  `SELECT pg_catalog.set_config('search_path', '${schemas}, ' || pg_catalog.current_setting('search_path'), false)`;
 
 /** PostgreSQL's switches are for a whole query, so an algorithm can be ruled out only if no join uses it. */
 const SWITCHES: Record<string, readonly PhysicalPlan["op"][]> = {
@@ -30,6 +37,13 @@ const MAX_NAME_BYTES = 63;
 
 export const postgresDialect: Dialect = {
   expressions: postgresExpressions,
+  // Plain SQL cannot raise an error, but a failed cast shows its text. `random` keeps it from failing while it is planned.
+  recursion: {
+    isLazy: true,
+    fence: "OFFSET 0",
+    raise: (message) => `CAST(concat(${quoteText(message)}, left(CAST(random() AS text), 0)) AS boolean)`,
+  },
+  setCalls: postgresSetCalls,
   quoteName: inDoubleQuotes,
   // A longer name would be cut, perhaps to another's.
   cannotHold: (name, _, kind) =>

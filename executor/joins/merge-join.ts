@@ -60,7 +60,7 @@ export function* mergeJoin(join: PhysicalJoin, first: Input, second: Input, cont
       { ...second, batches: right.takeThrough(horizon) },
       context,
     );
-    // The join leaves them unread if it has nothing to probe with.
-    for (const _ of right.takeThrough(horizon));
+    // The join leaves them unread if the other side has none.
+    for (const cursor of [left, right]) for (const _ of cursor.takeThrough(horizon));
   }
 }
