@@ -16,7 +16,7 @@ test.each([
   [`WITH w AS NOT MATERIALIZED ${TOTALS} SELECT * FROM w x JOIN w y USING (count)`, false],
   ["WITH w AS (SELECT * FROM t) SELECT * FROM w x JOIN w y USING (id)", false],
   ["WITH w AS MATERIALIZED (SELECT * FROM t) SELECT * FROM w WHERE id = 1", true],
-  [`WITH w AS ${PAIRS} SELECT * FROM w x JOIN w y USING (id)`, true],
+  [`WITH w AS ${PAIRS} SELECT * FROM w UNION ALL SELECT * FROM w`, true],
   [`WITH w AS ${PAIRS} (SELECT * FROM w LIMIT 1) UNION ALL (SELECT * FROM w ORDER BY id LIMIT 1)`, false],
   [`WITH w AS ${PAIRS} SELECT * FROM (VALUES (1), (2)) v (n) JOIN w x ON x.id = n JOIN w y ON y.id = n + 1`, false],
 ])("%s is shared: %s", (sql, isShared) => {
