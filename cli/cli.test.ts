@@ -87,6 +87,6 @@ test("a script's statements run in turn, and an error keeps its place", () => {
 
 test("export prints settings and SQL", () => {
   expect(onFolder("export", "--to", "postgres", "SELECT n FROM t").stdout).toMatch(
-    /^SET join_collapse_limit = 1;.*FROM "t" AS t_1;\n$/s,
+    /^SET .*SET join_collapse_limit = 1;.*FROM "t" AS t_1;\n$/s,
   );
 });

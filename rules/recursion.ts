@@ -11,6 +11,7 @@ import {
   match,
   plans,
   recursiveUnion,
+  rounds,
   workingTable,
 } from "../toolkit/index.js";
 
@@ -58,7 +59,7 @@ const iterate = definePhysicalOperator({
   name: "Iterate",
   pattern: recursiveUnion.match(),
   settings: (node) => node.settings,
-  runs: ({ rounds }) => [1, rounds],
+  runs: (settings) => [1, settings.rounds],
   cost: ({ output }, { distinct }) => output.rows * (per.emit + (distinct ? per.group : 0)),
   describe: ({ name, distinct }) => (distinct ? `distinct ${name}` : name),
   *executeBatches([anchor], { columns, inputColumns, distinct, round }, tools) {
@@ -68,19 +69,19 @@ const iterate = definePhysicalOperator({
       return vectors.map((vector) => vector.filter((_, row) => isNew[row]));
     };
     let batches: Iterable<RowBatch> = anchor;
-    for (let [rounds, rows] = [0, 0]; ; rounds++) {
+    for (let [done, rows] = [0, 0]; ; done++) {
       const latest = columns.map((): Datum[] => []);
       for (const batch of batches) {
-        const all = inputColumns[Math.sign(rounds)].map((column) => tools.evaluateBatch(column, batch));
+        const all = inputColumns[Math.sign(done)].map((column) => tools.evaluateBatch(column, batch));
         const vectors = distinct ? unseen(all) : all;
         rows += vectors[0].length;
-        recursiveUnion.checkLength(rounds, rows);
+        rounds.checkLength(done, rows);
         for (const [at, vector] of vectors.entries()) for (const value of vector) latest[at].push(value);
         yield tools.batch(columns, vectors, vectors[0].length);
       }
       if (latest[0].length === 0) return;
       tools.count("rounds", 1);
-      batches = tools.rerun(1, new Map([[round.id, recursiveUnion.pack(latest)]]));
+      batches = tools.rerun(1, new Map([[round.id, rounds.pack(latest)]]));
     }
   },
 });
@@ -93,7 +94,7 @@ const readWorkingTable = definePhysicalOperator({
   cost: ({ output }) => output.rows * per.read,
   describe: ({ name }) => name,
   executeBatches(_, { round, columns }, tools) {
-    const vectors = recursiveUnion.unpack(tools.evaluate(round, new Map()));
+    const vectors = rounds.unpack(tools.evaluate(round, new Map()));
     return [tools.batch(columns, vectors, vectors[0].length)];
   },
 });

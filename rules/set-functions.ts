@@ -11,6 +11,7 @@ import {
   match,
   orderProperty,
   projectSet,
+  setCalls,
 } from "../toolkit/index.js";
 
 const pushFilterThroughProjectSet = defineRule({
@@ -55,9 +56,9 @@ const expandSets = definePhysicalOperator({
   streams: true,
   keeps: [orderProperty, distributionProperty],
   cost: ({ inputs: [input], output }) => input.rows * defaultCosts.constants.probe + output.rows * defaultCosts.constants.emit,
-  describe: projectSet.describe,
+  describe: setCalls.describe,
   *executeBatches([input], { calls, position }, tools) {
-    const [added, tuplesFor] = [[...calls.map(({ column }) => column.id), position.id], projectSet.repetitions(calls)];
+    const [added, tuplesFor] = [[...calls.map(({ column }) => column.id), position.id], setCalls.repetitions(calls)];
     const joined = (repeated: RowBatch, tuples: readonly Datum[][]): RowBatch => ({
       length: tuples.length,
       column: (id) => (added.includes(id) ? tuples.map((tuple) => tuple[added.indexOf(id)]) : repeated.column(id)),

@@ -74,7 +74,7 @@ export { defineEnforcer, defineLogicalOperator, definePhysicalOperator, defineRu
 export { CascadesError, type Recursive } from "../support/index.js";
 export { defaultCosts, helpers } from "./helpers.js";
 export { joins } from "./joins.js";
-export { projectSet, recursiveUnion, workingTable } from "./operators.js";
+export { projectSet, recursiveUnion, rounds, setCalls, workingTable } from "./operators.js";
 export { plans, type Renaming } from "./plans.js";
 export { scalars } from "./scalars.js";
 export { rulesNamed, withoutRules, withRulesFirst } from "./selection.js";
