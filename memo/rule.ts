@@ -41,6 +41,8 @@ export interface Shortcut {
   readonly keys: readonly Column[];
   /** A lower bound on what one lookup costs. The join does one lookup for each row of its first input. */
   readonly costPerRow: number;
+  /** The kinds of join that can take it. By default, all. */
+  readonly kinds?: readonly JoinKind[];
 }
 
 /** What a rule may know and do, beyond its match. */

@@ -104,6 +104,10 @@ const CASES = {
     "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
     "SELECT * FROM r LEFT JOIN generate_series(1, b) ON true",
   ],
+  RunUncorrelatedApplyOnce: [
+    "SELECT CASE WHEN b = 9 THEN (SELECT c FROM s) END FROM r",
+    "SELECT CASE WHEN b = 9 THEN (SELECT c FROM s WHERE d > a) END FROM r",
+  ],
   LimitUncorrelatedExistence: [`${EXISTS} (SELECT FROM s)`, `${EXISTS} (SELECT FROM s WHERE c < a)`],
   AggregateQuantifiedComparison: ["SELECT a > ALL (SELECT c FROM s) FROM r", `${EXISTS} (SELECT FROM s WHERE c < a AND d > b)`],
   ReadExtremesFromIndex: ["SELECT min(d), max(d) FROM s", "SELECT min(d), count(d) FROM s"],

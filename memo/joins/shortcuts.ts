@@ -10,6 +10,7 @@ export class Shortcuts {
   static into(relation: Logical, trees: JoinTrees, context: RuleContext): Shortcuts | undefined {
     const ways = context
       .shortcuts(relation)
+      .filter(({ kinds }) => kinds?.some((kind) => trees.kinds.includes(kind)) ?? true)
       .map(({ keys, costPerRow }) => ({ partners: keys.map((key) => trees.partnersOf(key)), costPerRow }));
     return ways.length > 0 ? new Shortcuts(ways.sort((a, b) => a.costPerRow - b.costPerRow)) : undefined;
   }

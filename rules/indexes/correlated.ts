@@ -1,5 +1,5 @@
 // The way back from a join to an apply or a domain join. It pays if the outer rows' values reach an index deep inside the second input.
-import type { ColumnSet, Implementation, Join, Logical, RuleContext, Scalar } from "../../toolkit/index.js";
+import type { ColumnSet, Implementation, Join, JoinKind, Logical, RuleContext, Scalar } from "../../toolkit/index.js";
 import { build, defineRule, derive, helpers, joins, match, plans } from "../../toolkit/index.js";
 import { asApply } from "../implementation/applies.js";
 import { type Access, accessOf, indexedColumns } from "./access.js";
@@ -113,9 +113,13 @@ function allAtOnce(node: Join, { columns: factory, estimates }: RuleContext): Im
 
 const isDerived = (relation: Logical): boolean => !accessOf(relation) && !indexedColumns(relation).isEmpty;
 
-/** The joins of a join graph's own relations are searched in all their orders anyway. */
-const isSubJoin = (plan: Logical): boolean =>
-  plan.op === "group" ? isSubJoin(plan.definition) : plan.op === "multi-join" || plan.op === "join";
+const hasJoin = derive.property<boolean>((node, inputs) => joins.isJoinLike(node) || inputs.includes(true));
+
+/**
+ * Joins in the second input would be planned anew for each first input. That is left to the kinds that stand for EXISTS and IN,
+ * whose subqueries would otherwise be computed in full.
+ */
+const EXISTENCE: readonly JoinKind[] = ["semi", "anti", "mark"];
 
 export const implementCorrelatedJoin = defineRule({
   name: "ImplementCorrelatedJoin",
@@ -123,16 +127,17 @@ export const implementCorrelatedJoin = defineRule({
   identity:
     "R JOIN f(S) ON p = R APPLY f(filter(S, p)) ON p, or a domain join likewise, where f is made of unions, aggregates, windows and joins",
   condition:
-    "p reaches an index of S: an aggregate or a window lets through only what tests its keys. f(S) yields the same rows each time.",
+    "p reaches an index of S: an aggregate or a window lets through only what tests its keys. f(S) yields the same rows each time. It holds joins only under a semi, anti or mark join.",
   joinFloorShare: 1,
   pattern: match.join(["inner", "left", "semi", "anti", "single", "mark"]),
-  worthTrying: (node) => node.op === "join" && isDerived(node.inputs[1]) && !(node.kind === "inner" && isSubJoin(node.inputs[1])),
+  worthTrying: (node) =>
+    node.op === "join" && (EXISTENCE.includes(node.kind) || !hasJoin(node.inputs[1])) && isDerived(node.inputs[1]),
   implement: (node, context) => derive.isRepeatable(node.inputs[1]) && [...rowByRow(node, context), ...allAtOnce(node, context)],
   shortcuts: (relation) =>
     isDerived(relation)
       ? derive
           .columnList(relation)
           .filter((column) => indexedColumns(relation).has(column))
-          .map((key) => ({ keys: [key], costPerRow: 0 }))
+          .map((key) => ({ keys: [key], costPerRow: 0, kinds: hasJoin(relation) ? EXISTENCE : undefined }))
       : [],
 });

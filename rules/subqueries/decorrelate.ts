@@ -33,6 +33,17 @@ const convertApplyToJoin = defineRule({
   },
 });
 
+const runUncorrelatedApplyOnce = defineRule({
+  name: "RunUncorrelatedApplyOnce",
+  ...common,
+  identity: "R APPLY S = R JOIN S, where S runs only if some row of R passes the guards",
+  condition: "S does not use R. It is no plain join only because it may raise an error.",
+  promise: -1,
+  pattern: match.apply(),
+  rewrite: (node, { columns }) =>
+    correlation(node).isEmpty && { ...node, op: "domain-join", domain: columns.create("domain", "unknown").id, sources: [] },
+});
+
 const pullProjectAboveApply = defineRule({
   name: "PullProjectAboveApply",
   ...common,
@@ -115,4 +126,10 @@ const unnestWithDomain = defineRule({
   },
 });
 
-export const decorrelationRules = [convertApplyToJoin, pullProjectAboveApply, decorrelateScalarAggregate, unnestWithDomain];
+export const decorrelationRules = [
+  convertApplyToJoin,
+  pullProjectAboveApply,
+  runUncorrelatedApplyOnce,
+  decorrelateScalarAggregate,
+  unnestWithDomain,
+];
