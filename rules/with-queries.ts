@@ -3,6 +3,7 @@
 // Instead, the parts of the query that it bears on are planned both ways, each by itself.
 import type { ColumnFactory, Logical, RuleContext, Scalar, With, WithScan } from "../toolkit/index.js";
 import { build, defineRule, derive, helpers, joins, match, plans, ruleLimits } from "../toolkit/index.js";
+import { indexedColumns } from "./indexes/access.js";
 import { type Place, usesOf, withScansReplaced } from "./with-uses.js";
 
 /** The copy takes the scan's own columns, since a projection that renamed them would keep joins from its tables. */
@@ -30,13 +31,17 @@ const isOpenToJoins = derive.property<boolean>((node, inputs) =>
 );
 
 /** The limit or the join above a use that has the fewest rows, if it has fewer than the use. It may spare a copy some work. */
-function narrowestAbove(use: Place, definition: Logical, { estimates }: RuleContext): Logical | undefined {
+function narrowestAbove(use: Place<WithScan>, definition: Logical, { estimates }: RuleContext): Logical | undefined {
   let narrowest: Logical | undefined;
   let fewest = estimates.rows(use.parent?.node.op === "filter" ? use.parent.node : use.node);
-  for (let below = use; below.parent; below = below.parent) {
+  const { columns, sources } = use.node;
+  const tested = derive.columnsOf(use.parent ? plans.scalarsOf(use.parent.node) : []);
+  const isSearchable = sources.some((source, at) => tested.has(columns[at]) && indexedColumns(definition).has(source));
+  for (let below: Place = use; below.parent; below = below.parent) {
     const { node } = below.parent;
-    // A correlated plan runs for each row of the apply above it, whatever lies between.
+    // A correlated plan runs for each row of the apply above it, whatever lies between. That takes an index to pay.
     const isCorrelated = !derive.outerColumns(below.node).isEmpty;
+    if (isCorrelated && !isSearchable) break;
     if (!isCorrelated && (node.op === "filter" || node.op === "project")) continue;
     if (!isCorrelated && node.op !== "limit" && !(joins.isJoinLike(node) && isOpenToJoins(definition))) break;
     if (derive.outerColumns(node).isEmpty && (isCorrelated || estimates.rows(node) < fewest))
