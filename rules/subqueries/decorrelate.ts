@@ -5,7 +5,8 @@ import { asGroupKeys, pullUpCorrelation } from "./pull-up.js";
 import { aggregatePerOuterRow, agreeOn, DomainPusher } from "./push-domain.js";
 
 const common = { family: "decorrelation", phase: "normalize" } as const;
-const byCost = { family: "decorrelation", essential: true } as const;
+/** Their results are costed first, which sets a bound that an apply without an index soon exceeds. */
+const byCost = { family: "decorrelation", essential: true, promise: 1 } as const;
 
 function correlation({ inputs: [left, right] }: Apply): ColumnSet {
   return derive.outerColumns(right).intersect(derive.outputColumns(left));
@@ -100,7 +101,6 @@ const unnestWithDomain = defineRule({
   condition:
     "S uses no query further out than R. If it does, that query is unnested first. " +
     "A volatile S has to run for each row, and so has a user's operator that uses R.",
-  promise: -1,
   pattern: match.apply(),
   rewrite(node, { columns, estimates }) {
     const [left, right] = [node.inputs[0], plans.concrete(node.inputs[1])];
