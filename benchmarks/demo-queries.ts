@@ -20,6 +20,7 @@ export const DEMO_QUERIES: Readonly<Record<string, string>> = {
     JOIN branch home ON home.id = r.branch_id JOIN branch used ON used.id = l.branch_id WHERE home.town_id <> used.town_id GROUP BY 1`,
   "shared-books":
     "SELECT count(*) FROM loan a JOIN loan b ON a.book_id = b.book_id JOIN reader r ON r.id = b.reader_id WHERE r.age < 20",
+  "odd-ages": "SELECT count(*) FROM reader WHERE age = 21 OR age = 35 OR age = 49",
   "readers-in-company": "SELECT count(DISTINCT a.reader_id) FROM loan a JOIN loan b ON a.book_id = b.book_id WHERE a.days > 55",
   "with-query-used-twice":
     "WITH w AS (SELECT book_id, count(*) AS n FROM loan GROUP BY book_id) SELECT x.n - y.n FROM w x, w y WHERE x.book_id = 1 AND y.book_id = 2",

@@ -93,6 +93,9 @@ export async function sourceAt(path: string, warn: Warn, known?: string[]): Prom
     warn(`${path}: skipped, as it is not a CSV, TSV or Parquet file`);
     return undefined;
   }
+  // `cascades bench` may have its output in the folder that it reads.
+  const names = await listFolder(path);
+  if (names.length === 0 || ["report.json", "report.html"].every((name) => names.includes(name))) return undefined;
   const [parts, strays]: [Part[], string[]] = [[], []];
   await walk(path, [], { parts, strays, seen: new Set() }, warn, known);
   if (parts.length === 0) {

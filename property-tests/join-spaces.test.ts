@@ -70,7 +70,7 @@ test("the textbook rules do not put off an equality that the query only implies"
   const plans = [...db.optimize(sql, { rules: withoutRules(textbookRules, "ImplementMergeJoin") }).memo.plans()];
   const joins = plans.flatMap(nodesOf).filter(({ op }) => op === "hash-join" || op === "band-join");
   expect(joins.length).toBeGreaterThan(0);
-  expect(joins.filter(({ op, residual }) => op === "band-join" && residual.length === 0)).toEqual([]);
+  expect(joins.filter(({ op, keys }) => op === "band-join" && keys.length === 0)).toEqual([]);
 });
 
 describe("the memo's size", () => {

@@ -105,8 +105,8 @@ const CASES = {
     "SELECT * FROM r LEFT JOIN generate_series(1, b) ON true",
   ],
   RunUncorrelatedApplyOnce: [
-    "SELECT CASE WHEN b = 9 THEN (SELECT c FROM s) END FROM r",
-    "SELECT CASE WHEN b = 9 THEN (SELECT c FROM s WHERE d > a) END FROM r",
+    "SELECT CASE WHEN b = 9 THEN (SELECT max(1 / c) FROM s) END FROM r",
+    "SELECT CASE WHEN b = 9 THEN (SELECT max(1 / c) FROM s WHERE d > a) END FROM r",
   ],
   LimitUncorrelatedExistence: [`${EXISTS} (SELECT FROM s)`, `${EXISTS} (SELECT FROM s WHERE c < a)`],
   AggregateQuantifiedComparison: ["SELECT a > ALL (SELECT c FROM s) FROM r", `${EXISTS} (SELECT FROM s WHERE c < a AND d > b)`],
