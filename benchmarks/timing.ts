@@ -22,8 +22,16 @@ export async function timed(action: () => unknown, seconds: number): Promise<Tim
   }
 }
 
+/** What takes so long varies little, and is not worth waiting for again. */
+const LONG_MILLISECONDS = 1000;
+
+/** The first run only warms up: it may build indexes and statistics. */
 export async function medianMilliseconds(action: () => unknown): Promise<number> {
-  return (await timed(action, 0.1)).milliseconds;
+  await action();
+  const started = performance.now();
+  await action();
+  const once = performance.now() - started;
+  return once > LONG_MILLISECONDS ? once : (await timed(action, 0.1)).milliseconds;
 }
 
 export function geometricMean(values: readonly number[]): number {

@@ -50,7 +50,11 @@ export function addMeasureCommands(bench: Command): void {
     .option(...POSTGRES_FLAG)
     .option("--execute", "time whole queries, planning included, and list each, the worst beside its best peer first")
     .option("--idle-extensions", "also time a rule, a cost model and an estimator that change nothing")
-    .option("--seconds <duration>", "how long Calcite may plan one query; a bare number is seconds", duration("s"))
+    .option(
+      "--seconds <duration>",
+      "how long Calcite may plan one query, or a peer run it; a bare number is seconds",
+      duration("s"),
+    )
     .action(
       async (
         flags: OptimizerFlags & {

@@ -15,6 +15,8 @@ export interface PeerOptions {
   readonly postgres?: string;
   /** Time whole queries, and not just their planning. */
   readonly execute?: boolean;
-  /** How long Calcite may plan one query. */
+  /** How long Calcite may plan one query, or with `execute`, a peer may run it. */
   readonly seconds?: number;
 }
+
+export const RUN_SECONDS = 30;

@@ -3,13 +3,14 @@ import { openPostgres } from "../../../engines/index.js";
 import { startServer } from "../../postgres-server.js";
 import { medianMilliseconds } from "../../timing.js";
 import type { Peer, PeerOptions, Planner } from "./peer.js";
+import { RUN_SECONDS } from "./peer.js";
 
 const ONE_PROCESS = ["SET jit = off", "SET max_parallel_workers_per_gather = 0"];
 const EXHAUSTIVE = ["SET geqo = off", "SET join_collapse_limit = 1000", "SET from_collapse_limit = 1000"];
 
 export async function postgresPeer(
   database: Database,
-  { postgres, execute }: PeerOptions,
+  { postgres, execute, seconds = RUN_SECONDS }: PeerOptions,
 ): Promise<Peer & { estimate(sql: string): Promise<number> }> {
   const server = postgres === undefined ? startServer() : { connection: postgres, stop: () => {} };
   const session = await openPostgres(database, server.connection, true).catch((error) => {
@@ -20,7 +21,11 @@ export async function postgresPeer(
   const planner = (label: string, settings: readonly string[]): Planner => ({
     name: `${session.version}, ${label}`,
     async time(sql) {
-      await session.run("SELECT", [...ONE_PROCESS, ...settings]);
+      await session.run("SELECT", [
+        ...ONE_PROCESS,
+        ...settings,
+        `SET statement_timeout = ${execute ? Math.ceil(1000 * seconds) : 0}`,
+      ]);
       return medianMilliseconds(() => session.query(execute ? sql : `EXPLAIN (COSTS OFF) ${sql}`));
     },
   });
