@@ -6,6 +6,7 @@ import {
   checkLimit,
   copyPlan,
   hasVolatileCall,
+  keysAmong,
   type Logical,
   nodesWithSubqueries,
   orderColumns,
@@ -69,11 +70,11 @@ function usesOf(
     [...query.fields.map(({ value }) => value), ...orderColumns([...query.order, ...(query.arrival ?? [])])],
     ({ id }) => id,
   );
-  const id = shared.length;
+  const [id, keys] = [shared.length, keysAmong(sources, query.plan)];
   shared.push({ id, name, sources, materialized, plan: query.plan });
   return () => {
     const columns = sources.map((source) => factory.copy({ ...source, qualifier: undefined }));
-    return over({ op: "with-scan", inputs: [], id, name, sources, columns }, renaming(sources, columns), query);
+    return over({ op: "with-scan", inputs: [], id, name, sources, columns, keys }, renaming(sources, columns), query);
   };
 }
 

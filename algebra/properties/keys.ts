@@ -3,8 +3,8 @@
 import { flatMap } from "../../support/index.js";
 import { uniqueKeysOf } from "../catalog.js";
 import { ColumnSet } from "../column-set.js";
-import type { JoinLike, Logical, Scan } from "../plan/logical.js";
-import type { Scalar } from "../scalar/scalar.js";
+import type { JoinLike, Logical, Scan, WithScan } from "../plan/logical.js";
+import type { Column, Scalar } from "../scalar/scalar.js";
 import { columnsOf, outputColumns } from "./columns.js";
 import { derivedProperty } from "./derive.js";
 import { dependsOnValueAlone } from "./equalities.js";
@@ -99,6 +99,20 @@ function ofScan({ table, columns }: Scan): Uniqueness {
   return { ...NOTHING, laxKeys };
 }
 
+function ofWithScan({ sources, columns, keys = [] }: WithScan): Uniqueness {
+  const read = keys.filter((key) => ColumnSet.of(key).isSubsetOf(ColumnSet.of(sources)));
+  return {
+    ...NOTHING,
+    keys: read.map((key) => ColumnSet.of(columns.filter((_, at) => key.some(({ id }) => id === sources[at].id)))),
+  };
+}
+
+/** The keys of a plan that lie among some of its columns. */
+export function keysAmong(columns: readonly Column[], plan: Logical): Column[][] {
+  const own = uniqueness(plan).keys.filter((key) => key.isSubsetOf(ColumnSet.of(columns)));
+  return own.map((key) => columns.filter((column) => key.has(column)));
+}
+
 /** Once rows may repeat, a key still determines the columns that it came with. */
 function demoted(plan: Logical, { keys, dependencies }: Uniqueness): Dependency[] {
   return [...dependencies, ...keys.map((key) => ({ from: key, to: outputColumns(plan) }))];
@@ -176,6 +190,7 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
     case "extension":
       return { ...NOTHING, keys: (node.definition.keys?.(node.inputs, node.settings) ?? []).map(ColumnSet.of) };
     case "with-scan":
+      return ofWithScan(node);
     case "set-operation":
       return NOTHING;
     case "fetch":

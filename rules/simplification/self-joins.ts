@@ -1,5 +1,5 @@
 // A join of a table with itself on a key pairs each row with itself, so one copy can do for both.
-import type { Column, ColumnFactory, ColumnSet, Join, Logical, Scalar, With } from "../../toolkit/index.js";
+import type { Column, ColumnFactory, ColumnSet, Join, Logical, Scalar } from "../../toolkit/index.js";
 import { build, defineRule, derive, helpers, joins, match, plans, scalars } from "../../toolkit/index.js";
 import { type Replacement, rewriteJoinTrees } from "./join-trees.js";
 import { type Merged, mergeSameRows } from "./same-rows.js";
@@ -53,10 +53,9 @@ function withoutInput(root: Logical, dropped: Logical, conditions: Scalar[]): Lo
 }
 
 type Classes = readonly (readonly Column[])[];
-type WithQueries = ReadonlyMap<number, With>;
 
 /** Whether a row of `spare` can match no row of `kept` but itself. */
-function pairsRowWithItself(kept: Copy, spare: Copy, { twins }: Merged, classes: Classes, queries: WithQueries): boolean {
+function pairsRowWithItself(kept: Copy, spare: Copy, { twins }: Merged, classes: Classes): boolean {
   const inCore = ({ plan, definitions }: Copy, members: readonly Column[]): Scalar[] =>
     members.filter((member) => derive.refersTo(member, plan)).map((member) => definitions.get(member.id) ?? member);
   const equalities = classes.flatMap((members) => {
@@ -69,14 +68,7 @@ function pairsRowWithItself(kept: Copy, spare: Copy, { twins }: Merged, classes:
   // Part of the key may be fixed by a filter that both have.
   const known = new Set(kept.predicates.map(scalars.key));
   const shared = spare.predicates.filter((predicate) => known.has(scalars.key(build.substitute(predicate, twins))));
-  const { core } = spare;
-  const on = [...equalities, ...shared];
-  if (equalities.length === 0) return false;
-  if (core.op !== "with-scan") return derive.matchesAtMostOnce(core, on);
-  const query = queries.get(core.id);
-  return Boolean(
-    query && derive.matchesAtMostOnce(query.inputs[0], on.map(plans.renaming(core.columns, core.sources).translate)),
-  );
+  return equalities.length > 0 && derive.matchesAtMostOnce(spare.core, [...equalities, ...shared]);
 }
 
 /** `a = a` is true just when `a` is not NULL. */
@@ -137,7 +129,7 @@ function equatedBy({ on, mark, inputs }: Join): (readonly Column[])[] {
   return tests.map(scalars.equatedColumns).filter((pair) => pair !== undefined);
 }
 
-function withoutSelfJoin(join: Join, queries: WithQueries, factory: ColumnFactory): Replacement | undefined {
+function withoutSelfJoin(join: Join, factory: ColumnFactory): Replacement | undefined {
   const classes = derive.mergeClasses([...join.inputs.flatMap(derive.equalityClasses), ...equatedBy(join)]);
   const isInner = join.kind === "inner";
   for (const [host, other] of isInner ? [join.inputs, join.inputs.toReversed()] : [join.inputs]) {
@@ -145,7 +137,7 @@ function withoutSelfJoin(join: Join, queries: WithQueries, factory: ColumnFactor
     for (const spare of leavesOf(other, (node) => isInner && isInnerJoin(node) && node.inputs).map(asCopy)) {
       for (const kept of candidates) {
         const merged = mergeSameRows(kept.core, spare.core);
-        const isRedundant = merged && pairsRowWithItself(kept, spare, merged, classes, queries);
+        const isRedundant = merged && pairsRowWithItself(kept, spare, merged, classes);
         const replacement = isRedundant && withoutSpare(join, kept, spare, merged, factory);
         if (replacement) return replacement;
       }
@@ -154,12 +146,8 @@ function withoutSelfJoin(join: Join, queries: WithQueries, factory: ColumnFactor
   return undefined;
 }
 
-function hasNoKeys(plan: Logical): boolean {
-  return plan.op === "project" || plan.op === "filter" ? hasNoKeys(plan.inputs[0]) : plan.op === "set-operation";
-}
-
 /** A quick sieve: the columns that joins equate with another copy of the same column, if that may be part of a key. */
-function selfEquatedColumns(nodes: readonly Logical[], queries: WithQueries): ColumnSet {
+function selfEquatedColumns(nodes: readonly Logical[]): ColumnSet {
   const origins = new Map<number, string>();
   const equalities: (readonly Column[])[] = [];
   for (const node of nodes.toReversed()) {
@@ -168,9 +156,7 @@ function selfEquatedColumns(nodes: readonly Logical[], queries: WithQueries): Co
         if (names.every((name) => node.columns.some((column) => column.name === name)))
           for (const { id, name } of node.columns) if (names.includes(name)) origins.set(id, `${node.table.name}.${name}`);
     } else if (node.op === "with-scan") {
-      const query = queries.get(node.id);
-      if (query && !hasNoKeys(query.inputs[0]))
-        for (const [at, { id }] of node.columns.entries()) origins.set(id, scalars.key(node.sources[at]));
+      if (node.keys?.length) for (const [at, { id }] of node.columns.entries()) origins.set(id, scalars.key(node.sources[at]));
     } else if (node.op === "project") {
       for (const { column, value } of node.items) {
         const origin = value.kind === "column" && origins.get(value.id);
@@ -202,14 +188,16 @@ export const removeSelfJoin = defineRule({
   identity:
     "filter(R, p) JOIN filter(R, q) ON its key = filter(R, p AND q AND the key IS NOT NULL), and likewise for any join but a full one",
   condition: "Both read one table or WITH query, or compute the same, and each column of a key is equated with itself.",
-  pattern: match.output(),
-  worthTrying: readsSomethingTwice,
-  rewrite(query, { columns }) {
-    const nodes = plans.nodes(query);
-    const queries = new Map(nodes.filter((node) => node.op === "with").map((node) => [node.id, node]));
-    const suspects = selfEquatedColumns(nodes, queries);
+  // A WITH query has its turn before it is decided whether those that it reads are shared.
+  promise: 1,
+  pattern: match.oneOf("output", "with"),
+  worthTrying: ({ inputs: [query] }) => readsSomethingTwice(query as Logical),
+  rewrite(node, { columns }) {
+    const [query, ...others] = node.inputs;
+    const suspects = selfEquatedColumns(plans.nodes(query));
     if (suspects.isEmpty) return undefined;
     const mayGo = (join: Join): boolean => join.kind !== "full" && derive.usedColumns(join).overlaps(suspects);
-    return rewriteJoinTrees(query, (join) => (mayGo(join) ? withoutSelfJoin(join, queries, columns) : undefined));
+    const rewritten = rewriteJoinTrees(query, (join) => (mayGo(join) ? withoutSelfJoin(join, columns) : undefined));
+    return build.withInputs(node, [rewritten, ...others]);
   },
 });
