@@ -79,7 +79,7 @@ const iterate = definePhysicalOperator({
         for (const [at, vector] of vectors.entries()) for (const value of vector) latest[at].push(value);
         yield tools.batch(columns, vectors, vectors[0].length);
       }
-      if (latest[0].length === 0) return;
+      if (latest[0].length === 0 && done > 0) return;
       tools.count("rounds", 1);
       batches = tools.rerun(1, new Map([[round.id, rounds.pack(latest)]]));
     }

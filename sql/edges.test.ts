@@ -119,6 +119,7 @@ describe("WITH RECURSIVE", () => {
     WITH RECURSIVE s (k, n) AS (VALUES (1, 1), (2, 1) UNION ALL
       (WITH w AS (SELECT * FROM s) SELECT k, n + 1 FROM w WHERE n < 3 AND EXISTS (SELECT FROM w WHERE k = 1))) SELECT * FROM s WHERE k = 2
     WITH RECURSIVE s (n) AS (VALUES (1), (1), (NULL) UNION SELECT dst FROM s LEFT JOIN road ON src = n) SELECT * FROM s
+    WITH RECURSIVE s (n) AS (SELECT 1 WHERE false UNION (SELECT n + 1 FROM s WHERE n < 7 UNION ALL SELECT 5)) SELECT * FROM s
     WITH RECURSIVE s (n) AS (VALUES (5), (5) UNION ALL SELECT dst FROM s JOIN road ON src = n) SELECT * FROM s
     SELECT id, (WITH RECURSIVE s (n) AS (SELECT id UNION ALL SELECT n * 2 FROM s WHERE n < 4 * id) SELECT sum(n) FROM s) FROM post
     WITH RECURSIVE a AS (SELECT * FROM b UNION SELECT 7), b (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM b WHERE n < 3) SELECT * FROM a
@@ -136,6 +137,8 @@ describe("WITH RECURSIVE", () => {
     WITH RECURSIVE s (n) AS (SELECT 1 UNION SELECT n FROM s LIMIT 1) SELECT * FROM s
     WITH RECURSIVE a AS (SELECT * FROM b), b AS (SELECT * FROM a) SELECT 1`),
   ])("%s", (sql) => agrees(sql));
+
+  test("EXISTS stops an endless one", () => expect(db.query(`${COUNTING} SELECT EXISTS (TABLE t)`).rows).toEqual([[true]]));
 
   test("an endless one ends in an error", () =>
     expect(() =>

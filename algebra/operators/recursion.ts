@@ -8,7 +8,7 @@ import { type ArrayDatum, type Datum, rowKey } from "../values/datum.js";
 
 /**
  * A recursive query. Its first input, the anchor, gives the first round of rows. Its second, the step, makes each further round
- * from the one before, which it reads as its `WorkingTable`. The result is all the rounds, up to the first that is empty.
+ * from the one before, which it reads as its `WorkingTable`. The result is all the rounds, up to the first of the step's that is empty.
  */
 export interface RecursiveUnion {
   readonly name: string;
@@ -64,7 +64,7 @@ export const RECURSIVE_UNION: LogicalOperatorDefinition<RecursiveUnion> = {
       rows
         .map((row) => inputColumns[input].map((column) => evaluate(column, row)))
         .filter((tuple) => !distinct || seen.size < seen.add(rowKey(tuple)).size);
-    for (let [latest, rounds, rows] = [tuplesOf(anchor, 0), 1, 0]; latest.length > 0; rounds++) {
+    for (let [latest, rounds, rows] = [tuplesOf(anchor, 0), 1, 0]; latest.length > 0 || rounds === 1; rounds++) {
       rows += latest.length;
       recursion.checkLength(rounds, rows);
       for (const tuple of latest) yield rowOf(columns, (at) => tuple[at]);
