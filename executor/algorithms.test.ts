@@ -15,7 +15,7 @@ const databases = fc.tuple(rows, rows).map((tables) =>
     CREATE TABLE s (c integer, d integer, n numeric, t text) WITH (sharded_by = c); CREATE INDEX ON s (c, d);
     ${tables.map((table, at) => table.map(([x, y]) => `INSERT INTO ${"rs"[at]} VALUES (${x}, ${y}, ${y} * 0.5, 'v' || ${x});`).join("")).join("")}`),
 );
-const rules = withoutRules(defaultRules, "ConvertSemiJoinToInner");
+const rules = withoutRules(defaultRules, "ConvertSemiJoinToInner", "LimitUncorrelatedExistence");
 
 /** Runs some of a query's plans, and notes each operator that took part, and whether it spilled. */
 function checkPlans(db, sql, options, seen, isOrdered = false) {

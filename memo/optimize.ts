@@ -94,7 +94,9 @@ function withRewritesUpFront(
   baseline: readonly Rule[],
   optimizerWith: OptimizerWith,
 ): Optimized | undefined {
-  const movable = new Set(rules.filter((rule) => rule.phase === "explore" && !rule.asIs && !baseline.includes(rule)));
+  const movable = new Set(
+    rules.filter((rule) => rule.phase === "explore" && !rule.asIs && !rule.essential && !baseline.includes(rule)),
+  );
   while (movable.size > 0) {
     const size = nodesWithSubqueries(query).length;
     let [last, firings]: [Rule | undefined, number] = [undefined, 0];

@@ -207,6 +207,10 @@ test.each([
     "SELECT id FROM parent LEFT JOIN LATERAL (SELECT 1 / (id - id) AS x) l ON (SELECT v FROM parent WHERE id = 1) = 9",
     ["1", "2"],
   ],
+  [
+    "SELECT (SELECT count(*) FROM s WHERE c < a + 1 AND CASE WHEN d = 1 THEN (SELECT max(1 / e) FROM t WHERE e = a) END = 1) FROM r",
+    ["0", "1", "1", "1", "1"],
+  ],
   ["SELECT (SELECT count(*) || f::text FROM s WHERE c < f + 1) FROM t", ["31.0", "31.00", "42"]],
   ["SELECT b FROM r LEFT JOIN s ON (c, b) IN (SELECT e, e FROM t WHERE e = d ORDER BY e LIMIT 1) WHERE c = 1", ["1"]],
 ])("unnesting keeps the meaning of %s", (sql, rows) => expect(bagOf(db.query(sql))).toEqual(rows));

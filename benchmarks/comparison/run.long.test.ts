@@ -1,5 +1,5 @@
 import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { on, once } from "node:events";
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
@@ -56,7 +56,7 @@ test("a query past its time limit is a row too, and an interrupted run keeps wha
 
   // The endless query keeps the run going until the signal comes, however busy the machine is.
   const child = spawn(process.execPath, ["dist/cli/main.js", "bench", "--db", db, "--timeout", "5s", "--out", join(db, "cut")]);
-  await once(child.stderr, "data");
+  for await (const [text] of on(child.stderr, "data")) if (String(text).includes("planning")) break;
   child.kill("SIGINT");
   expect((await once(child, "exit"))[0]).toBe(130);
   const kept = await readReport(join(db, "cut", "report.json"));

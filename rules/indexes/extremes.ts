@@ -3,8 +3,14 @@ import type { AggregateCall, Logical } from "../../toolkit/index.js";
 import { build, defineRule, derive, helpers, match, plans } from "../../toolkit/index.js";
 import { type Access, accessOf, indexedColumns, usableIndexes } from "./access.js";
 
+function onlyFindsExtremes(node: Logical): boolean {
+  const isExtreme = ({ name, argument, filter }: AggregateCall): boolean =>
+    (name === "min" || name === "max") && argument.kind === "column" && !filter;
+  return node.op === "aggregate" && node.groupBy.length === 0 && node.aggregates.length > 0 && node.aggregates.every(isExtreme);
+}
+
 function extremeRow({ scan, predicates }: Access, { name, argument }: AggregateCall): Logical | undefined {
-  if ((name !== "min" && name !== "max") || argument.kind !== "column") return undefined;
+  if (argument.kind !== "column") return undefined;
   if (!usableIndexes(scan).some(({ columns }) => columns.some(({ id }) => id === argument.id))) return undefined;
   const present = derive.notNullColumns(build.filter(scan, predicates)).has(argument) ? [] : [build.isNot(argument, null)];
   return build.limit(build.filter(scan, [...predicates, ...present]), 1, [
@@ -19,11 +25,10 @@ const readExtremesFromIndex = defineRule({
   condition: "All aggregates are min or max of a table's indexed columns, without FILTER, and there is no GROUP BY.",
   asIs: true,
   pattern: match.aggregate(),
-  worthTrying: (node) => node.op === "aggregate" && node.groupBy.length === 0 && accessOf(node.inputs[0]) !== undefined,
+  worthTrying: onlyFindsExtremes,
   rewrite(node, { columns }) {
     const access = accessOf(node.inputs[0]);
-    if (!access || node.groupBy.length > 0 || node.aggregates.length === 0 || node.aggregates.some(({ filter }) => filter))
-      return undefined;
+    if (!access || !onlyFindsExtremes(node)) return undefined;
     const rows = node.aggregates.map((call) => extremeRow(access, call));
     if (!rows.every((row) => row !== undefined)) return undefined;
     if (rows.length === 1) return build.withInputs(node, rows);
@@ -49,14 +54,13 @@ const pushExtremesIntoUnion = defineRule({
   condition: "The same as for ReadExtremesFromIndex, which then serves each input.",
   asIs: true,
   pattern: match.aggregate(match.setOperation("union")),
-  worthTrying: (node) =>
-    node.op === "aggregate" && node.groupBy.length === 0 && node.aggregates.every(({ name }) => name === "min" || name === "max"),
-  rewrite({ aggregates, inputs: [union] }, { columns: factory }) {
-    if (
-      aggregates.length === 0 ||
-      aggregates.some(({ argument, filter }) => filter || argument.kind !== "column" || !indexedColumns(union).has(argument))
-    )
-      return undefined;
+  worthTrying: onlyFindsExtremes,
+  rewrite(node, { columns: factory }) {
+    const {
+      aggregates,
+      inputs: [union],
+    } = node;
+    if (!onlyFindsExtremes(node) || !derive.columnsOf(plans.scalarsOf(node)).isSubsetOf(indexedColumns(union))) return undefined;
     const partials = union.inputColumns.map((own) => {
       const { translate } = plans.renaming(union.columns, own);
       return aggregates.map(({ name, argument }) => build.aggregateCall(name, translate(argument), factory));

@@ -38,11 +38,16 @@ const runUncorrelatedApplyOnce = defineRule({
   name: "RunUncorrelatedApplyOnce",
   ...common,
   identity: "R APPLY S = R JOIN S, where S runs only if some row of R passes the guards",
-  condition: "S does not use R. It is no plain join only because it may raise an error.",
+  condition: "S uses neither R nor a query further out. It is no plain join only because it may raise an error.",
   promise: -1,
   pattern: match.apply(),
   rewrite: (node, { columns }) =>
-    correlation(node).isEmpty && { ...node, op: "domain-join", domain: columns.create("domain", "unknown").id, sources: [] },
+    derive.outerColumns(node.inputs[1]).isEmpty && {
+      ...node,
+      op: "domain-join",
+      domain: columns.create("domain", "unknown").id,
+      sources: [],
+    },
 });
 
 const pullProjectAboveApply = defineRule({
