@@ -11,4 +11,7 @@ export { checkEquivalent, type EquivalenceCheck } from "./check-equivalent.js";
 export { checkRule, type RuleCheckOptions, type RuleCheckResult } from "./check-rule.js";
 export type { Dataset, TableRows } from "./dataset.js";
 export type { Difference } from "./outcome.js";
+export { type EquivalenceProofOptions, proveEquivalent } from "./proofs/prove-equivalent.js";
+export { type ProvedInstance, proveRule, type RuleProofOptions, type RuleProofResult } from "./proofs/prove-rule.js";
+export type { ProofOptions, ProofResult } from "./proofs/result.js";
 export type { CheckResult, Counterexample } from "./report.js";

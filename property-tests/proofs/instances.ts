@@ -1,0 +1,96 @@
+// The instances of a rule: plans that it fires on, each with what it makes of them.
+import fc from "fast-check";
+import {
+  type Column,
+  ColumnSet,
+  canFail,
+  formatLogical,
+  hasSubquery,
+  isJoinLike,
+  isNullWhenNull,
+  type Logical,
+  nodesWithSubqueries,
+  outerColumns,
+  output,
+  rewritePlan,
+  type Scalar,
+  type TableSchema,
+} from "../../algebra/index.js";
+import { settingsFrom, withFrozenMatches } from "../../database/index.js";
+import { interpret } from "../../executor/index.js";
+import { matchesTree, Optimizer, type RewriteRule } from "../../memo/index.js";
+import { nodesOf } from "../../support/index.js";
+import { tablesNeeded } from "../check-equivalent.js";
+import { attempt, differenceOf, outcomeOf } from "../outcome.js";
+import type { Claim } from "./claim.js";
+import { asOutput } from "./prove-equivalent.js";
+import { columnsIn } from "./scalars.js";
+
+export interface Instance {
+  readonly before: Logical;
+  readonly after: Logical;
+}
+
+/** Each different instance among the first `offers` plans. */
+export function* instancesOf(
+  rule: RewriteRule,
+  plans: fc.Arbitrary<Logical>,
+  tables: readonly TableSchema[],
+  { seed, offers }: { readonly seed: number; readonly offers: number },
+): Generator<Instance> {
+  const catalog = { statistics: () => undefined, schemaOf: (name: string) => tables.find((table) => table.name === name) };
+  const [frozen, seen, batch] = [withFrozenMatches(rule), new Set<string>(), 50];
+  for (let offered = 0; offered < offers; offered += batch) {
+    for (const before of fc.sample(plans, { seed: seed * offers + offered, numRuns: batch, unbiased: true })) {
+      const target = nodesOf(before).find((node) => matchesTree(rule.pattern, node));
+      const results = target && new Optimizer(before, catalog, settingsFrom({ pruning: false })).runner.rewrite(frozen, target);
+      if (!results?.length || seen.has(formatLogical(before))) continue;
+      seen.add(formatLogical(before));
+      for (const result of results)
+        yield { before, after: target === before ? result : rewritePlan(before, (node) => (node === target ? result : node)) };
+    }
+  }
+}
+
+export function rewriteClaim({ before, after }: Instance, known: readonly TableSchema[], rowsPerTable: number): Claim {
+  const left = asOutput(before);
+  const right = before.op === "output" ? asOutput(after) : output(after, left.columns);
+  return {
+    kind: "rewrite",
+    left,
+    right,
+    tables: tablesNeeded([before, after], known),
+    rowsPerTable,
+    differenceOn(dataset) {
+      // A rule may drop an error, even one that an empty input happens to hide. Its result gets no excuse for ties.
+      const parts = nodesOf(before)
+        .filter((node) => node.op === "join" || (node.op === "apply" && node.kind === "inner"))
+        .flatMap(({ inputs }): readonly Logical[] => inputs);
+      if ([left, ...parts].some((part) => outerColumns(part).isEmpty && outcomeOf(part, dataset).error !== undefined))
+        return undefined;
+      return differenceOf(
+        outcomeOf(left, dataset),
+        attempt(() => interpret(right, dataset.data)),
+      );
+    },
+  };
+}
+
+const predicatesIn = (plan: Logical): Scalar[] =>
+  nodesWithSubqueries(plan).flatMap((node) => (node.op === "filter" ? node.predicates : isJoinLike(node) ? node.on : []));
+
+/**
+ * The predicates that the rewrite only moves or keeps, each with the columns whose NULL makes it NULL. Any function of its
+ * columns can stand in for such a one. The predicate itself is one of those functions, as long as it cannot fail.
+ */
+export function keptPredicates({ before, after }: Instance): Map<Scalar, Column[]> {
+  const later = new Set(predicatesIn(after));
+  const kept = predicatesIn(before).filter((predicate) => later.has(predicate) && !hasSubquery(predicate) && !canFail(predicate));
+  const strictColumns = (predicate: Scalar): Column[] =>
+    columnsIn(predicate).filter((column) => isNullWhenNull(predicate, ColumnSet.of([column])));
+  return new Map(
+    kept
+      .filter((predicate) => predicate.kind !== "column" && columnsIn(predicate).length > 0)
+      .map((predicate) => [predicate, strictColumns(predicate)]),
+  );
+}
