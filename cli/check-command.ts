@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { readTextFile } from "../database/index.js";
 import { rulesOfPlugins } from "../files/index.js";
-import type { CheckResult } from "../property-tests/index.js";
+import type { CheckResult, ProofResult } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
 import { fail } from "../support/index.js";
 import { EXIT } from "./exit.js";
@@ -17,9 +17,13 @@ interface CheckFlags {
   readonly schema?: string;
   readonly seed?: number;
   readonly runs?: number;
+  readonly prove?: boolean;
+  readonly rows?: number;
+  readonly timeoutMs?: number;
 }
 
-function show({ passed, report }: CheckResult): void {
+function show(result: CheckResult | ProofResult): void {
+  const [passed, report] = ["passed" in result ? result.passed : result.verdict === "proved", result.report];
   console.log(passed ? report : `${report}\n`);
   if (!passed) process.exitCode = EXIT.failedCheck;
 }
@@ -32,22 +36,28 @@ async function schemaOf(db: string): Promise<string> {
 async function check(
   left: string | undefined,
   right: string | undefined,
-  { plugin = [], rule: names, db, seed, runs, ...flags }: CheckFlags,
+  { plugin = [], rule: names, db, seed, runs, prove, rows, timeoutMs, ...flags }: CheckFlags,
 ): Promise<void> {
+  if (!prove && (rows ?? timeoutMs) !== undefined) fail("invalidParameterValue", "--rows and --timeout-ms go with --prove");
+  const bounds = { rowsPerTable: rows, timeoutMs };
   const schema = flags.schema ? (await readSql(flags.schema)).text : db && (await schemaOf(db));
   // The kit is slow to load, and no other command needs it.
-  const { checkEquivalent, checkRule } = await import("../property-tests/index.js");
+  const { checkEquivalent, checkRule, proveEquivalent, proveRule } = await import("../property-tests/index.js");
   const enforcersByRule = await rulesOfPlugins(plugin);
   const added = [...enforcersByRule.keys()];
   if (left !== undefined) {
     if (right === undefined) fail("invalidParameterValue", "give two queries to compare, or none to check rules");
-    return show(checkEquivalent({ schema, left: (await readSql(left)).text, right: (await readSql(right)).text, seed, runs }));
+    const queries = { schema, left: (await readSql(left)).text, right: (await readSql(right)).text, seed, runs };
+    return show(prove ? await proveEquivalent({ ...queries, ...bounds }) : checkEquivalent(queries));
   }
   const known = [...new Set([...defaultRules, ...textbookRules, ...added])];
   const rules = names ? names.flatMap((name) => rulesNamed(known, name)) : added;
   if (rules.length === 0)
     fail("invalidParameterValue", "there is nothing to check: give two queries, --rule, or a --plugin with rules");
-  for (const rule of rules) show(checkRule(rule, { schema, seed, runs, enforcers: enforcersByRule.get(rule) }));
+  for (const rule of rules) {
+    const options = { schema, seed, runs, enforcers: enforcersByRule.get(rule) };
+    show(prove ? await proveRule(rule, { ...options, ...bounds }) : checkRule(rule, options));
+  }
 }
 
 export function addCheckCommand(program: Command): void {
@@ -62,5 +72,8 @@ export function addCheckCommand(program: Command): void {
     .option("--db <folder>", "take the schema from a database folder")
     .option("--seed <seed>", "for other random cases", wholeNumber)
     .option("--runs <count>", "how many plans or databases to try", wholeNumber)
+    .option("--prove", "then prove it for all small databases, with the package z3-solver")
+    .option("--rows <count>", "how many rows a table a proof covers (default: 3)", wholeNumber)
+    .option("--timeout-ms <ms>", "the solver's time for one pair of plans (default: 10000)", wholeNumber)
     .action(check);
 }

@@ -31,6 +31,10 @@ export interface Instance {
   readonly after: Logical;
 }
 
+/** A generator that repeats itself this often in a row has no more to offer. */
+const MOST_REPEATS = 30;
+const BATCH = 10;
+
 /** Each different instance among the first `offers` plans. */
 export function* instancesOf(
   rule: RewriteRule,
@@ -39,14 +43,17 @@ export function* instancesOf(
   { seed, offers }: { readonly seed: number; readonly offers: number },
 ): Generator<Instance> {
   const catalog = { statistics: () => undefined, schemaOf: (name: string) => tables.find((table) => table.name === name) };
-  const [frozen, seen, batch] = [withFrozenMatches(rule), new Set<string>(), 50];
-  for (let offered = 0; offered < offers; offered += batch) {
-    for (const before of fc.sample(plans, { seed: seed * offers + offered, numRuns: batch, unbiased: true })) {
+  const [frozen, settings, seen] = [withFrozenMatches(rule), settingsFrom({ pruning: false }), new Set<string>()];
+  let repeats = 0;
+  for (let offered = 0; offered < offers && repeats < MOST_REPEATS; offered += BATCH) {
+    for (const before of fc.sample(plans, { seed: seed * offers + offered, numRuns: BATCH, unbiased: true })) {
       const target = nodesOf(before).find((node) => matchesTree(rule.pattern, node));
-      const results = target && new Optimizer(before, catalog, settingsFrom({ pruning: false })).runner.rewrite(frozen, target);
-      if (!results?.length || seen.has(formatLogical(before))) continue;
-      seen.add(formatLogical(before));
-      for (const result of results)
+      const results = target ? new Optimizer(before, catalog, settings).runner.rewrite(frozen, target) : [];
+      if (results.length === 0) continue;
+      const text = formatLogical(before);
+      repeats = seen.has(text) ? repeats + 1 : 0;
+      seen.add(text);
+      for (const result of repeats > 0 ? [] : results)
         yield { before, after: target === before ? result : rewritePlan(before, (node) => (node === target ? result : node)) };
     }
   }

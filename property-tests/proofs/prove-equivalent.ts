@@ -7,8 +7,9 @@ import { validate } from "../../support/index.js";
 import { checkEquivalent, tablesNeeded } from "../check-equivalent.js";
 import { differenceOf, outcomeOf } from "../outcome.js";
 import { counterexampleOf, describeCounterexample } from "../report.js";
-import { type Claim, decide } from "./claim.js";
+import type { Claim } from "./claim.js";
 import { describeBound, describeProof, PROOF_OPTIONS, type ProofOptions, type ProofResult } from "./result.js";
+import { decideWithRowCounts } from "./row-counts.js";
 import { loadSolver } from "./solver.js";
 
 /** The two queries that `proveEquivalent` compares. */
@@ -66,7 +67,7 @@ export async function proveEquivalent(options: EquivalenceProofOptions): Promise
   if (found) return { ...plain, verdict: "refuted", counterexample: found, report };
 
   const claim = equivalenceClaim(check, rowsPerTable);
-  const decision = await decide(claim, { millisecondsLeft: timeoutMs });
+  const decision = await decideWithRowCounts(claim, timeoutMs);
   switch (decision.verdict) {
     case "proved": {
       const headline = `Proved: the queries are equal on ${describeBound(rowsPerTable)}.`;

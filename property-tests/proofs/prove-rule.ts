@@ -4,7 +4,7 @@ import * as z from "zod";
 import { formatLogical, type Logical, nodesWithSubqueries } from "../../algebra/index.js";
 import type { Rule } from "../../memo/index.js";
 import { createTableSql } from "../../sql/index.js";
-import { validate } from "../../support/index.js";
+import { CascadesError, validate } from "../../support/index.js";
 import { arbitraryPlan } from "../arbitraries/plans.js";
 import { SAMPLE_SCHEMA, tablesOf } from "../arbitraries/schemas.js";
 import { checkRule, type RuleCheckOptions } from "../check-rule.js";
@@ -74,11 +74,12 @@ async function decideInstance(
   return { ...(await decide(claim, clock)), predicates: "as written" };
 }
 
-/** Whether a generated plan is hard only in a part that the rule has nothing to do with. */
-function isBesideThePoint({ before, after }: Instance): boolean {
-  const [earlier, later] = [nodesWithSubqueries(before), new Set(nodesWithSubqueries(after))];
-  const hasOpaquePart = earlier.some((node) => node.op === "extension" && node.definition.evaluate && later.has(node));
-  return hasOpaquePart || earlier.filter(({ op }) => op === "scan").length > MOST_SCANS;
+const scansIn = (plan: Logical): number => nodesWithSubqueries(plan).filter(({ op }) => op === "scan").length;
+
+/** If a plan cannot even be proved equal to itself, the rule is not to blame. */
+async function isOutOfReach(claim: Claim, timeoutMs: number): Promise<boolean> {
+  const decision = await decide({ ...claim, right: claim.left, differenceOn: undefined }, { millisecondsLeft: timeoutMs });
+  return decision.verdict === "inconclusive" && decision.cause !== "solver";
 }
 
 function describeInstances(instances: readonly ProvedInstance[]): string {
@@ -122,10 +123,11 @@ export async function proveInstances(rule: Rule, options: RuleProofOptions): Pro
     plans ?? arbitraryPlan(tables, { pattern: rule.pattern, subqueries: rule.required && rule.phase === "normalize" });
   let doubt: RuleProofResult | undefined;
   let tried = 0;
+  const passedOver: string[] = [];
   for (const instance of instancesOf(rule, offers, tables, { seed, offers: wanted * OFFERS_PER_INSTANCE })) {
     if (nodesWithSubqueries(instance.after).some(({ op }) => op === "multi-join"))
       return inconclusive("its result is a multi-join, which stands for many plans");
-    if (!plans && isBesideThePoint(instance)) continue;
+    if (!plans && scansIn(instance.before) > MOST_SCANS) continue;
     const claim = rewriteClaim(instance, tables, rowsPerTable);
     const decision = await decideInstance(instance, claim, timeoutMs);
     const [before, after] = [formatLogical(instance.before), formatLogical(instance.after)];
@@ -142,6 +144,9 @@ export async function proveInstances(rule: Rule, options: RuleProofOptions): Pro
     if (decision.verdict === "proved") {
       instances.push({ before, after, predicates: decision.predicates });
       for (const sentence of decision.assumptions) assumptions.add(sentence);
+    } else if (decision.cause !== "solver" && (await isOutOfReach(claim, timeoutMs))) {
+      if (passedOver.push(decision.reason) > wanted) break;
+      continue;
     } else {
       // A later instance may still refute the rule, but each that is too hard would cost the whole time limit.
       doubt ??= inconclusive(decision.reason, instance);
@@ -150,6 +155,11 @@ export async function proveInstances(rule: Rule, options: RuleProofOptions): Pro
     if (++tried === wanted) break;
   }
   if (doubt) return doubt;
+  if (passedOver.length > tried) return inconclusive(passedOver[0]);
+  if (passedOver.length > 0)
+    assumptions.add(
+      `Of the plans that it fired on, ${passedOver.length} were passed over: ${[...new Set(passedOver)].join("; ")}.`,
+    );
   if (tried < (plans ? 1 : Math.min(wanted, FEWEST_INSTANCES)))
     return inconclusive(`it fired on only ${tried} plans that can be encoded; pass a schema or plans that suit it`);
   const headline = `Proved for ${tried} ${tried === 1 ? "plan" : "plans"} that ${rule.name} fires on (seed ${seed}): it keeps their rows on ${describeBound(rowsPerTable)}.\nOf those, ${describeInstances(instances)}. Nothing is proved of other plans.`;
@@ -166,5 +176,11 @@ export async function proveRule(rule: Rule, options: RuleProofOptions = {}): Pro
   const { passed, counterexample, report } = checkRule(rule, check);
   const plain = { rowsPerTable, instances: [], assumptions: [], report };
   if (counterexample) return { ...plain, verdict: "refuted", counterexample };
-  return passed ? proveInstances(rule, options) : { ...plain, verdict: "inconclusive", reason: report };
+  if (!passed) return { ...plain, verdict: "inconclusive", reason: report };
+  try {
+    return await proveInstances(rule, options);
+  } catch (error) {
+    if (!(error instanceof CascadesError) || error.condition !== "invalidRule") throw error;
+    return { ...plain, verdict: "inconclusive", reason: error.message, report: `${rule.name} is faulty: ${error.message}` };
+  }
 }

@@ -4,7 +4,7 @@ import { uniqueBy, unsupported } from "../../support/index.js";
 import type { Cell, Member } from "./cells.js";
 import { applyFunction } from "./functions.js";
 import { atRow, cellsIn, onlyIf, raiseIf, type Scope } from "./scope.js";
-import { type Term, YES } from "./terms.js";
+import { NO, type Term, YES } from "./terms.js";
 
 export function columnsIn(scalar: Scalar): Column[] {
   const columns = subexpressionsOf(scalar).filter((part) => part.kind === "column");
@@ -46,6 +46,7 @@ export function encodeScalar(scalar: Scalar, scope: Scope): Cell {
       return lazyOr(scalar.args, scope, encodeScalar);
     case "in": {
       const sought = operand(0);
+      if (scalar.args.length === 1) return cells.truth(NO, sought.isNull);
       return lazyOr(scalar.args.slice(1), scope, (item, inner) => comparison("=", sought, encodeScalar(item, inner), scope));
     }
     case "case": {
