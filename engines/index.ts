@@ -5,4 +5,4 @@ export { withPostgres } from "./postgres/connection.js";
 export { importPostgres } from "./postgres/import.js";
 export { openPostgres } from "./postgres/session.js";
 export * from "./public.js";
-export { optionalPackage, textChunks } from "./session.js";
+export { textChunks } from "./session.js";

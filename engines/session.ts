@@ -18,10 +18,6 @@ export interface Session {
   close(): Promise<void>;
 }
 
-export function optionalPackage<T>(name: string, load: () => Promise<T>): Promise<T> {
-  return load().catch(() => fail("undefinedObject", `this needs the package "${name}"; run \`npm install ${name}\``));
-}
-
 /** Only the message is kept of an engine's error, since the rest may hold a password. */
 export async function onEngine<T>(engine: string, action: () => Promise<T>): Promise<T> {
   try {

@@ -46,8 +46,8 @@ const results = await Promise.all([
     entryPoints: ["viewer/browser/playground.ts", "viewer/browser/worker.ts"],
     define: { STARTING_RULE: JSON.stringify(readFileSync("examples/tutorial/wrong-rule.ts", "utf8")) },
     alias: { "csv-parse/sync": "csv-parse/browser/esm/sync" },
-    // What touches the disk is imported only on demand, and a page never asks for it.
-    external: ["node:*", "./folder.js", "./temporary-file.js", "hyparquet", "hyparquet-compressors"],
+    // What touches the disk is imported only on demand, as the solver is, and a page never asks for it.
+    external: ["node:*", "./folder.js", "./temporary-file.js", "hyparquet", "hyparquet-compressors", "z3-solver"],
   }),
 ]);
 

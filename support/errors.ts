@@ -142,3 +142,8 @@ export function locate(error: unknown, place: ErrorPlace): unknown {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Loads an optional peer, or says how to install it. */
+export function optionalPackage<T>(name: string, load: () => Promise<T>): Promise<T> {
+  return load().catch(() => fail("undefinedObject", `this needs the package "${name}"; run \`npm install ${name}\``));
+}

@@ -1,10 +1,10 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { type ColumnSchema, formatDatum, type PresentDatum, type TableSchema } from "../../algebra/index.js";
 import type { Database } from "../../database/index.js";
-import { fail, messageOf } from "../../support/index.js";
+import { fail, messageOf, optionalPackage } from "../../support/index.js";
 import { inDoubleQuotes } from "../export/dialect.js";
 import { EngineNames } from "../export/names.js";
-import { optionalPackage, type Session, textChunks } from "../session.js";
+import { type Session, textChunks } from "../session.js";
 import { DUCKDB_SEMANTICS, duckDbDialect } from "./dialect.js";
 import { duckDbExpressions } from "./expressions.js";
 import { fromDuckDb, toDuckDb } from "./values.js";

@@ -1,6 +1,6 @@
 import type { Client } from "pg";
-import { fail } from "../../support/index.js";
-import { onEngine, optionalPackage } from "../session.js";
+import { fail, optionalPackage } from "../../support/index.js";
+import { onEngine } from "../session.js";
 import type { RunSql } from "./catalog.js";
 import { POSTGRES_SEMANTICS } from "./dialect.js";
 

@@ -1,9 +1,11 @@
 // A PostgreSQL server, or PGlite. All happens in one transaction that is never committed, so a server is left as it was.
+
 import { randomUUID } from "node:crypto";
 import type { Database } from "../../database/index.js";
 import { quoteIdentifier } from "../../sql/index.js";
 import type { Warn } from "../../storage/index.js";
-import { optionalPackage, type Session, type TextRow } from "../session.js";
+import { optionalPackage } from "../../support/index.js";
+import type { Session, TextRow } from "../session.js";
 import { connect } from "./connection.js";
 import { copyTable, createEnum } from "./copies.js";
 import { firstOnPath, POSTGRES_SEMANTICS } from "./dialect.js";

@@ -90,7 +90,6 @@ export function aggregated(call: AggregateCall, inputs: readonly Member[], has: 
   // A sum of floats depends on the order of the rows.
   const adds = ["sum", "avg", "add_sums", "add_counts"].includes(name);
   if (!adds || !(isInteger(argument.type) || argument.type === "numeric")) unsupported(`${name} of ${argument.type}`);
-  scope.usesArithmetic.value = true;
   const sort = argument.type === "numeric" ? "Real" : "Int";
   const total = terms.sum(
     members.map(({ when, cell }) => terms.ifElse(when, cell.value, terms.zero(sort))),

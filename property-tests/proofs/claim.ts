@@ -8,16 +8,18 @@ import {
   outerColumns,
   type Scalar,
   satisfies,
+  scalarsOf,
+  subexpressionsOf,
   type TableSchema,
 } from "../../algebra/index.js";
-import { isUnsupported, nodesOf, unsupported } from "../../support/index.js";
+import { isUnsupported, nodesOf, partition, unsupported } from "../../support/index.js";
 import type { Dataset } from "../dataset.js";
 import type { Difference } from "../outcome.js";
 import { bagsDiffer } from "./bags.js";
 import { datasetOf, isPlain, variablesOf } from "./models.js";
 import { sortsBefore } from "./ordering.js";
-import { cellsIn } from "./scope.js";
-import { type Clock, solve } from "./solver.js";
+import { cellsIn, type Scope } from "./scope.js";
+import { type Clock, solve, withShareOf } from "./solver.js";
 import { SymbolicDatabase } from "./tables.js";
 import { NO, type Term, YES } from "./terms.js";
 
@@ -40,7 +42,7 @@ export type Decision =
   | { readonly verdict: "inconclusive"; readonly cause: "encoding" | "solver" | "unconfirmed"; readonly reason: string };
 
 const ASSUMPTIONS = {
-  overflow: "No arithmetic overflows.",
+  overflow: "The arithmetic of the queries as written does not overflow.",
   errors:
     "Subqueries and the inputs of limits run to their end, so an error counts even if it comes after the rows that are needed.",
   earlierErrors:
@@ -52,6 +54,8 @@ const ASSUMPTIONS = {
   forms: "Results are compared by value: 1.0 equals 1.00.",
 };
 
+/** Most counterexamples need no more, and the solver finds them far sooner among so few. */
+const FEW_ROWS = 2;
 /** Bounds on a counterexample's numbers, which are tried in turn. */
 const PLAIN_NUMBERS = [9, 100_000];
 
@@ -101,16 +105,32 @@ function losesOrder({ left, right }: Claim, { rows, scope }: Side): Term {
   );
 }
 
+/**
+ * A rule may move arithmetic to where it sees more rows, as PostgreSQL does. But an operator that the rule brings in must not
+ * overflow: `a - b < 0` is no way to say `a < b`.
+ */
+function addsOverflow({ left }: Claim, before: Side, after: Side): Term {
+  const { terms } = after.scope;
+  const parts = nodesWithSubqueries(left).flatMap((node) => scalarsOf(node).flatMap(subexpressionsOf));
+  const written = new Set(parts.flatMap((part) => (part.kind === "call" ? [part.name] : [])));
+  const [moved, added] = partition(after.scope.overflows, ({ operator }) => written.has(operator));
+  const some = (overflows: Scope["overflows"]): Term => terms.some(overflows.map(({ when }) => when));
+  return terms.and(some(added), terms.not(some([...before.scope.overflows, ...moved])));
+}
+
 /** What a counterexample has to satisfy, and what may excuse it. */
 function encodeClaim(claim: Claim) {
   const database = new SymbolicDatabase(claim.tables, claim.rowsPerTable, claim.arbitrary);
-  const { terms, usesArithmetic } = database.encoding;
+  const { terms, uninterpreted } = database.encoding;
   const isRewrite = claim.kind === "rewrite";
   const [left, right] = [claim.left, claim.right].map((plan) => encodeSide(plan, database));
   const rowsDiffer = bagsDiffer(left.bag, right.bag, database.encoding);
   const failsBefore = isRewrite ? terms.or(left.fails, hasLatentError(claim.left, database)) : left.fails;
   const differ = isRewrite
-    ? terms.and(terms.not(failsBefore), terms.or(right.fails, rowsDiffer, losesOrder(claim, right)))
+    ? terms.and(
+        terms.not(failsBefore),
+        terms.or(right.fails, rowsDiffer, losesOrder(claim, right), addsOverflow(claim, left, right)),
+      )
     : terms.ifElse(left.fails, terms.not(right.fails), terms.or(right.fails, rowsDiffer));
   const isOpen = ({ tiesAtTop, tiesBelow }: Side): Term =>
     terms.or(tiesBelow, terms.and(tiesAtTop, terms.equal(left.count, right.count)));
@@ -118,7 +138,7 @@ function encodeClaim(claim: Claim) {
     .flatMap(nodesWithSubqueries)
     .some((node) => node.op === "fetch" || node.op === "extension" || (node.op === "scan" && node.rowId));
   const applies = {
-    overflow: usesArithmetic.value || database.encoding.uninterpreted.size > 0,
+    overflow: left.scope.overflows.length > 0 || (!isRewrite && right.scope.overflows.length > 0) || uninterpreted.size > 0,
     errors: !isRewrite && terms.or(left.fails, right.fails) !== NO,
     earlierErrors: isRewrite && failsBefore !== NO,
     order: !isRewrite && claim.left.order.length + claim.right.order.length > 0,
@@ -137,7 +157,14 @@ function encodeClaim(claim: Claim) {
 
 export async function decide(claim: Claim, clock: Clock): Promise<Decision> {
   try {
-    return await search(claim, clock);
+    if (!claim.differenceOn || claim.rowsPerTable <= FEW_ROWS) return await search(claim, clock);
+    const few = await withShareOf(clock, 0.2, (part) => search({ ...claim, rowsPerTable: FEW_ROWS }, part));
+    if (few.verdict === "refuted") return few;
+    const decision = await search(claim, clock);
+    const isTooHard = few.verdict === "proved" && decision.verdict === "inconclusive" && decision.cause === "solver";
+    return isTooHard
+      ? { ...decision, reason: `${decision.reason}, though there is a proof for ${FEW_ROWS} rows a table` }
+      : decision;
   } catch (error) {
     if (!isUnsupported(error)) throw error;
     return { verdict: "inconclusive", cause: "encoding", reason: error.reason.replace(/is not supported/, "cannot be encoded") };

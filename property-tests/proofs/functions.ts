@@ -40,10 +40,12 @@ function rounded(terms: Terms, value: Term): Term {
   return symmetric(terms, value, (magnitude) => terms.make("Int", "to_int", [terms.sum([magnitude, terms.real(5, 1)])]));
 }
 
-export function unknownResult(name: string, type: TypeName, isNull: Term, inputs: readonly Term[], scope: Scope): Cell {
+function unknownResult(name: string, type: TypeName, isNull: Term, inputs: readonly Term[], scope: Scope): Cell {
   const { terms, cells } = scope;
   const form = equalMeansIdentical(type) ? undefined : terms.uninterpreted(`form of ${name}`, "Int", inputs);
-  return cells.of(type, isNull, terms.uninterpreted(name, sortOf(type), inputs), form);
+  const value = terms.uninterpreted(name, sortOf(type), inputs);
+  if (isInteger(type)) scope.facts.push(fitsIn(terms, value, type));
+  return cells.of(type, isNull, value, form);
 }
 
 /** Its digits depend on the scales of both numerics, so it is left uninterpreted, except for a division by one. */
@@ -66,7 +68,8 @@ function arithmetic({ name, type }: Call, args: readonly Cell[], scope: Scope): 
   const [a, b] = args;
   const isNull = someIsNull(scope, args);
   const result = (value: Term, form = a.form): Cell => {
-    scope.usesArithmetic.value = true;
+    const isTooLarge = isInteger(type) ? terms.not(fitsIn(terms, value, type)) : NO;
+    scope.overflows.push({ operator: name, when: terms.and(scope.reached, terms.not(isNull), isTooLarge) });
     return cells.of(type, isNull, value, form);
   };
   const divided = (operator: string): Cell | undefined => {

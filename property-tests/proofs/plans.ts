@@ -27,7 +27,7 @@ export function scopeFor(plan: Logical, encoding: Encoding, stored: Scope["store
     const rows = encode(node, scope, expand).filter(({ present }) => present !== NO);
     return rows.length > MOST_ROWS ? unsupported("a formula of this size") : rows;
   };
-  const nothingYet = { visible: new Map(), domains: new Map(), withQueries: new Map(), errors: [], ties: [] };
+  const nothingYet = { visible: new Map(), domains: new Map(), withQueries: new Map(), errors: [], overflows: [], ties: [] };
   return { ...encoding, ...nothingYet, reached: YES, stored, rowsOf };
 }
 

@@ -12,7 +12,7 @@ import { counterexampleOf, describeCounterexample } from "../report.js";
 import { type Claim, type Decision, decide } from "./claim.js";
 import { type Instance, instancesOf, keptPredicates, rewriteClaim } from "./instances.js";
 import { describeBound, describeProof, PROOF_OPTIONS, type ProofOptions, type ProofResult } from "./result.js";
-import { loadSolver } from "./solver.js";
+import { loadSolver, withShareOf } from "./solver.js";
 
 /** Which plans `proveRule` proves a rule on, and how many. `runs` and `enforcers` are for the `checkRule` that comes first. */
 export interface RuleProofOptions extends ProofOptions, Pick<RuleCheckOptions, "schema" | "plans" | "runs" | "enforcers"> {
@@ -65,12 +65,11 @@ async function decideInstance(
     { predicates: "any", arbitrary: new Map([...kept.keys()].map((predicate) => [predicate, []])), differs: kept.size > 0 },
     { predicates: "same nulls", arbitrary: kept, differs: [...kept.values()].some((columns) => columns.length > 0) },
   ] as const;
-  const clock = { millisecondsLeft: timeoutMs / 2 };
+  const clock = { millisecondsLeft: timeoutMs };
   for (const { predicates, arbitrary } of generalizations.filter(({ differs }) => differs)) {
-    const decision = await decide({ ...claim, arbitrary, differenceOn: undefined }, clock);
+    const decision = await withShareOf(clock, 0.25, (part) => decide({ ...claim, arbitrary, differenceOn: undefined }, part));
     if (decision.verdict === "proved") return { ...decision, predicates };
   }
-  clock.millisecondsLeft += timeoutMs / 2;
   return { ...(await decide(claim, clock)), predicates: "as written" };
 }
 

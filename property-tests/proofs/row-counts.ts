@@ -2,6 +2,7 @@
 // and would mislead.
 import { isInteger, type Logical, nodesWithSubqueries, scalarsOf, subexpressionsOf } from "../../algebra/index.js";
 import { type Claim, type Decision, decide } from "./claim.js";
+import { withShareOf } from "./solver.js";
 
 /** Beyond this the solver is unlikely to find anything. */
 const MOST_ROWS = 12;
@@ -29,8 +30,7 @@ export async function decideWithRowCounts(claim: Claim, timeoutMs: number): Prom
   const named = Math.max(0, ...[claim.left, claim.right].flatMap(rowCountsIn));
   if (decision.verdict !== "proved" || named < claim.rowsPerTable) return decision;
   if (named < MOST_ROWS) {
-    const rest = { millisecondsLeft: Math.min(clock.millisecondsLeft, TIME_SHARE * timeoutMs) };
-    const beyond = await decide({ ...claim, rowsPerTable: named + 1 }, rest);
+    const beyond = await withShareOf(clock, TIME_SHARE, (part) => decide({ ...claim, rowsPerTable: named + 1 }, part));
     if (beyond.verdict === "refuted") return beyond;
   }
   const caveat = `A query counts up to ${named} rows, so a difference may need more rows than the proof covers.`;

@@ -27,8 +27,6 @@ export interface Encoding {
   readonly facts: Term[];
   /** The functions of which the solver was told nothing. A counterexample that relies on them may be none. */
   readonly uninterpreted: Set<string>;
-  /** Notes that arithmetic was taken to be exact. */
-  readonly usesArithmetic: { value: boolean };
   /** Predicates that stand for any predicate on their columns, with the columns whose NULL makes them NULL. */
   readonly arbitrary: ReadonlyMap<Scalar, readonly Column[]>;
 }
@@ -43,6 +41,8 @@ export interface Scope extends Encoding {
   readonly withQueries: ReadonlyMap<number, (reader: Scope) => readonly Row[]>;
   /** Collects the conditions under which the plan raises an error. */
   readonly errors: Term[];
+  /** Collects those under which arithmetic overflows. Its results are exact all the same. */
+  readonly overflows: { readonly operator: string; readonly when: Term }[];
   /** Collects those under which a limit or a window chooses among tied rows that differ. */
   readonly ties: { readonly node: Logical; readonly when: Term }[];
   stored(table: TableSchema): readonly StoredRow[];

@@ -1,6 +1,5 @@
 // Asks Z3 whether a formula can be true.
-import { optionalPackage } from "../../engines/index.js";
-import { fail, once } from "../../support/index.js";
+import { fail, once, optionalPackage } from "../../support/index.js";
 import type { Term, Terms } from "./terms.js";
 
 /** The values that make a formula true: "true", "false", a whole number, or a fraction such as "-4/3". */
@@ -28,6 +27,15 @@ let queue: Promise<unknown> = Promise.resolve();
 /** The time that the questions of one proof have left. Loading the solver and waiting for it do not count. */
 export interface Clock {
   millisecondsLeft: number;
+}
+
+/** Runs a step that may use only a part of the time that is left. */
+export async function withShareOf<T>(clock: Clock, share: number, step: (part: Clock) => Promise<T>): Promise<T> {
+  const part = { millisecondsLeft: clock.millisecondsLeft * share };
+  const reserved = clock.millisecondsLeft - part.millisecondsLeft;
+  const result = await step(part);
+  clock.millisecondsLeft = reserved + part.millisecondsLeft;
+  return result;
 }
 
 /** The model has the values of the `wanted` variables. */

@@ -30,8 +30,7 @@ export class SymbolicDatabase {
     arbitrary: ReadonlyMap<Scalar, readonly Column[]> = new Map(),
   ) {
     const terms = new Terms();
-    const notes = { uninterpreted: new Set<string>(), usesArithmetic: { value: false } };
-    this.encoding = { terms, cells: new Cells(terms), facts: [], arbitrary, ...notes };
+    this.encoding = { terms, cells: new Cells(terms), facts: [], arbitrary, uninterpreted: new Set() };
     this.rows = tables.map((table) =>
       Array.from({ length: rowsPerTable }, () => ({
         present: terms.variable("Bool"),
