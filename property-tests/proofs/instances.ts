@@ -48,7 +48,9 @@ export function* instancesOf(
   for (let offered = 0; offered < offers && repeats < MOST_REPEATS; offered += BATCH) {
     for (const before of fc.sample(plans, { seed: seed * offers + offered, numRuns: BATCH, unbiased: true })) {
       const target = nodesOf(before).find((node) => matchesTree(rule.pattern, node));
-      const results = target ? new Optimizer(before, catalog, settings).runner.rewrite(frozen, target) : [];
+      if (!target) continue;
+      const { runner } = new Optimizer(before, catalog, settings);
+      const results = runner.worthTrying(rule, target) ? runner.rewrite(frozen, target) : [];
       if (results.length === 0) continue;
       const text = formatLogical(before);
       repeats = seen.has(text) ? repeats + 1 : 0;
