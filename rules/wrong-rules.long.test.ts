@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import * as a from "../algebra/index.js";
 import { defineRule, match as m } from "../memo/index.js";
 import { checkRule } from "../property-tests/index.js";
+import { proveInstances } from "../property-tests/proofs/prove-rule.js";
 import { partition } from "../support/index.js";
 
 const within = (scalar, plan) => a.columnsOf(scalar).isSubsetOf(a.outputColumns(plan));
@@ -190,4 +191,10 @@ const WRONG_RULES = {
 test.each(Object.entries(WRONG_RULES))("refutes that %s", (name, [pattern, rewrite]) => {
   const { counterexample, report } = checkRule(defineRule({ name, pattern, rewrite }));
   expect(counterexample?.rowCount, report).toBeLessThanOrEqual(8);
+});
+
+test.each(Object.entries(WRONG_RULES))("the solver alone does not prove that %s", async (name, [pattern, rewrite]) => {
+  const options = { rowsPerTable: 2, instances: 200, timeoutMs: 1000 };
+  const { verdict, report } = await proveInstances(defineRule({ name, pattern, rewrite }), options);
+  expect(verdict, report).not.toBe("proved");
 });

@@ -42,11 +42,12 @@ export type Decision =
   | { readonly verdict: "inconclusive"; readonly cause: "encoding" | "solver" | "unconfirmed"; readonly reason: string };
 
 const ASSUMPTIONS = {
-  overflow: "The arithmetic of the queries as written does not overflow.",
+  overflow: "No arithmetic overflows.",
+  earlierOverflow: "The arithmetic that the plan has before the rewrite does not overflow, wherever the rule moves it.",
   errors:
     "Subqueries and the inputs of limits run to their end, so an error counts even if it comes after the rows that are needed.",
   earlierErrors:
-    "The plan raises no error before the rewrite, even with its subqueries and the inputs of its joins run to their end.",
+    "The plan raises no error before the rewrite, even with its subqueries and the inputs of its joins and limits run to their end.",
   ties: "Where both queries choose among tied rows, the rows are not compared; under an outermost LIMIT, their number is.",
   earlierTies:
     "Where the plan chooses among tied rows before the rewrite, the rows are not compared; under an outermost LIMIT, their number is.",
@@ -59,7 +60,7 @@ const FEW_ROWS = 2;
 /** Bounds on a counterexample's numbers, which are tried in turn. */
 const PLAIN_NUMBERS = [9, 100_000];
 
-function encodeSide(plan: Output, database: SymbolicDatabase) {
+function encodeSide(plan: Output, alsoCompared: readonly Column[], database: SymbolicDatabase) {
   const scope = database.scopeFor(plan);
   const { terms } = scope;
   const rows = scope.rowsOf(plan, scope);
@@ -70,7 +71,7 @@ function encodeSide(plan: Output, database: SymbolicDatabase) {
   return {
     scope,
     rows,
-    bag: rows.map(({ present, tuple }) => ({ present, cells: cellsIn(tuple, plan.columns, scope) })),
+    bag: rows.map(({ present, tuple }) => ({ present, cells: cellsIn(tuple, [...plan.columns, ...alsoCompared], scope) })),
     count: terms.count(rows.map(({ present }) => present)),
     fails: terms.some(scope.errors),
     tiesAtTop: tiesIn(true),
@@ -80,13 +81,18 @@ function encodeSide(plan: Output, database: SymbolicDatabase) {
 
 type Side = ReturnType<typeof encodeSide>;
 
-/** An empty input of a join spares the other from running, and a rule need not preserve that luck. */
+/** The parts whose errors may go unseen, as when an empty input of a join spares the other. A rule need not preserve that luck. */
+export function sparedParts(plan: Logical): Logical[] {
+  // The condition of any other apply holds guards, which a rule has to respect.
+  const sparing = nodesOf(plan).filter(
+    (node) => node.op === "join" || node.op === "limit" || (node.op === "apply" && node.kind === "inner"),
+  );
+  return sparing.flatMap(({ inputs }): readonly Logical[] => inputs).filter((part) => outerColumns(part).isEmpty);
+}
+
 function hasLatentError(plan: Logical, database: SymbolicDatabase): Term {
   const scope = database.scopeFor(plan);
-  // The condition of any other apply holds guards, which a rule has to respect.
-  const joins = nodesOf(plan).filter((node) => node.op === "join" || (node.op === "apply" && node.kind === "inner"));
-  for (const part of joins.flatMap(({ inputs }): readonly Logical[] => inputs))
-    if (outerColumns(part).isEmpty) scope.rowsOf(part, scope);
+  for (const part of sparedParts(plan)) scope.rowsOf(part, scope);
   return scope.terms.some(scope.errors);
 }
 
@@ -123,7 +129,9 @@ function encodeClaim(claim: Claim) {
   const database = new SymbolicDatabase(claim.tables, claim.rowsPerTable, claim.arbitrary);
   const { terms, uninterpreted } = database.encoding;
   const isRewrite = claim.kind === "rewrite";
-  const [left, right] = [claim.left, claim.right].map((plan) => encodeSide(plan, database));
+  // To sort by the same columns keeps the order only if each row keeps its values in them.
+  const sortKeys = isRewrite && satisfies(claim.right.order, claim.left.order) ? orderColumns(claim.left.order) : [];
+  const [left, right] = [claim.left, claim.right].map((plan) => encodeSide(plan, sortKeys, database));
   const rowsDiffer = bagsDiffer(left.bag, right.bag, database.encoding);
   const failsBefore = isRewrite ? terms.or(left.fails, hasLatentError(claim.left, database)) : left.fails;
   const differ = isRewrite
@@ -137,8 +145,10 @@ function encodeClaim(claim: Claim) {
   const readsRowIds = [claim.left, claim.right]
     .flatMap(nodesWithSubqueries)
     .some((node) => node.op === "fetch" || node.op === "extension" || (node.op === "scan" && node.rowId));
+  const computes = left.scope.overflows.length + right.scope.overflows.length + uninterpreted.size > 0;
   const applies = {
-    overflow: left.scope.overflows.length > 0 || (!isRewrite && right.scope.overflows.length > 0) || uninterpreted.size > 0,
+    overflow: !isRewrite && computes,
+    earlierOverflow: isRewrite && computes,
     errors: !isRewrite && terms.or(left.fails, right.fails) !== NO,
     earlierErrors: isRewrite && failsBefore !== NO,
     order: !isRewrite && claim.left.order.length + claim.right.order.length > 0,

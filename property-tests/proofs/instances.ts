@@ -10,7 +10,6 @@ import {
   isNullWhenNull,
   type Logical,
   nodesWithSubqueries,
-  outerColumns,
   output,
   rewritePlan,
   type Scalar,
@@ -22,7 +21,7 @@ import { matchesTree, Optimizer, type RewriteRule } from "../../memo/index.js";
 import { nodesOf } from "../../support/index.js";
 import { tablesNeeded } from "../check-equivalent.js";
 import { attempt, differenceOf, outcomeOf } from "../outcome.js";
-import type { Claim } from "./claim.js";
+import { type Claim, sparedParts } from "./claim.js";
 import { asOutput } from "./prove-equivalent.js";
 import { columnsIn } from "./scalars.js";
 
@@ -72,11 +71,7 @@ export function rewriteClaim({ before, after }: Instance, known: readonly TableS
     rowsPerTable,
     differenceOn(dataset) {
       // A rule may drop an error, even one that an empty input happens to hide. Its result gets no excuse for ties.
-      const parts = nodesOf(before)
-        .filter((node) => node.op === "join" || (node.op === "apply" && node.kind === "inner"))
-        .flatMap(({ inputs }): readonly Logical[] => inputs);
-      if ([left, ...parts].some((part) => outerColumns(part).isEmpty && outcomeOf(part, dataset).error !== undefined))
-        return undefined;
+      if ([left, ...sparedParts(before)].some((part) => outcomeOf(part, dataset).error !== undefined)) return undefined;
       return differenceOf(
         outcomeOf(left, dataset),
         attempt(() => interpret(right, dataset.data)),

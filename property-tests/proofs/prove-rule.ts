@@ -26,7 +26,8 @@ export interface ProvedInstance {
   readonly before: string;
   readonly after: string;
   /**
-   * What may take the place of the predicates that both plans have, with the proof still holding:
+   * What may take the place of the predicates that both plans have, with the proof still holding. Those that have
+   * a subquery or can raise an error always stay as they are.
    * - `any`: any predicates on the same columns that raise no error.
    * - `same nulls`: any such that are NULL whenever a NULL in one column makes the written ones so.
    * - `as written`: no others, or there are none.
@@ -83,7 +84,7 @@ async function isOutOfReach(claim: Claim, timeoutMs: number): Promise<boolean> {
 
 function describeInstances(instances: readonly ProvedInstance[]): string {
   const meanings = {
-    any: "with any predicates in place of those that the rule keeps",
+    any: "with any predicates in place of the plain ones that the rule keeps",
     "same nulls": "with any predicates that the same NULLs make NULL",
     "as written": "as written",
   };
