@@ -104,6 +104,10 @@ const CASES = {
     "SELECT (SELECT count(*) FROM s WHERE c < b) FROM r",
     "SELECT * FROM r LEFT JOIN generate_series(1, b) ON true",
   ],
+  RunUncorrelatedApplyOnce: [
+    "SELECT CASE WHEN b = 9 THEN (SELECT max(1 / c) FROM s) END FROM r",
+    "SELECT CASE WHEN b = 9 THEN (SELECT max(1 / c) FROM s WHERE d > a) END FROM r",
+  ],
   LimitUncorrelatedExistence: [`${EXISTS} (SELECT FROM s)`, `${EXISTS} (SELECT FROM s WHERE c < a)`],
   AggregateQuantifiedComparison: ["SELECT a > ALL (SELECT c FROM s) FROM r", `${EXISTS} (SELECT FROM s WHERE c < a AND d > b)`],
   ReadExtremesFromIndex: ["SELECT min(d), max(d) FROM s", "SELECT min(d), count(d) FROM s"],
@@ -137,7 +141,7 @@ const CASES = {
     "SELECT w FROM child JOIN parent ON parent_id = id WHERE v = 4",
   ],
   EnumerateJoins: [FROM_RS, "SELECT * FROM r"],
-  PushAggregateBelowJoin: ["SELECT count(*) FROM r JOIN s ON a = c", "SELECT avg(b) FROM r JOIN s ON a = c"],
+  PushAggregateBelowJoin: ["SELECT count(*) FROM r LEFT JOIN s ON a = c", "SELECT stddev(b) FROM r JOIN s ON a = c"],
   ImplementHashJoin: [FROM_RS, "SELECT * FROM r JOIN s ON a < c"],
   FetchWideColumnsLate: [
     "SELECT * FROM note LEFT JOIN r ON k = b + 20 ORDER BY b, k LIMIT 2",

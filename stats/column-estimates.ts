@@ -23,8 +23,9 @@ import {
   type WithScan,
 } from "../algebra/index.js";
 import { fail, getOrAdd, once, sum } from "../support/index.js";
+import { computedSpread } from "./computed-values.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
-import { selectivityOfAll, spreadOf } from "./selectivity.js";
+import { selectivityOfAll } from "./selectivity.js";
 import type { SurvivingKeys } from "./surviving-keys.js";
 import { GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
@@ -49,6 +50,7 @@ function suitsHistogram(predicates: readonly Scalar[]): boolean {
 interface RowEstimates {
   rows(plan: Logical): number;
   definitionOf(scan: WithScan): Logical | undefined;
+  isDefinedOutside(scan: WithScan): boolean;
   distinctKeys(plan: Logical, column: Column): SurvivingKeys;
   distinctRows(plan: Logical, columns: readonly Column[]): number;
   /** The share of an outer join's rows in which one input's columns are padding. */
@@ -66,7 +68,7 @@ export class ColumnEstimates {
     private readonly usesSynopses: boolean,
     private readonly estimates: RowEstimates,
     /** If the query is a part of another, the estimates for that one, whose samples it shares. */
-    whole?: ColumnEstimates,
+    private readonly whole?: ColumnEstimates,
   ) {
     this.samples = whole?.samples ?? new Map();
   }
@@ -135,7 +137,7 @@ export class ColumnEstimates {
         return this.filtered(node.inputs[0], node.predicates, column);
       case "project": {
         const value = node.items.find((item) => item.column.id === column.id)?.value;
-        return value ? spreadOf(value, this.of(node.inputs[0])) : UNKNOWN;
+        return value ? computedSpread(value, this.of(node.inputs[0]), (scan) => this.synopsisOf(scan)) : UNKNOWN;
       }
       case "domain": {
         const source = this.domainSources.get(node.domain);
@@ -144,8 +146,9 @@ export class ColumnEstimates {
       }
       case "with-scan": {
         const definition = this.estimates.definitionOf(node);
+        const owner = this.whole && this.estimates.isDefinedOutside(node) ? this.whole : this;
         return definition
-          ? { ...this.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), origin: undefined }
+          ? { ...owner.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), origin: undefined }
           : UNKNOWN;
       }
       case "set-operation":

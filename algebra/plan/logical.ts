@@ -161,6 +161,8 @@ export interface WithScan extends LogicalNode<"with-scan", readonly []> {
   readonly sources: readonly Column[];
   /** One for each source. */
   readonly columns: readonly Column[];
+  /** Sets of sources on which no two rows of the named query agree, since a leaf cannot look that up. */
+  readonly keys?: readonly (readonly Column[])[];
 }
 
 /** UNION ALL, INTERSECT ALL or EXCEPT ALL. The forms without ALL are written with an added DISTINCT. */
@@ -269,6 +271,8 @@ export interface JoinOrders {
    * `limit` or more. No plan of the join costs less than its `floor`.
    */
   next(limit: number): { readonly join: Join; readonly floor: number } | undefined;
+  /** For a rule that chooses among the joins: each split, as its joins in either order. It hands none of them out. */
+  splits?(): Iterable<readonly Join[]>;
   /** A lower bound on the cost of the joins that have not been handed out. */
   leastHeldBack?(): number;
   /** For the trace: the inputs of the joins that have not been handed out, with their floors. */

@@ -5,7 +5,8 @@ import { asGroupKeys, pullUpCorrelation } from "./pull-up.js";
 import { aggregatePerOuterRow, agreeOn, DomainPusher } from "./push-domain.js";
 
 const common = { family: "decorrelation", phase: "normalize" } as const;
-const byCost = { family: "decorrelation", essential: true } as const;
+/** Their results are costed first, which sets a bound that an apply without an index soon exceeds. */
+const byCost = { family: "decorrelation", essential: true, promise: 1 } as const;
 
 function correlation({ inputs: [left, right] }: Apply): ColumnSet {
   return derive.outerColumns(right).intersect(derive.outputColumns(left));
@@ -31,6 +32,17 @@ const convertApplyToJoin = defineRule({
     if (!pulled || !isSafeAsJoinInput(pulled.plan, node)) return undefined;
     return build.withColumnsOf(node, build.join(node.kind, left, pulled.plan, [...node.on, ...pulled.predicates], node.mark));
   },
+});
+
+const runUncorrelatedApplyOnce = defineRule({
+  name: "RunUncorrelatedApplyOnce",
+  ...common,
+  identity: "R APPLY S = R JOIN S, where S runs only if some row of R passes the guards",
+  condition: "S does not use R. It is no plain join only because it may raise an error.",
+  promise: -1,
+  pattern: match.apply(),
+  rewrite: (node, { columns }) =>
+    correlation(node).isEmpty && { ...node, op: "domain-join", domain: columns.create("domain", "unknown").id, sources: [] },
 });
 
 const pullProjectAboveApply = defineRule({
@@ -89,7 +101,6 @@ const unnestWithDomain = defineRule({
   condition:
     "S uses no query further out than R. If it does, that query is unnested first. " +
     "A volatile S has to run for each row, and so has a user's operator that uses R.",
-  promise: -1,
   pattern: match.apply(),
   rewrite(node, { columns, estimates }) {
     const [left, right] = [node.inputs[0], plans.concrete(node.inputs[1])];
@@ -115,4 +126,10 @@ const unnestWithDomain = defineRule({
   },
 });
 
-export const decorrelationRules = [convertApplyToJoin, pullProjectAboveApply, decorrelateScalarAggregate, unnestWithDomain];
+export const decorrelationRules = [
+  convertApplyToJoin,
+  pullProjectAboveApply,
+  runUncorrelatedApplyOnce,
+  decorrelateScalarAggregate,
+  unnestWithDomain,
+];
