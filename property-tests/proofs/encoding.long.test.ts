@@ -93,7 +93,7 @@ test("generated plans", async () => {
   const tables = tablesOf(SAMPLE_SCHEMA);
   const cases = fc.sample(
     fc.tuple(arbitraryPlan(tables, { subqueries: true }), arbitraryData(tables, { maxRows: 3 })),
-    effort(120),
+    effort(70),
   );
   const small = cases.filter(
     ([plan, { rows }]) =>

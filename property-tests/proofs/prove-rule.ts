@@ -50,6 +50,7 @@ const format = z.strictObject({
 });
 
 const OFFERS_PER_INSTANCE = 300;
+const FEWEST_OFFERS = 6000;
 /** A generated plan that reads more tables takes the solver long, and says no more about the rule. */
 const MOST_SCANS = 4;
 /** Fewer generated instances than this say too little about a rule. */
@@ -124,7 +125,10 @@ export async function proveInstances(rule: Rule, options: RuleProofOptions): Pro
   let doubt: RuleProofResult | undefined;
   let tried = 0;
   const passedOver: string[] = [];
-  for (const instance of instancesOf(rule, offers, tables, { seed, offers: wanted * OFFERS_PER_INSTANCE })) {
+  for (const instance of instancesOf(rule, offers, tables, {
+    seed,
+    offers: Math.max(FEWEST_OFFERS, wanted * OFFERS_PER_INSTANCE),
+  })) {
     if (nodesWithSubqueries(instance.after).some(({ op }) => op === "multi-join"))
       return inconclusive("its result is a multi-join, which stands for many plans");
     if (!plans && scansIn(instance.before) > MOST_SCANS) continue;
