@@ -1,13 +1,14 @@
 import * as z from "zod";
-import { formatLogical, type Logical, nodesWithSubqueries, output, type TableSchema } from "../algebra/index.js";
+import { formatLogical, type Logical, output } from "../algebra/index.js";
 import { emptyDatabase, type Query, warnOnConsole } from "../database/index.js";
-import { createTableSql } from "../sql/index.js";
-import { fail, locate, uniqueBy, validate } from "../support/index.js";
-import { arbitraryData } from "./arbitraries/data.js";
+import { fail, validate } from "../support/index.js";
+import { randomChoices } from "./arbitraries/choices.js";
 import type { Dataset } from "./dataset.js";
-import { findFailure } from "./find-failure.js";
-import { type Difference, differenceOf, outcomeOf } from "./outcome.js";
+import { queryFormat, within } from "./inputs.js";
+import { type Comparison, compared, outcomeOf } from "./outcome.js";
 import { type CheckResult, counterexampleOf, describeCounterexample, NOT_A_PROOF } from "./report.js";
+import { DataSearch } from "./search/data-search.js";
+import { schemaSqlOf, tablesNeeded } from "./tables-needed.js";
 
 /** The two queries that `checkEquivalent` compares, and how hard it tries. */
 export interface EquivalenceCheck {
@@ -20,43 +21,19 @@ export interface EquivalenceCheck {
   readonly runs?: number;
 }
 
-const query = z.custom<Query>(
-  (value) => typeof value === "string" || (typeof value === "object" && value !== null),
-  "expected SQL text or a plan",
-);
 const format = z.strictObject({
   schema: z.string().optional(),
-  left: query,
-  right: query,
+  left: queryFormat,
+  right: queryFormat,
   seed: z.int().default(1),
   runs: z.int().min(1).default(3000),
 });
 
-/** The tables that the plans read, and those that they reference in turn. */
-export function tablesNeeded(plans: readonly Logical[], known: readonly TableSchema[]): TableSchema[] {
-  const scanned = plans.flatMap(nodesWithSubqueries).flatMap((node) => (node.op === "scan" ? [node.table] : []));
-  const all = uniqueBy([...known, ...scanned], ({ name }) => name);
-  const [entered, ordered] = [new Set<string>(), [] as TableSchema[]];
-  const add = (name: string): void => {
-    if (entered.has(name)) return;
-    entered.add(name);
-    const table =
-      all.find((candidate) => candidate.name === name) ??
-      fail("undefinedTable", `a foreign key references "${name}", so the check needs a schema`);
-    for (const key of table.foreignKeys ?? []) add(key.table);
-    ordered.push(table);
-  };
-  for (const { name } of scanned) add(name);
-  return ordered;
-}
-
-function within<T>(file: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw locate(error, { file });
-  }
-}
+/** With fewer databases than this on which the queries returned rows, a pass is inconclusive. */
+const ENOUGH_WITH_ROWS = 20;
+/** A counterexample of more rows is kept in reserve, while a few more are looked for. */
+const FEW_ROWS = 6;
+const MOST_COUNTEREXAMPLES = 6;
 
 /** Looks for a small database on which two queries return different bags of rows. */
 export function checkEquivalent(check: EquivalenceCheck): CheckResult {
@@ -67,35 +44,51 @@ export function checkEquivalent(check: EquivalenceCheck): CheckResult {
   const [left, right] = alignColumns(bound[0], bound[1]);
   const tables = tablesNeeded(bound, database.tables);
 
-  let [trials, withRows] = [0, 0];
-  let oneSidedError: Dataset | undefined;
-  const differenceOn = (dataset: Dataset): Difference | undefined =>
-    differenceOf(outcomeOf(left, dataset), outcomeOf(right, dataset));
-  const rowsDiffer = (dataset: Dataset): boolean => {
-    const [first, second] = [outcomeOf(left, dataset), outcomeOf(right, dataset)];
-    trials++;
-    if (first.error === undefined && first.relation.rows.length > 0) withRows++;
-    if (!differenceOf(first, second)) return false;
-    if (first.error === undefined && second.error === undefined) return true;
-    oneSidedError ??= dataset;
-    return false;
+  const compareOn = (dataset: Dataset): Comparison => {
+    const outcomes = [outcomeOf(left, dataset), outcomeOf(right, dataset)] as const;
+    return outcomes.some((outcome) => outcome.error !== undefined && outcome.isBeyondLimits)
+      ? { kind: "open" }
+      : compared(...outcomes);
   };
+  const differ = (dataset: Dataset): boolean => compareOn(dataset).kind === "different";
+  const bothRun = (dataset: Dataset): boolean => [left, right].every((plan) => outcomeOf(plan, dataset).error === undefined);
+
+  const data = new DataSearch(randomChoices(seed), tables, bound);
+  const found: Dataset[] = [];
+  let oneSidedError: Dataset | undefined;
+  let [trials, agreed, withRows] = [0, 0, 0];
+  while (trials < runs && found.length < MOST_COUNTEREXAMPLES && !found.some(({ size }) => size <= FEW_ROWS)) {
+    // Steering is slower, so it gets most of the trials only while few rows get through.
+    const isSteered = trials >= runs / 10 && trials % 4 < (withRows < trials / 4 ? 3 : 1);
+    const dataset = isSteered ? data.steered() : data.fresh();
+    const comparison = compareOn(dataset);
+    trials++;
+    if (comparison.kind === "same") [agreed, withRows] = [agreed + 1, withRows + Number(comparison.hasRows)];
+    else if (comparison.kind === "open") continue;
+    else if (bothRun(dataset)) found.push(dataset.shrunk((smaller) => differ(smaller) && bothRun(smaller)));
+    else oneSidedError ??= dataset;
+  }
 
   // Different rows make the clearer counterexample, so an error on one side is shown only if there are none.
-  const data = arbitraryData(tables, { plans: bound });
-  const found =
-    findFailure(data, rowsDiffer, { seed, runs })?.shrunk(rowsDiffer) ??
-    oneSidedError?.shrunk((dataset) => !!differenceOn(dataset));
-  const difference = found && differenceOn(found);
-  if (!difference) {
-    const caveat = withRows > 0 ? NOT_A_PROOF : "Without rows, that says next to nothing.";
-    const report = `The queries agree on ${trials} random databases, on ${withRows} of which they return rows (seed ${seed}). ${caveat}`;
-    return { passed: true, seed, trials, report };
-  }
-  const ddl = schema ?? tables.map(createTableSql).join("\n");
-  const counterexample = counterexampleOf(ddl, found, [formatLogical(left), formatLogical(right)], difference);
+  const smallest = found.toSorted((a, b) => a.size - b.size).at(0) ?? oneSidedError?.shrunk(differ);
+  const comparison = smallest && compareOn(smallest);
+  if (!smallest || comparison?.kind !== "different")
+    return { passed: true, seed, trials, ...agreement(trials, agreed, withRows, seed) };
+  const plans = [formatLogical(left), formatLogical(right)] as const;
+  const counterexample = counterexampleOf(schema ?? schemaSqlOf(tables), smallest, plans, comparison.difference);
   const report = describeCounterexample(`The queries differ (seed ${seed}).`, ["Left", "Right"], counterexample);
-  return { passed: false, counterexample, seed, trials, report };
+  return { passed: false, verdict: "refuted", counterexample, seed, trials, report };
+}
+
+function agreement(trials: number, agreed: number, withRows: number, seed: number): Pick<CheckResult, "verdict" | "report"> {
+  const passedOver = trials > agreed ? `${trials - agreed} more passed over for ties or errors; ` : "";
+  const summary = `The queries agree on ${agreed} random databases, on ${withRows} of which they return rows (${passedOver}seed ${seed}).`;
+  if (withRows >= ENOUGH_WITH_ROWS) return { verdict: "supported", report: `${summary} ${NOT_A_PROOF}` };
+  const advice =
+    trials > 2 * agreed
+      ? "Give each LIMIT and window an order without ties, and see that the queries run without errors."
+      : "Raise `runs`, or loosen a condition that both queries have.";
+  return { verdict: "inconclusive", report: `${summary} With so few rows, that is inconclusive. ${advice}` };
 }
 
 /** Two plans with the same columns are compared column by column, and any others by position. */

@@ -1,38 +1,34 @@
 import fc from "fast-check";
 import * as z from "zod";
-import {
-  formatLogical,
-  type Logical,
-  mapScalars,
-  outerColumns,
-  output,
-  rewritePlan,
-  rewriteScalar,
-  type Scalar,
-} from "../algebra/index.js";
-import { checkRuleShape, type Enforcer, type Rule } from "../memo/index.js";
-import { createTableSql } from "../sql/index.js";
-import { CascadesError, fail, nodesOf, validate } from "../support/index.js";
-import { arbitraryData } from "./arbitraries/data.js";
-import { arbitraryPlan } from "./arbitraries/plans.js";
-import { SAMPLE_SCHEMA, tablesOf } from "./arbitraries/schemas.js";
-import { tablesNeeded } from "./check-equivalent.js";
-import { Dataset } from "./dataset.js";
-import { findFailure } from "./find-failure.js";
-import { type Difference, differenceOf, outcomeOf } from "./outcome.js";
-import { type CheckResult, counterexampleOf, describeCounterexample, NOT_A_PROOF } from "./report.js";
-import { type Trial, trialsFor } from "./rule-trials.js";
-import { shrinkPlan } from "./shrink-plan.js";
+import type { Logical } from "../algebra/index.js";
+import { emptyDatabase, type Query, warnOnConsole } from "../database/index.js";
+import { checkRuleShape, type Enforcer, matchesTree, type Rule, worksInMemo } from "../memo/index.js";
+import { CascadesError, fail, validate } from "../support/index.js";
+import { randomChoices } from "./arbitraries/choices.js";
+import type { PlanOptions } from "./arbitraries/plans.js";
+import { SAMPLE_SCHEMA } from "./arbitraries/schemas.js";
+import { typedTables } from "./arbitraries/typed-tables.js";
+import { queryFormat, within } from "./inputs.js";
+import { brokenPromiseOf } from "./lower-bounds.js";
+import { type CheckResult, describeCounterexample, NOT_A_PROOF, type Verdict } from "./report.js";
+import { glance } from "./rule-offers.js";
+import { catalogOf, RuleTester } from "./rule-tester.js";
+import { type Offer, PlanSearch } from "./search/plan-search.js";
+import { matchesIn } from "./search/seeds.js";
 
 /** Which plans `checkRule` tries a rule on, and how many. */
 export interface RuleCheckOptions {
   readonly seed?: number;
-  /** How many plans the rule should fire on; 300 by default. Up to 50 times as many are generated to get there. */
+  /** How many plans the rule should fire on; 1,000 by default. Up to 50 times as many are generated to get there. */
   readonly runs?: number;
-  /** CREATE statements for the tables that plans are made of, for a rule that needs certain tables or types. */
+  /** CREATE statements for the tables that plans are made of. By default there are tables of every type, with every kind of key. */
   readonly schema?: string;
-  /** Plans to try in place of generated ones, for a rule whose condition is seldom met by chance. */
+  /** Queries over `schema` that the rule is meant for, such as a workload's. Their parts are tried first, and then varied. */
+  readonly queries?: readonly Query[];
+  /** Plans to try in place of generated ones. They are not varied. */
   readonly plans?: fc.Arbitrary<Logical>;
+  /** Operators of your own to put anywhere in the plans. Those that the rule's pattern names need not be listed. */
+  readonly operators?: PlanOptions["operators"];
   /** For an operator that needs physical properties of your own: those that bring them about. */
   readonly enforcers?: readonly Enforcer[];
 }
@@ -44,38 +40,63 @@ export interface RuleCheckResult extends CheckResult {
   readonly fired: number;
 }
 
+const hasMethod = (name: string) => (value: unknown) => typeof Object(value)[name] === "function";
 const format = z.strictObject({
   seed: z.int().default(1),
-  runs: z.int().min(1).default(300),
-  schema: z.string().default(SAMPLE_SCHEMA),
+  runs: z.int().min(1).default(1000),
+  schema: z.string().optional(),
+  queries: z.array(queryFormat).default([]),
+  operators: z
+    .array(
+      z.custom<Required<PlanOptions>["operators"][number]>(hasMethod("match"), "expected what defineLogicalOperator returns"),
+    )
+    .default([]),
   enforcers: z.array(z.custom<Enforcer>()).default([]),
-  plans: z.custom<fc.Arbitrary<Logical>>((value) => typeof (value as fc.Arbitrary<Logical>)?.generate === "function").optional(),
+  plans: z.custom<fc.Arbitrary<Logical>>(hasMethod("generate")).optional(),
 });
 
 const OFFERS_PER_RUN = 50;
-const DATABASES = 200;
-const DATABASES_PER_PLAN = 20;
+/** The whole optimizer is slow, so it gets one in this many of the plans that the rule fires on. */
+const FIRINGS_PER_SEARCH = 20;
+/** An implementation rule may want workers or a memory limit, so one in this many of the plans that it turns down is tried with those. */
+const REFUSALS_PER_TRIAL = 8;
+/** With fewer different plans than this that showed anything, a pass is inconclusive. */
+const ENOUGH_PLANS = 20;
 
-/** The plan with each subquery made to run to its end, which an output operator does. */
-function withoutShortCuts(plan: Logical): Logical {
-  const inFull = (part: Scalar): Scalar =>
-    part.kind === "subquery" ? { ...part, plan: output(withoutShortCuts(part.plan)) } : part;
-  return rewritePlan(plan, (node) => mapScalars(node, (scalar) => rewriteScalar(scalar, inFull)));
+interface Offers {
+  next(): Offer;
+  learn?: PlanSearch["learn"];
 }
 
-/** An error may go unseen, since an empty input of a join spares the other from running, and EXISTS stops at one row. */
-function hasLatentError(plan: Logical, dataset: Dataset): boolean {
-  // The condition of any other apply holds guards, which a rule has to respect.
-  const joins = nodesOf(plan).filter((node) => node.op === "join" || (node.op === "apply" && node.kind === "inner"));
-  const parts = [plan, ...joins.flatMap(({ inputs }): readonly Logical[] => inputs)];
-  return parts.some((part) => outerColumns(part).isEmpty && outcomeOf(withoutShortCuts(part), dataset).error !== undefined);
-}
-
-/** Where the original has an error in it, a rule is free to raise it or not. */
-function differenceOn(trial: Trial, dataset: Dataset): Difference | undefined {
-  const before = outcomeOf(trial.before, dataset);
-  const difference = before.error === undefined ? differenceOf(before, trial.after(dataset)) : undefined;
-  return difference && !hasLatentError(trial.before, dataset) ? difference : undefined;
+function offersFor(rule: Rule, { seed, schema, queries, plans, operators }: z.output<typeof format>): Offers {
+  const database = emptyDatabase();
+  within("schema", () => database.exec(schema ?? SAMPLE_SCHEMA, { onSkip: warnOnConsole }));
+  const { tables } = database;
+  if (plans) {
+    if (queries.length > 0) fail("invalidParameterValue", "give either `plans` or `queries`");
+    let [batches, batch] = [0, [] as Logical[]];
+    const refill = (): Logical[] => fc.sample(fc.noBias(plans), { seed: seed + 7919 * batches++, numRuns: 20 });
+    return {
+      next() {
+        if (batch.length === 0) batch = refill();
+        return { plan: batch.pop() as Logical, tables };
+      },
+    };
+  }
+  if (tables.length === 0) fail("invalidParameterValue", "the schema has no tables");
+  const seeds = queries
+    .flatMap((query, at) =>
+      matchesIn(
+        within(`queries[${at}]`, () => database.bind(query)),
+        rule,
+        catalogOf(tables),
+      ),
+    )
+    .map((plan) => ({ plan, tables }));
+  // Required rules go first, and take the subqueries out of expressions before any other rule sees them.
+  const subqueries = rule.required && rule.phase === "normalize";
+  const tableSets = schema === undefined ? typedTables() : [tables];
+  return new PlanSearch(randomChoices(seed), tableSets, { pattern: rule.pattern, subqueries, operators }, seeds);
 }
 
 /** Tests a rule on generated plans that match its pattern, by comparing their rows before and after it. */
@@ -83,65 +104,68 @@ export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheck
   if ("enforce" in Object(rule))
     fail("invalidParameterValue", "an enforcer is checked with an operator that needs it: pass it in `enforcers`");
   checkRuleShape(rule);
-  const { seed, runs, schema, plans, enforcers } = validate(format, options, "options");
-  const tables = tablesOf(schema);
-  const datasets = fc.sample(arbitraryData(tables), { seed, numRuns: DATABASES });
-  const counts = { offered: 0, fired: 0, trials: 0 };
-  const result = (passed: boolean, report: string): RuleCheckResult => ({ passed, seed, ...counts, report });
-  let failure: { trial: Trial; dataset: Dataset } | undefined;
-
-  const fails = (plan: Logical): boolean => {
-    const isShrinking = failure !== undefined;
-    const trials = trialsFor(rule, plan, enforcers);
-    const start = (counts.fired * DATABASES_PER_PLAN) % DATABASES;
-    const tried = failure
-      ? [failure.dataset, ...datasets.slice(0, DATABASES_PER_PLAN)]
-      : datasets.slice(start, start + DATABASES_PER_PLAN);
-    if (!isShrinking) {
-      counts.offered++;
-      counts.fired += Math.sign(trials.length);
-      counts.trials += trials.length * tried.length;
-    }
-    return trials.some((trial) => {
-      const dataset = tried.find((candidate) => differenceOn(trial, candidate));
-      if (dataset) failure = { trial, dataset };
-      return dataset !== undefined;
-    });
+  const settings = validate(format, options, "options");
+  const { seed, runs, enforcers } = settings;
+  const offers = offersFor(rule, settings);
+  const tester = new RuleTester(rule, enforcers, seed + 1);
+  let [offered, fired] = [0, 0];
+  const firing = (): string => `fired on ${fired} of ${offered} plans`;
+  const result = (verdict: Verdict, report: string, passed = verdict === "supported"): RuleCheckResult => {
+    return { passed, verdict, seed, offered, fired, trials: tester.score.trials, report };
   };
 
-  try {
-    // Required rules go first, and take the subqueries out of expressions before any other rule sees them.
-    const offers =
-      plans ?? arbitraryPlan(tables, { pattern: rule.pattern, subqueries: rule.required && rule.phase === "normalize" });
-    const wrongOn = findFailure(offers, fails, { seed, runs: runs * OFFERS_PER_RUN, hasSeenEnough: () => counts.fired >= runs });
-    if (wrongOn) shrinkPlan(wrongOn, fails);
-  } catch (error) {
-    if (!(error instanceof CascadesError)) throw error;
-    return result(false, `${rule.name} is faulty (seed ${seed}): ${error.message}`);
+  function refutationOn(offer: Offer, amongOthers: boolean): RuleCheckResult | undefined {
+    const trials = tester.trialsOn(offer, amongOthers);
+    if (trials.length === 0) return undefined;
+    fired += Number(!amongOthers);
+    const failure = tester.run(offer, trials, amongOthers);
+    if (!failure) return undefined;
+    const counterexample = tester.counterexample(offer, failure, amongOthers);
+    const headline = `${rule.name} is wrong${amongOthers ? " together with the built-in rules" : ""} (seed ${seed}; it ${firing()}).`;
+    return { ...result("refuted", describeCounterexample(headline, ["Before", "After"], counterexample)), counterexample };
   }
 
-  const firing = `fired on ${counts.fired} of ${counts.offered} plans`;
-  if (counts.fired === 0)
-    return result(false, `${rule.name} ${firing}, so nothing was checked (seed ${seed}). Pass a schema or plans that suit it.`);
-  if (!failure)
-    return result(true, `${rule.name} ${firing}, and kept their rows in ${counts.trials} trials (seed ${seed}). ${NOT_A_PROOF}`);
+  try {
+    while (fired < runs && offered < runs * OFFERS_PER_RUN) {
+      const offer = offers.next();
+      const firedBefore = fired;
+      offered++;
+      const inMemo = rule.phase === "implement" || (worksInMemo(rule) && offered % 2 === 0);
+      const look =
+        offers.learn && matchesTree(rule.pattern, offer.plan)
+          ? glance(rule, offer.plan, catalogOf(offer.tables), inMemo)
+          : undefined;
+      if (!look || look.isWanted || (rule.phase === "implement" && offered % REFUSALS_PER_TRIAL === 0)) {
+        const refutation =
+          refutationOn(offer, false) ??
+          (fired > firedBefore && fired % FIRINGS_PER_SEARCH === 0 ? refutationOn(offer, true) : undefined);
+        if (refutation) return refutation;
+      }
+      const broken = fired > firedBefore && brokenPromiseOf(rule, offer, enforcers, seed + fired);
+      if (broken) return result("refuted", `${rule.name} breaks the promise of its joinFloorShare (seed ${seed}). ${broken}`);
+      if (look) offers.learn?.(offer, look.steps, fired > firedBefore);
+    }
+  } catch (error) {
+    if (!(error instanceof CascadesError)) throw error;
+    return error.condition === "invalidParameterValue"
+      ? result("inconclusive", `${rule.name} could not be checked (seed ${seed}): ${error.message}`)
+      : result("refuted", `${rule.name} is faulty (seed ${seed}): ${error.message}`);
+  }
 
-  const { trial } = failure;
-  const needed = tablesNeeded([trial.before], tables);
-  const rows = needed.map((table) => failure?.dataset.rows[tables.indexOf(table)] ?? []);
-  const dataset = new Dataset(needed, rows).shrunk((smaller) => differenceOn(trial, smaller) !== undefined);
-  const difference = differenceOn(trial, dataset) ?? { onlyLeft: [], onlyRight: [] };
-  const counterexample = counterexampleOf(
-    needed.map(createTableSql).join("\n"),
-    dataset,
-    [formatLogical(trial.before), trial.describeAfter()],
-    difference,
+  const advice = "Pass `queries` that it is meant for, with their `schema`, or `plans`.";
+  if (fired === 0) return result("inconclusive", `${rule.name} ${firing()}, so nothing was checked (seed ${seed}). ${advice}`);
+  const { trials, agreed, inMemo } = tester.score;
+  const details = [
+    ...(inMemo > 0 ? [`${inMemo} of them among the built-in rules`] : []),
+    ...(trials > agreed ? [`${trials - agreed} more passed over for ties or errors`] : []),
+    `seed ${seed}`,
+  ];
+  const summary = `${rule.name} ${firing()}, and kept their rows in ${agreed} trials (${details.join("; ")}).`;
+  if (tester.telling.size >= ENOUGH_PLANS) return result("supported", `${summary} ${NOT_A_PROOF}`);
+  const shortfall = `That is inconclusive: rows came into play in only ${tester.telling.size} different plans, and it takes ${ENOUGH_PLANS}.`;
+  return result(
+    "inconclusive",
+    `${summary} ${shortfall} ${fired >= runs && runs < 2 * ENOUGH_PLANS ? "Raise `runs`." : advice}`,
+    true,
   );
-  return {
-    ...result(
-      false,
-      describeCounterexample(`${rule.name} is wrong (seed ${seed}; it ${firing}).`, ["Before", "After"], counterexample),
-    ),
-    counterexample,
-  };
 }

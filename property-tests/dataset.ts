@@ -2,10 +2,12 @@
 import type { Datum, TableSchema } from "../algebra/index.js";
 import { insertSql } from "../sql/index.js";
 import { ColumnTable, checkForeignKey, checkRows } from "../storage/index.js";
-import { getOrAdd, unlessItFails } from "../support/index.js";
+import { fail, getOrAdd, unlessItFails } from "../support/index.js";
 
 /** The rows of one table, each with its values in the order of the table's columns. */
 export type TableRows = readonly (readonly Datum[])[];
+
+const MOST_ROWS_FOR_PAIRS = 24;
 
 function toColumns({ columns }: TableSchema, rows: TableRows): ColumnTable {
   return ColumnTable.of(
@@ -29,6 +31,7 @@ export class Dataset {
   readonly data = (name: string): ColumnTable =>
     getOrAdd(this.columns, name, () => {
       const index = this.tables.findIndex((table) => table.name === name);
+      if (index < 0) fail("undefinedTable", `the plan reads "${name}", which the check's schema lacks`);
       return toColumns(this.tables[index], this.rows[index]);
     });
 
@@ -62,7 +65,9 @@ export class Dataset {
     const withOneLess = (dataset: Dataset): Dataset[] =>
       dataset.rows.flatMap((rows, table) => rows.map((_, row) => dataset.with(table, rows.toSpliced(row, 1))));
     const fails = (dataset: Dataset): boolean => dataset.meetsConstraints() && stillFails(dataset);
-    const smaller = withOneLess(this).find(fails) ?? withOneLess(this).flatMap(withOneLess).find(fails);
+    const singles = withOneLess(this);
+    const smaller =
+      singles.find(fails) ?? (this.size <= MOST_ROWS_FOR_PAIRS ? singles.flatMap(withOneLess).find(fails) : undefined);
     return smaller ? smaller.shrunk(stillFails) : this;
   }
 

@@ -11,4 +11,4 @@ export { checkEquivalent, type EquivalenceCheck } from "./check-equivalent.js";
 export { checkRule, type RuleCheckOptions, type RuleCheckResult } from "./check-rule.js";
 export type { Dataset, TableRows } from "./dataset.js";
 export type { Difference } from "./outcome.js";
-export type { CheckResult, Counterexample } from "./report.js";
+export type { CheckResult, Counterexample, Verdict } from "./report.js";

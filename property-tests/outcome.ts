@@ -2,10 +2,12 @@
 import {
   type Datum,
   decimal,
+  elementType,
   formatDatum,
   formatLiteral,
   hashKey,
   isFloat,
+  isMoment,
   type Logical,
   type TypeName,
 } from "../algebra/index.js";
@@ -14,7 +16,11 @@ import { CascadesError } from "../support/index.js";
 import type { Dataset } from "./dataset.js";
 
 export type Outcome =
-  | { readonly error: string }
+  | {
+      readonly error: string;
+      /** An overflow, or a value that is too large or too odd for this engine. SQL leaves such limits to each system. */
+      readonly isBeyondLimits?: boolean;
+    }
   | {
       readonly error?: undefined;
       readonly relation: Relation;
@@ -27,7 +33,8 @@ export function attempt(run: () => Relation): Outcome {
   try {
     return { relation: run() };
   } catch (error) {
-    if (error instanceof CascadesError && /^2[12]/.test(error.code)) return { error: error.reason };
+    if (error instanceof CascadesError && /^(2[12]|0A|54|38|39)/.test(error.code))
+      return { error: error.reason, isBeyondLimits: /^(22003|22008|0A|54)/.test(error.code) };
     throw error;
   }
 }
@@ -44,8 +51,9 @@ export function outcomeOf(plan: Logical, dataset: Dataset): Outcome {
 /** Equal for equal values, whatever their types. Floats are rounded, since the order of a sum changes its last digits. */
 function valueKey(datum: Datum, type: TypeName): string {
   if (datum === null || typeof datum === "string" || typeof datum === "boolean") return JSON.stringify(datum);
+  if (elementType(type)) return String(hashKey(datum));
   if (type === "interval") return `${hashKey(datum)} microseconds`;
-  if (type === "date" || type === "timestamp") return formatDatum(datum, type).replace(" 00:00:00", "");
+  if (isMoment(type)) return formatDatum(datum, type).replace(/( 00:00:00)?(\+00)?$/, "");
   const isWhole = typeof datum === "object" ? decimal.trim(datum).scale === 0 : !isFloat(type) || Number.isInteger(datum);
   if (isWhole) return String(typeof datum === "object" ? decimal.trim(datum).units : BigInt(datum));
   return (typeof datum === "object" ? decimal.toNumber(datum) : Number(datum)).toPrecision(type === "real" ? 6 : 13);
@@ -80,4 +88,17 @@ export function differenceOf(left: Outcome, right: Outcome): Difference | undefi
   if ((left.open || right.open) && left.relation.rows.length === right.relation.rows.length) return undefined;
   const [onlyLeft, onlyRight] = [surplus(left.relation, right.relation), surplus(right.relation, left.relation)];
   return onlyLeft.length + onlyRight.length > 0 ? { onlyLeft, onlyRight } : undefined;
+}
+
+/** `open` is for a trial that shows nothing either way. */
+export type Comparison =
+  | { readonly kind: "same"; readonly hasRows: boolean }
+  | { readonly kind: "different"; readonly difference: Difference }
+  | { readonly kind: "open" };
+
+export function compared(left: Outcome, right: Outcome): Comparison {
+  const difference = differenceOf(left, right);
+  if (difference) return { kind: "different", difference };
+  const isOpen = left.error !== undefined || right.error !== undefined || left.open || right.open;
+  return isOpen ? { kind: "open" } : { kind: "same", hasRows: left.relation.rows.length > 0 };
 }

@@ -13,9 +13,20 @@ export interface Counterexample extends Difference {
   readonly right: string;
 }
 
-/** The verdict of a check. To pass is evidence, not a proof. */
+/**
+ * How much a check has shown.
+ * - `refuted`: it found a mistake.
+ * - `proved`: there is no counterexample up to a bound on the size of the tables. Only a proof says so.
+ * - `supported`: many trials that could have shown a mistake showed none.
+ * - `inconclusive`: too few trials could have shown one. The report says what to supply.
+ */
+export type Verdict = "refuted" | "proved" | "supported" | "inconclusive";
+
+/** The result of a check. To pass is evidence, not a proof. */
 export interface CheckResult {
+  /** Whether something was tried, and no mistake found. An inconclusive check may pass, so see `verdict` too. */
   readonly passed: boolean;
+  readonly verdict: Verdict;
   readonly counterexample?: Counterexample;
   readonly seed: number;
   /** How many times both sides were run and compared. */

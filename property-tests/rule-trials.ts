@@ -5,6 +5,7 @@ import {
   type Column,
   columnList,
   compareInOrder,
+  concretePlan,
   formatLogical,
   type Logical,
   type OperatorSizes,
@@ -14,26 +15,31 @@ import {
   type PhysicalOperator,
   type PhysicalPlan,
   rewritePlan,
+  type TableSchema,
   valueIn,
 } from "../algebra/index.js";
-import { formatPlan, optimize, settingsFrom, withFrozenMatches } from "../database/index.js";
+import { formatPlan, optimize, withFrozenMatches } from "../database/index.js";
 import { execute, interpret, type Relation } from "../executor/index.js";
 import {
   type Enforcer,
   type Implementation,
   type ImplementationRule,
   matchesTree,
-  Optimizer,
   type RewriteRule,
   type Rule,
 } from "../memo/index.js";
 import { defaultRules } from "../rules/index.js";
-import { nodesOf } from "../support/index.js";
+import { nodesOf, uniqueBy } from "../support/index.js";
 import type { Dataset } from "./dataset.js";
 import { attempt, type Outcome } from "./outcome.js";
+import { onGroups, runnerFor } from "./rule-offers.js";
 
 export interface Trial {
   readonly before: Logical;
+  /** What a rewrite rule made of it, unless that has to be planned before it can run. */
+  readonly rewritten?: Logical;
+  /** For a physical plan, which of a schema's tables it may read. */
+  tablesRead?(known: readonly TableSchema[]): readonly TableSchema[];
   after(dataset: Dataset): Outcome;
   describeAfter(): string;
 }
@@ -46,10 +52,10 @@ const FORMS_OF_A_MULTI_JOIN = 4;
 /** For the rules that work only in distributed plans. */
 const WORKERS = 3;
 
-export function trialsFor(rule: Rule, plan: Logical, enforcers: readonly Enforcer[]): Trial[] {
-  if (rule.phase !== "implement") return rewriteTrials(withFrozenMatches(rule), plan);
-  const alone = implementationTrials(rule, plan, 1, enforcers);
-  return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS, enforcers);
+export function trialsFor(rule: Rule, plan: Logical, enforcers: readonly Enforcer[], catalog = NO_STATISTICS): Trial[] {
+  if (rule.phase !== "implement") return rewriteTrials(withFrozenMatches(rule), plan, catalog);
+  const alone = implementationTrials(rule, plan, 1, enforcers, catalog);
+  return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS, enforcers, catalog);
 }
 
 /** Rows that are out of order count as an error. */
@@ -63,22 +69,32 @@ function expectingOrder(order: Order, outcome: Outcome): Outcome {
   return rows.some(isEarly) ? { error: "the rows are not in the order that was promised" } : outcome;
 }
 
-function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): Trial {
+export function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): Trial {
   const after = (dataset: Dataset): Outcome =>
     expectingOrder(
       order,
       attempt(() => execute(plan, dataset.data)),
     );
-  return { before, after, describeAfter: () => formatPlan(plan) };
+  // A user's leaf may read any table.
+  const tablesRead = (known: readonly TableSchema[]): readonly TableSchema[] =>
+    nodesOf(plan).flatMap((node) =>
+      "table" in node ? known.filter(({ name }) => name === node.table) : node.op === "custom" && node.inputs.length === 0 ? known : [],
+    );
+  return { before, after, tablesRead, describeAfter: () => formatPlan(plan) };
 }
 
-function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
+function rewriteTrials(rule: RewriteRule, plan: Logical, catalog: Catalog): Trial[] {
   const target = nodesOf(plan).find((node) => matchesTree(rule.pattern, node));
   if (!target) return [];
-  const { runner } = new Optimizer(plan, NO_STATISTICS, settingsFrom({ pruning: false }));
-  return runner.rewrite(rule, target).flatMap((result) => {
-    if (nodesOf(result).some((node) => node.op === "multi-join")) {
-      const space = optimize(plan, NO_STATISTICS, { rules: [...REQUIRED_RULES, rule], pruning: false }).memo.plans();
+  const runner = runnerFor(plan, catalog);
+  // An exploration rule gets trees as well as groups, since a query is also planned with such rules run up front.
+  const matches = rule.phase === "explore" ? [target, onGroups(rule.pattern, target)] : [target];
+  const results = matches.flatMap((match) => runner.rewrite(rule, match));
+  const isMultiJoin = (result: Logical): boolean => nodesOf(result).some((node) => node.op === "multi-join");
+  const concrete = results.map((result) => (isMultiJoin(result) ? result : concretePlan(result)));
+  return uniqueBy(concrete, formatLogical).flatMap((result) => {
+    if (isMultiJoin(result)) {
+      const space = optimize(plan, catalog, { rules: [...REQUIRED_RULES, rule], pruning: false }).memo.plans();
       return Array.from({ length: FORMS_OF_A_MULTI_JOIN }, (_, seed) => physicalTrial(plan, space.sample(seed)));
     }
     const rewritten = target === plan ? result : rewritePlan(plan, (node) => (node === target ? result : node));
@@ -89,7 +105,7 @@ function rewriteTrials(rule: RewriteRule, plan: Logical): Trial[] {
         plan.op === "output" ? plan.order : [],
         attempt(() => interpret(after, dataset.data)),
       );
-    return [{ before: plan, after: run, describeAfter: () => formatLogical(rewritten) }];
+    return [{ before: plan, rewritten, after: run, describeAfter: () => formatLogical(rewritten) }];
   });
 }
 
@@ -105,7 +121,13 @@ function ordersClaimed({ inputOrders, delivers, keeps }: Implementation, columns
 }
 
 /** Makes the search choose each of the rule's operators in turn, and asks it for orders that it may claim to have. */
-function implementationTrials(rule: ImplementationRule, plan: Logical, workers: number, enforcers: readonly Enforcer[]): Trial[] {
+function implementationTrials(
+  rule: ImplementationRule,
+  plan: Logical,
+  workers: number,
+  enforcers: readonly Enforcer[],
+  catalog: Catalog,
+): Trial[] {
   const trials: Trial[] = [];
   const columns = plan.op === "output" ? plan.columns : columnList(plan);
   let alternatives = 1;
@@ -137,7 +159,7 @@ function implementationTrials(rule: ImplementationRule, plan: Logical, workers: 
             : 1e9;
     for (const order of orders) {
       const query = output(plan.op === "output" ? plan.inputs[0] : plan, columns, order);
-      const { plan: physical, search } = optimize(query, NO_STATISTICS, {
+      const { plan: physical, search } = optimize(query, catalog, {
         rules,
         plugins: enforcers,
         // The tables are taken to have 1,000 rows, so rules for what exceeds the memory fire too. A few rows fit.

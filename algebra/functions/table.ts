@@ -72,6 +72,7 @@ export function builtInOverloads(name: string, types: readonly TypeName[]): read
 
 const registered = new Map<string, readonly ScalarFunction[]>();
 export const isRegisteredFunction = (name: string): boolean => registered.has(name);
+export const registeredFunctions = (): ReadonlyMap<string, readonly ScalarFunction[]> => registered;
 
 /** Well-known ones that the table lacks, so that their callers are not told of a typing mistake. */
 const OTHER_POSTGRESQL_FUNCTIONS = new Set(

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { seededRandom } from "../../support/index.js";
 
 /**
  * Decisions read off a list of numbers. Zero, and whatever comes after the list's end, means the first and simplest
@@ -7,10 +8,11 @@ import fc from "fast-check";
 export class Choices {
   private position = 0;
 
-  constructor(private readonly numbers: readonly number[]) {}
+  constructor(private readonly numbers: readonly number[] | (() => number)) {}
 
   below(count: number): number {
-    return (this.numbers[this.position++] ?? 0) % count;
+    const { numbers } = this;
+    return (typeof numbers === "function" ? numbers() : (numbers[this.position++] ?? 0)) % count;
   }
 
   /** True one time in `odds`. */
@@ -40,4 +42,10 @@ export function fromChoices<T>(make: (choices: Choices) => T, length = 120): fc.
   // The cut is far beyond the list's end at first. Shrinking it drops all the later decisions at a stroke.
   const cut = fc.nat(1000 * length);
   return fc.noBias(fc.tuple(cut, numbers)).map(([end, list]) => make(new Choices(list.slice(0, end))));
+}
+
+/** Decisions without end, for a search that does its own shrinking. */
+export function randomChoices(seed: number): Choices {
+  const random = seededRandom(seed);
+  return new Choices(() => Math.floor(random() * 2 ** 30));
 }

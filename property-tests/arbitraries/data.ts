@@ -1,95 +1,125 @@
 import type fc from "fast-check";
-import { type Datum, isNotNull, type Logical, nodesWithSubqueries, type TableSchema } from "../../algebra/index.js";
-import { getOrAdd } from "../../support/index.js";
-import { Dataset } from "../dataset.js";
+import { type Datum, isNotNull, type Logical, rowKey, type TableSchema, uniqueKeysOf } from "../../algebra/index.js";
+import { getOrAdd, memoized } from "../../support/index.js";
+import { Dataset, type TableRows } from "../dataset.js";
 import { type Choices, fromChoices } from "./choices.js";
+import { rowCountsAskedFor } from "./row-counts.js";
 import { type ValuePool, valuePools } from "./value-pools.js";
 
 /** What `arbitraryData` generates. */
 export interface DataOptions {
   /** Their constants and comparisons steer the values. */
   readonly plans?: readonly Logical[];
-  /** In each table. By default 4, or what it takes to run into the plans' limits. */
+  /** In each table. By default 4, or up to 12 if the plans' limits and counts ask for more. */
   readonly maxRows?: number;
 }
 
-const MOST_ROWS = 12;
-
-function rowsToFillLimits(plans: readonly Logical[]): number {
-  const reaches = plans
-    .flatMap(nodesWithSubqueries)
-    .map((node) => (node.op === "limit" ? node.offset + (node.count ?? 0) + 3 : 0));
-  return Math.min(MOST_ROWS, Math.max(4, ...reaches));
+function rowsToFill(plans: readonly Logical[]): number {
+  return Math.min(12, Math.max(4, ...rowCountsAskedFor(plans).map((count) => count + 3)));
 }
 
 /** Small databases that meet the tables' constraints, and are rich in NULLs, duplicates and empty tables. */
 export function arbitraryData(
   tables: readonly TableSchema[],
-  { plans = [], maxRows = rowsToFillLimits(plans) }: DataOptions = {},
+  { plans = [], maxRows = rowsToFill(plans) }: DataOptions = {},
 ): fc.Arbitrary<Dataset> {
   const pools = valuePools(tables, plans);
   const choicesNeeded = 10 + pools.flat().length * (1 + 8 * maxRows) + tables.length * 3 * maxRows;
-  return fromChoices((choices) => new DataMaker(choices, pools, maxRows).fill(tables), choicesNeeded);
+  return fromChoices((choices) => {
+    const maker = new DataMaker(choices, tables, pools, choices.pick([3, 4, 3 * maxRows]));
+    return maker.fill(tables.map(() => (choices.oneIn(8) ? 0 : 1 + choices.below(maxRows))));
+  }, choicesNeeded);
 }
 
-class DataMaker {
+const positionsIn = ({ columns }: TableSchema, names: readonly string[]): number[] =>
+  names.map((name) => columns.findIndex((column) => column.name === name));
+const keyPositionsOf = memoized((table: TableSchema) => uniqueKeysOf(table).map((names) => positionsIn(table, names)));
+
+/** Makes the rows of one database. */
+export class DataMaker {
   /** Each database uses just a few of the values, so that rows often match. */
   private readonly favourites = new Map<number, { list: "likely" | "rare"; index: number }[]>();
-  private readonly mostFavourites: number;
   private readonly oddsOfNull: number;
   private readonly oddsOfRare: number;
 
   constructor(
     private readonly choices: Choices,
+    private readonly tables: readonly TableSchema[],
     private readonly pools: readonly (readonly ValuePool[])[],
-    private readonly maxRows: number,
+    private readonly mostFavourites: number,
   ) {
-    this.mostFavourites = choices.pick([3, 4, 3 * maxRows]);
-    this.oddsOfNull = choices.pick([12, 5, 3]);
-    this.oddsOfRare = choices.pick([60, 60, 8, 1]);
+    this.oddsOfNull = choices.pick([12, 5, 3, 40]);
+    this.oddsOfRare = choices.pick([60, 60, 8, 2, 1]);
   }
 
-  fill(tables: readonly TableSchema[]): Dataset {
-    let dataset = new Dataset(
-      tables,
-      tables.map(() => []),
-    );
-    for (const [index, table] of tables.entries()) {
-      const count = this.choices.oneIn(8) ? 0 : 1 + this.choices.below(this.maxRows);
+  /** A table may get fewer rows than `counts` asks for, if its constraints leave too little room. */
+  fill(counts: readonly number[]): Dataset {
+    const rows = this.tables.map((): (readonly Datum[])[] => []);
+    for (const [index, count] of counts.entries()) {
+      // Many rows are wanted for a large group as often as for many groups.
+      const isAlike = count > 4 && this.choices.oneIn(2);
       for (let attempt = 0; attempt < count; attempt++) {
-        const larger = dataset.with(index, [...dataset.rows[index], this.row(dataset, index)]);
-        if (larger.meetsConstraints([table])) dataset = larger;
+        const row = this.newRow(rows, index, isAlike ? rows[index][0] : undefined, count > 4);
+        if (row) rows[index].push(row);
       }
     }
-    return dataset;
+    return new Dataset(this.tables, rows);
   }
 
-  private row(dataset: Dataset, index: number): Datum[] {
-    const table = dataset.tables[index];
-    const row = table.columns.map(({ name }, at) =>
-      !isNotNull(table, name) && this.choices.oneIn(this.oddsOfNull) ? null : this.value(this.pools[index][at]),
-    );
-    for (const { columns, table: target, referencedColumns } of table.foreignKeys ?? []) {
-      const parents = dataset.data(target);
-      const parent = this.choices.below(Math.max(1, parents.length));
-      for (const [part, name] of columns.entries()) {
-        const at = table.columns.findIndex((column) => column.name === name);
-        if (row[at] !== null)
-          row[at] = parents.column(referencedColumns[part])[parent] ?? (target === table.name ? row[at] : null);
-      }
+  /** A row that the table has room for, made afresh or after a model. With `insists`, a key that is taken is changed. */
+  newRow(rows: readonly TableRows[], index: number, model: readonly Datum[] | undefined, insists: boolean): Datum[] | undefined {
+    const table = this.tables[index];
+    const row = table.columns.map((_, at) => (model && !this.choices.oneIn(6) ? model[at] : this.cell(index, at)));
+    if (!model) this.pointAtParents(rows, index, row);
+    const isTaken = (key: number[]): boolean =>
+      key.every((at) => row[at] !== null) &&
+      rows[index].some((other) => key.every((at) => rowKey([other[at]]) === rowKey([row[at]])));
+    for (const key of insists ? keyPositionsOf(table).filter(isTaken) : []) {
+      const at = this.choices.pick(key);
+      const { likely, rare } = this.pools[index][at];
+      const serial = typeof row[at] === "number" && table.columns[at].type !== "time" ? [rows[index].length + 4] : [];
+      for (const value of [...likely, ...serial, ...rare]) if (value !== null && isTaken(key)) row[at] = value;
     }
-    return row;
+    if (
+      keyPositionsOf(table).some(isTaken) ||
+      row.some((value, at) => value === null && isNotNull(table, table.columns[at].name))
+    )
+      return undefined;
+    if (!table.foreignKeys?.length && !table.checks?.length) return row;
+    const isSelfReferring = table.foreignKeys?.some((key) => key.table === table.name);
+    const trial = new Dataset(this.tables, rows.with(index, isSelfReferring ? [...rows[index], row] : [row]));
+    return trial.meetsConstraints([table]) ? row : undefined;
+  }
+
+  cell(index: number, at: number): Datum {
+    const table = this.tables[index];
+    return !isNotNull(table, table.columns[at].name) && this.choices.oneIn(this.oddsOfNull)
+      ? null
+      : this.value(this.pools[index][at]);
+  }
+
+  private pointAtParents(rows: readonly TableRows[], index: number, row: Datum[]): void {
+    const table = this.tables[index];
+    for (const { columns, table: name, referencedColumns } of table.foreignKeys ?? []) {
+      const target = this.tables.findIndex((other) => other.name === name);
+      const parent = rows[target][this.choices.below(Math.max(1, rows[target].length))];
+      const [own, referenced] = [positionsIn(table, columns), positionsIn(this.tables[target], referencedColumns)];
+      // A key that is partly NULL need not match any row.
+      if (own.some((at) => row[at] === null)) continue;
+      for (const [part, at] of own.entries())
+        row[at] = parent?.[referenced[part]] ?? (target === index ? row[referenced[part]] : null);
+    }
   }
 
   private value(pool: ValuePool): Datum {
     const { choices } = this;
     const favourites = getOrAdd(this.favourites, pool.kin, () =>
-      choices.several(2, this.mostFavourites, () => ({
+      choices.several(Math.min(2, this.mostFavourites), this.mostFavourites, () => ({
         list: choices.oneIn(this.oddsOfRare) ? ("rare" as const) : ("likely" as const),
-        index: choices.below(2520),
+        index: choices.below(55_440),
       })),
     );
     const { list, index } = choices.pick(favourites);
-    return pool[list][index % pool[list].length] ?? pool.likely[index % 2];
+    return pool[list][index % pool[list].length] ?? pool.likely[index % 2] ?? null;
   }
 }

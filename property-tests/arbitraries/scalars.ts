@@ -24,7 +24,7 @@ import {
 } from "../../algebra/index.js";
 import { type Choices, fromChoices } from "./choices.js";
 
-const OPERATORS: readonly ComparisonOperator[] = ["=", "=", "=", "<", "<=", ">", ">=", "<>", "is not distinct from"];
+export const OPERATORS: readonly ComparisonOperator[] = ["=", "=", "=", "<", "<=", ">", ">=", "<>", "is not distinct from"];
 const SAMPLE_TEXT: Partial<Record<Column["type"], string>> = {
   text: "a",
   boolean: "true",
@@ -39,12 +39,12 @@ const SAMPLE_TEXT: Partial<Record<Column["type"], string>> = {
 /** Makes expressions over columns. None of them can raise an error, unless a subquery does. */
 export class ScalarMaker {
   constructor(
-    private readonly choices: Choices,
+    protected readonly choices: Choices,
     /** Makes a subquery of the given mode that may use the columns. */
-    private readonly subquery?: (isPredicate: boolean, columns: readonly Column[]) => Scalar,
+    protected readonly subquery?: (isPredicate: boolean, columns: readonly Column[]) => Scalar,
   ) {}
 
-  private constantLike({ type }: Scalar): Scalar {
+  constantLike({ type }: Scalar): Scalar {
     return isNumber(type)
       ? literal(this.choices.pick([1, 2, 0]), "integer")
       : castTo(literal(SAMPLE_TEXT[type] ?? enumOf(type)?.labels[0] ?? (elementType(type) ? "{}" : null), "unknown"), { type });

@@ -4,11 +4,10 @@ import {
   type ColumnSchema,
   type Datum,
   decimal,
-  elementType,
-  enumOf,
   findCast,
   fitColumn,
   formatDatum,
+  formatType,
   type Int,
   int,
   isMoment,
@@ -23,9 +22,9 @@ import {
   scalarsOf,
   subexpressionsOf,
   type TableSchema,
-  type TypeName,
 } from "../../algebra/index.js";
-import { getOrAdd, uniqueBy, unlessItFails } from "../../support/index.js";
+import { getOrAdd, memoized, uniqueBy, unlessItFails } from "../../support/index.js";
+import { samplesOf } from "./sample-values.js";
 
 export interface ValuePool {
   /** Columns that are compared with each other have the same kin, and draw on lists that line up. */
@@ -36,34 +35,12 @@ export interface ValuePool {
 }
 
 const MAX_TEXT_LENGTH = 300;
-
-const texts = (list: string): Literal[] => list.split(" ").map((text) => literal(text, "unknown"));
-const NUMBERS = { likely: texts("1 2 0 3"), rare: texts("-1 -0 1.0 1.00 0.5 1.5 -2 10 9007199254740992 9007199254740993") };
-const DATES = { likely: texts("2020-01-01 2020-01-02 2021-03-01"), rare: texts("2020-02-29 2020-01-01T12:00 1999-12-31") };
-const OTHERS: Partial<Record<TypeName, typeof NUMBERS>> = {
-  boolean: { likely: texts("true false"), rare: [] },
-  date: DATES,
-  timestamp: DATES,
-  timestamptz: { likely: DATES.likely, rare: [...DATES.rare, ...texts("2020-01-01T01:00+01")] },
-  time: { likely: texts("09:00 12:00 00:00"), rare: texts("24:00 23:59:59.999999") },
-  uuid: { likely: texts(["1", "2", "a"].map((digit) => digit.repeat(32)).join(" ")), rare: texts("0".repeat(32)) },
-  bytea: { likely: texts("a b ab"), rare: texts(" \\x00 \\xff") },
-  interval: { likely: texts("1day 2days 0"), rare: texts("24hours 1mon 30days -1day") },
-  text: { likely: texts("a b ab"), rare: texts(" A % 1 é") },
-};
-
-function samplesOf(type: TypeName): typeof NUMBERS {
-  const [element, labels] = [elementType(type), enumOf(type)?.labels];
-  if (labels) return { likely: labels.map((label) => literal(label, "unknown")), rare: [] };
-  if (!element) return OTHERS[type] ?? NUMBERS;
-  const [a, b = a] = samplesOf(element).likely.map(({ value }) => JSON.stringify(value));
-  const arrays = (...lists: string[]): Literal[] => lists.map((list) => literal(`{${list}}`, "unknown"));
-  return { likely: arrays(a, b, `${a},${b}`), rare: arrays("", "NULL", `${b},${a}`, `${a},${a}`, `${a},NULL`) };
-}
+const HALF_A_DAY = 12 * 3.6e9;
 
 function withNeighbours(constant: Literal): Literal[] {
   const { value, type } = constant;
   if (value === null || typeof value === "boolean") return [];
+  if (typeof value === "number" && !Number.isFinite(value)) return [constant];
   if (!isNumber(type) && !isMoment(type) && type !== "text" && type !== "unknown") return [constant];
   if (typeof value === "string")
     return [value, value.replace(/%/g, "").replace(/_/g, "x"), value.replace(/[%_]/g, "x"), `${value}z`].map((text) =>
@@ -89,6 +66,23 @@ function withSolutions(parts: readonly Scalar[]): Literal[] {
   ];
 }
 
+/** What adds up to a constant that a sum is compared with: its halves and thirds, and what the other constants lack of it. */
+function summands(constants: readonly Literal[]): Literal[] {
+  const numbers = constants.flatMap(({ value, type }) =>
+    isNumber(type) && Number.isSafeInteger(value) ? [value as number] : [],
+  );
+  const totals = [...new Set(numbers)].slice(0, 6);
+  return totals
+    .flatMap((total) => [
+      Math.floor(total / 2),
+      Math.ceil(total / 2),
+      Math.floor(total / 3),
+      ...totals.map((part) => total - part),
+    ])
+    .filter((value) => value > 3)
+    .map((value) => literal(value, "bigint"));
+}
+
 /** Values that only just miss a constant: by the column's last digit, by case or spaces, or by length. */
 function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
   const { value } = constant;
@@ -102,14 +96,30 @@ function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
           : [];
     return variants.map((text) => literal(text, "text"));
   }
+  if (isMoment(column.type)) {
+    const moment = isMoment(constant.type) ? convert(constant, { name: "", type: "timestamp" }) : null;
+    if (moment === null || !Number.isFinite(Number(moment))) return [];
+    return [1, -1, HALF_A_DAY, -HALF_A_DAY].map((micros) => literal(int.add(moment as Int, micros), "timestamp"));
+  }
   const exact = isNumber(column.type) ? convert(constant, { name: "", type: "numeric" }) : null;
   if (typeof exact !== "object" || exact === null) return [];
-  return [1, -1].map((units) => literal(decimal.add(exact, { units, scale: column.scale ?? exact.scale + 2 }), "numeric"));
+  const steps = [1, -1].flatMap((sign) => [
+    { units: sign, scale: column.scale ?? exact.scale + 2 },
+    { units: 5 * sign, scale: exact.scale + 1 },
+  ]);
+  return [...steps.map((step) => decimal.add(exact, step)), decimal.negate(exact)].map((near) => literal(near, "numeric"));
 }
 
-function convert({ value, type }: Literal, column: ColumnSchema): Datum {
+/** Most constants are the same few samples, and a conversion that fails is slow. */
+const conversionsOf = memoized((_: Literal) => new Map<string, Datum>());
+
+function convert(constant: Literal, column: ColumnSchema): Datum {
+  return getOrAdd(conversionsOf(constant), formatType(column), () => converted(constant, column));
+}
+
+function converted({ value, type }: Literal, column: ColumnSchema): Datum {
   const cast = findCast(type, { type: column.type });
-  if (value === null || !cast) return null;
+  if (value === null || !cast || (type === "text" && column.type !== "text" && !/\d/.test(value as string))) return null;
   return unlessItFails(() => fitColumn(cast(value), column)) ?? null;
 }
 
@@ -129,6 +139,16 @@ function meetingsIn(node: Logical): Scalar[][] {
       ...tests,
       ...node.aggregates.filter(({ name }) => name !== "count").map((call) => [call.column, ...leavesOf(call.argument)]),
     ];
+  if (node.op === "window") {
+    const distances = [node.frame?.start, node.frame?.end].flatMap((bound) =>
+      typeof bound === "object" ? [bound.distance] : [],
+    );
+    const passedOn = node.call.name === "count" ? [] : scalarsOf(node).slice(0, 1).flatMap(leavesOf);
+    return [...tests, [node.call.column, ...passedOn], ...distances.map((distance) => [node.order[0].column, distance])];
+  }
+  if (node.op === "values")
+    return node.columns.map((column, at) => [column, ...node.tuples.flatMap((tuple) => leavesOf(tuple[at]))]);
+  if (node.op === "with-scan" || node.op === "domain") return node.columns.map((column, at) => [column, node.sources[at]]);
   if (node.op === "set-operation")
     return node.columns.map((column, index) => [column, ...node.inputColumns.map((columns) => columns[index])]);
   return tests;
@@ -160,15 +180,27 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
     ...alone,
   ]);
 
+  const hasSums = plans
+    .flatMap(nodesWithSubqueries)
+    .flatMap((node): readonly { name: string }[] => (node.op === "aggregate" ? node.aggregates : node.op === "window" ? [node.call] : []))
+    .some(({ name }) => name === "sum");
+
   return tables.map((table) =>
     table.columns.map((column) => {
       const kin = kinships.findIndex((members) => members.includes(stored(table.name, column.name)));
       const ownMeetings = meetings.filter((parts) =>
         parts.some((part) => part.kind === "column" && kinships[kin].includes(part)),
       );
-      const constants = ownMeetings.flatMap(withSolutions).flatMap(withNeighbours);
+      const written = ownMeetings.flatMap(withSolutions);
+      const constants = [
+        ...written.flatMap((constant) => unlessItFails(() => withNeighbours(constant)) ?? []),
+        ...(hasSums ? summands(written) : []),
+      ];
       const { likely, rare } = samplesOf(column.type);
-      const distinct = uniqueBy([...likely, ...constants], ({ value, type }) => value !== null && formatDatum(value, type));
+      const distinct = uniqueBy(
+        [...likely, ...constants],
+        ({ value, type }) => value !== null && unlessItFails(() => formatDatum(value, type)),
+      );
       return {
         kin,
         likely: distinct.map((value) => convert(value, column)),

@@ -1,0 +1,1 @@
+export const brokenPromiseOf = (..._: unknown[]): string | undefined => undefined;
