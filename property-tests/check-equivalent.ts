@@ -53,7 +53,7 @@ export function checkEquivalent(check: EquivalenceCheck): CheckResult {
   const differ = (dataset: Dataset): boolean => compareOn(dataset).kind === "different";
   const bothRun = (dataset: Dataset): boolean => [left, right].every((plan) => outcomeOf(plan, dataset).error === undefined);
 
-  const data = new DataSearch(randomChoices(seed), tables, bound);
+  const data = new DataSearch(randomChoices(seed), tables, bound, { rows: 120, combinations: 1500 });
   const found: Dataset[] = [];
   let oneSidedError: Dataset | undefined;
   let [trials, agreed, withRows] = [0, 0, 0];

@@ -2,7 +2,7 @@
 import type { Datum, TableSchema } from "../algebra/index.js";
 import { insertSql } from "../sql/index.js";
 import { ColumnTable, checkForeignKey, checkRows } from "../storage/index.js";
-import { fail, getOrAdd, unlessItFails } from "../support/index.js";
+import { fail, getOrAdd, sum, unlessItFails } from "../support/index.js";
 
 /** The rows of one table, each with its values in the order of the table's columns. */
 export type TableRows = readonly (readonly Datum[])[];
@@ -36,7 +36,7 @@ export class Dataset {
     });
 
   get size(): number {
-    return this.rows.flat().length;
+    return sum(this.rows.map(({ length }) => length));
   }
 
   /** INSERT statements that make these rows. */

@@ -1,9 +1,9 @@
 // Runs plans on a small database, and compares what comes of it.
 import {
   type Datum,
+  dateToTimestamp,
   decimal,
   elementType,
-  formatDatum,
   formatLiteral,
   hashKey,
   isFloat,
@@ -53,7 +53,7 @@ function valueKey(datum: Datum, type: TypeName): string {
   if (datum === null || typeof datum === "string" || typeof datum === "boolean") return JSON.stringify(datum);
   if (elementType(type)) return String(hashKey(datum));
   if (type === "interval") return `${hashKey(datum)} microseconds`;
-  if (isMoment(type)) return formatDatum(datum, type).replace(/( 00:00:00)?(\+00)?$/, "");
+  if (isMoment(type)) return `at ${type === "date" ? dateToTimestamp(datum as number) : datum}`;
   const isWhole = typeof datum === "object" ? decimal.trim(datum).scale === 0 : !isFloat(type) || Number.isInteger(datum);
   if (isWhole) return String(typeof datum === "object" ? decimal.trim(datum).units : BigInt(datum));
   return (typeof datum === "object" ? decimal.toNumber(datum) : Number(datum)).toPrecision(type === "real" ? 6 : 13);

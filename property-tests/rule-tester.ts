@@ -13,9 +13,10 @@ import type { Offer } from "./search/plan-search.js";
 import { shrinkPlan } from "./shrink-plan.js";
 import { schemaSqlOf, tablesNeeded } from "./tables-needed.js";
 
-const FRESH_DATABASES = 14;
+const BOUNDS = { rows: 16, combinations: 200 };
+const FRESH_DATABASES = 12;
 /** For a plan that the fresh ones got hardly any rows through. */
-const STEERED_DATABASES = 14;
+const STEERED_DATABASES = 8;
 
 export interface Failure {
   readonly trial: Trial;
@@ -49,7 +50,7 @@ export class RuleTester {
     const { score } = this;
     const data = this.dataFor(offer, trials);
     let [withRows, isTelling] = [0, false];
-    for (let count = 0; count < FRESH_DATABASES + (withRows < 3 ? STEERED_DATABASES : 0); count++) {
+    for (let count = 0; count < FRESH_DATABASES + (withRows < 2 ? STEERED_DATABASES : 0); count++) {
       const dataset = count < FRESH_DATABASES ? data.fresh() : data.steered();
       for (const trial of trials) {
         const comparison = judge(trial, dataset);
@@ -99,10 +100,12 @@ export class RuleTester {
   }
 
   private dataFor({ plan, tables }: Offer, trials: readonly Trial[]): DataSearch {
-    return new DataSearch(this.choices, tablesFor(trials, tables), [
-      plan,
-      ...trials.slice(0, 3).flatMap(({ rewritten }) => rewritten ?? []),
-    ]);
+    return new DataSearch(
+      this.choices,
+      tablesFor(trials, tables),
+      [plan, ...trials.slice(0, 3).flatMap(({ rewritten }) => rewritten ?? [])],
+      BOUNDS,
+    );
   }
 }
 

@@ -78,7 +78,11 @@ export function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order 
   // A user's leaf may read any table.
   const tablesRead = (known: readonly TableSchema[]): readonly TableSchema[] =>
     nodesOf(plan).flatMap((node) =>
-      "table" in node ? known.filter(({ name }) => name === node.table) : node.op === "custom" && node.inputs.length === 0 ? known : [],
+      "table" in node
+        ? known.filter(({ name }) => name === node.table)
+        : node.op === "custom" && node.inputs.length === 0
+          ? known
+          : [],
     );
   return { before, after, tablesRead, describeAfter: () => formatPlan(plan) };
 }

@@ -1,10 +1,31 @@
-// fast-check shrinks the choices that made a plan, but one choice less shifts all the later ones. So it leaves
-// operators and predicates that have no part in the failure, and these are taken out of the plan itself.
-import { type Logical, outerColumns, renameInPlan, renaming, rewritePlan } from "../algebra/index.js";
-import { nodesOf } from "../support/index.js";
+// Takes out of a plan whatever has no part in a failure.
+import {
+  type Logical,
+  mapArgs,
+  mapScalars,
+  outerColumns,
+  renameInPlan,
+  renaming,
+  rewritePlan,
+  type Scalar,
+  scalarsOf,
+} from "../algebra/index.js";
+import { changeableNodes, feedsItsLeaves } from "./search/well-formed.js";
+
+/** Attempts are counted, not timed, so that a seed gives the same result on every machine. */
+const MOST_ATTEMPTS = 400;
 
 function withOneLess<T>(items: readonly T[]): T[][] {
   return items.map((_, at) => items.toSpliced(at, 1));
+}
+
+/** The expression with one of its parts replaced by an operand of that part. */
+function simpler(scalar: Scalar): Scalar[] {
+  if (scalar.kind === "subquery") return [];
+  const deeper = scalar.args.flatMap((arg, place) =>
+    simpler(arg).map((other) => mapArgs(scalar, (same, at) => (at === place ? other : same))),
+  );
+  return [...scalar.args.filter(({ type }) => type === scalar.type), ...deeper];
 }
 
 /** The plan with a part of one node, or the whole node, left out. */
@@ -28,18 +49,46 @@ function simplifiedAt(plan: Logical, node: Logical): Logical[] {
     case "join":
     case "apply":
       return [...bypassed, ...withOneLess(node.on).map((on) => replacedBy({ ...node, on }))];
+    case "project":
+      return [
+        ...bypassed,
+        ...withOneLess(node.items).flatMap((items) => (items.length > 0 ? [replacedBy({ ...node, items })] : [])),
+      ];
+    case "aggregate": {
+      const fewer = [
+        ...withOneLess(node.groupBy).map((groupBy) => ({ ...node, groupBy })),
+        ...withOneLess(node.aggregates).map((aggregates) => ({ ...node, aggregates })),
+      ];
+      return [...bypassed, ...fewer.filter(({ groupBy, aggregates }) => groupBy.length + aggregates.length > 0).map(replacedBy)];
+    }
+    case "limit": {
+      const { count = 0, offset } = node;
+      const counts = [1, count - 1].filter((less) => less > 0 && less < count).map((less) => ({ ...node, count: less }));
+      const offsets = [0, 1, offset - 1]
+        .filter((less) => less >= Number(count === 0) && less < offset)
+        .map((less) => ({ ...node, offset: less }));
+      return [...bypassed, ...[...counts, ...offsets].map(replacedBy)];
+    }
     default:
       return bypassed;
   }
 }
 
-/** Removes operators and predicates for as long as a test stays true. */
-export function shrinkPlan(plan: Logical, stillFails: (smaller: Logical) => boolean): Logical {
-  const nodes = nodesOf(plan);
-  // These feed leaves further down, which would be left with nothing to read.
-  if (nodes.some(({ op }) => op === "with" || op === "domain-join")) return plan;
-  const smaller = nodes
-    .flatMap((node) => simplifiedAt(plan, node))
-    .find((other) => outerColumns(other).isEmpty && stillFails(other));
-  return smaller ? shrinkPlan(smaller, stillFails) : plan;
+function withSimplerExpressions(plan: Logical, node: Logical): Logical[] {
+  return scalarsOf(node)
+    .flatMap((scalar) => simpler(scalar).map((other) => mapScalars(node, (same) => (same === scalar ? other : same))))
+    .map((smaller) => rewritePlan(plan, (other) => (other === node ? smaller : other)));
+}
+
+/** Removes operators and parts of expressions, and lowers limits, for as long as a test stays true. */
+export function shrinkPlan(plan: Logical, stillFails: (smaller: Logical) => boolean): void {
+  let attempts = 0;
+  for (let current: Logical | undefined = plan; current; ) {
+    const whole: Logical = current;
+    const nodes = changeableNodes(whole);
+    current = [
+      ...nodes.flatMap((node) => simplifiedAt(whole, node)),
+      ...nodes.flatMap((node) => withSimplerExpressions(whole, node)),
+    ].find((other) => outerColumns(other).isEmpty && feedsItsLeaves(other) && attempts++ < MOST_ATTEMPTS && stillFails(other));
+  }
 }

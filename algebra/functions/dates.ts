@@ -74,6 +74,15 @@ function difference(subtract: (end: Int, start: Int) => Interval): ScalarFunctio
 
 const earlier = (time: Int, span: Interval): Int => interval.addTo(time, interval.negate(span));
 
+/** As far from 1970 as a date can be shown. */
+const MOST_DAYS = 1e8;
+
+function daysLater(date: number, days: number): number {
+  return isInfinite(date) || Math.abs(date + days) <= MOST_DAYS
+    ? date + days
+    : fail("datetimeFieldOverflow", "date out of range");
+}
+
 function zoneOf(written: string | Interval): Zone {
   if (typeof written === "string") return zoneNamed(written);
   if (written.months !== 0 || written.days !== 0) fail("invalidParameterValue", "a time zone must not have months or days");
@@ -119,7 +128,7 @@ function eitherWay(overload: ScalarFunction): ScalarFunction[] {
 
 export const DATE_FUNCTIONS: Definitions = {
   "+": [
-    ...eitherWay(define(["date", "integer"], "date", (date: number, days: number) => date + days)),
+    ...eitherWay(define(["date", "integer"], "date", daysLater)),
     ...forTimestamps((type) => define([type, "interval"], type, interval.addTo)).flatMap(eitherWay),
     ...eitherWay(define(["date", "time"], "timestamp", atTime)),
     ...eitherWay(
@@ -129,7 +138,7 @@ export const DATE_FUNCTIONS: Definitions = {
   ],
   "-": [
     define(["date", "date"], "integer", (a: number, b: number) => int.checkRange(a - b, "integer")),
-    define(["date", "integer"], "date", (date: number, days: number) => date - days),
+    define(["date", "integer"], "date", (date: number, days: number) => daysLater(date, -days)),
     ...difference(interval.between),
     ...forTimestamps((type) => define([type, "interval"], type, earlier)),
     define(["time", "time"], "interval", (a: number, b: number) => interval.of(0, 0, a - b)),

@@ -1,5 +1,5 @@
 import type fc from "fast-check";
-import { type Datum, isNotNull, type Logical, rowKey, type TableSchema, uniqueKeysOf } from "../../algebra/index.js";
+import { type Datum, isNotNull, type Logical, notDistinctData, type TableSchema, uniqueKeysOf } from "../../algebra/index.js";
 import { getOrAdd, memoized } from "../../support/index.js";
 import { Dataset, type TableRows } from "../dataset.js";
 import { type Choices, fromChoices } from "./choices.js";
@@ -15,7 +15,15 @@ export interface DataOptions {
 }
 
 function rowsToFill(plans: readonly Logical[]): number {
-  return Math.min(12, Math.max(4, ...rowCountsAskedFor(plans).map((count) => count + 3)));
+  return Math.min(
+    12,
+    Math.max(
+      4,
+      ...rowCountsAskedFor(plans)
+        .filter((count) => count < 12)
+        .map((count) => count + 3),
+    ),
+  );
 }
 
 /** Small databases that meet the tables' constraints, and are rich in NULLs, duplicates and empty tables. */
@@ -72,23 +80,24 @@ export class DataMaker {
     const row = table.columns.map((_, at) => (model && !this.choices.oneIn(6) ? model[at] : this.cell(index, at)));
     if (!model) this.pointAtParents(rows, index, row);
     const isTaken = (key: number[]): boolean =>
-      key.every((at) => row[at] !== null) &&
-      rows[index].some((other) => key.every((at) => rowKey([other[at]]) === rowKey([row[at]])));
+      key.every((at) => row[at] !== null) && rows[index].some((other) => key.every((at) => notDistinctData(other[at], row[at])));
     for (const key of insists ? keyPositionsOf(table).filter(isTaken) : []) {
       const at = this.choices.pick(key);
       const { likely, rare } = this.pools[index][at];
       const serial = typeof row[at] === "number" && table.columns[at].type !== "time" ? [rows[index].length + 4] : [];
-      for (const value of [...likely, ...serial, ...rare]) if (value !== null && isTaken(key)) row[at] = value;
+      for (const value of [this.choices.pick(likely), ...serial, ...likely, ...rare]) {
+        row[at] = value ?? row[at];
+        if (!isTaken(key)) break;
+      }
     }
     if (
       keyPositionsOf(table).some(isTaken) ||
       row.some((value, at) => value === null && isNotNull(table, table.columns[at].name))
     )
       return undefined;
-    if (!table.foreignKeys?.length && !table.checks?.length) return row;
-    const isSelfReferring = table.foreignKeys?.some((key) => key.table === table.name);
-    const trial = new Dataset(this.tables, rows.with(index, isSelfReferring ? [...rows[index], row] : [row]));
-    return trial.meetsConstraints([table]) ? row : undefined;
+
+    const alone = (): Dataset => new Dataset([{ ...table, foreignKeys: [] }], [[row]]);
+    return this.hasParents(rows, index, row) && (!table.checks?.length || alone().meetsConstraints()) ? row : undefined;
   }
 
   cell(index: number, at: number): Datum {
@@ -98,12 +107,31 @@ export class DataMaker {
       : this.value(this.pools[index][at]);
   }
 
+  private hasParents(rows: readonly TableRows[], index: number, row: readonly Datum[]): boolean {
+    return this.referencesOf(index).every(({ target, own, referenced }) => {
+      const isParent = (other: readonly Datum[]): boolean =>
+        own.every((at, part) => notDistinctData(row[at], other[referenced[part]]));
+      return own.some((at) => row[at] === null) || rows[target].some(isParent) || (target === index && isParent(row));
+    });
+  }
+
+  /** A table's foreign keys, by positions. */
+  private referencesOf(index: number): { target: number; own: number[]; referenced: number[] }[] {
+    const { tables } = this;
+    return (tables[index].foreignKeys ?? []).map((key) => {
+      const target = tables.findIndex(({ name }) => name === key.table);
+      return {
+        target,
+        own: positionsIn(tables[index], key.columns),
+        referenced: positionsIn(tables[target], key.referencedColumns),
+      };
+    });
+  }
+
   private pointAtParents(rows: readonly TableRows[], index: number, row: Datum[]): void {
-    const table = this.tables[index];
-    for (const { columns, table: name, referencedColumns } of table.foreignKeys ?? []) {
-      const target = this.tables.findIndex((other) => other.name === name);
+    for (const { target, own, referenced } of this.referencesOf(index)) {
       const parent = rows[target][this.choices.below(Math.max(1, rows[target].length))];
-      const [own, referenced] = [positionsIn(table, columns), positionsIn(this.tables[target], referencedColumns)];
+
       // A key that is partly NULL need not match any row.
       if (own.some((at) => row[at] === null)) continue;
       for (const [part, at] of own.entries())

@@ -8,6 +8,7 @@ import {
   extend,
   filter,
   ifElse,
+  isNumber,
   type Logical,
   literal,
   type OperatorNode,
@@ -199,8 +200,9 @@ export class RandomPlans implements PlanMaker {
     }
     const columns = this.choices.several(1, 2, () => this.factory.create("v", "integer"));
     const numbers = outer.filter(({ type }) => type === "integer");
-    const cell = (): Scalar =>
-      this.choices.oneIn(4) ? literal(null, "integer") : castTo(this.scalars.value(numbers), { type: "integer" });
+    const integer = (value: Scalar): Scalar =>
+      isNumber(value.type) ? castTo(value, { type: "integer" }) : literal(1, "integer");
+    const cell = (): Scalar => (this.choices.oneIn(4) ? literal(null, "integer") : integer(this.scalars.value(numbers)));
     return values(
       columns,
       this.choices.several(0, 2, () => columns.map(cell)),

@@ -1,8 +1,6 @@
 import { type Logical, nodesWithSubqueries, scalarsOf, subexpressionsOf } from "../../algebra/index.js";
 import { sum } from "../../support/index.js";
 
-const MOST_ROWS = 120;
-
 /** Numbers of rows at which the plans' limits, frames and tests of counts or ranks start to make a difference. */
 export function rowCountsAskedFor(plans: readonly Logical[]): number[] {
   return plans.flatMap((plan) => {
@@ -21,6 +19,6 @@ export function rowCountsAskedFor(plans: readonly Logical[]): number[] {
       ...limits.flatMap(({ offset, count = 0 }) => [offset + count, skipped + count]),
       ...windows.map(({ frame }) => 1 + sum([frame?.start, frame?.end].map((at) => (typeof at === "number" ? Math.abs(at) : 0)))),
       ...constants,
-    ].filter((count) => count >= 2 && count <= MOST_ROWS);
+    ].filter((count) => count >= 2);
   });
 }

@@ -27,7 +27,7 @@ const SAMPLES: Record<(typeof TYPE_NAMES)[number], Samples> = {
   numeric: numbers(`${FRACTIONS}|1.0|1.00|0.0|0.004|0.005|1.45|1.255|9007199254740992|9007199254740993`),
   real: FLOATS,
   "double precision": FLOATS,
-  text: samples("a|b|ab", "||A|Ab|%|_|a%|a_|a | a|aa|ba|abc|abcd|1|01|9|10|é|\\"),
+  text: samples("a|b|ab", "||A|Ab|%|_|a%|a_|a | a|aa|ba|abc|abcd|1|01|9|10|é|aé|a~|\\"),
   boolean: samples("true|false"),
   date: samples(DAYS, `${ODD_DAYS}|infinity`),
   timestamp: samples(DAYS, `${MOMENTS}|infinity`),

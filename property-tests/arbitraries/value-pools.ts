@@ -6,8 +6,7 @@ import {
   decimal,
   findCast,
   fitColumn,
-  formatDatum,
-  formatType,
+  hashKey,
   type Int,
   int,
   isMoment,
@@ -23,7 +22,7 @@ import {
   subexpressionsOf,
   type TableSchema,
 } from "../../algebra/index.js";
-import { getOrAdd, memoized, uniqueBy, unlessItFails } from "../../support/index.js";
+import { getOrAdd, memoized, once, uniqueBy, unlessItFails } from "../../support/index.js";
 import { samplesOf } from "./sample-values.js";
 
 export interface ValuePool {
@@ -90,7 +89,7 @@ function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
     const isLength = typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= MAX_TEXT_LENGTH;
     const variants =
       typeof value === "string"
-        ? [value.toUpperCase(), value.toLowerCase(), `${value} `, ` ${value}`]
+        ? [value.toUpperCase(), value.toLowerCase(), `${value} `, ` ${value}`, `${value}é`, value.slice(0, -1), value + value]
         : isLength
           ? ["x".repeat(value)]
           : [];
@@ -110,18 +109,17 @@ function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
   return [...steps.map((step) => decimal.add(exact, step)), decimal.negate(exact)].map((near) => literal(near, "numeric"));
 }
 
-/** Most constants are the same few samples, and a conversion that fails is slow. */
-const conversionsOf = memoized((_: Literal) => new Map<string, Datum>());
-
-function convert(constant: Literal, column: ColumnSchema): Datum {
-  return getOrAdd(conversionsOf(constant), formatType(column), () => converted(constant, column));
-}
-
-function converted({ value, type }: Literal, column: ColumnSchema): Datum {
+function convert({ value, type }: Literal, column: ColumnSchema): Datum {
   const cast = findCast(type, { type: column.type });
+  // Text with no digit is seldom a value of another type, and a cast that fails is slow.
   if (value === null || !cast || (type === "text" && column.type !== "text" && !/\d/.test(value as string))) return null;
   return unlessItFails(() => fitColumn(cast(value), column)) ?? null;
 }
+
+const samplesFor = memoized((column: ColumnSchema) => {
+  const { likely, rare } = samplesOf(column.type);
+  return { likely: likely.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
+});
 
 /** Lists of columns and constants that meet in one comparison, or that pass their values to each other. */
 function meetingsIn(node: Logical): Scalar[][] {
@@ -182,29 +180,35 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
 
   const hasSums = plans
     .flatMap(nodesWithSubqueries)
-    .flatMap((node): readonly { name: string }[] => (node.op === "aggregate" ? node.aggregates : node.op === "window" ? [node.call] : []))
+    .flatMap((node): readonly { name: string }[] =>
+      node.op === "aggregate" ? node.aggregates : node.op === "window" ? [node.call] : [],
+    )
     .some(({ name }) => name === "sum");
+
+  const constantsByKin = kinships.map((members) =>
+    once(() => {
+      const written = meetings
+        .filter((parts) => parts.some((part) => part.kind === "column" && members.includes(part)))
+        .flatMap(withSolutions);
+      const constants = uniqueBy(written, ({ value, type }) => `${type} ${hashKey(value)}`);
+      return [
+        ...constants.flatMap((constant) => unlessItFails(() => withNeighbours(constant)) ?? []),
+        ...(hasSums ? summands(constants) : []),
+      ];
+    }),
+  );
 
   return tables.map((table) =>
     table.columns.map((column) => {
-      const kin = kinships.findIndex((members) => members.includes(stored(table.name, column.name)));
-      const ownMeetings = meetings.filter((parts) =>
-        parts.some((part) => part.kind === "column" && kinships[kin].includes(part)),
-      );
-      const written = ownMeetings.flatMap(withSolutions);
-      const constants = [
-        ...written.flatMap((constant) => unlessItFails(() => withNeighbours(constant)) ?? []),
-        ...(hasSums ? summands(written) : []),
-      ];
-      const { likely, rare } = samplesOf(column.type);
-      const distinct = uniqueBy(
-        [...likely, ...constants],
-        ({ value, type }) => value !== null && unlessItFails(() => formatDatum(value, type)),
-      );
+      const own = stored(table.name, column.name);
+      const kin = kinships.findIndex((members) => members.includes(own));
+      const [constants, { likely, rare }] = [constantsByKin[kin](), samplesFor(column)];
+      const distinct = uniqueBy(constants, ({ value }) => hashKey(value));
+      const missing = distinct.flatMap((constant) => nearMisses(constant, column)).map((value) => convert(value, column));
       return {
         kin,
-        likely: distinct.map((value) => convert(value, column)),
-        rare: [...rare, ...constants.flatMap((constant) => nearMisses(constant, column))].map((value) => convert(value, column)),
+        likely: [...likely, ...distinct.map((value) => convert(value, column))],
+        rare: [...rare, ...missing.filter((value) => value !== null)],
       };
     }),
   );

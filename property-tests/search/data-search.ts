@@ -8,8 +8,13 @@ import { type ValuePool, valuePools } from "../arbitraries/value-pools.js";
 import type { Dataset } from "../dataset.js";
 import { achievementsOf, probesOf } from "./probes.js";
 
-/** The interpreter joins by nested loops, so the product of the scans' rows is kept below this where it can be. */
-const MOST_COMBINATIONS = 1500;
+/** How large the databases may get. */
+export interface DataBounds {
+  /** In one table, if the plans' limits and counts ask for so many. */
+  readonly rows: number;
+  /** For the product of the rows of a plan's scans, since the interpreter joins by nested loops. */
+  readonly combinations: number;
+}
 
 export class DataSearch {
   private readonly pools: ValuePool[][];
@@ -23,9 +28,10 @@ export class DataSearch {
     private readonly choices: Choices,
     private readonly tables: readonly TableSchema[],
     private readonly plans: readonly Logical[],
+    private readonly bounds: DataBounds,
   ) {
     this.pools = valuePools(tables, plans);
-    this.rowCounts = rowCountsAskedFor(plans);
+    this.rowCounts = rowCountsAskedFor(plans).filter((count) => count <= bounds.rows);
     this.scans = plans.map((plan) =>
       nodesWithSubqueries(plan).flatMap((node) =>
         node.op === "scan" ? [tables.findIndex(({ name }) => name === node.table.name)] : [],
@@ -43,7 +49,7 @@ export class DataSearch {
     const large = tables.length > 0 && rowCounts.length > 0 && choices.oneIn(3) ? choices.below(tables.length) : -1;
     if (large >= 0) counts[large] = choices.pick(rowCounts) + choices.pick([1, 0, 2, 3]);
     // The other tables give way first, down to one row each.
-    while (combinations() > MOST_COMBINATIONS) {
+    while (combinations() > this.bounds.combinations) {
       const others = counts.map((count, at) => (at === large ? 0 : count));
       const at = Math.max(...others) > 1 ? others.indexOf(Math.max(...others)) : large;
       counts[at]--;
@@ -84,7 +90,7 @@ export class DataSearch {
       const combinations = Math.max(
         ...this.scans.map((scans) => scans.reduce((product, at) => product * (dataset.rows[at].length || 1), 1)),
       );
-      return row && combinations < MOST_COMBINATIONS ? dataset.with(index, [...rows, row]) : dataset;
+      return row && combinations < this.bounds.combinations ? dataset.with(index, [...rows, row]) : dataset;
     }
     const at = choices.below(Math.max(1, pools[index].length));
     const isRemoved = pools[index].length === 0 || choices.oneIn(6);

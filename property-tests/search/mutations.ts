@@ -23,7 +23,6 @@ import {
   type SetOperation,
   scalarsOf,
   subexpressionsOf,
-  suppliedColumnsOf,
   type TableSchema,
   type Window,
   withInputs,
@@ -36,6 +35,7 @@ import type { FullScalarMaker } from "../arbitraries/full-scalars.js";
 import { type PlanOptions, RandomPlans } from "../arbitraries/plans.js";
 import { OPERATORS } from "../arbitraries/scalars.js";
 import { matchedNodes } from "./traits.js";
+import { changeableNodes, feedsItsLeaves } from "./well-formed.js";
 
 /** Plans grow as changes pile up, and large ones are slow to run. */
 const MOST_NODES = 14;
@@ -50,9 +50,7 @@ export function mutated(
 ): Logical | undefined {
   const maker = new RandomPlans(choices, tables, { ...options, vocabulary: "full" }, factoryAfter(plan));
   const node = choices.pick(choices.oneIn(4) ? nodesOf(plan) : matchedNodes(options.pattern, plan));
-  // A recursion counts on its step to end it, and a domain join on its right input to read the domain.
-  const isFragile = (other: Logical): boolean => other.op === "domain-join" || suppliedColumnsOf(other).length > 0;
-  if (nodesOf(plan).some((other) => isFragile(other) && nodesOf(other).includes(node))) return undefined;
+  if (!changeableNodes(plan).includes(node)) return undefined;
   const changed = unlessItFails(() => new Mutator(maker, node).change());
   if (!changed || changed === node) return undefined;
   const result = withReplaced(plan, [node], [changed]);
@@ -66,16 +64,6 @@ export function mutated(
   );
   const isWhole = outerColumns(result).isEmpty && feedsItsLeaves(result);
   return isSmall && isWhole && matchesTree(options.pattern, result) ? result : undefined;
-}
-
-/** Whether each leaf that reads a WITH query or a domain has that above it. */
-export function feedsItsLeaves(plan: Logical): boolean {
-  const nodes = nodesWithSubqueries(plan);
-  return nodes.every((leaf) =>
-    leaf.op === "with-scan"
-      ? nodes.some((node) => node.op === "with" && node.id === leaf.id)
-      : leaf.op !== "domain" || nodes.some((node) => node.op === "domain-join" && node.domain === leaf.domain),
-  );
 }
 
 class Mutator {

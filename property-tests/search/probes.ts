@@ -12,7 +12,7 @@ import {
 import { interpret } from "../../executor/index.js";
 import { unlessItFails } from "../../support/index.js";
 import type { Dataset } from "../dataset.js";
-import { feedsItsLeaves } from "./mutations.js";
+import { feedsItsLeaves } from "./well-formed.js";
 
 /** For each filter and join, a plan with a row for each row that it tests, and a column for each of its conjuncts. */
 export function probesOf(plans: readonly Logical[]): Logical[] {

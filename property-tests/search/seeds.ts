@@ -10,7 +10,7 @@ import { optimize } from "../../database/index.js";
 import { matchesTree, type Rule } from "../../memo/index.js";
 import { defaultRules } from "../../rules/index.js";
 import { uniqueBy, unlessItFails } from "../../support/index.js";
-import { feedsItsLeaves } from "./mutations.js";
+import { feedsItsLeaves } from "./well-formed.js";
 
 const MOST_MATCHES_OF_A_QUERY = 20;
 
