@@ -1,10 +1,12 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
+import { queriesIn } from "../benchmarks/index.js";
 import { readTextFile } from "../database/index.js";
-import { rulesOfPlugins } from "../files/index.js";
+import { loadPlugins, rulesOfPlugins } from "../files/index.js";
 import type { CheckResult } from "../property-tests/index.js";
 import { defaultRules, rulesNamed, textbookRules } from "../rules/index.js";
+import { splitScript } from "../sql/index.js";
 import { fail } from "../support/index.js";
 import { EXIT } from "./exit.js";
 import { databaseAt, readSql, wholeNumber } from "./inputs.js";
@@ -15,18 +17,28 @@ interface CheckFlags {
   readonly rule?: string[];
   readonly db?: string;
   readonly schema?: string;
+  readonly queries?: string;
   readonly seed?: number;
   readonly runs?: number;
 }
 
-function show({ passed, report }: CheckResult): void {
-  console.log(passed ? report : `${report}\n`);
+function show({ passed, verdict, report }: CheckResult): void {
+  console.log(passed ? `${report}\nVerdict: ${verdict}` : `${report}\n\nVerdict: ${verdict}\n`);
   if (!passed) process.exitCode = EXIT.failedCheck;
 }
 
 async function schemaOf(db: string): Promise<string> {
   const file = join(db, "schema.sql");
   return existsSync(file) ? readTextFile(file) : (await databaseAt({ db })).schemaSql;
+}
+
+/** Those of a script, or of a workload's folder. */
+async function queriesAt(source: string): Promise<string[]> {
+  if (!existsSync(source) || !statSync(source).isDirectory())
+    return splitScript((await readSql(source)).text).flatMap(({ isQuery, text }) => (isQuery ? [text] : []));
+
+  const found = await queriesIn(source);
+  return found.length > 0 ? found.map(({ sql }) => sql) : fail("undefinedFile", `"${source}" has no queries/*.sql`);
 }
 
 async function check(
@@ -36,7 +48,7 @@ async function check(
 ): Promise<void> {
   const schema = flags.schema ? (await readSql(flags.schema)).text : db && (await schemaOf(db));
   // The kit is slow to load, and no other command needs it.
-  const { checkEquivalent, checkRule } = await import("../property-tests/index.js");
+  const { checkCostModel, checkEquivalent, checkEstimator, checkRule } = await import("../property-tests/index.js");
   const enforcersByRule = await rulesOfPlugins(plugin);
   const added = [...enforcersByRule.keys()];
   if (left !== undefined) {
@@ -45,9 +57,15 @@ async function check(
   }
   const known = [...new Set([...defaultRules, ...textbookRules, ...added])];
   const rules = names ? names.flatMap((name) => rulesNamed(known, name)) : added;
-  if (rules.length === 0)
+  const plugins = names ? [] : await Promise.all(plugin.map((file) => loadPlugins([file], { rules: [], enforcers: [] })));
+  const costModels = plugins.flatMap(({ costModel }) => (costModel?.joinFloor ? [costModel] : []));
+  const estimators = plugins.flatMap(({ estimator }) => estimator ?? []);
+  if (rules.length + costModels.length + estimators.length === 0)
     fail("invalidParameterValue", "there is nothing to check: give two queries, --rule, or a --plugin with rules");
-  for (const rule of rules) show(checkRule(rule, { schema, seed, runs, enforcers: enforcersByRule.get(rule) }));
+  const queries = flags.queries === undefined ? undefined : await queriesAt(flags.queries);
+  for (const rule of rules) show(checkRule(rule, { schema, seed, runs, queries, enforcers: enforcersByRule.get(rule) }));
+  for (const costModel of costModels) show(checkCostModel(costModel, { schema, seed, runs }));
+  for (const estimator of estimators) show(checkEstimator(estimator, { schema, seed, runs }));
 }
 
 export function addCheckCommand(program: Command): void {
@@ -56,10 +74,11 @@ export function addCheckCommand(program: Command): void {
     .description("test rules, or whether two queries are equivalent, on small random databases")
     .argument("[left]", "a query, or the path of a file with one")
     .argument("[right]", "the query to compare it with")
-    .option("--plugin <file>", "check the rules of a .ts or .js file", repeated)
+    .option("--plugin <file>", "check the rules, cost model and estimator of a .ts or .js file", repeated)
     .option("--rule <names>", "check these rules or families", commaList)
     .option("--schema <sql>", "CREATE statements, as text or a file's path")
     .option("--db <folder>", "take the schema from a database folder")
+    .option("--queries <sql>", "queries that the rules are meant for: text, a file, or a workload's folder")
     .option("--seed <seed>", "for other random cases", wholeNumber)
     .option("--runs <count>", "how many plans or databases to try", wholeNumber)
     .action(check);

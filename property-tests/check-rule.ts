@@ -96,7 +96,13 @@ function offersFor(rule: Rule, { seed, schema, queries, plans, operators }: z.ou
   // Required rules go first, and take the subqueries out of expressions before any other rule sees them.
   const subqueries = rule.required && rule.phase === "normalize";
   const tableSets = schema === undefined ? typedTables() : [tables];
-  return new PlanSearch(randomChoices(seed), tableSets, { pattern: rule.pattern, subqueries, operators }, seeds);
+  return new PlanSearch(
+    randomChoices(seed),
+    tableSets,
+    { pattern: rule.pattern, subqueries, operators },
+    seeds,
+    (offer) => glance(rule, offer.plan, catalogOf(offer.tables), worksInMemo(rule)).isWanted,
+  );
 }
 
 /** Tests a rule on generated plans that match its pattern, by comparing their rows before and after it. */
@@ -108,6 +114,7 @@ export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheck
   const { seed, runs, enforcers } = settings;
   const offers = offersFor(rule, settings);
   const tester = new RuleTester(rule, enforcers, seed + 1);
+  const sizes = randomChoices(seed + 2);
   let [offered, fired] = [0, 0];
   const firing = (): string => `fired on ${fired} of ${offered} plans`;
   const result = (verdict: Verdict, report: string, passed = verdict === "supported"): RuleCheckResult => {
@@ -141,7 +148,7 @@ export function checkRule(rule: Rule, options: RuleCheckOptions = {}): RuleCheck
           (fired > firedBefore && fired % FIRINGS_PER_SEARCH === 0 ? refutationOn(offer, true) : undefined);
         if (refutation) return refutation;
       }
-      const broken = fired > firedBefore && brokenPromiseOf(rule, offer, enforcers, seed + fired);
+      const broken = fired > firedBefore && brokenPromiseOf(rule, offer, sizes);
       if (broken) return result("refuted", `${rule.name} breaks the promise of its joinFloorShare (seed ${seed}). ${broken}`);
       if (look) offers.learn?.(offer, look.steps, fired > firedBefore);
     }

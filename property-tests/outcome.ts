@@ -20,6 +20,8 @@ export type Outcome =
       readonly error: string;
       /** An overflow, or a value that is too large or too odd for this engine. SQL leaves such limits to each system. */
       readonly isBeyondLimits?: boolean;
+      /** No error of SQL: the rows broke a promise about their order. */
+      readonly isDisorder?: boolean;
     }
   | {
       readonly error?: undefined;

@@ -3,37 +3,16 @@ import {
   columnList,
   concretePlan,
   type Logical,
-  mapScalars,
   nodesWithSubqueries,
-  outerColumns,
   output,
   rewritePlan,
-  rewriteScalar,
-  type Scalar,
   scalarsOf,
   subexpressionsOf,
 } from "../algebra/index.js";
-import { nodesOf } from "../support/index.js";
 import { Dataset } from "./dataset.js";
+import { hasLatentError } from "./latent-errors.js";
 import { type Comparison, compared, differenceOf, outcomeOf } from "./outcome.js";
 import type { Trial } from "./rule-trials.js";
-
-/** The plan with each subquery made to run to its end, which an output operator does. */
-function withoutShortCuts(plan: Logical): Logical {
-  const inFull = (part: Scalar): Scalar =>
-    part.kind === "subquery" ? { ...part, plan: output(withoutShortCuts(part.plan)) } : part;
-  return rewritePlan(plan, (node) => mapScalars(node, (scalar) => rewriteScalar(scalar, inFull)));
-}
-
-/** An error may go unseen, since an empty input of a join spares the other from running, and EXISTS stops at one row. */
-function hasLatentError(plan: Logical, dataset: Dataset): boolean {
-  // The condition of any other apply holds guards, which a rule has to respect.
-  const joins = nodesOf(plan).filter(
-    (node) => node.op === "join" || node.op === "limit" || (node.op === "apply" && node.kind === "inner"),
-  );
-  const parts = [plan, ...joins.flatMap(({ inputs }): readonly Logical[] => inputs)];
-  return parts.some((part) => outerColumns(part).isEmpty && outcomeOf(withoutShortCuts(part), dataset).error !== undefined);
-}
 
 function arithmeticIn(plan: Logical): string[] {
   return nodesWithSubqueries(concretePlan(plan))
@@ -55,7 +34,12 @@ export function judge(trial: Trial, dataset: Dataset): Comparison {
   const after = trial.after(dataset);
   if (after.error !== undefined && after.isBeyondLimits && onlyMovesArithmetic(trial)) return { kind: "open" };
   const comparison = compared(before, after);
-  return comparison.kind === "different" && hasLatentError(trial.before, dataset) ? { kind: "open" } : comparison;
+  return comparison.kind === "different" &&
+    after.error !== undefined &&
+    !after.isDisorder &&
+    hasLatentError(trial.before, dataset)
+    ? { kind: "open" }
+    : comparison;
 }
 
 /** The same plan, but for the order in which its joins and unions yield their rows. */

@@ -32,7 +32,11 @@ export function glance(rule: Rule, plan: Logical, catalog: Catalog, inMemo: bool
   const real = once(() => runnerFor(plan, catalog).context);
   const context = new Proxy({} as RuleContext, { get: (_, key) => Reflect.get(real(), key) });
   try {
-    const results = rule.phase === "implement" ? rule.implement(match, context) : rule.rewrite(match, context);
+    // An implementation rule's quick test may ask for workers or a memory limit, which only its trial has.
+    const results =
+      rule.phase === "implement"
+        ? rule.implement(match, context)
+        : (!rule.worthTrying || rule.worthTrying(match, context)) && rule.rewrite(match, context);
     return { isWanted: [results].flat().some((result) => result && result !== match), steps };
   } catch {
     // The trial meets the same error, and reports it.

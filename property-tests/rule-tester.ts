@@ -1,5 +1,13 @@
 // Runs a rule's trials on databases made for them, keeps the score, and cuts a failure down.
-import { type Catalog, formatLogical, type Logical, outerColumns, type TableSchema } from "../algebra/index.js";
+import {
+  type Catalog,
+  formatLogical,
+  formatScalar,
+  type Logical,
+  outerColumns,
+  scalarsOf,
+  type TableSchema,
+} from "../algebra/index.js";
 import type { Enforcer, Rule } from "../memo/index.js";
 import { type Choices, randomChoices } from "./arbitraries/choices.js";
 import { Dataset } from "./dataset.js";
@@ -64,7 +72,7 @@ export class RuleTester {
         isTelling ||= comparison.hasRows || readsRows(offer.plan, dataset);
       }
     }
-    if (isTelling) this.telling.add(formatLogical(offer.plan));
+    if (isTelling) this.telling.add([formatLogical(offer.plan), ...scalarsOf(offer.plan).map(formatScalar)].join());
     return undefined;
   }
 

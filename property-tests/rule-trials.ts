@@ -7,6 +7,7 @@ import {
   compareInOrder,
   concretePlan,
   formatLogical,
+  isPhysicalJoin,
   type Logical,
   type OperatorSizes,
   type Order,
@@ -18,7 +19,7 @@ import {
   type TableSchema,
   valueIn,
 } from "../algebra/index.js";
-import { formatPlan, optimize, withFrozenMatches } from "../database/index.js";
+import { formatPlan, type OptimizerOptions, optimize, withFrozenMatches } from "../database/index.js";
 import { execute, interpret, type Relation } from "../executor/index.js";
 import {
   type Enforcer,
@@ -49,13 +50,20 @@ const REQUIRED_RULES = defaultRules.filter((rule) => rule.required);
 /** A result that holds a multi-join is many plans, so it is run in this many of its forms. */
 const FORMS_OF_A_MULTI_JOIN = 4;
 
-/** For the rules that work only in distributed plans. */
-const WORKERS = 3;
+type Resources = Pick<OptimizerOptions, "workers" | "memoryBytes">;
+/**
+ * An implementation rule is tried under the first of these in which it fires. The tables are taken to have 1,000 rows,
+ * so rules for what exceeds the memory fire too. A few rows fit.
+ */
+const RESOURCES: readonly Resources[] = [{ memoryBytes: 20_000 }, {}, { memoryBytes: 20_000, workers: 3 }];
 
 export function trialsFor(rule: Rule, plan: Logical, enforcers: readonly Enforcer[], catalog = NO_STATISTICS): Trial[] {
   if (rule.phase !== "implement") return rewriteTrials(withFrozenMatches(rule), plan, catalog);
-  const alone = implementationTrials(rule, plan, 1, enforcers, catalog);
-  return alone.length > 0 ? alone : implementationTrials(rule, plan, WORKERS, enforcers, catalog);
+  for (const resources of RESOURCES) {
+    const trials = implementationTrials(rule, plan, resources, enforcers, catalog);
+    if (trials.length > 0) return trials;
+  }
+  return [];
 }
 
 /** Rows that are out of order count as an error. */
@@ -66,7 +74,7 @@ function expectingOrder(order: Order, outcome: Outcome): Outcome {
   if (positions.includes(-1)) return outcome;
   const isEarly = (row: Relation["rows"][number], index: number): boolean =>
     index > 0 && positions.reduce((sign, at, key) => sign || compareInOrder(row[at], rows[index - 1][at], order[key]), 0) < 0;
-  return rows.some(isEarly) ? { error: "the rows are not in the order that was promised" } : outcome;
+  return rows.some(isEarly) ? { error: "the rows are not in the order that was promised", isDisorder: true } : outcome;
 }
 
 export function physicalTrial(before: Logical, plan: PhysicalPlan, order: Order = []): Trial {
@@ -93,7 +101,7 @@ function rewriteTrials(rule: RewriteRule, plan: Logical, catalog: Catalog): Tria
   const runner = runnerFor(plan, catalog);
   // An exploration rule gets trees as well as groups, since a query is also planned with such rules run up front.
   const matches = rule.phase === "explore" ? [target, onGroups(rule.pattern, target)] : [target];
-  const results = matches.flatMap((match) => runner.rewrite(rule, match));
+  const results = matches.flatMap((match) => (runner.worthTrying(rule, match) ? runner.rewrite(rule, match) : []));
   const isMultiJoin = (result: Logical): boolean => nodesOf(result).some((node) => node.op === "multi-join");
   const concrete = results.map((result) => (isMultiJoin(result) ? result : concretePlan(result)));
   return uniqueBy(concrete, formatLogical).flatMap((result) => {
@@ -128,7 +136,7 @@ function ordersClaimed({ inputOrders, delivers, keeps }: Implementation, columns
 function implementationTrials(
   rule: ImplementationRule,
   plan: Logical,
-  workers: number,
+  resources: Resources,
   enforcers: readonly Enforcer[],
   catalog: Catalog,
 ): Trial[] {
@@ -152,6 +160,7 @@ function implementationTrials(
       ...REQUIRED_RULES.filter(({ name }) => name !== rule.name),
       { ...rule, implement, worthTrying: undefined, forOrderOnly: false },
     ];
+    // Another join is dearer than the many runs of an input that the rule may ask for.
     // A sort is cheap enough to feed the operator, and dearest on the whole result, where it would hide a false claim.
     const cost = (operator: PhysicalOperator, { output: { width } }: OperatorSizes): number =>
       favoured.has(operator) || enforcers.some(({ definition }) => operator.op === "custom" && operator.definition === definition)
@@ -160,15 +169,15 @@ function implementationTrials(
           ? width ** 2
           : operator.op === "gather" || operator.op === "shuffle"
             ? 0
-            : 1e9;
+            : isPhysicalJoin(operator)
+              ? 1e15
+              : 1e9;
     for (const order of orders) {
       const query = output(plan.op === "output" ? plan.inputs[0] : plan, columns, order);
       const { plan: physical, search } = optimize(query, catalog, {
         rules,
         plugins: enforcers,
-        // The tables are taken to have 1,000 rows, so rules for what exceeds the memory fire too. A few rows fit.
-        memoryBytes: 20_000,
-        workers,
+        ...resources,
         costModel: { name: "favouring the rule", cost },
       });
       if (search.rules.some(({ name, inWinner }) => name === rule.name && inWinner))

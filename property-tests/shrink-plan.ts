@@ -9,6 +9,7 @@ import {
   rewritePlan,
   type Scalar,
   scalarsOf,
+  subexpressionsOf,
 } from "../algebra/index.js";
 import { changeableNodes, feedsItsLeaves } from "./search/well-formed.js";
 
@@ -19,13 +20,18 @@ function withOneLess<T>(items: readonly T[]): T[][] {
   return items.map((_, at) => items.toSpliced(at, 1));
 }
 
-/** The expression with one of its parts replaced by an operand of that part. */
+/** The expression with one of its parts replaced by something inside that part. */
 function simpler(scalar: Scalar): Scalar[] {
-  if (scalar.kind === "subquery") return [];
+  if (scalar.kind === "subquery" || scalar.args.length === 0) return [];
   const deeper = scalar.args.flatMap((arg, place) =>
     simpler(arg).map((other) => mapArgs(scalar, (same, at) => (at === place ? other : same))),
   );
-  return [...scalar.args.filter(({ type }) => type === scalar.type), ...deeper];
+  return [
+    ...subexpressionsOf(scalar)
+      .slice(1)
+      .filter(({ type }) => type === scalar.type),
+    ...deeper,
+  ];
 }
 
 /** The plan with a part of one node, or the whole node, left out. */
@@ -81,14 +87,16 @@ function withSimplerExpressions(plan: Logical, node: Logical): Logical[] {
 }
 
 /** Removes operators and parts of expressions, and lowers limits, for as long as a test stays true. */
-export function shrinkPlan(plan: Logical, stillFails: (smaller: Logical) => boolean): void {
+export function shrinkPlan(plan: Logical, holds: (smaller: Logical) => boolean): Logical {
   let attempts = 0;
-  for (let current: Logical | undefined = plan; current; ) {
-    const whole: Logical = current;
-    const nodes = changeableNodes(whole);
-    current = [
-      ...nodes.flatMap((node) => simplifiedAt(whole, node)),
-      ...nodes.flatMap((node) => withSimplerExpressions(whole, node)),
-    ].find((other) => outerColumns(other).isEmpty && feedsItsLeaves(other) && attempts++ < MOST_ATTEMPTS && stillFails(other));
+  const passes = (other: Logical): boolean =>
+    outerColumns(other).isEmpty && feedsItsLeaves(other) && attempts++ < MOST_ATTEMPTS && holds(other);
+  for (let current = plan; ; ) {
+    const nodes = changeableNodes(current);
+    const smaller =
+      nodes.flatMap((node) => simplifiedAt(current, node)).find(passes) ??
+      nodes.flatMap((node) => withSimplerExpressions(current, node)).find(passes);
+    if (!smaller) return current;
+    current = smaller;
   }
 }

@@ -43,10 +43,16 @@ const positionsIn = ({ columns }: TableSchema, names: readonly string[]): number
   names.map((name) => columns.findIndex((column) => column.name === name));
 const keyPositionsOf = memoized((table: TableSchema) => uniqueKeysOf(table).map((names) => positionsIn(table, names)));
 
+/** A place in the pools of some kin. */
+interface Favourite {
+  readonly list: Exclude<keyof ValuePool, "kin">;
+  readonly index: number;
+}
+
 /** Makes the rows of one database. */
 export class DataMaker {
   /** Each database uses just a few of the values, so that rows often match. */
-  private readonly favourites = new Map<number, { list: "likely" | "rare"; index: number }[]>();
+  private readonly favourites = new Map<number, Favourite[]>();
   private readonly oddsOfNull: number;
   private readonly oddsOfRare: number;
 
@@ -140,14 +146,18 @@ export class DataMaker {
   }
 
   private value(pool: ValuePool): Datum {
-    const { choices } = this;
-    const favourites = getOrAdd(this.favourites, pool.kin, () =>
-      choices.several(Math.min(2, this.mostFavourites), this.mostFavourites, () => ({
-        list: choices.oneIn(this.oddsOfRare) ? ("rare" as const) : ("likely" as const),
-        index: choices.below(55_440),
-      })),
-    );
-    const { list, index } = choices.pick(favourites);
+    const { list, index } = this.choices.pick(getOrAdd(this.favourites, pool.kin, () => this.newFavourites(pool)));
     return pool[list][index % pool[list].length] ?? pool.likely[index % 2] ?? null;
+  }
+
+  private newFavourites({ near }: ValuePool): Favourite[] {
+    const { choices } = this;
+    const favourites = choices.several(2, this.mostFavourites, (): Favourite => {
+      const list = !choices.oneIn(this.oddsOfRare) ? "likely" : near.length > 0 && choices.oneIn(2) ? "near" : "rare";
+      return { list, index: choices.below(55_440) };
+    });
+    // Values that are easily confused stand side by side in the lists, as 1.0 and 1.00 do.
+    const [first] = favourites;
+    return first.list === "rare" && choices.oneIn(2) ? favourites.with(1, { ...first, index: first.index + 1 }) : favourites;
   }
 }

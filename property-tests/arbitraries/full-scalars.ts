@@ -28,7 +28,7 @@ import {
 import { getOrAdd, unlessItFails } from "../../support/index.js";
 import { samplesOf } from "./sample-values.js";
 import { OPERATORS, ScalarMaker } from "./scalars.js";
-import { functionsTaking, functionsYielding, GENERATED_TYPES, keywordsOf, type Signature } from "./signatures.js";
+import { functionsTaking, functionsYielding, GENERATED_TYPES, keywordsOf, type Signature, testsOf } from "./signatures.js";
 
 const CAST_TARGETS: readonly DeclaredType[] = [
   ...GENERATED_TYPES.map((type) => ({ type })),
@@ -36,12 +36,17 @@ const CAST_TARGETS: readonly DeclaredType[] = [
   { type: "numeric", precision: 6, scale: 1 },
   { type: "text", length: 1 },
 ];
+const PATTERN_PARTS = ["a", "a", "b", "%", "%", "%", "_", "A", "\\%", "."];
 const castTargets = new Map<TypeName, DeclaredType[]>();
 
 /** Nearly every cast from text fails, so only a number's is tried. */
 function targetsFrom(type: TypeName): DeclaredType[] {
   const isUseful = (target: DeclaredType): boolean => type !== "text" || target.type === "text" || target.type === "integer";
-  return getOrAdd(castTargets, type, () => CAST_TARGETS.filter((target) => isUseful(target) && findCast(type, target)));
+  return getOrAdd(castTargets, type, () =>
+    CAST_TARGETS.filter(
+      (target) => isUseful(target) && findCast(type, target) && (target.type !== type || Object.keys(target).length > 1),
+    ),
+  );
 }
 
 /** Its expressions may raise errors. It often uses a part again, since many identities are about `x` beside `x`. */
@@ -117,13 +122,14 @@ export class FullScalarMaker extends ScalarMaker {
       const again = operand.kind === "call" && choices.oneIn(4) && functions.find(([{ name }]) => name === operand.name);
       return functions.length > 0 ? this.call(choices.pick(again || choices.pick(functions)), columns, operand) : undefined;
     };
-    const cast = (inner: Scalar): Scalar => castTo(inner, choices.pick(targetsFrom(inner.type)));
+    const cast = (inner: Scalar): Scalar => castTo(inner, choices.pick(targetsFrom(inner.type)) ?? { type: inner.type });
     const made = choices.either<Scalar | undefined>(
       called,
       called,
       called,
       called,
       called,
+      () => (type ? called() : cast(operand)),
       () => (type ? unlessItFails(() => castTo(cast(operand), { type })) : cast(operand)),
       () =>
         choices.either<Scalar>(
@@ -157,6 +163,10 @@ export class FullScalarMaker extends ScalarMaker {
       () => compared(choices.oneIn(3) ? operand : this.ofType(operand.type, columns)),
       () => choices.pick([is, isNot])(operand, null),
       () => {
+        const tests = testsOf(operand.type);
+        return (tests.length > 0 && this.call(choices.pick(choices.pick(tests)), columns, operand)) || compared(constant());
+      },
+      () => {
         const list = choices.several(1, 4, () => (choices.oneIn(8) ? this.ofType(operand.type, columns, 0) : constant()));
         const [sought, ...items] = unify([operand, ...list], "IN");
         return inList(sought, items);
@@ -176,6 +186,8 @@ export class FullScalarMaker extends ScalarMaker {
     const place = choices.oneIn(4) && places.length > 0 ? choices.pick(places) : places[0];
     const args = signature.parameters.map((type, at) => {
       if (keywords && keywords.at === at) return choices.pick(keywords.words);
+      const isPattern = signature.result === "boolean" && type === "text" && at === 1 && at !== place && !choices.oneIn(4);
+      if (isPattern) return literal(choices.several(1, 3, () => choices.pick(PATTERN_PARTS)).join(""), type);
       if (operand && (at === place || (type === operand.type && choices.oneIn(6)))) return operand;
       return this.ofType(type, columns, choices.oneIn(4) ? 1 : 0);
     });

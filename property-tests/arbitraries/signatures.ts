@@ -70,6 +70,8 @@ function functionsWhere(key: string, test: (signature: Signature) => boolean): F
 
 export const functionsTaking = (type: TypeName): Functions =>
   functionsWhere(`from ${type}`, ({ parameters }) => parameters.includes(type));
+export const testsOf = (type: TypeName): Functions =>
+  functionsWhere(`tests of ${type}`, ({ parameters, result }) => result === "boolean" && parameters[0] === type);
 export const functionsYielding = (type: TypeName): Functions => functionsWhere(`to ${type}`, ({ result }) => result === type);
 
 const KEYWORDS = "year month day hour week quarter dow epoch second UTC Asia/Tokyo YYYY-MM-DD 999D9 hex escape i g".split(" ");

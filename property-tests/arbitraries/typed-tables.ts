@@ -7,7 +7,9 @@ import { GENERATED_TYPES } from "./signatures.js";
 const COMPOSITE_KEYS = `CREATE TABLE pair (x integer, y integer, z integer, PRIMARY KEY (x, y));
 CREATE TABLE link (x integer, y integer, w integer, FOREIGN KEY (x, y) REFERENCES pair (x, y));
 CREATE TABLE tag (e integer NOT NULL, f integer, z integer, UNIQUE (e, f));
-CREATE TABLE part (id integer PRIMARY KEY REFERENCES parent (id), whole integer NOT NULL REFERENCES parent (id), d integer REFERENCES s (d));`;
+CREATE TABLE part (id integer PRIMARY KEY REFERENCES parent (id), whole integer NOT NULL REFERENCES parent (id), d integer REFERENCES s (d));
+CREATE INDEX ON pair (z);
+CREATE INDEX ON tag (f, z);`;
 
 /** These stay integers in every copy, for the functions that mix types. */
 const COUNTERS = ["w", "z"];

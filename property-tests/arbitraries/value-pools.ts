@@ -2,6 +2,7 @@
 import {
   type Column,
   type ColumnSchema,
+  commonType,
   type Datum,
   decimal,
   findCast,
@@ -9,6 +10,7 @@ import {
   hashKey,
   type Int,
   int,
+  isFloat,
   isMoment,
   isNumber,
   type Literal,
@@ -21,6 +23,7 @@ import {
   scalarsOf,
   subexpressionsOf,
   type TableSchema,
+  type TypeName,
 } from "../../algebra/index.js";
 import { getOrAdd, memoized, once, uniqueBy, unlessItFails } from "../../support/index.js";
 import { samplesOf } from "./sample-values.js";
@@ -31,6 +34,8 @@ export interface ValuePool {
   /** NULL where the column's type cannot hold one of its kin's values. */
   readonly likely: readonly Datum[];
   readonly rare: readonly Datum[];
+  /** Values that only just miss a constant. */
+  readonly near: readonly Datum[];
 }
 
 const MAX_TEXT_LENGTH = 300;
@@ -48,9 +53,11 @@ function withNeighbours(constant: Literal): Literal[] {
   const shifted = (step: number): PresentDatum =>
     typeof value === "object"
       ? decimal.add(value, { units: step, scale: value.scale })
-      : Number.isInteger(value) || typeof value === "bigint"
+      : !isFloat(type)
         ? int.add(value as Int, step)
-        : value + step;
+        : type === "real"
+          ? Math.fround(Number(value) + step)
+          : Number(value) + step;
   return [constant, literal(shifted(1), type), literal(shifted(-1), type)];
 }
 
@@ -116,10 +123,15 @@ function convert({ value, type }: Literal, column: ColumnSchema): Datum {
   return unlessItFails(() => fitColumn(cast(value), column)) ?? null;
 }
 
-const samplesFor = memoized((column: ColumnSchema) => {
-  const { likely, rare } = samplesOf(column.type);
-  return { likely: likely.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
-});
+const samplesByType = memoized((_: ColumnSchema) => new Map<TypeName, Record<"likely" | "rare", Datum[]>>());
+
+/** The samples of a type, as a column holds them. */
+function samplesFor(column: ColumnSchema, type: TypeName): Record<"likely" | "rare", Datum[]> {
+  return getOrAdd(samplesByType(column), type, () => {
+    const { likely, rare } = samplesOf(type);
+    return { likely: likely.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
+  });
+}
 
 /** Lists of columns and constants that meet in one comparison, or that pass their values to each other. */
 function meetingsIn(node: Logical): Scalar[][] {
@@ -156,9 +168,10 @@ function meetingsIn(node: Logical): Scalar[][] {
 export function valuePools(tables: readonly TableSchema[], plans: readonly Logical[]): ValuePool[][] {
   // Plans number their columns independently, so each column is restated under an id that all plans share.
   const shared = new Map<string, Column>();
-  const sharedColumn = (key: string): Column =>
-    getOrAdd(shared, key, () => ({ kind: "column", type: "unknown", args: [], id: shared.size, name: key }));
+  const sharedColumn = (key: string, type: TypeName = "unknown"): Column =>
+    getOrAdd(shared, key, () => ({ kind: "column", type, args: [], id: shared.size, name: key }));
   const stored = (table: string, column: string): Column => sharedColumn(JSON.stringify([table, column]));
+  for (const table of tables) for (const { name, type } of table.columns) sharedColumn(JSON.stringify([table.name, name]), type);
   const meetings = plans.flatMap((plan, index) =>
     nodesWithSubqueries(plan).flatMap((node) => {
       const restate = (part: Scalar): Scalar => (part.kind === "column" ? sharedColumn(`${index}:${part.id}`) : part);
@@ -202,13 +215,18 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
     table.columns.map((column) => {
       const own = stored(table.name, column.name);
       const kin = kinships.findIndex((members) => members.includes(own));
-      const [constants, { likely, rare }] = [constantsByKin[kin](), samplesFor(column)];
+      const [constants, { likely }] = [constantsByKin[kin](), samplesFor(column, column.type)];
+      const types = new Set(
+        kinships[kin].map(({ type }) => type).filter((type) => type !== "unknown" && commonType(type, column.type)),
+      );
+      const rare = [...types].flatMap((type) => samplesFor(column, type).rare);
       const distinct = uniqueBy(constants, ({ value }) => hashKey(value));
       const missing = distinct.flatMap((constant) => nearMisses(constant, column)).map((value) => convert(value, column));
       return {
         kin,
         likely: [...likely, ...distinct.map((value) => convert(value, column))],
-        rare: [...rare, ...missing.filter((value) => value !== null)],
+        rare,
+        near: missing.filter((value) => value !== null),
       };
     }),
   );

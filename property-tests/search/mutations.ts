@@ -15,7 +15,7 @@ import {
   type Logical,
   mapArgs,
   mapScalars,
-  nodesWithSubqueries,
+  not,
   outerColumns,
   project,
   resolveAggregate,
@@ -34,12 +34,11 @@ import type { Choices } from "../arbitraries/choices.js";
 import type { FullScalarMaker } from "../arbitraries/full-scalars.js";
 import { type PlanOptions, RandomPlans } from "../arbitraries/plans.js";
 import { OPERATORS } from "../arbitraries/scalars.js";
-import { matchedNodes } from "./traits.js";
+import { matchedNodes, sizeOf } from "./traits.js";
 import { changeableNodes, feedsItsLeaves } from "./well-formed.js";
 
 /** Plans grow as changes pile up, and large ones are slow to run. */
-const MOST_NODES = 14;
-const MOST_SCALAR_PARTS = 90;
+const LARGEST_SIZE = 100;
 
 /** The plan with one change, or undefined if that one was no good. */
 export function mutated(
@@ -54,14 +53,7 @@ export function mutated(
   const changed = unlessItFails(() => new Mutator(maker, node).change());
   if (!changed || changed === node) return undefined;
   const result = withReplaced(plan, [node], [changed]);
-  const size = (one: Logical): number[] => {
-    const nodes = nodesWithSubqueries(one);
-    return [nodes.length, nodes.flatMap(scalarsOf).flatMap(subexpressionsOf).length];
-  };
-  const [before, after] = [size(plan), size(result)];
-  const isSmall = [MOST_NODES, MOST_SCALAR_PARTS].every(
-    (most, at) => after[at] <= Math.max(most, before[at] + (before[at] > most ? 2 : 0)),
-  );
+  const isSmall = sizeOf(result) <= Math.max(LARGEST_SIZE, sizeOf(plan));
   const isWhole = outerColumns(result).isEmpty && feedsItsLeaves(result);
   return isSmall && isWhole && matchesTree(options.pattern, result) ? result : undefined;
 }
@@ -132,6 +124,8 @@ class Mutator {
       const fitting = options.filter(({ type }) => type === part.type);
       return fitting.length > 0 ? choices.pick(fitting) : part;
     };
+    // Under NOT, a filter tells NULL from FALSE.
+    if (part.type === "boolean" && choices.oneIn(6)) return not(part);
     if (choices.oneIn(4))
       return choices.either(
         () => scalars.ofType(part.type, visible),
@@ -140,7 +134,7 @@ class Mutator {
       );
     switch (part.kind) {
       case "literal":
-        return scalars.constantLike(part);
+        return choices.oneIn(3) ? sameType(visible) : scalars.constantLike(part);
       case "column":
         return choices.oneIn(3) ? scalars.constantLike(part) : sameType(visible);
       case "compare":

@@ -1,12 +1,13 @@
 // Chooses the plans that a rule is offered: new ones, and variants of those on which it fired or came near to it.
 import { type Logical, nodesWithSubqueries, type TableSchema } from "../../algebra/index.js";
-import type { Pattern } from "../../memo/index.js";
-import { getOrAdd } from "../../support/index.js";
+import { matchesTree, type Pattern } from "../../memo/index.js";
 import type { Choices } from "../arbitraries/choices.js";
 import { type PlanOptions, RandomPlans } from "../arbitraries/plans.js";
+import { shrinkPlan } from "../shrink-plan.js";
+import { Corpus } from "./corpus.js";
 import { mutated } from "./mutations.js";
 import { retyped } from "./retype.js";
-import { matchedNodes, traitsOf } from "./traits.js";
+import { matchedNodes, sizeOf, traitsOf } from "./traits.js";
 
 export interface Offer {
   readonly plan: Logical;
@@ -14,33 +15,14 @@ export interface Offer {
   readonly tables: readonly TableSchema[];
 }
 
-const KEPT_FOR_A_FEATURE = 4;
-
-/** Offers by what was notable about them. It hands out those with the rarest features most often. */
-class Corpus {
-  private readonly byFeature = new Map<string, { seen: number; offers: Offer[] }>();
-  private readonly entries: { seen: number; offers: Offer[] }[] = [];
-
-  constructor(private readonly choices: Choices) {}
-
-  add(offer: Offer, features: Iterable<string>): void {
-    for (const feature of features) {
-      const entry = getOrAdd(this.byFeature, feature, () => this.entries[this.entries.push({ seen: 0, offers: [] }) - 1]);
-      entry.offers[entry.seen++ % KEPT_FOR_A_FEATURE] = offer;
-    }
-  }
-
-  pick(rivals: number): Offer | undefined {
-    if (this.entries.length === 0) return undefined;
-    const drawn = Array.from({ length: rivals }, () => this.choices.pick(this.entries));
-    return this.choices.pick(drawn.reduce((rarest, entry) => (entry.seen < rarest.seen ? entry : rarest)).offers);
-  }
-}
+/** So many times, a plan that the rule fires on is cut down to what makes it fire. */
+const MOST_REDUCTIONS = 60;
 
 export class PlanSearch {
-  private readonly near: Corpus;
-  private readonly firing: Corpus;
+  private readonly near: Corpus<Offer>;
+  private readonly firing: Corpus<Offer>;
   private readonly waiting: Offer[];
+  private reductions = 0;
 
   constructor(
     private readonly choices: Choices,
@@ -49,6 +31,7 @@ export class PlanSearch {
     private readonly options: PlanOptions & { readonly pattern: Pattern },
     /** They are offered first, and varied like any others. */
     private readonly seeds: readonly Offer[],
+    private readonly isWanted: (offer: Offer) => boolean,
   ) {
     [this.near, this.firing, this.waiting] = [new Corpus(choices), new Corpus(choices), seeds.toReversed()];
   }
@@ -61,21 +44,29 @@ export class PlanSearch {
       () => undefined,
       () => undefined,
       () => (seeds.length > 0 ? choices.pick(seeds) : undefined),
-      () => this.near.pick(6),
-      () => this.firing.pick(2) ?? this.near.pick(12),
+      () => this.near.pick(),
+      () => this.firing.pick() ?? this.near.pick(),
     );
     return (parent && (this.variantOf(parent) ?? this.variantOf(parent) ?? this.variantOf(parent))) ?? this.fresh();
   }
 
   /** `steps` tell how the rule went through the plan. */
   learn(offer: Offer, steps: ReadonlySet<string>, hasFired: boolean): void {
-    this.near.add(offer, steps);
+    const size = sizeOf(offer.plan);
+    this.near.add(offer, size, steps);
     if (!hasFired) return;
     const matched = matchedNodes(this.options.pattern, offer.plan);
     const below = nodesWithSubqueries(offer.plan).map((node) =>
       node.op === "scan" ? `table ${node.table.name}` : `over ${node.op}`,
     );
-    this.firing.add(offer, new Set([...matched.flatMap(traitsOf), ...below]));
+    const isNew = this.firing.add(offer, size, new Set([...matched.flatMap(traitsOf), ...below]));
+    if (!isNew || this.reductions++ >= MOST_REDUCTIONS) return;
+    // The rest of a plan often hides what the rule did: behind a condition that no row meets, say.
+    const plan = shrinkPlan(
+      offer.plan,
+      (smaller) => matchesTree(this.options.pattern, smaller) && this.isWanted({ ...offer, plan: smaller }),
+    );
+    if (plan !== offer.plan) this.waiting.push({ ...offer, plan });
   }
 
   private variantOf({ plan, tables }: Offer): Offer | undefined {

@@ -1,4 +1,4 @@
-import { type Logical, type Scalar, scalarsOf, subexpressionsOf } from "../../algebra/index.js";
+import { type Logical, nodesWithSubqueries, type Scalar, scalarsOf, subexpressionsOf } from "../../algebra/index.js";
 import type { Pattern } from "../../memo/index.js";
 
 /** The nodes that a pattern spells out, and at least the root. */
@@ -48,4 +48,10 @@ function settingsOf(node: Logical): string[] {
 /** The parts of the algebra that one node uses, in words. */
 export function traitsOf(node: Logical): string[] {
   return [node.op, ...settingsOf(node), ...scalarsOf(node).flatMap(subexpressionsOf).map(traitOf)];
+}
+
+/** Its operators, and the parts of their expressions. */
+export function sizeOf(plan: Logical): number {
+  const nodes = nodesWithSubqueries(plan);
+  return 3 * nodes.length + nodes.flatMap(scalarsOf).flatMap(subexpressionsOf).length;
 }
