@@ -1,5 +1,6 @@
 // Takes out of a plan whatever has no part in a failure.
 import {
+  hasSubquery,
   type Logical,
   mapArgs,
   mapScalars,
@@ -23,15 +24,12 @@ function withOneLess<T>(items: readonly T[]): T[][] {
 /** The expression with one of its parts replaced by something inside that part. */
 function simpler(scalar: Scalar): Scalar[] {
   if (scalar.kind === "subquery" || scalar.args.length === 0) return [];
+  // The operand of a subquery makes no sense outside it.
+  const inner = hasSubquery(scalar) ? scalar.args : subexpressionsOf(scalar).slice(1);
   const deeper = scalar.args.flatMap((arg, place) =>
     simpler(arg).map((other) => mapArgs(scalar, (same, at) => (at === place ? other : same))),
   );
-  return [
-    ...subexpressionsOf(scalar)
-      .slice(1)
-      .filter(({ type }) => type === scalar.type),
-    ...deeper,
-  ];
+  return [...inner.filter(({ type }) => type === scalar.type), ...deeper];
 }
 
 /** The plan with a part of one node, or the whole node, left out. */
@@ -81,6 +79,8 @@ function simplifiedAt(plan: Logical, node: Logical): Logical[] {
 }
 
 function withSimplerExpressions(plan: Logical, node: Logical): Logical[] {
+  // The expressions of such an operator may be what keeps its rows few.
+  if (node.op === "extension") return [];
   return scalarsOf(node)
     .flatMap((scalar) => simpler(scalar).map((other) => mapScalars(node, (same) => (same === scalar ? other : same))))
     .map((smaller) => rewritePlan(plan, (other) => (other === node ? smaller : other)));

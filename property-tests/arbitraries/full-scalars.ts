@@ -70,6 +70,8 @@ export class FullScalarMaker extends ScalarMaker {
     const { choices } = this;
     if (choices.oneIn(4)) return super.value(columns);
     if (choices.oneIn(6)) return this.predicate(columns, 1);
+    // Only so is a function without parameters called.
+    if (choices.oneIn(12)) return this.yielding(this.column(columns).type, columns) ?? this.column(columns);
     const inner = this.around(this.column(columns), columns);
     return choices.oneIn(4) ? this.around(inner, columns) : inner;
   }
@@ -101,12 +103,12 @@ export class FullScalarMaker extends ScalarMaker {
     const fitting = columns.filter((column) => column.type === type);
     if (depth > 0 && choices.oneIn(3)) {
       if (type === "boolean") return this.predicate(columns, depth - 1);
-      const functions = functionsYielding(type);
+
       const earlier = choices.oneIn(3) ? this.earlier(type, columns) : undefined;
       if (earlier) return earlier;
       if (fitting.length > 0 && !choices.oneIn(4)) return this.around(choices.pick(fitting), columns, type);
-      const made = functions.length > 0 && this.call(choices.pick(choices.pick(functions)), columns);
-      if (made && made.type === type) return made;
+      const made = this.yielding(type, columns);
+      if (made?.type === type) return made;
     }
     const narrower = fitting.length > 0 && !choices.oneIn(6) ? fitting : columns.filter((column) => widensTo(column.type, type));
     return narrower.length > 0 && choices.oneIn(2) ? castTo(choices.pick(narrower), { type }) : this.constantLike({ type });
@@ -192,6 +194,11 @@ export class FullScalarMaker extends ScalarMaker {
       return this.ofType(type, columns, choices.oneIn(4) ? 1 : 0);
     });
     return unlessItFails(() => call(signature.name, args));
+  }
+
+  private yielding(type: TypeName, columns: readonly Column[]): Scalar | undefined {
+    const functions = functionsYielding(type);
+    return functions.length > 0 ? this.call(this.choices.pick(this.choices.pick(functions)), columns) : undefined;
   }
 
   private noted(scalar: Scalar): Scalar {

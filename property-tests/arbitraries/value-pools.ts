@@ -133,6 +133,9 @@ function samplesFor(column: ColumnSchema, type: TypeName): Record<"likely" | "ra
   });
 }
 
+const isHuge = (value: Datum, { type }: ColumnSchema): boolean =>
+  value !== null && (isNumber(type) ? !(Math.abs(Number(hashKey(value))) <= 100) : value === Infinity);
+
 /** Lists of columns and constants that meet in one comparison, or that pass their values to each other. */
 function meetingsIn(node: Logical): Scalar[][] {
   const leavesOf = (scalar: Scalar): Scalar[] => subexpressionsOf(scalar).filter((part) => part.args.length === 0);
@@ -191,6 +194,8 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
     ...alone,
   ]);
 
+  // A series or a recursion may count up to a stored value.
+  const mayCount = plans.flatMap(nodesWithSubqueries).some(({ op }) => op === "extension");
   const hasSums = plans
     .flatMap(nodesWithSubqueries)
     .flatMap((node): readonly { name: string }[] =>
@@ -219,7 +224,9 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
       const types = new Set(
         kinships[kin].map(({ type }) => type).filter((type) => type !== "unknown" && commonType(type, column.type)),
       );
-      const rare = [...types].flatMap((type) => samplesFor(column, type).rare);
+      const rare = [...types]
+        .flatMap((type) => samplesFor(column, type).rare)
+        .map((value) => (mayCount && isHuge(value, column) ? null : value));
       const distinct = uniqueBy(constants, ({ value }) => hashKey(value));
       const missing = distinct.flatMap((constant) => nearMisses(constant, column)).map((value) => convert(value, column));
       return {

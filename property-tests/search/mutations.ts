@@ -109,7 +109,10 @@ class Mutator {
     if (node.op === "window" && "args" in node.call) return this.withOtherSettings();
     // A column that passes through has to stay itself.
     if (node.op === "project" && node.items.some(({ column }) => column === scalar)) return this.withOtherSettings();
-    const target = choices.pick(subexpressionsOf(scalar));
+    const parts = subexpressionsOf(scalar);
+    const target = choices.pick(parts);
+    // The operand of a subquery is about that query's columns.
+    if (parts.some((part) => part.kind === "subquery" && part.args.flatMap(subexpressionsOf).includes(target))) return node;
     const replacement = this.variantOf(target);
     if (replacement.type !== target.type) return node;
     // Where a part stands twice, that may be just what the rule asks for.

@@ -12,12 +12,12 @@ export function feedsItsLeaves(plan: Logical): boolean {
   );
 }
 
-/** A recursion counts on its step to end it, and a domain join on its right input to pass the domain's columns on. */
+/** A recursion counts on its inputs to end it, and a domain join on its right input to pass the domain's columns on. */
 export function changeableNodes(plan: Logical): Logical[] {
   const nodes = nodesOf(plan);
   const fixed = nodes.flatMap((node): Logical[] => {
     if (node.op === "domain-join") return [node, ...nodesOf(node.inputs[1])];
-    return suppliedColumnsOf(node).length > 0 ? node.inputs.slice(1).flatMap((step) => nodesOf(step)) : [];
+    return suppliedColumnsOf(node).length > 0 ? node.inputs.flatMap((input) => nodesOf(input)) : [];
   });
   return nodes.filter((node) => !fixed.includes(node));
 }
