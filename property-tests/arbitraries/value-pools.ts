@@ -2,15 +2,15 @@
 import {
   type Column,
   type ColumnSchema,
+  commonType,
   type Datum,
   decimal,
-  elementType,
-  enumOf,
   findCast,
   fitColumn,
-  formatDatum,
+  hashKey,
   type Int,
   int,
+  isFloat,
   isMoment,
   isNumber,
   type Literal,
@@ -25,7 +25,8 @@ import {
   type TableSchema,
   type TypeName,
 } from "../../algebra/index.js";
-import { getOrAdd, uniqueBy, unlessItFails } from "../../support/index.js";
+import { getOrAdd, memoized, once, uniqueBy, unlessItFails } from "../../support/index.js";
+import { samplesOf } from "./sample-values.js";
 
 export interface ValuePool {
   /** Columns that are compared with each other have the same kin, and draw on lists that line up. */
@@ -33,37 +34,17 @@ export interface ValuePool {
   /** NULL where the column's type cannot hold one of its kin's values. */
   readonly likely: readonly Datum[];
   readonly rare: readonly Datum[];
+  /** Values that only just miss a constant. */
+  readonly near: readonly Datum[];
 }
 
 const MAX_TEXT_LENGTH = 300;
-
-const texts = (list: string): Literal[] => list.split(" ").map((text) => literal(text, "unknown"));
-const NUMBERS = { likely: texts("1 2 0 3"), rare: texts("-1 -0 1.0 1.00 0.5 1.5 -2 10 9007199254740992 9007199254740993") };
-const DATES = { likely: texts("2020-01-01 2020-01-02 2021-03-01"), rare: texts("2020-02-29 2020-01-01T12:00 1999-12-31") };
-const OTHERS: Partial<Record<TypeName, typeof NUMBERS>> = {
-  boolean: { likely: texts("true false"), rare: [] },
-  date: DATES,
-  timestamp: DATES,
-  timestamptz: { likely: DATES.likely, rare: [...DATES.rare, ...texts("2020-01-01T01:00+01")] },
-  time: { likely: texts("09:00 12:00 00:00"), rare: texts("24:00 23:59:59.999999") },
-  uuid: { likely: texts(["1", "2", "a"].map((digit) => digit.repeat(32)).join(" ")), rare: texts("0".repeat(32)) },
-  bytea: { likely: texts("a b ab"), rare: texts(" \\x00 \\xff") },
-  interval: { likely: texts("1day 2days 0"), rare: texts("24hours 1mon 30days -1day") },
-  text: { likely: texts("a b ab"), rare: texts(" A % 1 é") },
-};
-
-function samplesOf(type: TypeName): typeof NUMBERS {
-  const [element, labels] = [elementType(type), enumOf(type)?.labels];
-  if (labels) return { likely: labels.map((label) => literal(label, "unknown")), rare: [] };
-  if (!element) return OTHERS[type] ?? NUMBERS;
-  const [a, b = a] = samplesOf(element).likely.map(({ value }) => JSON.stringify(value));
-  const arrays = (...lists: string[]): Literal[] => lists.map((list) => literal(`{${list}}`, "unknown"));
-  return { likely: arrays(a, b, `${a},${b}`), rare: arrays("", "NULL", `${b},${a}`, `${a},${a}`, `${a},NULL`) };
-}
+const HALF_A_DAY = 12 * 3.6e9;
 
 function withNeighbours(constant: Literal): Literal[] {
   const { value, type } = constant;
   if (value === null || typeof value === "boolean") return [];
+  if (typeof value === "number" && !Number.isFinite(value)) return [constant];
   if (!isNumber(type) && !isMoment(type) && type !== "text" && type !== "unknown") return [constant];
   if (typeof value === "string")
     return [value, value.replace(/%/g, "").replace(/_/g, "x"), value.replace(/[%_]/g, "x"), `${value}z`].map((text) =>
@@ -72,9 +53,11 @@ function withNeighbours(constant: Literal): Literal[] {
   const shifted = (step: number): PresentDatum =>
     typeof value === "object"
       ? decimal.add(value, { units: step, scale: value.scale })
-      : Number.isInteger(value) || typeof value === "bigint"
+      : !isFloat(type)
         ? int.add(value as Int, step)
-        : value + step;
+        : type === "real"
+          ? Math.fround(Number(value) + step)
+          : Number(value) + step;
   return [constant, literal(shifted(1), type), literal(shifted(-1), type)];
 }
 
@@ -89,6 +72,23 @@ function withSolutions(parts: readonly Scalar[]): Literal[] {
   ];
 }
 
+/** What adds up to a constant that a sum is compared with: its halves and thirds, and what the other constants lack of it. */
+function summands(constants: readonly Literal[]): Literal[] {
+  const numbers = constants.flatMap(({ value, type }) =>
+    isNumber(type) && Number.isSafeInteger(value) ? [value as number] : [],
+  );
+  const totals = [...new Set(numbers)].slice(0, 6);
+  return totals
+    .flatMap((total) => [
+      Math.floor(total / 2),
+      Math.ceil(total / 2),
+      Math.floor(total / 3),
+      ...totals.map((part) => total - part),
+    ])
+    .filter((value) => value > 3)
+    .map((value) => literal(value, "bigint"));
+}
+
 /** Values that only just miss a constant: by the column's last digit, by case or spaces, or by length. */
 function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
   const { value } = constant;
@@ -96,22 +96,45 @@ function nearMisses(constant: Literal, column: ColumnSchema): Literal[] {
     const isLength = typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= MAX_TEXT_LENGTH;
     const variants =
       typeof value === "string"
-        ? [value.toUpperCase(), value.toLowerCase(), `${value} `, ` ${value}`]
+        ? [value.toUpperCase(), value.toLowerCase(), `${value} `, ` ${value}`, `${value}é`, value.slice(0, -1), value + value]
         : isLength
           ? ["x".repeat(value)]
           : [];
     return variants.map((text) => literal(text, "text"));
   }
+  if (isMoment(column.type)) {
+    const moment = isMoment(constant.type) ? convert(constant, { name: "", type: "timestamp" }) : null;
+    if (moment === null || !Number.isFinite(Number(moment))) return [];
+    return [1, -1, HALF_A_DAY, -HALF_A_DAY].map((micros) => literal(int.add(moment as Int, micros), "timestamp"));
+  }
   const exact = isNumber(column.type) ? convert(constant, { name: "", type: "numeric" }) : null;
   if (typeof exact !== "object" || exact === null) return [];
-  return [1, -1].map((units) => literal(decimal.add(exact, { units, scale: column.scale ?? exact.scale + 2 }), "numeric"));
+  const steps = [1, -1].flatMap((sign) => [
+    { units: sign, scale: column.scale ?? exact.scale + 2 },
+    { units: 5 * sign, scale: exact.scale + 1 },
+  ]);
+  return [...steps.map((step) => decimal.add(exact, step)), decimal.negate(exact)].map((near) => literal(near, "numeric"));
 }
 
 function convert({ value, type }: Literal, column: ColumnSchema): Datum {
   const cast = findCast(type, { type: column.type });
-  if (value === null || !cast) return null;
+  // Text with no digit is seldom a value of another type, and a cast that fails is slow.
+  if (value === null || !cast || (type === "text" && column.type !== "text" && !/\d/.test(value as string))) return null;
   return unlessItFails(() => fitColumn(cast(value), column)) ?? null;
 }
+
+const samplesByType = memoized((_: ColumnSchema) => new Map<TypeName, Record<"likely" | "rare", Datum[]>>());
+
+/** The samples of a type, as a column holds them. */
+function samplesFor(column: ColumnSchema, type: TypeName): Record<"likely" | "rare", Datum[]> {
+  return getOrAdd(samplesByType(column), type, () => {
+    const { likely, rare } = samplesOf(type);
+    return { likely: likely.map((value) => convert(value, column)), rare: rare.map((value) => convert(value, column)) };
+  });
+}
+
+const isHuge = (value: Datum, { type }: ColumnSchema): boolean =>
+  value !== null && (isNumber(type) ? !(Math.abs(Number(hashKey(value))) <= 100) : value === Infinity);
 
 /** Lists of columns and constants that meet in one comparison, or that pass their values to each other. */
 function meetingsIn(node: Logical): Scalar[][] {
@@ -129,6 +152,16 @@ function meetingsIn(node: Logical): Scalar[][] {
       ...tests,
       ...node.aggregates.filter(({ name }) => name !== "count").map((call) => [call.column, ...leavesOf(call.argument)]),
     ];
+  if (node.op === "window") {
+    const distances = [node.frame?.start, node.frame?.end].flatMap((bound) =>
+      typeof bound === "object" ? [bound.distance] : [],
+    );
+    const passedOn = node.call.name === "count" ? [] : scalarsOf(node).slice(0, 1).flatMap(leavesOf);
+    return [...tests, [node.call.column, ...passedOn], ...distances.map((distance) => [node.order[0].column, distance])];
+  }
+  if (node.op === "values")
+    return node.columns.map((column, at) => [column, ...node.tuples.flatMap((tuple) => leavesOf(tuple[at]))]);
+  if (node.op === "with-scan" || node.op === "domain") return node.columns.map((column, at) => [column, node.sources[at]]);
   if (node.op === "set-operation")
     return node.columns.map((column, index) => [column, ...node.inputColumns.map((columns) => columns[index])]);
   return tests;
@@ -138,9 +171,10 @@ function meetingsIn(node: Logical): Scalar[][] {
 export function valuePools(tables: readonly TableSchema[], plans: readonly Logical[]): ValuePool[][] {
   // Plans number their columns independently, so each column is restated under an id that all plans share.
   const shared = new Map<string, Column>();
-  const sharedColumn = (key: string): Column =>
-    getOrAdd(shared, key, () => ({ kind: "column", type: "unknown", args: [], id: shared.size, name: key }));
+  const sharedColumn = (key: string, type: TypeName = "unknown"): Column =>
+    getOrAdd(shared, key, () => ({ kind: "column", type, args: [], id: shared.size, name: key }));
   const stored = (table: string, column: string): Column => sharedColumn(JSON.stringify([table, column]));
+  for (const table of tables) for (const { name, type } of table.columns) sharedColumn(JSON.stringify([table.name, name]), type);
   const meetings = plans.flatMap((plan, index) =>
     nodesWithSubqueries(plan).flatMap((node) => {
       const restate = (part: Scalar): Scalar => (part.kind === "column" ? sharedColumn(`${index}:${part.id}`) : part);
@@ -160,19 +194,46 @@ export function valuePools(tables: readonly TableSchema[], plans: readonly Logic
     ...alone,
   ]);
 
+  // A series or a recursion may count up to a stored value.
+  const mayCount = plans.flatMap(nodesWithSubqueries).some(({ op }) => op === "extension");
+  const hasSums = plans
+    .flatMap(nodesWithSubqueries)
+    .flatMap((node): readonly { name: string }[] =>
+      node.op === "aggregate" ? node.aggregates : node.op === "window" ? [node.call] : [],
+    )
+    .some(({ name }) => name === "sum");
+
+  const constantsByKin = kinships.map((members) =>
+    once(() => {
+      const written = meetings
+        .filter((parts) => parts.some((part) => part.kind === "column" && members.includes(part)))
+        .flatMap(withSolutions);
+      const constants = uniqueBy(written, ({ value, type }) => `${type} ${hashKey(value)}`);
+      return [
+        ...constants.flatMap((constant) => unlessItFails(() => withNeighbours(constant)) ?? []),
+        ...(hasSums ? summands(constants) : []),
+      ];
+    }),
+  );
+
   return tables.map((table) =>
     table.columns.map((column) => {
-      const kin = kinships.findIndex((members) => members.includes(stored(table.name, column.name)));
-      const ownMeetings = meetings.filter((parts) =>
-        parts.some((part) => part.kind === "column" && kinships[kin].includes(part)),
+      const own = stored(table.name, column.name);
+      const kin = kinships.findIndex((members) => members.includes(own));
+      const [constants, { likely }] = [constantsByKin[kin](), samplesFor(column, column.type)];
+      const types = new Set(
+        kinships[kin].map(({ type }) => type).filter((type) => type !== "unknown" && commonType(type, column.type)),
       );
-      const constants = ownMeetings.flatMap(withSolutions).flatMap(withNeighbours);
-      const { likely, rare } = samplesOf(column.type);
-      const distinct = uniqueBy([...likely, ...constants], ({ value, type }) => value !== null && formatDatum(value, type));
+      const rare = [...types]
+        .flatMap((type) => samplesFor(column, type).rare)
+        .map((value) => (mayCount && isHuge(value, column) ? null : value));
+      const distinct = uniqueBy(constants, ({ value }) => hashKey(value));
+      const missing = distinct.flatMap((constant) => nearMisses(constant, column)).map((value) => convert(value, column));
       return {
         kin,
-        likely: distinct.map((value) => convert(value, column)),
-        rare: [...rare, ...constants.flatMap((constant) => nearMisses(constant, column))].map((value) => convert(value, column)),
+        likely: [...likely, ...distinct.map((value) => convert(value, column))],
+        rare,
+        near: missing.filter((value) => value !== null),
       };
     }),
   );

@@ -5,10 +5,10 @@ import { formatLogical, nodesWithSubqueries, output, scalarsOf, subexpressionsOf
 import { emptyDatabase } from "../../database/index.js";
 import { isUnsupported } from "../../support/index.js";
 import { SAMPLE_SCHEMA, tablesOf } from "../arbitraries/schemas.js";
-import { tablesNeeded } from "../check-equivalent.js";
 import { arbitraryData, arbitraryPlan } from "../index.js";
 import { outcomeOf } from "../outcome.js";
 import { effort } from "../sample-databases.js";
+import { tablesNeeded } from "../tables-needed.js";
 import { bagsDiffer } from "./bags.js";
 import { cellsIn } from "./scope.js";
 import { solve } from "./solver.js";

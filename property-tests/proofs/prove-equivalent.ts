@@ -2,11 +2,11 @@
 import * as z from "zod";
 import { formatLogical, type Logical, type Output, output } from "../../algebra/index.js";
 import { emptyDatabase, type Query } from "../../database/index.js";
-import { createTableSql } from "../../sql/index.js";
 import { validate } from "../../support/index.js";
-import { checkEquivalent, tablesNeeded } from "../check-equivalent.js";
+import { checkEquivalent } from "../check-equivalent.js";
 import { differenceOf, outcomeOf } from "../outcome.js";
 import { counterexampleOf, describeCounterexample } from "../report.js";
+import { schemaSqlOf, tablesNeeded } from "../tables-needed.js";
 import type { Claim } from "./claim.js";
 import { describeBound, describeProof, PROOF_OPTIONS, type ProofOptions, type ProofResult } from "./result.js";
 import { decideWithRowCounts } from "./row-counts.js";
@@ -74,7 +74,7 @@ export async function proveEquivalent(options: EquivalenceProofOptions): Promise
       return { ...plain, ...decision, report: describeProof(headline, decision.assumptions) };
     }
     case "refuted": {
-      const schema = check.schema ?? claim.tables.map(createTableSql).join("\n");
+      const schema = check.schema ?? schemaSqlOf(claim.tables);
       const plans = [formatLogical(claim.left), formatLogical(claim.right)] as const;
       const counterexample = counterexampleOf(schema, decision.dataset, plans, decision.difference);
       return {

@@ -3,19 +3,21 @@ import type fc from "fast-check";
 import * as z from "zod";
 import { formatLogical, type Logical, nodesWithSubqueries } from "../../algebra/index.js";
 import type { Rule } from "../../memo/index.js";
-import { createTableSql } from "../../sql/index.js";
 import { CascadesError, validate } from "../../support/index.js";
 import { arbitraryPlan } from "../arbitraries/plans.js";
 import { SAMPLE_SCHEMA, tablesOf } from "../arbitraries/schemas.js";
 import { checkRule, type RuleCheckOptions } from "../check-rule.js";
 import { counterexampleOf, describeCounterexample } from "../report.js";
+import { schemaSqlOf } from "../tables-needed.js";
 import { type Claim, type Decision, decide } from "./claim.js";
 import { type Instance, instancesOf, keptPredicates, rewriteClaim } from "./instances.js";
 import { describeBound, describeProof, PROOF_OPTIONS, type ProofOptions, type ProofResult } from "./result.js";
 import { loadSolver, withShareOf } from "./solver.js";
 
-/** Which plans `proveRule` proves a rule on, and how many. `runs` and `enforcers` are for the `checkRule` that comes first. */
-export interface RuleProofOptions extends ProofOptions, Pick<RuleCheckOptions, "schema" | "plans" | "runs" | "enforcers"> {
+/** Which plans `proveRule` proves a rule on, and how many. `runs`, `queries`, `operators` and `enforcers` are for the `checkRule` that comes first. */
+export interface RuleProofOptions
+  extends ProofOptions,
+    Pick<RuleCheckOptions, "schema" | "plans" | "runs" | "queries" | "operators" | "enforcers"> {
   /** How many instances to prove; 50 by default. */
   readonly instances?: number;
 }
@@ -44,6 +46,8 @@ const format = z.strictObject({
   schema: z.string().optional(),
   plans: z.custom<fc.Arbitrary<Logical>>().optional(),
   runs: z.int().min(1).optional(),
+  queries: z.custom<RuleCheckOptions["queries"]>().optional(),
+  operators: z.custom<RuleCheckOptions["operators"]>().optional(),
   enforcers: z.custom<RuleCheckOptions["enforcers"]>().optional(),
   instances: z.int().min(1).default(50),
   ...PROOF_OPTIONS,
@@ -136,12 +140,7 @@ export async function proveInstances(rule: Rule, options: RuleProofOptions): Pro
     const decision = await decideInstance(instance, claim, timeoutMs);
     const [before, after] = [formatLogical(instance.before), formatLogical(instance.after)];
     if (decision.verdict === "refuted") {
-      const counterexample = counterexampleOf(
-        claim.tables.map(createTableSql).join("\n"),
-        decision.dataset,
-        [before, after],
-        decision.difference,
-      );
+      const counterexample = counterexampleOf(schemaSqlOf(claim.tables), decision.dataset, [before, after], decision.difference);
       const report = describeCounterexample(`${rule.name} is wrong (seed ${seed}).`, ["Before", "After"], counterexample);
       return { ...plain, verdict: "refuted", counterexample, report };
     }
