@@ -1,0 +1,92 @@
+// Chooses the plans that a rule is offered: new ones, and variants of those on which it fired or came near to it.
+import { type Logical, nodesWithSubqueries, type TableSchema } from "../../algebra/index.js";
+import { matchesTree, type Pattern } from "../../memo/index.js";
+import type { Choices } from "../arbitraries/choices.js";
+import { type PlanOptions, RandomPlans } from "../arbitraries/plans.js";
+import { shrinkPlan } from "../shrink-plan.js";
+import { Corpus } from "./corpus.js";
+import { mutated } from "./mutations.js";
+import { retyped } from "./retype.js";
+import { matchedNodes, sizeOf, traitsOf } from "./traits.js";
+
+export interface Offer {
+  readonly plan: Logical;
+  /** The set of tables that it is made of. */
+  readonly tables: readonly TableSchema[];
+}
+
+/** So many times, a plan that the rule fires on is cut down to what makes it fire. */
+const MOST_REDUCTIONS = 60;
+
+export class PlanSearch {
+  private readonly near: Corpus<Offer>;
+  private readonly firing: Corpus<Offer>;
+  private readonly waiting: Offer[];
+  private reductions = 0;
+
+  constructor(
+    private readonly choices: Choices,
+    /** Sets of tables that differ only in their types. The first is used most. */
+    private readonly tableSets: readonly (readonly TableSchema[])[],
+    private readonly options: PlanOptions & { readonly pattern: Pattern },
+    /** They are offered first, and varied like any others. */
+    private readonly seeds: readonly Offer[],
+    private readonly isWanted: (offer: Offer) => boolean,
+  ) {
+    [this.near, this.firing, this.waiting] = [new Corpus(choices), new Corpus(choices), seeds.toReversed()];
+  }
+
+  next(): Offer {
+    const { choices, seeds } = this;
+    const seed = this.waiting.pop();
+    if (seed) return seed;
+    const parent = choices.either(
+      () => undefined,
+      () => undefined,
+      () => (seeds.length > 0 ? choices.pick(seeds) : undefined),
+      () => this.near.pick(),
+      () => this.firing.pick() ?? this.near.pick(),
+    );
+    return (parent && (this.variantOf(parent) ?? this.variantOf(parent) ?? this.variantOf(parent))) ?? this.fresh();
+  }
+
+  /** `steps` tell how the rule went through the plan. */
+  learn(offer: Offer, steps: ReadonlySet<string>, hasFired: boolean): void {
+    const size = sizeOf(offer.plan);
+    this.near.add(offer, size, steps);
+    if (!hasFired) return;
+    const matched = matchedNodes(this.options.pattern, offer.plan);
+    const below = nodesWithSubqueries(offer.plan).map((node) =>
+      node.op === "scan" ? `table ${node.table.name}` : `over ${node.op}`,
+    );
+    const isNew = this.firing.add(offer, size, new Set([...matched.flatMap(traitsOf), ...below]));
+    if (!isNew || this.reductions++ >= MOST_REDUCTIONS) return;
+    // The rest of a plan often hides what the rule did: behind a condition that no row meets, say.
+    const plan = shrinkPlan(
+      offer.plan,
+      (smaller) => matchesTree(this.options.pattern, smaller) && this.isWanted({ ...offer, plan: smaller }),
+    );
+    if (plan !== offer.plan) this.waiting.push({ ...offer, plan });
+  }
+
+  private variantOf({ plan, tables }: Offer): Offer | undefined {
+    const { choices, tableSets } = this;
+    if (tableSets.length > 1 && choices.oneIn(5)) {
+      const others = choices.pick(tableSets);
+      const result = others === tables ? undefined : retyped(plan, tables, others);
+      return result && { plan: result, tables: others };
+    }
+    const once = mutated(plan, choices, tables, this.options);
+    const result = once && choices.oneIn(3) ? (mutated(once, choices, tables, this.options) ?? once) : once;
+    return result && { plan: result, tables };
+  }
+
+  /** Each plan draws on only some of what there is, since a plan with a little of everything seldom has two of a kind. */
+  private fresh(): Offer {
+    const { choices, tableSets } = this;
+    const vocabulary = choices.oneIn(4) ? "common" : "full";
+    const tables = vocabulary === "common" || choices.oneIn(3) ? tableSets[0] : choices.pick(tableSets);
+    const depth = choices.pick(vocabulary === "common" ? [2, 2, 1] : [0, 0, 1, 1, 2]);
+    return { plan: new RandomPlans(choices, tables, { ...this.options, vocabulary }).whole(depth), tables };
+  }
+}
