@@ -2,6 +2,8 @@
 import {
   factoryAfter,
   hasSubquery,
+  isJoinLike,
+  type JoinLike,
   join,
   keepsRightColumns,
   type Logical,
@@ -10,9 +12,11 @@ import {
   output,
   planCanFail,
   project,
+  refersTo,
   rewritePlan,
   rewriteScalar,
   type Scalar,
+  scalarsOf,
   suppliedColumnsOf,
   withInputs,
 } from "../algebra/index.js";
@@ -28,10 +32,12 @@ function withoutShortCuts(plan: Logical): Logical {
 }
 
 /** The condition of such an apply holds guards, which a rule has to respect. */
-const isGuarded = (node: Logical): boolean => node.op === "apply" && node.kind !== "inner" && planCanFail(node.inputs[1]);
+const isGuarded = (node: Logical): boolean =>
+  isJoinLike(node) && node.op !== "join" && node.kind !== "inner" && planCanFail(node.inputs[1]);
 
-function paired(node: Logical & { op: "join" | "apply" }): Logical {
-  return node.op === "join" ? join("full", ...node.inputs, []) : { ...node, kind: "left", on: [], mark: undefined };
+function paired(node: JoinLike): Logical {
+  const guards = isGuarded(node) ? node.on.filter((predicate) => !refersTo(predicate, node.inputs[1])) : [];
+  return node.op === "join" ? join("full", ...node.inputs, []) : { ...node, kind: "left", on: guards, mark: undefined };
 }
 
 /** The plan with every row that its conditions could be tried on, if they were tried in another order. */
@@ -61,9 +67,7 @@ function conditionsTriedEarly(plan: Logical): Logical[] {
     .filter((node) => !shielded.includes(node))
     .flatMap((node) => {
       if (node.op === "filter") return trying(node.inputs[0], node.predicates);
-      return (node.op === "join" || node.op === "apply") && !isGuarded(node)
-        ? trying(paired(node), [...node.on, ...(node.mark ? [node.mark.test] : [])])
-        : [];
+      return isJoinLike(node) ? trying(paired(node), scalarsOf(node)) : [];
     });
 }
 

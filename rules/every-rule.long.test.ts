@@ -14,12 +14,24 @@ const volatilePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: match.fi
 );
 const skylinePlans = arbitraryPlan(tablesOf(SAMPLE_SCHEMA), { pattern: skyline.match() });
 
+const RANKED = (window) => `SELECT * FROM (SELECT *, rank() OVER (${window}) FROM r) w WHERE rank <= 2`;
+/** For the rules that so few runs would hardly reach by chance. */
+const QUERIES = {
+  InferFromDisjunctions: ["SELECT * FROM r JOIN s ON a = 1 AND c = 2 OR a = 2 AND c = 1"],
+  ImplementCorrelatedJoin: ["SELECT * FROM r LEFT JOIN (SELECT d, count(*) FROM s GROUP BY d) g ON a = d"],
+  ImplementIndexUnion: ["SELECT * FROM both_keys WHERE x = 1 OR y = 2"],
+  KeepTopRanks: [RANKED("PARTITION BY a ORDER BY b")],
+  StopAfterTopRanks: [RANKED("ORDER BY b")],
+};
+const schema = `${SAMPLE_SCHEMA} CREATE TABLE both_keys (x integer UNIQUE, y integer UNIQUE);`;
+
 test.each([...new Set([...defaultRules, ...textbookRules])])("$name keeps the rows of the plans that it rewrites", (rule) => {
   const { seed, numRuns } = effort(60);
   const { passed, report } = checkRule(rule, {
     seed,
     runs: numRuns,
     plans: { IsolateVolatileCalls: volatilePlans, ExpandOperator: skylinePlans }[rule.name],
+    ...(QUERIES[rule.name] && { schema, queries: QUERIES[rule.name] }),
     ...checkOptionsFor(rule),
   });
   expect(passed, report).toBe(true);
