@@ -156,10 +156,7 @@ function implementationTrials(
       // Nothing here asks for a property of the user's, and that must not keep the operator out.
       return result && { ...result, delivers: result.delivers?.filter(({ property }) => !property.onlyIfAsked) };
     };
-    const rules = [
-      ...REQUIRED_RULES.filter(({ name }) => name !== rule.name),
-      { ...rule, implement, worthTrying: undefined, forOrderOnly: false },
-    ];
+    const rules = [...REQUIRED_RULES.filter(({ name }) => name !== rule.name), { ...rule, implement, forOrderOnly: false }];
     // Another join is dearer than the many runs of an input that the rule may ask for.
     // A sort is cheap enough to feed the operator, and dearest on the whole result, where it would hide a false claim.
     const cost = (operator: PhysicalOperator, { output: { width } }: OperatorSizes): number =>
