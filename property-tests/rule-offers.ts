@@ -2,7 +2,7 @@
 import { type Catalog, type Logical, withInputs } from "../algebra/index.js";
 import { settingsFrom } from "../database/index.js";
 import { Optimizer, type Pattern, type Rule, type RuleContext } from "../memo/index.js";
-import { once } from "../support/index.js";
+import { blamedOn, once } from "../support/index.js";
 import { watched } from "./search/watch.js";
 
 /** The match as a rule gets it in the memo: where the pattern ends, there are references to groups. */
@@ -24,6 +24,22 @@ const settings = once(() => settingsFrom({ pruning: false }));
 export const runnerFor = (plan: Logical, catalog: Catalog): Optimizer["runner"] =>
   new Optimizer(plan, catalog, settings()).runner;
 
+/** A rule may count on its quick test. But one that looks at the options or the estimates could pass under others. */
+export function mayBeTried(rule: Rule, match: Logical, context: RuleContext): boolean {
+  let hasLooked = false;
+  const watchedContext = new Proxy(context, {
+    get(_, key) {
+      hasLooked = true;
+      return Reflect.get(context, key);
+    },
+  });
+  try {
+    return !rule.worthTrying || rule.worthTrying(match, watchedContext) || hasLooked;
+  } catch (error) {
+    throw blamedOn(`rule "${rule.name}"`, error);
+  }
+}
+
 /** Whether the rule makes anything of the plan, or throws, and the steps by which it came to that. */
 export function glance(rule: Rule, plan: Logical, catalog: Catalog, inMemo: boolean): { isWanted: boolean; steps: Set<string> } {
   const steps = new Set<string>();
@@ -36,7 +52,7 @@ export function glance(rule: Rule, plan: Logical, catalog: Catalog, inMemo: bool
     const results =
       rule.phase === "implement"
         ? rule.implement(match, context)
-        : (!rule.worthTrying || rule.worthTrying(match, context)) && rule.rewrite(match, context);
+        : mayBeTried(rule, match, context) && rule.rewrite(match, context);
     return { isWanted: [results].flat().some((result) => result && result !== match), steps };
   } catch {
     // The trial meets the same error, and reports it.

@@ -33,7 +33,7 @@ import { defaultRules } from "../rules/index.js";
 import { nodesOf, uniqueBy } from "../support/index.js";
 import type { Dataset } from "./dataset.js";
 import { attempt, type Outcome } from "./outcome.js";
-import { onGroups, runnerFor } from "./rule-offers.js";
+import { mayBeTried, onGroups, runnerFor } from "./rule-offers.js";
 
 export interface Trial {
   readonly before: Logical;
@@ -101,7 +101,7 @@ function rewriteTrials(rule: RewriteRule, plan: Logical, catalog: Catalog): Tria
   const runner = runnerFor(plan, catalog);
   // An exploration rule gets trees as well as groups, since a query is also planned with such rules run up front.
   const matches = rule.phase === "explore" ? [target, onGroups(rule.pattern, target)] : [target];
-  const results = matches.flatMap((match) => (runner.worthTrying(rule, match) ? runner.rewrite(rule, match) : []));
+  const results = matches.flatMap((match) => (mayBeTried(rule, match, runner.context) ? runner.rewrite(rule, match) : []));
   const isMultiJoin = (result: Logical): boolean => nodesOf(result).some((node) => node.op === "multi-join");
   const concrete = results.map((result) => (isMultiJoin(result) ? result : concretePlan(result)));
   return uniqueBy(concrete, formatLogical).flatMap((result) => {

@@ -20,6 +20,7 @@ const QUERIES = {
   InferFromDisjunctions: ["SELECT * FROM r JOIN s ON a = 1 AND c = 2 OR a = 2 AND c = 1"],
   ImplementCorrelatedJoin: ["SELECT * FROM r LEFT JOIN (SELECT d, count(*) FROM s GROUP BY d) g ON a = d"],
   ImplementIndexUnion: ["SELECT * FROM both_keys WHERE x = 1 OR y = 2"],
+  StateImpliedEqualities: ["SELECT * FROM r JOIN s ON a = c JOIN parent ON c = v"],
   KeepTopRanks: [RANKED("PARTITION BY a ORDER BY b")],
   StopAfterTopRanks: [RANKED("ORDER BY b")],
 };

@@ -72,7 +72,7 @@ export class PlanSearch {
   private variantOf({ plan, tables }: Offer): Offer | undefined {
     const { choices, tableSets } = this;
     if (tableSets.length > 1 && choices.oneIn(5)) {
-      const others = choices.pick(tableSets);
+      const others = tables !== tableSets[0] && choices.oneIn(3) ? tableSets[0] : choices.pick(tableSets);
       const result = others === tables ? undefined : retyped(plan, tables, others);
       return result && { plan: result, tables: others };
     }

@@ -6,7 +6,6 @@ import {
   call,
   castTo,
   checkedComparison,
-  commonType,
   declaredAs,
   formatDatum,
   type Literal,
@@ -34,8 +33,9 @@ function constantAs({ value, type: own }: Literal, type: TypeName): Scalar {
 
 /** Operands that have to be of one type: the constants follow the others. */
 function alike(operands: readonly Scalar[]): Scalar[] {
-  const { type } = operands.find(({ kind }) => kind !== "literal") ?? operands[0];
-  return operands.map((part) => (part.kind === "literal" && !commonType(part.type, type) ? constantAs(part, type) : part));
+  const type = operands.find(({ kind }) => kind !== "literal")?.type;
+  if (!type) return [...operands];
+  return operands.map((part) => (part.kind === "literal" && part.type !== type ? constantAs(part, type) : part));
 }
 
 function checkedAgain(part: Scalar): Scalar {
@@ -45,7 +45,7 @@ function checkedAgain(part: Scalar): Scalar {
       return checkedComparison(left, part.operator, right);
     }
     case "call":
-      return unlessItFails(() => call(part.name, part.args)) ?? call(part.name, alike(part.args));
+      return unlessItFails(() => call(part.name, alike(part.args))) ?? call(part.name, part.args);
     case "cast":
       return castTo(part.args[0], part.target);
     case "in":
