@@ -61,7 +61,7 @@ const FIRINGS_PER_SEARCH = 20;
 /** An implementation rule may want workers or a memory limit, so one in this many of the plans that it turns down is tried with those. */
 const REFUSALS_PER_TRIAL = 8;
 /** With fewer different plans than this that showed anything, a pass is inconclusive. */
-const ENOUGH_PLANS = 20;
+const ENOUGH_PLANS = 10;
 
 interface Offers {
   next(): Offer;

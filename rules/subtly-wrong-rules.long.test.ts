@@ -143,8 +143,16 @@ const SLIPS = {
   ],
 };
 
+/** Only NaN and the infinities show this one, and the default search does not get there with every seed. */
+const OPTIONS = {
+  "x - x is 0 of a column that is never NULL, for floats too": {
+    schema: "CREATE TABLE t (x double precision NOT NULL)",
+    queries: ["SELECT x - x FROM t"],
+  },
+};
+
 test.each(Object.entries(SLIPS))("refutes that %s", (name, [pattern, rewrite]) => {
-  const { verdict, counterexample, report } = checkRule(defineRule({ name, pattern, rewrite }));
+  const { verdict, counterexample, report } = checkRule(defineRule({ name, pattern, rewrite }), OPTIONS[name]);
   expect(verdict, report).toBe("refuted");
   expect(counterexample?.rowCount, report).toBeLessThanOrEqual(8);
 });
