@@ -10,8 +10,6 @@ import { type CheckResult, counterexampleOf, describeCounterexample, NOT_A_PROOF
 import { DataSearch } from "./search/data-search.js";
 import { schemaSqlOf, tablesNeeded } from "./tables-needed.js";
 
-export { tablesNeeded };
-
 /** The two queries that `checkEquivalent` compares, and how hard it tries. */
 export interface EquivalenceCheck {
   /** CREATE statements. Plans know their own tables, and need it only for the tables that those reference. */
