@@ -9,6 +9,7 @@ import {
   keysAmong,
   type Logical,
   nodesWithSubqueries,
+  notNullColumns,
   orderColumns,
   outerColumns,
   type Renaming,
@@ -71,10 +72,11 @@ function usesOf(
     ({ id }) => id,
   );
   const [id, keys] = [shared.length, keysAmong(sources, query.plan)];
+  const notNull = sources.filter((source) => notNullColumns(query.plan).has(source));
   shared.push({ id, name, sources, materialized, plan: query.plan });
   return () => {
     const columns = sources.map((source) => factory.copy({ ...source, qualifier: undefined }));
-    return over({ op: "with-scan", inputs: [], id, name, sources, columns, keys }, renaming(sources, columns), query);
+    return over({ op: "with-scan", inputs: [], id, name, sources, columns, keys, notNull }, renaming(sources, columns), query);
   };
 }
 

@@ -163,6 +163,8 @@ export interface WithScan extends LogicalNode<"with-scan", readonly []> {
   readonly columns: readonly Column[];
   /** Sets of sources on which no two rows of the named query agree, since a leaf cannot look that up. */
   readonly keys?: readonly (readonly Column[])[];
+  /** Likewise, the sources that are never NULL. */
+  readonly notNull?: readonly Column[];
 }
 
 /** UNION ALL, INTERSECT ALL or EXCEPT ALL. The forms without ALL are written with an added DISTINCT. */

@@ -222,7 +222,7 @@ export type PhysicalOperator =
   | PhysicalForm<"hash-aggregate", Aggregate>
   | PhysicalForm<"stream-aggregate", Aggregate>
   | PhysicalForm<"with", With>
-  | PhysicalForm<"with-scan", Omit<WithScan, "keys">>
+  | PhysicalForm<"with-scan", Omit<WithScan, "keys" | "notNull">>
   | PhysicalForm<"window", Window>
   | PhysicalForm<"append", Omit<SetOperation, "kind">>
   | { readonly op: "sort"; readonly order: Order }

@@ -135,6 +135,7 @@ export const notNullColumns = derivedProperty<ColumnSet>((node, inputs) => {
     case "extension":
       return ColumnSet.of(node.definition.notNullColumns?.(node.inputs, node.settings) ?? []);
     case "with-scan":
+      return ColumnSet.of(node.columns.filter((_, at) => node.notNull?.some(({ id }) => id === node.sources[at].id)));
     case "domain":
       return ColumnSet.empty;
     case "fetch":

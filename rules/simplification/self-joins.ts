@@ -181,6 +181,14 @@ function readsSomethingTwice(query: Logical): boolean {
   });
 }
 
+function withoutSelfJoins(query: Logical, factory: ColumnFactory): Logical {
+  // A WITH has had its own turn.
+  if (query.op === "with" || !readsSomethingTwice(query)) return query;
+  const suspects = selfEquatedColumns(plans.nodes(query));
+  const mayGo = (join: Join): boolean => join.kind !== "full" && derive.usedColumns(join).overlaps(suspects);
+  return suspects.isEmpty ? query : rewriteJoinTrees(query, (join) => (mayGo(join) ? withoutSelfJoin(join, factory) : undefined));
+}
+
 export const removeSelfJoin = defineRule({
   name: "RemoveSelfJoin",
   family: "pruning",
@@ -191,13 +199,9 @@ export const removeSelfJoin = defineRule({
   // A WITH query has its turn before it is decided whether those that it reads are shared.
   promise: 1,
   pattern: match.oneOf("output", "with"),
-  worthTrying: ({ inputs: [query] }) => readsSomethingTwice(query as Logical),
-  rewrite(node, { columns }) {
-    const [query, ...others] = node.inputs;
-    const suspects = selfEquatedColumns(plans.nodes(query));
-    if (suspects.isEmpty) return undefined;
-    const mayGo = (join: Join): boolean => join.kind !== "full" && derive.usedColumns(join).overlaps(suspects);
-    const rewritten = rewriteJoinTrees(query, (join) => (mayGo(join) ? withoutSelfJoin(join, columns) : undefined));
-    return build.withInputs(node, [rewritten, ...others]);
-  },
+  rewrite: (node, { columns }) =>
+    build.withInputs(
+      node,
+      node.inputs.map((query) => withoutSelfJoins(query, columns)),
+    ),
 });
