@@ -1,4 +1,5 @@
 import type fc from "fast-check";
+import type { TypeName } from "../../algebra/index.js";
 import { type Datum, isNotNull, type Logical, notDistinctData, type TableSchema, uniqueKeysOf } from "../../algebra/index.js";
 import { getOrAdd, memoized } from "../../support/index.js";
 import { Dataset, type TableRows } from "../dataset.js";
@@ -26,12 +27,24 @@ function rowsToFill(plans: readonly Logical[]): number {
   );
 }
 
+const LIMITS: Partial<Record<TypeName, number>> = { smallint: 2 ** 15 - 1, integer: 2 ** 31 - 1, bigint: 2 ** 63 };
+
+/** Any arithmetic on such a value overflows. The checks allow for that, but a property of the caller's would fail. */
+function isAtLimit(value: Datum, type: TypeName): boolean {
+  return (typeof value === "number" || typeof value === "bigint") && Math.abs(Number(value)) >= (LIMITS[type] ?? Infinity);
+}
+
 /** Small databases that meet the tables' constraints, and are rich in NULLs, duplicates and empty tables. */
 export function arbitraryData(
   tables: readonly TableSchema[],
   { plans = [], maxRows = rowsToFill(plans) }: DataOptions = {},
 ): fc.Arbitrary<Dataset> {
-  const pools = valuePools(tables, plans);
+  const pools = valuePools(tables, plans).map((columns, index) =>
+    columns.map((pool, at) => ({
+      ...pool,
+      rare: pool.rare.filter((value) => !isAtLimit(value, tables[index].columns[at].type)),
+    })),
+  );
   const choicesNeeded = 10 + pools.flat().length * (1 + 8 * maxRows) + tables.length * 3 * maxRows;
   return fromChoices((choices) => {
     const maker = new DataMaker(choices, tables, pools, choices.pick([3, 4, 3 * maxRows]));
