@@ -24,7 +24,6 @@ const FEATURE_NAMES = new Map(
   Object.entries({
     CollateClause: "COLLATE",
     RangeTableSample: "TABLESAMPLE",
-    RowExpr: "a row value outside a comparison",
     CreateTrigStmt: "CREATE TRIGGER",
     TransactionStmt: "ROLLBACK or a savepoint",
   }),

@@ -33,6 +33,8 @@ describe("types", () => {
     SELECT id, count(*) OVER (ORDER BY made RANGE interval '1 year' PRECEDING) FROM post
     SELECT '1970/3/4'::date, 'January 8, 1999'::date, '08-Jan-1999 4:05 pm'::timestamp, '1999.008'::date, '1/18/1999'::date, 'epoch'::timestamptz
     SELECT '20240102T030405+0130'::timestamptz, 'Tue Jan 02 03:04:05 2024 PST'::timestamptz, '0044-03-15 12:00+01 BC'::timestamptz
+    SELECT ROW(a, d, t, c, v, x, a > 1), (1, '', 'a"b', chr(92), NULL), ROW(ARRAY[1, 2]) FROM m
+    SELECT date '2020-01-01' + 2147483647
     SELECT 'xyz'::uuid
     SELECT '2024-01-01 00:00+99'::timestamptz
     SELECT made AT TIME ZONE 'Mars/Olympus' FROM post

@@ -13,6 +13,7 @@ import {
   not,
   or,
   parseDatum,
+  RECORD,
   type Scalar,
   type TypeName,
   typed,
@@ -26,6 +27,7 @@ import { bindCast } from "./casts.js";
 import { bindGroupingCall } from "./grouping-sets.js";
 import { bindOperator, bindRow, repeated } from "./operators.js";
 import { bindParameter } from "./parameters.js";
+import { recordOf } from "./records.js";
 import { resolveField, type Scope, withoutSets } from "./scope.js";
 import { bindSubquery } from "./subqueries.js";
 
@@ -69,6 +71,7 @@ function bindConstruct(node: Node, scope: Scope): Scalar {
   if ("CaseExpr" in node) return bindCase(node.CaseExpr, withoutSets(scope, "CASE"));
   if ("TypeCast" in node) return bindCast(node.TypeCast, scope);
   if ("A_ArrayExpr" in node) return bindArray(node.A_ArrayExpr, scope);
+  if ("RowExpr" in node) return recordOf(bindList(node.RowExpr.args, scope));
   if ("A_Indirection" in node) return bindSubscripts(node.A_Indirection, scope);
   if ("ParamRef" in node) return bindParameter(node.ParamRef.number ?? 0, scope.binder);
   if ("GroupingFunc" in node) return bindGroupingCall(bindList(node.GroupingFunc.args, scope), scope);
@@ -123,7 +126,9 @@ function bindConnective({ boolop, args = [] }: BoolExpr, scope: Scope): Scalar {
 
 function bindNullTest({ arg, nulltesttype }: NullTest, scope: Scope): Scalar {
   const test = nulltesttype === "IS_NULL" ? is : isNot;
-  return and(bindRow(arg, scope).map((value) => test(typed(value), null)));
+  const fields = bindRow(arg, scope);
+  if (fields.some(({ type }) => type === RECORD)) unsupported("a test for NULL of a row that is not written out");
+  return and(fields.map((value) => test(typed(value), null)));
 }
 
 function bindBooleanTest({ arg, booltesttype }: BooleanTest, scope: Scope): Scalar {

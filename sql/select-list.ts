@@ -31,6 +31,7 @@ function impliedName(node: Node | undefined): string | undefined {
   if ("CaseExpr" in node) return impliedName(node.CaseExpr.defresult);
   if ("A_ArrayExpr" in node) return "array";
   if ("A_Indirection" in node) return impliedName(node.A_Indirection.arg);
+  if ("RowExpr" in node) return "row";
   if ("GroupingFunc" in node) return "grouping";
   if ("SQLValueFunction" in node) return node.SQLValueFunction.op?.replace(/^SVFOP_|_N$/g, "").toLowerCase();
   if ("CoalesceExpr" in node) return "coalesce";

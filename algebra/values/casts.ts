@@ -19,6 +19,7 @@ import {
   isMoment,
   isNumber,
   isOpaque,
+  RECORD,
   type TypeName,
 } from "./types.js";
 
@@ -64,7 +65,7 @@ export function fitColumn(datum: PresentDatum, declared: DeclaredType): PresentD
 }
 
 function findConversion(from: TypeName, to: TypeName): Conversion | undefined {
-  if (from === to) return (datum) => datum;
+  if (from === to || (from === "text" && to === RECORD)) return (datum) => datum;
   if (isOpaque(from) || (isOpaque(to) && from !== "unknown")) return undefined;
   if (from === "text" || from === "unknown") return (datum) => parseDatum(datum as string, to);
   if (to === "text") return (datum) => formatDatum(datum, from);

@@ -52,6 +52,9 @@ export function isMoment(type: TypeName): boolean {
 export const opaqueType = (name: string): TypeName => `opaque ${name}`;
 export const isOpaque = (type: TypeName): boolean => type.startsWith("opaque ");
 
+/** The type of ROW(…), and the only opaque one whose text we write ourselves. */
+export const RECORD = opaqueType("row");
+
 /** For anything that would have to look into a value. */
 export function refuseOpaque(types: readonly TypeName[], use: string): void {
   const type = types.find(isOpaque);
