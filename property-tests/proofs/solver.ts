@@ -14,12 +14,17 @@ export const OUT_OF_TIME = "the time limit was reached";
 /** Z3 has 2 GB, and beyond that it would end the process. */
 const MEGABYTES = 1200;
 
-export const loadSolver = once(async () => {
+const solverApi = once(async () => {
   const { init } = await optionalPackage("z3-solver", () => import("z3-solver"));
   const { Z3 } = await init();
   Z3.global_param_set("memory_max_size", String(MEGABYTES));
   return Z3;
 });
+
+/** It hands nothing out, so that users need no types of Z3's. */
+export async function loadSolver(): Promise<void> {
+  await solverApi();
+}
 
 /** Z3 works on one question at a time. */
 let queue: Promise<unknown> = Promise.resolve();
@@ -48,7 +53,7 @@ export function solve(terms: Terms, formula: Term, clock: Clock, wanted: readonl
 
 async function ask(script: string, clock: Clock, wanted: readonly Term[]): Promise<Answer> {
   if (clock.millisecondsLeft < 1) return { status: "undecided", reason: OUT_OF_TIME };
-  const z3 = await loadSolver();
+  const z3 = await solverApi();
   const started = performance.now();
   const config = z3.mk_config();
   z3.set_param_value(config, "timeout", String(Math.ceil(clock.millisecondsLeft)));
