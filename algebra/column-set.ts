@@ -42,6 +42,13 @@ export class ColumnSet implements Iterable<ColumnId> {
     return this.words.length === 0;
   }
 
+  /** @internal */
+  get size(): number {
+    let count = 0;
+    for (const word of this.words) for (let rest = word; rest !== 0; rest &= rest - 1) count++;
+    return count;
+  }
+
   has({ id }: { readonly id: ColumnId }): boolean {
     return (this.word(wordOf(id)) & (1 << id)) !== 0;
   }

@@ -44,7 +44,7 @@ function suitsHistogram(predicates: readonly Scalar[]): boolean {
     kind === "not"
       ? isPlain(args[0])
       : (kind === "compare" || kind === "in" || kind === "is") && args.every((arg) => arg.args.length === 0);
-  return predicates.every(isPlain) && [...columnsOfAll(predicates)].length === 1;
+  return predicates.every(isPlain) && columnsOfAll(predicates).size === 1;
 }
 
 interface RowEstimates {

@@ -1,8 +1,8 @@
 // What a table's synopsis says about the rows that pass a filter.
 
 import type { KeyBuckets, KeyDomain, Scalar, Synopsis } from "../algebra/index.js";
-import { getOrAdd, memoized, sum } from "../support/index.js";
-import { rowFilter } from "./row-tests.js";
+import { getOrAdd, sum } from "../support/index.js";
+import { rowTest } from "./row-tests.js";
 
 /** How some rows are spread over the buckets of a key domain. */
 export interface BucketShares {
@@ -50,7 +50,7 @@ function talliesByBucket(rows: readonly number[], { weights }: Synopsis, { domai
   return tallies;
 }
 
-const allRowsOf = memoized(({ weights }: Synopsis): readonly number[] => [...weights.keys()]);
+const NO_VALUES: readonly never[] = [];
 const wholeTallies = new WeakMap<KeyBuckets, readonly Tally[]>();
 
 export class FilteredSample {
@@ -69,18 +69,20 @@ export class FilteredSample {
   ) {
     const { weights, buckets } = synopsis;
     const isWhole = weights.length >= tableRows;
-    const passing = rowFilter(predicates, ({ name }) => synopsis.values.get(name) ?? []);
+    const passes = rowTest(predicates, ({ name }) => synopsis.values.get(name) ?? NO_VALUES);
     const stride = isWhole || buckets.size > 0 ? weights.length : ROWS_AT_A_TIME;
-    let hits: readonly number[] = [];
-    let tested = 0;
-    for (; tested < weights.length && hits.length < ENOUGH_HITS; tested = Math.min(tested + stride, weights.length))
-      hits = hits.concat(passing(allRowsOf(synopsis).slice(tested, tested + stride)));
-    const [passed, sampled] = [
-      { rows: hits.length, weight: 0 },
-      { rows: tested, weight: 0 },
-    ];
-    for (const row of hits) passed.weight += weights[row];
-    for (let row = 0; row < tested; row++) sampled.weight += weights[row];
+    const hits: number[] = [];
+    let [tested, testedWeight, hitWeight] = [0, 0, 0];
+    while (tested < weights.length && hits.length < ENOUGH_HITS) {
+      for (const end = Math.min(tested + stride, weights.length); tested < end; tested++) {
+        testedWeight += weights[tested];
+        if (!passes(tested)) continue;
+        hits.push(tested);
+        hitWeight += weights[tested];
+      }
+    }
+    const passed = { rows: hits.length, weight: hitWeight };
+    const sampled = { rows: tested, weight: testedWeight };
     this.hits = hits;
     this.selectivity = isWhole ? hits.length / tested : rateOf(passed, sampled, expected, PRIOR_HITS.histograms);
   }
@@ -105,7 +107,7 @@ export class FilteredSample {
    */
   private passingIn(buckets: KeyBuckets, counts: readonly number[]): number[] {
     const { synopsis } = this;
-    const sampled = getOrAdd(wholeTallies, buckets, () => talliesByBucket(allRowsOf(synopsis), synopsis, buckets));
+    const sampled = getOrAdd(wholeTallies, buckets, () => talliesByBucket([...synopsis.weights.keys()], synopsis, buckets));
     const hits = talliesByBucket(this.hits, synopsis, buckets);
     const passing = [...counts];
     const estimateBand = (start: number, end: number, expected: number): number => {

@@ -3,20 +3,22 @@ import {
   COMPARISONS,
   type Column,
   type Comparison,
-  compareData,
+  columnsOf,
   constantListTest,
   type Datum,
   evaluate,
   functionOf,
+  isVolatile,
   type Scalar,
+  subexpressionsOf,
 } from "../algebra/index.js";
 import { unlessItFails, unsupported } from "../support/index.js";
+import { type RankedValues, ranked, ranksOf } from "./ranked-values.js";
 
 /** A column's value in each sampled row. */
 type ValuesOf = (column: Column) => readonly Datum[];
 
-/** Keeps some of the rows, which are given by their numbers, in ascending order. */
-type RowFilter = (rows: readonly number[]) => readonly number[];
+type RowTest = (row: number) => boolean;
 
 /** Gives an expression's value in a row. It raises the errors that the expression does. */
 export function rowReader(scalar: Scalar, valuesOf: ValuesOf): (row: number) => Datum {
@@ -57,49 +59,73 @@ export function rowReader(scalar: Scalar, valuesOf: ValuesOf): (row: number) => 
   };
 }
 
-/** The least and the greatest sign that `compareData` may have for a comparison to hold. */
-const SIGNS: Partial<Record<Comparison["operator"], readonly [number, number]>> = {
-  "<": [-1, -1],
-  "<=": [-1, 0],
-  "=": [0, 0],
-  ">=": [0, 1],
-  ">": [1, 1],
-};
-
-function comparingWithConstant({ operator, args: [left, right] }: Comparison, valuesOf: ValuesOf): RowFilter | undefined {
-  const signs = SIGNS[operator];
-  if (!signs || left.kind !== "column" || right.kind !== "literal" || right.value === null) return undefined;
-  const [values, constant, [least, most]] = [valuesOf(left), right.value, signs];
-  if (operator === "=" && typeof constant === "string") return (rows) => rows.filter((row) => values[row] === constant);
-  return (rows) =>
-    rows.filter((row) => {
-      const value = values[row];
-      const sign = value === null ? Number.NaN : Math.sign(compareData(value, constant));
-      return least <= sign && sign <= most;
-    });
+/** Whether all the predicates are true of a row. */
+export function rowTest(predicates: readonly Scalar[], valuesOf: ValuesOf): RowTest {
+  return connected(predicates, false, valuesOf);
 }
 
-/** Keeps the rows of which all the predicates are true. */
-export function rowFilter(predicates: readonly Scalar[], valuesOf: ValuesOf): RowFilter {
-  const filters = predicates.map((predicate) => filterFor(predicate, valuesOf));
-  return (rows) => filters.reduce((left, filter) => filter(left), rows);
+/** OR if `decisive` is true, and AND if it is false. */
+function connected(operands: readonly Scalar[], decisive: boolean, valuesOf: ValuesOf): RowTest {
+  const tests = operands.map((operand) => testFor(operand, valuesOf));
+  if (tests.length === 1) return tests[0];
+  return (row) => {
+    for (let at = 0; at < tests.length; at++) if (tests[at](row) === decisive) return decisive;
+    return !decisive;
+  };
 }
 
-function filterFor(predicate: Scalar, valuesOf: ValuesOf): RowFilter {
-  if (predicate.kind === "and") return rowFilter(predicate.args, valuesOf);
-  if (predicate.kind === "or") {
-    const branches = predicate.args.map((branch) => filterFor(branch, valuesOf));
-    return (rows) => {
-      const passes = new Uint8Array((rows.at(-1) ?? 0) + 1);
-      for (const branch of branches) for (const row of branch(rows)) passes[row] = 1;
-      return rows.filter((row) => passes[row] === 1);
-    };
+function testFor(predicate: Scalar, valuesOf: ValuesOf): RowTest {
+  if (predicate.kind === "and" || predicate.kind === "or") return connected(predicate.args, predicate.kind === "or", valuesOf);
+  const byRange = predicate.kind === "compare" && comparingWithConstant(predicate, valuesOf);
+  if (byRange) return byRange;
+  const test = evaluating(predicate, valuesOf);
+  const column = columnsOf(predicate).size === 1 && subexpressionsOf(predicate).find((part) => part.kind === "column");
+  return column && !isVolatile(predicate) ? oncePerValue(test, ranked(valuesOf(column))) : test;
+}
+
+function comparingWithConstant({ operator, args: [left, right] }: Comparison, valuesOf: ValuesOf): RowTest | undefined {
+  if (left.kind !== "column" || right.kind !== "literal" || right.value === null) return undefined;
+  const values = ranked(valuesOf(left));
+  const { start, end } = ranksOf(right.value, values);
+  const { ranks } = values;
+  const between =
+    (from: number, to: number): RowTest =>
+    (row) =>
+      from <= ranks[row] && ranks[row] < to;
+  switch (operator) {
+    case "<":
+      return between(1, start);
+    case "<=":
+      return between(1, end);
+    case "=":
+      return between(start, end);
+    case ">=":
+      return between(start, values.distinct.length);
+    case ">":
+      return between(end, values.distinct.length);
+    default:
+      return undefined;
   }
-  const plain = predicate.kind === "compare" && comparingWithConstant(predicate, valuesOf);
-  if (plain) return plain;
+}
+
+/** A row on which the predicate raises an error does not pass. Whether the query raises it is for its execution to find out. */
+function evaluating(predicate: Scalar, valuesOf: ValuesOf): RowTest {
   const truthIn = rowReader(predicate, valuesOf);
-  // Whether the query raises an error is for its execution to find out.
-  return (rows) =>
-    unlessItFails(() => rows.filter((row) => truthIn(row) === true)) ??
-    rows.filter((row) => unlessItFails(() => truthIn(row)) === true);
+  let current = 0;
+  const isTrue = (): boolean => truthIn(current) === true;
+  return (row) => {
+    current = row;
+    return unlessItFails(isTrue) ?? false;
+  };
+}
+
+const [UNTESTED, PASSES, FAILS] = [0, 1, 2];
+
+function oncePerValue(test: RowTest, { distinct, ranks }: RankedValues): RowTest {
+  const verdicts = new Uint8Array(distinct.length);
+  return (row) => {
+    const rank = ranks[row] ?? 0;
+    if (verdicts[rank] === UNTESTED) verdicts[rank] = test(row) ? PASSES : FAILS;
+    return verdicts[rank] === PASSES;
+  };
 }
