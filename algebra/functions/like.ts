@@ -11,10 +11,11 @@ export function compiledOnce<T>(compilePattern: (pattern: string) => T): (patter
   };
 }
 
-const matcherOf = compiledOnce(compile);
+/** The test of whether a text is LIKE a pattern. */
+export const likeMatcher = compiledOnce(compile);
 
 export function like(text: string, pattern: string): boolean {
-  return matcherOf(pattern)(text);
+  return likeMatcher(pattern)(text);
 }
 
 /** The pattern with a backslash as its escape character. */
@@ -36,8 +37,13 @@ type Search = (text: string, from: number) => number;
 function searchFor(tokens: readonly (string | undefined)[], atStart: boolean, atEnd: boolean): Search {
   if (!tokens.includes(undefined)) {
     const piece = tokens.join("");
+    if (!atStart && !atEnd)
+      return (text, from) => {
+        const start = text.indexOf(piece, from);
+        return start < 0 ? -1 : start + piece.length;
+      };
     return (text, from) => {
-      const start = atStart ? 0 : atEnd ? text.length - piece.length : text.indexOf(piece, from);
+      const start = atStart ? 0 : text.length - piece.length;
       const fits = start >= from && text.startsWith(piece, start) && (!atEnd || start + piece.length === text.length);
       return fits ? start + piece.length : -1;
     };

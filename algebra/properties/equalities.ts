@@ -1,3 +1,4 @@
+import { flatten } from "../../support/index.js";
 // Classes of columns that are known to be equal.
 import { type Column, isVolatileCall, type Scalar } from "../scalar/scalar.js";
 import { equalMeansIdentical } from "../values/types.js";
@@ -25,6 +26,8 @@ export type EqualityClass = readonly Column[];
 /** Unites the classes that share a column. Members are in order of their ids. */
 export function mergeClasses(classes: readonly EqualityClass[]): EqualityClass[] {
   if (classes.length === 0) return [];
+  if (classes.length === 1 && classes[0].length === 2 && classes[0][0].id !== classes[0][1].id)
+    return [inOrderOfIds(classes[0].slice())];
   const classOf = new Map<number, Column[]>();
   for (const columns of classes) {
     let merged: Column[] = [];
@@ -40,7 +43,9 @@ export function mergeClasses(classes: readonly EqualityClass[]): EqualityClass[]
       merged = larger;
     }
   }
-  return [...new Set(classOf.values())].map(inOrderOfIds);
+  const distinct = new Set<Column[]>();
+  classOf.forEach((members) => void distinct.add(members));
+  return [...distinct].map(inOrderOfIds);
 }
 
 /** Most classes are pairs, and `sort` is slow to start. */
@@ -63,7 +68,7 @@ export const equalityClasses = derivedProperty<readonly EqualityClass[]>((node, 
     case "join":
     case "apply":
     case "domain-join":
-      if (node.kind === "inner") return visible(mergeClasses([...inputs.flat(), ...equalitiesIn(node.on)]));
+      if (node.kind === "inner") return visible(mergeClasses([...flatten(inputs), ...equalitiesIn(node.on)]));
       return node.kind === "full" ? [] : inputs[0];
     case "with":
       return inputs[1];
@@ -71,6 +76,6 @@ export const equalityClasses = derivedProperty<readonly EqualityClass[]>((node, 
     case "set-operation":
       return [];
     default:
-      return visible(inputs.flat());
+      return visible(flatten(inputs));
   }
 });

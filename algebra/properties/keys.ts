@@ -1,6 +1,6 @@
 // Keys and functional dependencies. Here NULLs count as equal to each other, as they do in GROUP BY.
 
-import { flatMap } from "../../support/index.js";
+import { flatMap, partition } from "../../support/index.js";
 import { uniqueKeysOf } from "../catalog.js";
 import { ColumnSet } from "../column-set.js";
 import type { JoinLike, Logical, Scan, WithScan } from "../plan/logical.js";
@@ -25,7 +25,8 @@ interface Uniqueness {
 }
 
 const NOTHING: Uniqueness = { keys: [], laxKeys: [], dependencies: [] };
-const ONE_ROW: Uniqueness = { ...NOTHING, keys: [ColumnSet.empty] };
+const withKeys = (keys: readonly ColumnSet[]): Uniqueness => ({ keys, laxKeys: [], dependencies: [] });
+const ONE_ROW = withKeys([ColumnSet.empty]);
 /** Joins multiply keys. Forgetting some is safe. */
 const MAX_KEYS = 8;
 
@@ -56,14 +57,13 @@ function dependenciesIn(predicates: readonly Scalar[], varying: ColumnSet): Depe
 
 /** What holds among the rows of a plan that pass the predicates, all other columns being fixed. */
 function restricted(plan: Logical, predicates: readonly Scalar[]): Uniqueness {
-  const { keys, laxKeys, dependencies } = uniqueness(plan);
-  if (predicates.length + laxKeys.length === 0) return uniqueness(plan);
-  const notNull = laxKeys.length > 0 ? notNullColumns(plan).union(nullRejectedColumns(predicates)) : ColumnSet.empty;
-  return {
-    keys: [...keys, ...laxKeys.filter((key) => key.isSubsetOf(notNull))],
-    laxKeys: laxKeys.filter((key) => !key.isSubsetOf(notNull)),
-    dependencies: [...dependencies, ...dependenciesIn(predicates, outputColumns(plan))],
-  };
+  const known = uniqueness(plan);
+  if (predicates.length === 0 && known.laxKeys.length === 0) return known;
+  const dependencies = known.dependencies.concat(dependenciesIn(predicates, outputColumns(plan)));
+  if (known.laxKeys.length === 0) return { keys: known.keys, laxKeys: known.laxKeys, dependencies };
+  const notNull = notNullColumns(plan).union(nullRejectedColumns(predicates));
+  const [strict, laxKeys] = partition(known.laxKeys, (key) => key.isSubsetOf(notNull));
+  return { keys: known.keys.concat(strict), laxKeys, dependencies };
 }
 
 function hasKeyWithin(columns: ColumnSet, { keys, dependencies }: Uniqueness): boolean {
@@ -91,20 +91,19 @@ export function determinedColumns(columns: ColumnSet, plan: Logical): ColumnSet 
   return isKey(columns, plan) ? outputColumns(plan) : closure(columns, uniqueness(plan).dependencies);
 }
 
-function ofScan({ table, columns }: Scan): Uniqueness {
-  const laxKeys = uniqueKeysOf(table)
-    .map((names) => ({ names, read: columns.filter((column) => names.includes(column.name)) }))
-    .filter(({ names, read }) => read.length === new Set(names).size)
-    .map(({ read }) => ColumnSet.of(read));
-  return { ...NOTHING, laxKeys };
+function ofScan(scan: Scan): Uniqueness {
+  const declared: ColumnSet[] = [];
+  for (const names of uniqueKeysOf(scan.table)) {
+    const read = scan.columns.filter((column) => names.includes(column.name));
+    if (names.every((name) => read.some((column) => column.name === name))) declared.push(ColumnSet.of(read));
+  }
+  const [keys, laxKeys] = partition(declared, (key) => key.isSubsetOf(notNullColumns(scan)));
+  return { keys, laxKeys, dependencies: [] };
 }
 
 function ofWithScan({ sources, columns, keys = [] }: WithScan): Uniqueness {
   const read = keys.filter((key) => ColumnSet.of(key).isSubsetOf(ColumnSet.of(sources)));
-  return {
-    ...NOTHING,
-    keys: read.map((key) => ColumnSet.of(columns.filter((_, at) => key.some(({ id }) => id === sources[at].id)))),
-  };
+  return withKeys(read.map((key) => ColumnSet.of(columns.filter((_, at) => key.some(({ id }) => id === sources[at].id)))));
 }
 
 /** The keys of a plan that lie among some of its columns. */
@@ -115,7 +114,7 @@ export function keysAmong(columns: readonly Column[], plan: Logical): Column[][]
 
 /** Once rows may repeat, a key still determines the columns that it came with. */
 function demoted(plan: Logical, { keys, dependencies }: Uniqueness): Dependency[] {
-  return [...dependencies, ...keys.map((key) => ({ from: key, to: outputColumns(plan) }))];
+  return dependencies.concat(keys.map((key) => ({ from: key, to: outputColumns(plan) })));
 }
 
 function ofJoin(node: JoinLike): Uniqueness {
@@ -131,35 +130,28 @@ function ofJoin(node: JoinLike): Uniqueness {
   // What holds in one run of a correlated input need not hold across runs, nor across an outer join's NULLs.
   const right = node.kind === "inner" && node.op === "join" ? restricted(rightPlan, []) : NOTHING;
   const rightRowsRepeat = right === NOTHING || !matchesAtMostOnce(leftPlan, node.on);
-  const unrepeated = [...(leftRowsRepeat ? [] : [left]), ...(rightRowsRepeat ? [] : [right])];
-  const pairs = (): ColumnSet[] => left.keys.flatMap((key) => matches.keys.map((other) => key.union(other)));
+  const [leftKept, rightKept] = [leftRowsRepeat ? NOTHING : left, rightRowsRepeat ? NOTHING : right];
+  const keys =
+    leftRowsRepeat && rightRowsRepeat
+      ? flatMap(left.keys, (key) => matches.keys.map((other) => key.union(other)))
+      : leftKept.keys.concat(rightKept.keys);
+  const equalities = node.kind === "inner" ? dependenciesIn(node.on, outputColumns(node)) : [];
   return {
-    keys: (unrepeated.length > 0 ? flatMap(unrepeated, (side) => side.keys) : pairs()).slice(0, MAX_KEYS),
-    laxKeys: flatMap(unrepeated, (side) => side.laxKeys).slice(0, MAX_KEYS),
-    dependencies: [
-      ...demoted(leftPlan, left),
-      ...demoted(rightPlan, right),
-      ...(node.kind === "inner" ? dependenciesIn(node.on, outputColumns(node)) : []),
-    ],
+    keys: keys.slice(0, MAX_KEYS),
+    laxKeys: leftKept.laxKeys.concat(rightKept.laxKeys).slice(0, MAX_KEYS),
+    dependencies: demoted(leftPlan, left).concat(demoted(rightPlan, right), equalities),
   };
 }
 
 /** It may mention columns that the plan has dropped, since visible ones can determine each other through them. */
 const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((node, [input, second]) => {
   switch (node.op) {
-    case "scan": {
-      const notNull = notNullColumns(node);
-      const { laxKeys } = ofScan(node);
-      return {
-        ...NOTHING,
-        keys: laxKeys.filter((key) => key.isSubsetOf(notNull)),
-        laxKeys: laxKeys.filter((key) => !key.isSubsetOf(notNull)),
-      };
-    }
+    case "scan":
+      return ofScan(node);
     case "values":
       return node.tuples.length <= 1 ? ONE_ROW : NOTHING;
     case "domain":
-      return { ...NOTHING, keys: [ColumnSet.of(node.columns)] };
+      return withKeys([ColumnSet.of(node.columns)]);
     case "filter":
       return restricted(node.inputs[0], node.predicates);
     case "project": {
@@ -174,7 +166,7 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
             ]
           : [{ from, to }];
       });
-      return { ...input, dependencies: [...input.dependencies, ...dependencies] };
+      return { keys: input.keys, laxKeys: input.laxKeys, dependencies: input.dependencies.concat(dependencies) };
     }
     case "join":
     case "apply":
@@ -182,14 +174,14 @@ const uniqueness: (plan: Logical) => Uniqueness = derivedProperty<Uniqueness>((n
       return ofJoin(node);
     case "aggregate":
       if (node.groupBy.length === 0) return ONE_ROW;
-      return { ...NOTHING, keys: [ColumnSet.of(node.groupBy)], dependencies: demoted(node.inputs[0], input) };
+      return { keys: [ColumnSet.of(node.groupBy)], laxKeys: [], dependencies: demoted(node.inputs[0], input) };
     case "limit":
       return node.count !== undefined && node.count <= 1 ? ONE_ROW : input;
     case "with":
       return second;
     case "extension":
       if (node.definition.prefilteredShare) return input;
-      return { ...NOTHING, keys: (node.definition.keys?.(node.inputs, node.settings) ?? []).map(ColumnSet.of) };
+      return withKeys((node.definition.keys?.(node.inputs, node.settings) ?? []).map(ColumnSet.of));
     case "with-scan":
       return ofWithScan(node);
     case "set-operation":
