@@ -119,7 +119,8 @@ function bindConstant({ ival, fval, sval, boolval, isnull }: A_Const): Scalar {
 }
 
 function bindConnective({ boolop, args = [] }: BoolExpr, scope: Scope): Scalar {
-  const operands = args.map((arg) => bindPredicate(arg, scope, present(boolop).replace("_EXPR", "")));
+  const connective = present(boolop).slice(0, -"_EXPR".length);
+  const operands = args.map((arg) => bindPredicate(arg, scope, connective));
   if (boolop === "NOT_EXPR") return not(operands[0]);
   return boolop === "AND_EXPR" ? and(operands) : or(operands);
 }

@@ -18,7 +18,7 @@ import {
   TRUE,
   values,
 } from "../algebra/index.js";
-import { fail, uniqueBy } from "../support/index.js";
+import { fail, flatMap, flatten, uniqueBy } from "../support/index.js";
 import { ownerOf } from "./aggregate-owners.js";
 import { bodyOf } from "./ast.js";
 import type { Scope } from "./scope.js";
@@ -32,7 +32,7 @@ export type GroupingSets<Key = Scalar> = readonly (readonly Key[])[];
 function product(lists: readonly GroupingSets[]): GroupingSets {
   if (lists.reduce((count, sets) => count * sets.length, 1) > MAX_SETS)
     fail("statementTooComplex", `there are more than ${MAX_SETS} grouping sets`);
-  return lists.reduce((sofar, sets) => sofar.flatMap((start) => sets.map((set) => [...start, ...set])), [[]]);
+  return lists.reduce((sofar, sets) => flatMap(sofar, (start) => sets.map((set) => [...start, ...set])), [[]]);
 }
 
 /** Plain GROUP BY has just one set, and so has a query without it. `bindKey` gives the same object for the same key. */
@@ -47,7 +47,7 @@ export function bindGroupingSets(items: readonly Node[], distinct: boolean, bind
     return [...units.map((_, at) => units.slice(0, units.length - at).flat()), []];
   };
   const sets = product(items.map(setsOf));
-  const keys = [...new Set(sets.flat())];
+  const keys = [...new Set(flatten(sets))];
   return distinct ? uniqueBy(sets, (set) => `${keys.map((key) => set.includes(key))}`) : sets;
 }
 

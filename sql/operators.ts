@@ -26,7 +26,7 @@ import {
   type TypeName,
   typed,
 } from "../algebra/index.js";
-import { fail, partition, unsupported } from "../support/index.js";
+import { fail, flatten, partition, unsupported } from "../support/index.js";
 import { supplies } from "./aggregate-owners.js";
 import { listedElements } from "./arrays.js";
 import { bodyOf, expect, unqualified } from "./ast.js";
@@ -172,7 +172,7 @@ function bindIn(sought: readonly Scalar[], rows: readonly Scalar[][], scope: Sco
     if (rows.length > 1) for (const operand of sought) repeated(operand, "IN");
     return or(rows.map((row) => applyOperator(sought, "=", row)));
   }
-  const [[value], items] = [sought, rows.flat()];
+  const [[value], items] = [sought, flatten(rows)];
   const [varying, fixed] = partition(items, (item) => item.kind !== "literal" && supplies(scope, columnsOf(item)));
   const common = [value, ...fixed].reduce<TypeName | undefined>((sofar, { type }) => sofar && commonType(sofar, type), "unknown");
   const type = fixed.length > 1 && (common === "unknown" ? "text" : common);
