@@ -27,7 +27,7 @@ import { computedSpread } from "./computed-values.js";
 import { type BucketShares, FilteredSample } from "./filtered-sample.js";
 import { selectivityOfAll } from "./selectivity.js";
 import type { SurvivingKeys } from "./surviving-keys.js";
-import { GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
+import { changed, GUESS, type Spreads, UNKNOWN, type ValueSpread } from "./value-spread.js";
 
 const CONSTANT: ValueSpread = { distinct: 1, nullFraction: 0 };
 /** By a table's statistics, since with no filter it is the same for every query. */
@@ -37,6 +37,16 @@ const wholeSamples = new WeakMap<object, FilteredSample>();
 export function standIn(plan: Logical): Logical | undefined {
   return plan.op === "group" ? plan.definition : plan.op === "multi-join" ? plan.orders.anyTree() : undefined;
 }
+
+/** The plan from which a node has a column with its spread unchanged, if there is one. */
+function passedOnFrom(node: Logical, column: Column): Logical | undefined {
+  if (node.op === "filter" || node.op === "aggregate") return undefined;
+  if (node.op === "group" || node.op === "multi-join") return standIn(node);
+  for (const input of node.inputs) if (outputColumns(input).has(column)) return input;
+  return undefined;
+}
+
+const newSpreads = (): Map<number, ValueSpread> => new Map();
 
 /** Histograms are more exact than a sample on the comparisons of one column with constants. */
 function suitsHistogram(predicates: readonly Scalar[]): boolean {
@@ -103,29 +113,34 @@ export class ColumnEstimates {
     return getOrAdd(wholeSamples, this.catalog.statistics(scan.table.name) ?? synopsis, draw);
   }
 
-  private bucketsOf(input: Logical, predicates: readonly Scalar[], { name }: Column): () => BucketShares | undefined {
+  /** Undefined if the column has none, or does not come straight from a table. */
+  private bucketsOf(
+    input: Logical,
+    predicates: readonly Scalar[],
+    { name }: Column,
+  ): (() => BucketShares | undefined) | undefined {
+    const scan = standIn(input) ?? input;
+    if (scan.op !== "scan") return undefined;
     return once(() => {
-      const scan = standIn(input) ?? input;
-      const buckets = scan.op === "scan" ? this.synopsisOf(scan)?.buckets.get(name) : undefined;
+      const buckets = this.synopsisOf(scan)?.buckets.get(name);
       return buckets && this.sampleOf(scan, predicates)?.sharesOf(buckets);
     });
   }
 
   /** Follows a column down to where it is made. Joins are taken to leave its spread as it was, but for their NULLs. */
   private spread(plan: Logical, column: Column): ValueSpread {
-    let [node, present] = [plan, 1];
-    for (;;) {
-      const passesItOn = node.op !== "filter" && node.op !== "aggregate";
-      const below = standIn(node) ?? (passesItOn ? node.inputs.find((input) => outputColumns(input).has(column)) : undefined);
-      if (!below) break;
+    let node = plan;
+    let present = 1;
+    for (let below = passedOnFrom(node, column); below; below = passedOnFrom(node, column)) {
       present *= 1 - this.estimates.paddedShare(node, below);
       node = below;
     }
-    const made = getOrAdd(
-      getOrAdd(this.known, node, () => new Map()),
-      column.id,
-      () => this.madeBy(node, column),
-    );
+    const known = getOrAdd(this.known, node, newSpreads);
+    let made = known.get(column.id);
+    if (!made) {
+      made = this.madeBy(node, column);
+      known.set(column.id, made);
+    }
     return present === 1 ? made : padded(made, present);
   }
 
@@ -142,13 +157,15 @@ export class ColumnEstimates {
       case "domain": {
         const source = this.domainSources.get(node.domain);
         const spread = source ? this.of(source)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]) : UNKNOWN;
-        return { ...spread, mostCommon: undefined, buckets: undefined };
+        return changed(spread, { mostCommon: undefined, buckets: undefined });
       }
       case "with-scan": {
         const definition = this.estimates.definitionOf(node);
         const owner = this.whole && this.estimates.isDefinedOutside(node) ? this.whole : this;
         return definition
-          ? { ...owner.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), origin: undefined }
+          ? changed(owner.of(definition)(node.sources[node.columns.findIndex(({ id }) => id === column.id)]), {
+              origin: undefined,
+            })
           : UNKNOWN;
       }
       case "set-operation":
@@ -195,18 +212,13 @@ export class ColumnEstimates {
     // A test of the key itself picks keys within buckets, and its partners get the same test.
     const keepsBuckets = own.every((predicate) => operandOfIsNot(predicate, null));
     const sampled = this.bucketsOf(input, predicates, column);
-    const buckets = keepsBuckets ? () => sampled() ?? before.buckets?.() : undefined;
-    if (own.length === 0) return { ...before, buckets };
+    const buckets = keepsBuckets ? () => sampled?.() ?? before.buckets?.() : undefined;
+    if (own.length === 0) return changed(before, { buckets });
     const kept = selectivityOfAll(own, () => before) / Math.max(1 - before.nullFraction, Number.EPSILON);
     const isConstant = own.some((predicate) => predicate.kind === "compare" && predicate.operator === "=");
     const distinct = isConstant ? 1 : Math.max(1, before.distinct * Math.min(1, kept));
-    return {
-      ...before,
-      buckets,
-      distinct,
-      mostCommon: undefined,
-      nullFraction: rejectsNulls(own, only) ? 0 : before.nullFraction,
-    };
+    const nullFraction = rejectsNulls(own, only) ? 0 : before.nullFraction;
+    return changed(before, { buckets, distinct, mostCommon: undefined, nullFraction });
   }
 
   /** Grouping evens out frequencies. A column that tells the groups apart by itself has each of its keys once. */
@@ -219,7 +231,7 @@ export class ColumnEstimates {
       const total = sum(counts) || 1;
       return domain && { domain, shares: Float64Array.from(counts, (count) => count / total) };
     });
-    return { ...spread, mostCommon: undefined, buckets };
+    return changed(spread, { mostCommon: undefined, buckets });
   }
 
   /** The inputs of a union are taken to share half the values that they could share. */
@@ -238,10 +250,9 @@ export class ColumnEstimates {
 }
 
 function padded(spread: ValueSpread, present: number): ValueSpread {
-  return {
-    ...spread,
+  return changed(spread, {
     nullFraction: 1 - present * (1 - spread.nullFraction),
     mostCommon: spread.mostCommon?.map(({ value, fraction }) => ({ value, fraction: fraction * present })),
     buckets: undefined,
-  };
+  });
 }

@@ -47,13 +47,24 @@ const MAX_JOINS_FOLLOWED = 20;
 
 const widthOf = memoized((plan: Logical): number => columnList(plan).reduce((width, { type }) => width + (BYTES[type] ?? 8), 0));
 
+interface KnownMatch {
+  readonly inputs: readonly Logical[];
+  /** Those of its predicates. */
+  readonly keys: readonly string[];
+  readonly rows: number;
+}
+
+function haveSameItems<T>(a: readonly T[], b: readonly T[]): boolean {
+  return a.length === b.length && a.every((item) => b.includes(item)) && b.every((item) => a.includes(item));
+}
+
 export class Estimates implements RowEstimates {
   /** What the estimator has reported. */
   readonly omissions = new Set<string>();
   private readonly knownRows = new Map<Logical, number>();
   private readonly paddedShares = new Map<Logical, Map<Logical, number>>();
-  /** The rows of inner joins, by their inputs' numbers and their predicates. Each algorithm and each order asks again. */
-  private readonly knownMatches = new Map<string, number>();
+  /** The inner joins that have been estimated, by the sum of their inputs' numbers. Each algorithm and each order asks again. */
+  private readonly knownMatches = new Map<number, KnownMatch[]>();
   private readonly inputNumbers = new Map<Logical, number>();
   private readonly definitions = new Map<number, Logical>();
   /** By the id of a column that an operator supplies to its inputs, that operator's first input. */
@@ -186,7 +197,9 @@ export class Estimates implements RowEstimates {
   }
 
   private usualRows(node: OperatorNode): number {
-    const [first, second] = node.inputs.map((input) => this.rows(input));
+    const { inputs }: { inputs: readonly Logical[] } = node;
+    const first = inputs.length > 0 ? this.rows(inputs[0]) : 0;
+    const second = inputs.length > 1 ? this.rows(inputs[1]) : 0;
     switch (node.op) {
       case "scan":
         return this.tableRows(node);
@@ -292,11 +305,19 @@ export class Estimates implements RowEstimates {
   }
 
   private rowsMatching(inputs: readonly Logical[], predicates: readonly Scalar[]): number {
-    const numbers = inputs.map((input) => getOrAdd(this.inputNumbers, input, () => this.inputNumbers.size));
-    return getOrAdd(this.knownMatches, `${numbers.sort()} ${predicates.map(scalarKey).sort()}`, () =>
-      this.innerJoinSizes(inputs, predicates)(sets.singletons(inputs.length).reduce(sets.union)),
-    );
+    let hash = 0;
+    for (const input of inputs) hash += getOrAdd(this.inputNumbers, input, this.nextInputNumber);
+    const keys = predicates.map(scalarKey);
+    const alike = getOrAdd(this.knownMatches, hash, () => []);
+    const known = alike.find((match) => haveSameItems(match.inputs, inputs) && haveSameItems(match.keys, keys));
+    if (known) return known.rows;
+    const rows = this.innerJoinSizes(inputs, predicates)(sets.singletons(inputs.length).reduce(sets.union));
+    alike.push({ inputs, keys, rows });
+    return rows;
   }
+
+  /** They are scattered, so that different sets of them seldom have the same sum. */
+  private readonly nextInputNumber = (): number => Math.imul(this.inputNumbers.size + 1, 0x9e3779b1) >>> 12;
 
   /** A tree of inner joins is estimated as a whole, so that every order of it gets the same figure. */
   private innerJoinRows(root: Logical): number {

@@ -1,8 +1,8 @@
 // What a table's synopsis says about the rows that pass a filter.
 
 import type { KeyBuckets, KeyDomain, Scalar, Synopsis } from "../algebra/index.js";
-import { getOrAdd, sum } from "../support/index.js";
-import { rowTest } from "./row-tests.js";
+import { getOrAdd, memoized, sum } from "../support/index.js";
+import { rowFilter } from "./row-tests.js";
 
 /** How some rows are spread over the buckets of a key domain. */
 export interface BucketShares {
@@ -50,6 +50,13 @@ function talliesByBucket(rows: readonly number[], { weights }: Synopsis, { domai
   return tallies;
 }
 
+/** For each place in the sample, the weight of all the rows before it. */
+const weightsBefore = memoized(({ weights }: Synopsis): Float64Array => {
+  const totals = new Float64Array(weights.length + 1);
+  for (const [row, weight] of weights.entries()) totals[row + 1] = totals[row] + weight;
+  return totals;
+});
+
 const NO_VALUES: readonly never[] = [];
 const wholeTallies = new WeakMap<KeyBuckets, readonly Tally[]>();
 
@@ -69,20 +76,18 @@ export class FilteredSample {
   ) {
     const { weights, buckets } = synopsis;
     const isWhole = weights.length >= tableRows;
-    const passes = rowTest(predicates, ({ name }) => synopsis.values.get(name) ?? NO_VALUES);
-    const stride = isWhole || buckets.size > 0 ? weights.length : ROWS_AT_A_TIME;
+    const passing = rowFilter(predicates, ({ name }) => synopsis.values.get(name) ?? NO_VALUES);
+    const rows = new Int32Array(isWhole || buckets.size > 0 ? weights.length : ROWS_AT_A_TIME);
     const hits: number[] = [];
-    let [tested, testedWeight, hitWeight] = [0, 0, 0];
+    let tested = 0;
     while (tested < weights.length && hits.length < ENOUGH_HITS) {
-      for (const end = Math.min(tested + stride, weights.length); tested < end; tested++) {
-        testedWeight += weights[tested];
-        if (!passes(tested)) continue;
-        hits.push(tested);
-        hitWeight += weights[tested];
-      }
+      const count = Math.min(rows.length, weights.length - tested);
+      for (let at = 0; at < count; at++) rows[at] = tested + at;
+      for (let at = 0, kept = passing(rows, count); at < kept; at++) hits.push(rows[at]);
+      tested += count;
     }
-    const passed = { rows: hits.length, weight: hitWeight };
-    const sampled = { rows: tested, weight: testedWeight };
+    const passed = { rows: hits.length, weight: hits.reduce((total, row) => total + weights[row], 0) };
+    const sampled = { rows: tested, weight: weightsBefore(synopsis)[tested] };
     this.hits = hits;
     this.selectivity = isWhole ? hits.length / tested : rateOf(passed, sampled, expected, PRIOR_HITS.histograms);
   }

@@ -1,6 +1,6 @@
 // A sample's column as small integers that are ordered as its values are. A test of one column then needs each value only once.
 import { compareData, type Datum, type PresentDatum } from "../algebra/index.js";
-import { memoized } from "../support/index.js";
+import { countWhile, memoized } from "../support/index.js";
 
 export interface RankedValues {
   /** NULL, and then the distinct values in ascending order. */
@@ -23,12 +23,7 @@ export const ranked = memoized((values: readonly Datum[]): RankedValues => {
 
 /** The ranks of the values that equal the given one: from `start` on, and before `end`. Without any, where they would be. */
 export function ranksOf(value: PresentDatum, { distinct }: RankedValues): { start: number; end: number } {
-  let start = 1;
-  for (let end = distinct.length; start < end; ) {
-    const middle = (start + end) >> 1;
-    if (compareData(distinct[middle] as PresentDatum, value) < 0) start = middle + 1;
-    else end = middle;
-  }
+  const start = countWhile(distinct, (other) => other === null || compareData(other, value) < 0);
   const isPresent = start < distinct.length && compareData(distinct[start] as PresentDatum, value) === 0;
   return { start, end: isPresent ? start + 1 : start };
 }

@@ -1,5 +1,6 @@
 // Expressions over a sample's rows. Planning runs them thousands of times, so the usual kinds skip the interpreter.
 import {
+  type Call,
   COMPARISONS,
   type Column,
   type Comparison,
@@ -9,14 +10,18 @@ import {
   evaluate,
   functionOf,
   isVolatile,
+  likeMatcher,
   type Scalar,
   subexpressionsOf,
 } from "../algebra/index.js";
-import { unlessItFails, unsupported } from "../support/index.js";
+import { CascadesError, unlessItFails, unsupported } from "../support/index.js";
 import { type RankedValues, ranked, ranksOf } from "./ranked-values.js";
 
 /** A column's value in each sampled row. */
 type ValuesOf = (column: Column) => readonly Datum[];
+
+/** Of the first `count` rows of a list, moves those that pass to the front, in their order. It returns how many they are. */
+type RowFilter = (rows: Int32Array, count: number) => number;
 
 type RowTest = (row: number) => boolean;
 
@@ -40,14 +45,7 @@ export function rowReader(scalar: Scalar, valuesOf: ValuesOf): (row: number) => 
       const truth = first(row);
       return truth === null ? null : !truth;
     };
-  if (scalar.kind === "call") {
-    const { run, acceptsNull } = functionOf(scalar);
-    const args: Datum[] = operands.map(() => null);
-    return (row) => {
-      for (let at = 0; at < args.length; at++) args[at] = operands[at](row);
-      return acceptsNull || !args.includes(null) ? run(...args) : null;
-    };
-  }
+  if (scalar.kind === "call") return calling(scalar, operands);
   let current = 0;
   const environment = {
     column: (column: Column) => valuesOf(column)[current],
@@ -59,39 +57,69 @@ export function rowReader(scalar: Scalar, valuesOf: ValuesOf): (row: number) => 
   };
 }
 
-/** Whether all the predicates are true of a row. */
-export function rowTest(predicates: readonly Scalar[], valuesOf: ValuesOf): RowTest {
-  return connected(predicates, false, valuesOf);
-}
-
-/** OR if `decisive` is true, and AND if it is false. */
-function connected(operands: readonly Scalar[], decisive: boolean, valuesOf: ValuesOf): RowTest {
-  const tests = operands.map((operand) => testFor(operand, valuesOf));
-  if (tests.length === 1) return tests[0];
+function calling(call: Call, operands: readonly ((row: number) => Datum)[]): (row: number) => Datum {
+  const pattern = call.name === "like" && call.args[1].kind === "literal" ? call.args[1].value : null;
+  const { run, acceptsNull } = functionOf(call);
+  const matches = typeof pattern === "string" && unlessItFails(() => likeMatcher(pattern));
+  if (matches) {
+    const [textIn] = operands;
+    return (row) => {
+      const text = textIn(row);
+      return text === null ? null : matches(text as string);
+    };
+  }
+  const args: Datum[] = operands.map(() => null);
   return (row) => {
-    for (let at = 0; at < tests.length; at++) if (tests[at](row) === decisive) return decisive;
-    return !decisive;
+    for (let at = 0; at < args.length; at++) args[at] = operands[at](row);
+    return acceptsNull || !args.includes(null) ? run(...args) : null;
   };
 }
 
-function testFor(predicate: Scalar, valuesOf: ValuesOf): RowTest {
-  if (predicate.kind === "and" || predicate.kind === "or") return connected(predicate.args, predicate.kind === "or", valuesOf);
+/** Keeps the rows of which all the predicates are true. */
+export function rowFilter(predicates: readonly Scalar[], valuesOf: ValuesOf): RowFilter {
+  const filters = predicates.map((predicate) => filterFor(predicate, valuesOf));
+  return (rows, count) => filters.reduce((left, filter) => filter(rows, left), count);
+}
+
+function filterFor(predicate: Scalar, valuesOf: ValuesOf): RowFilter {
+  if (predicate.kind === "and") return rowFilter(predicate.args, valuesOf);
+  if (predicate.kind === "or") return passingAny(predicate.args.map((branch) => filterFor(branch, valuesOf)));
   const byRange = predicate.kind === "compare" && comparingWithConstant(predicate, valuesOf);
   if (byRange) return byRange;
   const test = evaluating(predicate, valuesOf);
   const column = columnsOf(predicate).size === 1 && subexpressionsOf(predicate).find((part) => part.kind === "column");
-  return column && !isVolatile(predicate) ? oncePerValue(test, ranked(valuesOf(column))) : test;
+  return column && !isVolatile(predicate) ? passingByValue(test, ranked(valuesOf(column))) : passing(test);
 }
 
-function comparingWithConstant({ operator, args: [left, right] }: Comparison, valuesOf: ValuesOf): RowTest | undefined {
+function passing(test: RowTest): RowFilter {
+  return (rows, count) => {
+    let kept = 0;
+    for (let at = 0; at < count; at++) if (test(rows[at])) rows[kept++] = rows[at];
+    return kept;
+  };
+}
+
+function passingAny(branches: readonly RowFilter[]): RowFilter {
+  return (rows, count) => {
+    const passed = new Set<number>();
+    for (const branch of branches) {
+      const own = rows.slice(0, count);
+      for (let at = branch(own, count) - 1; at >= 0; at--) passed.add(own[at]);
+    }
+    rows.set(Int32Array.from(passed).sort());
+    return passed.size;
+  };
+}
+
+function comparingWithConstant({ operator, args: [left, right] }: Comparison, valuesOf: ValuesOf): RowFilter | undefined {
   if (left.kind !== "column" || right.kind !== "literal" || right.value === null) return undefined;
   const values = ranked(valuesOf(left));
   const { start, end } = ranksOf(right.value, values);
   const { ranks } = values;
   const between =
-    (from: number, to: number): RowTest =>
-    (row) =>
-      from <= ranks[row] && ranks[row] < to;
+    (from: number, to: number): RowFilter =>
+    (rows, count) =>
+      keepRanks(from, to, ranks, rows, count);
   switch (operator) {
     case "<":
       return between(1, start);
@@ -108,24 +136,40 @@ function comparingWithConstant({ operator, args: [left, right] }: Comparison, va
   }
 }
 
+function keepRanks(from: number, to: number, ranks: Int32Array, rows: Int32Array, count: number): number {
+  let kept = 0;
+  for (let at = 0; at < count; at++) {
+    const rank = ranks[rows[at]];
+    if (from <= rank && rank < to) rows[kept++] = rows[at];
+  }
+  return kept;
+}
+
 /** A row on which the predicate raises an error does not pass. Whether the query raises it is for its execution to find out. */
 function evaluating(predicate: Scalar, valuesOf: ValuesOf): RowTest {
   const truthIn = rowReader(predicate, valuesOf);
-  let current = 0;
-  const isTrue = (): boolean => truthIn(current) === true;
   return (row) => {
-    current = row;
-    return unlessItFails(isTrue) ?? false;
+    try {
+      return truthIn(row) === true;
+    } catch (error) {
+      if (error instanceof CascadesError) return false;
+      throw error;
+    }
   };
 }
 
 const [UNTESTED, PASSES, FAILS] = [0, 1, 2];
 
-function oncePerValue(test: RowTest, { distinct, ranks }: RankedValues): RowTest {
+/** For a test of one column, which then runs once for each of its values. */
+function passingByValue(test: RowTest, { distinct, ranks }: RankedValues): RowFilter {
   const verdicts = new Uint8Array(distinct.length);
-  return (row) => {
-    const rank = ranks[row] ?? 0;
-    if (verdicts[rank] === UNTESTED) verdicts[rank] = test(row) ? PASSES : FAILS;
-    return verdicts[rank] === PASSES;
+  return (rows, count) => {
+    let kept = 0;
+    for (let at = 0; at < count; at++) {
+      const rank = ranks[rows[at]] ?? 0;
+      if (verdicts[rank] === UNTESTED) verdicts[rank] = test(rows[at]) ? PASSES : FAILS;
+      if (verdicts[rank] === PASSES) rows[kept++] = rows[at];
+    }
+    return kept;
   };
 }

@@ -7,11 +7,11 @@ import {
   decimal,
   type HashKey,
   hashKey,
-  like,
+  likeMatcher,
   type PresentDatum,
   type Scan,
 } from "../algebra/index.js";
-import { memoized, sum } from "../support/index.js";
+import { countWhile, memoized, sum } from "../support/index.js";
 import { chanceAllEqual, commonBuckets } from "./bucket-joins.js";
 import type { BucketShares } from "./filtered-sample.js";
 
@@ -23,6 +23,12 @@ export interface ValueSpread extends ColumnStatistics {
   readonly buckets?: () => BucketShares | undefined;
   /** The scan that the values come from, if they come straight from a table. */
   readonly origin?: { readonly scan: Scan; readonly column: Column; readonly rows: number };
+}
+
+/** A spread with some changes. Every field is spelled out, since V8 is slow to copy an object and add to it. */
+export function changed(spread: ValueSpread, changes: Partial<ValueSpread>): ValueSpread {
+  const { min, max, mostCommon, histogram, nullFraction, distinct, buckets, origin } = spread;
+  return Object.assign({ min, max, mostCommon, histogram, nullFraction, distinct, buckets, origin }, changes);
 }
 
 export type Spreads = (column: Column) => ValueSpread;
@@ -65,9 +71,9 @@ export function fractionBelow(spread: ValueSpread, value: PresentDatum, inclusiv
   const bounds = spread.histogram ?? (min === undefined || max === undefined ? undefined : [min, max]);
   if (!bounds || bounds.length < 2) return undefined;
   const isBelow = (other: PresentDatum): boolean => compareData(other, value) < (inclusive ? 1 : 0);
-  const above = bounds.findIndex((bound) => !isBelow(bound));
-  let share = above < 0 ? 1 : 0;
-  if (above > 0) {
+  const above = countWhile(bounds, isBelow);
+  let share = above === bounds.length ? 1 : 0;
+  if (above > 0 && above < bounds.length) {
     // Interpolation gives the value itself no width, so its own share is spread over the range.
     const own = 1 / Math.max(1, distinct - mostCommon.length);
     const position = (above - 1 + positionBetween(bounds[above - 1], value, bounds[above])) / (bounds.length - 1);
@@ -76,9 +82,10 @@ export function fractionBelow(spread: ValueSpread, value: PresentDatum, inclusiv
   return commonFraction(spread, isBelow) + share * restFraction(spread);
 }
 
+const asNumber = (datum: PresentDatum): number => (typeof datum === "object" ? decimal.toNumber(datum) : Number(datum));
+
 function positionBetween(low: PresentDatum, value: PresentDatum, high: PresentDatum): number {
-  const [from, at, to] = [low, value, high].map((datum) => (typeof datum === "object" ? decimal.toNumber(datum) : Number(datum)));
-  const position = (at - from) / (to - from);
+  const position = (asNumber(value) - asNumber(low)) / (asNumber(high) - asNumber(low));
   return typeof value !== "string" && Number.isFinite(position) ? position : 0.5;
 }
 
@@ -86,7 +93,8 @@ function positionBetween(low: PresentDatum, value: PresentDatum, high: PresentDa
 export function fractionLike(spread: ValueSpread, pattern: string): number {
   if (!/[%_\\]/.test(pattern)) return fractionEqual(spread, pattern);
   // An escape at the very end is an error that is not the estimator's to raise.
-  const matches = (value: PresentDatum): boolean => like(value as string, pattern.replace(/\\+$/, "_"));
+  const matchesText = likeMatcher(pattern.replace(/\\+$/, "_"));
+  const matches = (value: PresentDatum): boolean => matchesText(value as string);
   const sample = spread.histogram ?? [];
   const fixedCharacters = pattern.replace(/[%_]/g, "").length;
   const guess = Math.max(GUESS.pattern, 0.4 ** fixedCharacters);
@@ -104,27 +112,44 @@ export function logChanceAllEqual(columns: readonly ValueSpread[]): number {
   const all = columns.map(frequenciesOf);
   const first = all.reduce((longest, other) => (other.fractions.size > longest.fractions.size ? other : longest));
   const others = all.filter((other) => other !== first);
-  // For each common value, how much likelier it is to be in all columns than an ordinary one is.
-  const gains = new Map<HashKey, number>();
-  for (const { fractions, ordinary } of others)
-    for (const [key, fraction] of fractions) gains.set(key, (gains.get(key) ?? 0) + Math.log(fraction) - ordinary);
+  const gains = gainsOf(others);
   // The values that only the longest list has are taken together, so that list need not be gone through.
-  const alone = { count: first.fractions.size, fraction: first.total };
-  const terms = [...gains].map(([key, gain]) => {
+  let [aloneCount, aloneFraction] = [first.fractions.size, first.total];
+  const terms: number[] = [];
+  gains.forEach((gain, key) => {
     const fraction = first.fractions.get(key);
-    if (fraction === undefined) return gain;
-    alone.count--;
-    alone.fraction -= fraction;
-    return gain + Math.log(fraction) - first.ordinary;
+    terms.push(fraction === undefined ? gain : gain + Math.log(fraction) - first.ordinary);
+    if (fraction === undefined) return;
+    aloneCount--;
+    aloneFraction -= fraction;
   });
   const fewest = columns.reduce((least, { distinct }) => Math.min(least, distinct), Infinity);
-  if (alone.count > 0) terms.push(Math.log(Math.max(0, alone.fraction)) - first.ordinary);
-  terms.push(Math.log(Math.max(0, fewest - gains.size - alone.count)));
+  if (aloneCount > 0) terms.push(Math.log(Math.max(0, aloneFraction)) - first.ordinary);
+  terms.push(Math.log(Math.max(0, fewest - gains.size - aloneCount)));
   return others.reduce((log, { ordinary }) => log + ordinary, first.ordinary) + logOfSum(terms);
 }
 
+interface Frequencies {
+  readonly fractions: ReadonlyMap<HashKey, number>;
+  readonly total: number;
+  readonly ordinary: number;
+}
+
+const NO_GAINS: ReadonlyMap<HashKey, number> = new Map();
+
+/** For each common value, how much likelier it is to be in all columns than an ordinary one is. */
+function gainsOf(columns: readonly Frequencies[]): ReadonlyMap<HashKey, number> {
+  if (columns.every(({ fractions }) => fractions.size === 0)) return NO_GAINS;
+  const gains = new Map<HashKey, number>();
+  for (const { fractions, ordinary } of columns)
+    fractions.forEach((fraction, key) => {
+      gains.set(key, (gains.get(key) ?? 0) + Math.log(fraction) - ordinary);
+    });
+  return gains;
+}
+
 /** A column's common values, and the logarithm of the fraction that any other value has. */
-function frequenciesOf(column: ValueSpread): { fractions: ReadonlyMap<HashKey, number>; total: number; ordinary: number } {
+function frequenciesOf(column: ValueSpread): Frequencies {
   const { fractions, total } = indexed(column.mostCommon ?? NO_VALUES);
   return {
     fractions,
@@ -135,6 +160,9 @@ function frequenciesOf(column: ValueSpread): { fractions: ReadonlyMap<HashKey, n
 
 /** Adds numbers that are given by their logarithms, without overflow. */
 function logOfSum(logs: readonly number[]): number {
-  const largest = logs.reduce((a, b) => Math.max(a, b), 0);
-  return largest + Math.log(sum(logs.map((log) => Math.exp(log - largest))));
+  let largest = 0;
+  for (const log of logs) largest = Math.max(largest, log);
+  let total = 0;
+  for (const log of logs) total += Math.exp(log - largest);
+  return largest + Math.log(total);
 }
