@@ -28,7 +28,8 @@ export const obeysHints = (plan: PhysicalPlan): boolean => hintedPlans.has(plan)
 
 /** Finds the cheapest physical plan for a logical one. It needs only statistics: no SQL, data or `Database`. */
 export function optimize(plan: Logical, catalog: Catalog, options?: OptimizerOptions): Optimized {
-  const { chooser, ...settings } = settingsFrom(options);
+  const settings = settingsFrom(options);
+  const { chooser } = settings;
   const bound = (given?: OptimizerOptions): Logical => (given?.parameters ? withParameters(plan, given.parameters) : plan);
   const search = (spent: number): Optimized => {
     if (!chooser) return searchOnce(bound(options), catalog, settings, spent);

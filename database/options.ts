@@ -95,11 +95,15 @@ const format = z.object(Object.fromEntries(checks)) as z.ZodType as z.ZodType<
 
 /** Checks options, applies their plugins and fills in the defaults. */
 export function settingsFrom(options: OptimizerOptions = {}): Settings & Pick<OptimizerOptions, "chooser"> {
-  const { rules, hints, runner, ...rest } = validate(format, applyPlugins(options), "options");
+  const checked = validate(format, applyPlugins(options), "options");
   const stray = Object.keys(options).find((key) => !KEYS.includes(key));
   if (stray !== undefined) fail("invalidParameterValue", `there is no option "${stray}"${didYouMean(stray, KEYS)}`);
-  const estimator = runner?.estimator?.(rest.estimator) ?? rest.estimator;
-  return { ...rest, estimator, rules: prepared(rules), hints: hints === undefined ? undefined : parseHints(hints) };
+  const { rules, hints, runner, estimator } = checked;
+  return Object.assign(checked, {
+    estimator: runner?.estimator?.(estimator) ?? estimator,
+    rules: prepared(rules),
+    hints: hints === undefined ? undefined : parseHints(hints),
+  });
 }
 
 /** Query after query has the same rules, and the search indexes a frozen array only once. */

@@ -56,15 +56,13 @@ export class Costing {
       plans.push({ inputs: [], rows: leaf.size.rows, width: leaf.size.width, cost: this.leafCost(leaf), ...leaf.operator });
     if (between) plans[0] = this.staged(step, between, plans[0]);
     const { rows, width } = this.size(group);
-    const plan = {
-      inputs: plans,
-      rows,
-      width,
-      cost,
-      ...(read < 1 && { share: read, blocks: share > read }),
-      ...(placement && { placement }),
-      ...operator,
-    };
+    const firstRows = read < 1 ? { share: read, blocks: share > read } : undefined;
+    const plan: PhysicalPlan = Object.assign(
+      { inputs: plans, rows, width, cost },
+      firstRows,
+      placement && { placement },
+      operator,
+    );
     if (plan.op !== "custom") return { plan, step, inputs };
     const { match = group.reference, isCustomJoin, implementation } = step.candidate ?? {};
     const [meaning, ...inputMeanings] = concretePlans([

@@ -10,7 +10,7 @@ import {
   scalarsIn,
   valueIn,
 } from "../algebra/index.js";
-import { uniqueBy } from "../support/index.js";
+import { flatten, uniqueBy } from "../support/index.js";
 import type { Group } from "./group.js";
 import type { Implementation } from "./rule.js";
 
@@ -49,6 +49,8 @@ export function inputOrders(
   return inputValues(orderProperty, wanted.length > 0 ? wanted : undefined, way, groups);
 }
 
+const isOfUser = ({ property }: PropertyValue): boolean => property !== orderProperty && property !== distributionProperty;
+
 /** The same for all of users' properties together. */
 export function inputProperties(
   way: Implementation,
@@ -56,10 +58,10 @@ export function inputProperties(
   groups: readonly Group[],
 ): readonly (readonly PropertyValue[])[] | undefined {
   if (!wanted && !way.needs && !way.delivers) return NONE;
+  const mentioned = flatten([wanted ?? NONE, way.delivers ?? NONE, ...(way.needs ?? NONE)]).filter(isOfUser);
+  if (mentioned.length === 0) return NONE;
   const inputs = groups.map((): PropertyValue[] => []);
-  const mentioned = [wanted ?? [], way.delivers ?? [], ...(way.needs ?? [])].flat();
   for (const { property } of uniqueBy(mentioned, (each) => each.property.name)) {
-    if (property === orderProperty || property === distributionProperty) continue;
     const values = inputValues(property, valueIn(wanted, property), way, groups);
     if (!values) return undefined;
     for (const [at, value] of values.entries()) if (value !== undefined) inputs[at].push({ property, value });

@@ -1,6 +1,6 @@
 // From a query to its plan. One search is the rule. Two more can be needed to be fair to rules that were added.
 import { type Catalog, type Hint, type Logical, nodesWithSubqueries, output } from "../algebra/index.js";
-import { nodesOf, partition, unlessItFails } from "../support/index.js";
+import { copyWith, nodesOf, partition, unlessItFails } from "../support/index.js";
 import { explainUnmetHint } from "./hints.js";
 import { type Optimized, Optimizer } from "./optimizer.js";
 import { type RewriteRule, type Rule, worksInMemo } from "./rule.js";
@@ -17,7 +17,7 @@ const MAX_GROWTH = 100;
 export function runOptimizer(logical: Logical, catalog: Catalog, settings: Settings, baseline: readonly Rule[] = []): Optimized {
   const query = logical.op === "output" ? logical : output(logical);
   const planWith = (hints: readonly Hint[]): Optimized | undefined =>
-    bestOfSearches(query, catalog, { ...settings, hints }, baseline);
+    bestOfSearches(query, catalog, copyWith(settings, { hints }), baseline);
   const hints = settings.hints ?? query.hints ?? [];
   return planWith(hints) ?? explainUnmetHint(hints, (fewer) => planWith(fewer) !== undefined);
 }

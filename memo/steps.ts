@@ -140,7 +140,10 @@ export class Steps {
 
   /** For each property that is asked for, its enforcer on top of a plan that has the others. */
   ofEnforcers(group: Group, required: Requirement): readonly Step[] {
-    return required === ANYTHING ? NONE : valuesOf(required).flatMap((wanted) => this.enforcing(wanted, group, required) ?? []);
+    if (required === ANYTHING) return NONE;
+    return valuesOf(required)
+      .map((wanted) => this.enforcing(wanted, group, required))
+      .filter((step) => step !== undefined);
   }
 
   private enforcing(wanted: PropertyValue, group: Group, required: Requirement): Step | undefined {

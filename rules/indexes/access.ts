@@ -68,7 +68,7 @@ export const indexedColumns = derive.property<ColumnSet>((node, inputs) => {
   const below = inputs.reduce((all, columns) => all.union(columns), build.columnSet([]));
   switch (node.op) {
     case "scan":
-      return build.columnSet(usableIndexes(node).flatMap(({ columns }) => columns));
+      return build.columnSet(helpers.flatMap(usableIndexes(node), ({ columns }) => columns));
     case "project":
       return build.columnSet(
         node.items.filter(({ value }) => value.kind === "column" && below.has(value)).map(({ column }) => column),
