@@ -6,7 +6,9 @@ export type ColumnId = number;
  * the words from the lowest id to the highest, and does not grow with the rest of the query.
  */
 export class ColumnSet implements Iterable<ColumnId> {
-  static readonly empty = new ColumnSet(0, []);
+  static readonly empty = new ColumnSet(0, noBits(0));
+  /** Nearly all queries keep to the lowest ids, so their sets of one column are made only once. */
+  private static readonly singletons = Array.from({ length: 1024 }, (_, id) => ColumnSet.spanning([{ id }]));
 
   /** `words[0]` is the bitmap's word number `start`. Neither it nor the last is zero. */
   private constructor(
@@ -16,26 +18,26 @@ export class ColumnSet implements Iterable<ColumnId> {
 
   static of(columns: readonly { readonly id: ColumnId }[]): ColumnSet {
     if (columns.length === 0) return ColumnSet.empty;
+    return (columns.length === 1 && ColumnSet.singletons[columns[0].id]) || ColumnSet.spanning(columns);
+  }
+
+  private static spanning(columns: readonly { readonly id: ColumnId }[]): ColumnSet {
     let start = wordOf(columns[0].id);
-    for (const { id } of columns) start = Math.min(start, wordOf(id));
-    // Most sets fit in one word, and pushing to an empty array would reserve room for many.
-    const words = [0];
-    for (const { id } of columns) addBits(words, wordOf(id) - start, 1 << id);
+    let end = start;
+    for (let at = 1; at < columns.length; at++) {
+      const word = wordOf(columns[at].id);
+      if (word < start) start = word;
+      if (word > end) end = word;
+    }
+    const words = noBits(end + 1 - start);
+    for (const { id } of columns) words[wordOf(id) - start] |= 1 << id;
     return new ColumnSet(start, words);
   }
 
   static union(sets: readonly ColumnSet[]): ColumnSet {
-    if (sets.length > 2) return ColumnSet.merged(sets);
-    return sets.length === 2 ? sets[0].union(sets[1]) : (sets[0] ?? ColumnSet.empty);
-  }
-
-  private static merged(sets: readonly ColumnSet[]): ColumnSet {
-    let start = -1;
-    for (const set of sets) if (!set.isEmpty && (start < 0 || set.start < start)) start = set.start;
-    if (start < 0) return ColumnSet.empty;
-    const words = [0];
-    for (const set of sets) for (let at = 0; at < set.words.length; at++) addBits(words, set.start + at - start, set.words[at]);
-    return new ColumnSet(start, words);
+    let all = sets.length > 0 ? sets[0] : ColumnSet.empty;
+    for (let at = 1; at < sets.length; at++) all = all.union(sets[at]);
+    return all;
   }
 
   get isEmpty(): boolean {
@@ -54,7 +56,12 @@ export class ColumnSet implements Iterable<ColumnId> {
   }
 
   union(other: ColumnSet): ColumnSet {
-    return other.isSubsetOf(this) ? this : this.isSubsetOf(other) ? other : ColumnSet.merged([this, other]);
+    if (other.isSubsetOf(this)) return this;
+    if (this.isSubsetOf(other)) return other;
+    const start = Math.min(this.start, other.start);
+    const words = noBits(Math.max(this.start + this.words.length, other.start + other.words.length) - start);
+    for (let at = 0; at < words.length; at++) words[at] = this.word(start + at) | other.word(start + at);
+    return new ColumnSet(start, words);
   }
 
   intersect(other: ColumnSet): ColumnSet {
@@ -97,9 +104,18 @@ export class ColumnSet implements Iterable<ColumnId> {
 
   /** The members that are in the other set, or with all bits of `flip` set, those that are not. */
   private masked(other: ColumnSet, flip: number): ColumnSet {
-    const words = this.words.map((word, at) => word & (other.word(this.start + at) ^ flip));
-    const first = words.findIndex(Boolean);
-    return first < 0 ? ColumnSet.empty : new ColumnSet(this.start + first, words.slice(first, words.findLastIndex(Boolean) + 1));
+    let start = this.start;
+    let end = start + this.words.length;
+    while (start < end && this.maskedWord(start, other, flip) === 0) start++;
+    if (start === end) return ColumnSet.empty;
+    while (this.maskedWord(end - 1, other, flip) === 0) end--;
+    const words = noBits(end - start);
+    for (let at = 0; at < words.length; at++) words[at] = this.maskedWord(start + at, other, flip);
+    return new ColumnSet(start, words);
+  }
+
+  private maskedWord(number: number, other: ColumnSet, flip: number): number {
+    return this.word(number) & (other.word(number) ^ flip);
   }
 }
 
@@ -107,7 +123,9 @@ function wordOf(id: ColumnId): number {
   return id >>> 5;
 }
 
-function addBits(words: number[], at: number, bits: number): void {
-  while (words.length <= at) words.push(0);
-  words[at] |= bits;
+/** All bitmaps come from here, so that V8 stores them alike and with no room to spare. */
+function noBits(words: number): number[] {
+  const bitmap = new Array<number>(words);
+  for (let at = 0; at < words; at++) bitmap[at] = 0;
+  return bitmap;
 }

@@ -1,6 +1,6 @@
 import { type Logical, withInputs } from "../algebra/index.js";
-import { nodesOf, type Recursive, runRecursive } from "../support/index.js";
-import { matchesTree } from "./pattern.js";
+import { nodesOf, once } from "../support/index.js";
+import { matchesGivenOperator } from "./pattern.js";
 import type { Rule } from "./rule.js";
 import { type RuleRunner, ruleError } from "./rule-runner.js";
 import { overgrowthTest } from "./runaway.js";
@@ -24,68 +24,94 @@ export class Normalizer {
 
   /** Rewrites a plan from the leaves up, until no rule of the phase applies anywhere. `finished` has the parts that need nothing. */
   run(plan: Logical, phase: Phase, finished = new Set<Logical>()): Logical {
-    return runRecursive(new Pass(plan, phase, finished, this.runner, this.fired, this.trace).visit(plan, 0));
+    return new Pass(plan, phase, finished, this.runner, this.fired, this.trace).run();
+  }
+}
+
+/** A node whose first inputs are finished. Plans can be too deep for the call stack. */
+class Visit {
+  inputs: readonly Logical[];
+  /** The input whose turn it is. */
+  next = 0;
+
+  constructor(
+    readonly node: Logical,
+    readonly above: Visit | undefined,
+    /** The rewrites that led to this node, here and above. */
+    readonly chain: number,
+    /** Those of them that were made in this very place. */
+    readonly chainHere: number,
+  ) {
+    this.inputs = node.inputs;
+  }
+
+  /** The whole plan, with another part in this one's place. */
+  wholeWith(part: Logical): Logical {
+    let whole = part;
+    for (let { above } = this; above; above = above.above) whole = withInputs(above.node, above.inputs.with(above.next, whole));
+    return whole;
   }
 }
 
 class Pass {
-  /** For the trace: the nodes above the one at hand, and which of their inputs leads to it. */
-  private readonly path: { readonly node: Logical; readonly index: number }[] = [];
-  private readonly maxChain: number;
+  private readonly maxChain = once(() => MAX_CHAIN + CHAIN_PER_NODE * nodesOf(this.plan).length);
   private readonly isOvergrown: (node: Logical) => boolean;
 
   constructor(
-    plan: Logical,
+    private readonly plan: Logical,
     private readonly phase: Phase,
     private readonly finished: Set<Logical>,
     private readonly runner: RuleRunner,
     private readonly fired: Set<Rule>,
     private readonly trace?: Trace,
   ) {
-    this.maxChain = MAX_CHAIN + CHAIN_PER_NODE * nodesOf(plan).length;
     this.isOvergrown = overgrowthTest(plan);
   }
 
-  /** `chain` counts the rewrites that led to this plan, here and above. */
-  *visit(original: Logical, chain: number): Recursive<Logical> {
-    let plan = original;
-    for (let chainHere = 0; !this.finished.has(plan); chainHere++) {
-      let inputs: readonly Logical[] = plan.inputs;
-      for (let index = 0; index < inputs.length; index++) {
-        if (this.finished.has(inputs[index])) continue;
-        if (this.trace) this.path.push({ node: withInputs(plan, inputs), index });
-        const input = yield this.visit(inputs[index], chain + chainHere);
-        this.path.pop();
-        if (input !== inputs[index]) inputs = inputs.with(index, input);
+  run(): Logical {
+    const { finished } = this;
+    if (finished.has(this.plan)) return this.plan;
+    let visit = new Visit(this.plan, undefined, 0, 0);
+    for (;;) {
+      const { inputs, above, chain } = visit;
+      while (visit.next < inputs.length && finished.has(inputs[visit.next])) visit.next++;
+      if (visit.next < inputs.length) {
+        visit = new Visit(inputs[visit.next], visit, chain, 0);
+        continue;
       }
-      plan = this.rewriteOnce(withInputs(plan, inputs), chain + chainHere, chainHere);
+      const node = withInputs(visit.node, inputs);
+      const result = this.rewriteOnce(node, visit);
+      if (result === node) finished.add(node);
+      else if (!finished.has(result)) {
+        visit = new Visit(result, above, chain + 1, visit.chainHere + 1);
+        continue;
+      }
+      if (!above) return result;
+      if (result !== above.inputs[above.next]) above.inputs = above.inputs.with(above.next, result);
+      above.next++;
+      visit = above;
     }
-    return plan;
   }
 
-  private wholeWith(part: Logical): Logical {
-    return this.path.reduceRight(
-      (inner, { node, index }) => withInputs(node, (node.inputs as readonly Logical[]).with(index, inner)),
-      part,
-    );
-  }
-
-  /** The first rule's result, or else the node itself, which is then finished. */
-  private rewriteOnce(node: Logical, chain: number, chainHere: number): Logical {
+  /** The first rule's result, or else the node itself. */
+  private rewriteOnce(node: Logical, visit: Visit): Logical {
     const { runner } = this;
     for (const rule of runner.rewritesFor(this.phase, node)) {
-      if (!matchesTree(rule.pattern, node) || (rule.once && runner.report(rule).produced > 0) || !runner.worthTrying(rule, node))
-        continue;
-      const result = runner.rewrite(rule, node).at(0);
-      if (!result) continue;
-      if (chain > this.maxChain || (chainHere > SUSPICIOUS_CHAIN && this.isOvergrown(result)))
+      if (!matchesGivenOperator(rule.pattern, node) || (rule.once && runner.report(rule).produced > 0)) continue;
+      const results = runner.worthTrying(rule, node) && runner.rewrite(rule, node);
+      if (!results || results.length === 0) continue;
+      const result = results[0];
+      if (this.isEndless(visit, result))
         throw ruleError(rule, "never stops, alone or by undoing another rule; try it in the explore phase", node);
       this.fired.add(rule);
       runner.report(rule).produced++;
-      this.trace?.add({ kind: "rewrite", rule: rule.name, before: this.wholeWith(node), after: this.wholeWith(result) });
+      this.trace?.add({ kind: "rewrite", rule: rule.name, before: visit.wholeWith(node), after: visit.wholeWith(result) });
       return result;
     }
-    this.finished.add(node);
     return node;
+  }
+
+  private isEndless({ chain, chainHere }: Visit, result: Logical): boolean {
+    return (chain > MAX_CHAIN && chain > this.maxChain()) || (chainHere > SUSPICIOUS_CHAIN && this.isOvergrown(result));
   }
 }

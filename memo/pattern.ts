@@ -23,17 +23,24 @@ export type LogicalOf<O extends OperatorName> = Extract<Logical, { readonly op: 
 /** A pattern for the operator `O` whose matches have inputs of these types. */
 export type PatternOver<O extends OperatorName, Inputs> = Pattern<LogicalOf<O> & { readonly inputs: Inputs }>;
 
-const ANY: Pattern = { inputs: [] };
+/** The search reads patterns all the time, and V8 does that fastest if all have the same fields. */
+function patternOf<Match extends Logical>(
+  ops?: Pattern["ops"],
+  inputs: Pattern["inputs"] = [],
+  kinds?: Pattern["kinds"],
+): Pattern<Match> {
+  return { ops, kinds, inputs };
+}
+
+const ANY: Pattern = patternOf();
 
 function leaf<O extends OperatorName>(op: O): () => Pattern<LogicalOf<O>> {
-  return () => ({ ops: [op], inputs: [] });
+  return () => patternOf([op]);
 }
 
 function unary<O extends OperatorName>(op: O) {
-  return <Input extends Logical = Logical>(input?: Pattern<Input>): PatternOver<O, readonly [Input]> => ({
-    ops: [op],
-    inputs: [input ?? ANY],
-  });
+  return <Input extends Logical = Logical>(input?: Pattern<Input>): PatternOver<O, readonly [Input]> =>
+    patternOf([op], [input ?? ANY]);
 }
 
 function binary<O extends OperatorName>(...ops: O[]) {
@@ -41,11 +48,8 @@ function binary<O extends OperatorName>(...ops: O[]) {
     kinds?: JoinKind | readonly JoinKind[],
     left?: Pattern<Left>,
     right?: Pattern<Right>,
-  ): PatternOver<O, readonly [Left, Right]> => ({
-    ops,
-    kinds: kinds && [kinds].flat().map(checkedJoinKind),
-    inputs: [left ?? ANY, right ?? ANY],
-  });
+  ): PatternOver<O, readonly [Left, Right]> =>
+    patternOf(ops, [left ?? ANY, right ?? ANY], kinds && [kinds].flat().map(checkedJoinKind));
 }
 
 /** Builds patterns, such as `match.filter(match.join("left"))`. An input or kind that is left out matches all. */
@@ -53,7 +57,7 @@ export const match = {
   /** Any plan. In the memo, an input that it matches is a reference to a group. */
   any: (): Pattern => ANY,
   /** Any of several operators, whatever their inputs. */
-  oneOf: <O extends OperatorName>(...ops: O[]): Pattern<LogicalOf<O>> => ({ ops, inputs: [] }),
+  oneOf: <O extends OperatorName>(...ops: O[]): Pattern<LogicalOf<O>> => patternOf(ops),
   /** A table. */
   scan: leaf("scan"),
   /** Rows that are written out, or none. */
@@ -77,11 +81,7 @@ export const match = {
   /** A join, an apply or a domain join. */
   joinLike: binary("join", "apply", "domain-join"),
   /** UNION, INTERSECT or EXCEPT, whatever its inputs. */
-  setOperation: (kind?: SetOperation["kind"]): Pattern<SetOperation> => ({
-    ops: ["set-operation"],
-    kinds: kind && [kind],
-    inputs: [],
-  }),
+  setOperation: (kind?: SetOperation["kind"]): Pattern<SetOperation> => patternOf(["set-operation"], [], kind && [kind]),
 };
 
 /** A right input that runs for each left row has no rows of its own to preserve. */
@@ -137,9 +137,16 @@ export function matchesRoot(
 }
 
 export function matchesTree(pattern: Pattern, node: Logical): boolean {
-  if (!matchesRoot(pattern, node)) return false;
-  for (let index = 0; index < pattern.inputs.length; index++)
-    if (!matchesTree(pattern.inputs[index], node.inputs[index])) return false;
+  return matchesRoot(pattern, node) && matchesInputs(pattern, node);
+}
+
+/** `matchesTree`, for a node whose operator is known to be among the pattern's. */
+export function matchesGivenOperator(pattern: Pattern, node: Logical): boolean {
+  return (!(pattern.kinds || pattern.definition) || matchesRoot(pattern, node)) && matchesInputs(pattern, node);
+}
+
+function matchesInputs({ inputs }: Pattern, node: Logical): boolean {
+  for (let at = 0; at < inputs.length; at++) if (inputs[at] !== ANY && !matchesTree(inputs[at], node.inputs[at])) return false;
   return true;
 }
 

@@ -159,16 +159,21 @@ function blame(rule: Rule, match: Logical, error: unknown): unknown {
 function rewriteAndCheck(rule: RewriteRule, match: Logical, context: RuleContext): readonly Logical[] {
   const returned = rule.rewrite(match, context);
   if (!returned || returned === match) return NOTHING;
-  const results = asList(returned).filter((result) => result !== match);
-  for (const result of results) check(rule, match, result);
-  const refuse = (column: Column): never => {
-    throw ruleError(
-      rule,
-      `has ${formatColumn(column)} in two inputs of one operator; give one of them fresh ids with build.copy`,
-      match,
-    );
-  };
-  return results.map((result) => withDistinctColumns(result, context.columns, refuse));
+  const results: Logical[] = [];
+  for (const result of asList(returned)) {
+    if (result === match) continue;
+    check(rule, match, result);
+    results.push(withDistinctColumns(result, context.columns, (column) => refuseClash(rule, match, column)));
+  }
+  return results;
+}
+
+function refuseClash(rule: Rule, match: Logical, column: Column): never {
+  throw ruleError(
+    rule,
+    `has ${formatColumn(column)} in two inputs of one operator; give one of them fresh ids with build.copy`,
+    match,
+  );
 }
 
 function implementAndCheck(rule: ImplementationRule, match: Logical, context: RuleContext): readonly Implementation[] {

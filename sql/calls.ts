@@ -14,7 +14,7 @@ import {
   TRUE,
   typed,
 } from "../algebra/index.js";
-import { fail, getOrAdd, once, unsupported } from "../support/index.js";
+import { copyWith, fail, getOrAdd, once, unsupported } from "../support/index.js";
 import { ownerOf } from "./aggregate-owners.js";
 import { type AggregateMaker, spellAggregate } from "./aggregates.js";
 import { bindExpression, bindList, bindPredicate } from "./expressions.js";
@@ -64,11 +64,8 @@ export function bindAggregate(
   const make: AggregateMaker = (known, argument, condition) => {
     if (node.agg_distinct && condition) unsupported(`DISTINCT in ${name}`);
     const tests = [passes, condition].filter((test) => test !== undefined);
-    return add({
-      ...aggregateCall(known, argument, factory),
-      distinct: node.agg_distinct,
-      filter: tests.length > 0 ? and(tests) : undefined,
-    });
+    const filter = tests.length > 0 ? and(tests) : undefined;
+    return add(copyWith(aggregateCall(known, argument, factory), { distinct: node.agg_distinct, filter }));
   };
   const number = (numbering: Numbering): Scalar => {
     if (node.agg_distinct || node.over) unsupported(`DISTINCT or OVER with this order in ${name}`);

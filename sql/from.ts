@@ -66,7 +66,8 @@ function isLateralTo(right: FromItem, left: FromItem): boolean {
 
 function crossJoin(left: FromItem, right: FromItem): FromItem {
   const plan = (isLateralTo(right, left) ? apply : join)("inner", left.plan, right.plan, []);
-  return { ...sideBySide(left, right), plan, arrival: right.arrival };
+  const { relations, fields } = sideBySide(left, right);
+  return { plan, order: undefined, arrival: right.arrival, fields, relations };
 }
 
 /** `earlier` holds the items to the left, which only a LATERAL subquery or a function may see. */
@@ -111,8 +112,8 @@ function bindNamed(node: RangeVar, scope: Scope): FromItem {
     .find(({ withQueries }) => withQueries?.has(name))
     ?.withQueries?.get(name);
   if (use && !node.schemaname) return aliased(use(node), alias);
-  const { primaryKey, namespace, ...stored } = bindStoredRelation(node, present(alias.aliasname), scope.binder);
-  return aliased(stored, alias, { primaryKey, namespace: node.alias ? undefined : namespace });
+  const stored = bindStoredRelation(node, present(alias.aliasname), scope.binder);
+  return aliased(stored, alias, { primaryKey: stored.primaryKey, namespace: node.alias ? undefined : stored.namespace });
 }
 
 /** A function in FROM is always lateral. */

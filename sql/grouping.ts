@@ -13,11 +13,12 @@ import {
   type Logical,
   mapArgs,
   mapScalars,
+  outputColumns,
   rewritePlan,
   type Scalar,
   typed,
 } from "../algebra/index.js";
-import { fail } from "../support/index.js";
+import { fail, flatten } from "../support/index.js";
 import { present } from "./ast.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { type GroupingSets, groupBySets } from "./grouping-sets.js";
@@ -37,7 +38,7 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
   const { binder, spellings } = scope;
   const computed = new ComputedColumns(input, binder.factory);
   const keys = new Map(
-    [...new Set(written.flat())].map((key) => [key, spellings ? computed.addApart(key, "key") : computed.add(key)]),
+    [...new Set(flatten(written))].map((key) => [key, spellings ? computed.addApart(key, "key") : computed.add(key)]),
   );
   const sets = written.map((set) => set.map((key) => present(keys.get(key))));
   const bySpelling = new Map([...keys].toReversed().map(([key, column]) => [spellings?.of(key), column]));
@@ -58,15 +59,18 @@ export function groupRows(input: Logical, written: GroupingSets, scope: Scope, s
   }
   const { plan, padded } = groupBySets(
     extend(input, computed.items),
-    [...new Set(sets.flat())],
+    [...new Set(flatten(sets))],
     sets,
     [...select.aggregates.values()],
     groupings,
     binder.factory,
   );
   const inResult = (key: Column): Column => padded.get(key.id) ?? key;
-  const others = columnList(input).filter((column) => !computed.find(column));
-  const strayIn = (scalar: Scalar): Column | undefined => others.find((column) => columnsOf(scalar).has(column));
+  const others = outputColumns(input).minus(ColumnSet.of(computed.items.map(({ column }) => column)));
+  const strayIn = (scalar: Scalar): Column | undefined => {
+    const strays = columnsOf(scalar).intersect(others);
+    return strays.isEmpty ? undefined : columnList(input).find((column) => strays.has(column));
+  };
   const useKeys = (scalar: Scalar): Scalar => {
     const isConstant = spellings ? columnsOf(scalar).isEmpty && !isVolatile(scalar) : scalar.kind === "literal";
     if (isConstant) return scalar;

@@ -12,7 +12,7 @@ import type {
   Value,
   With,
 } from "../algebra/index.js";
-import { didYouMean, fail } from "../support/index.js";
+import { copyWith, didYouMean, fail } from "../support/index.js";
 import type { Schema } from "./schema.js";
 import type { SelectState } from "./select-state.js";
 import type { Source } from "./source.js";
@@ -103,13 +103,28 @@ export function rootScope(binder: Binder): Scope {
   return { relations: [], fields: [], binder, clause: "this statement" };
 }
 
-export function nestedScope(parent: Scope, { relations, fields }: Names, clause: string, select?: SelectState): Scope {
-  return { relations, fields, binder: parent.binder, parent, clause, select };
+export function nestedScope(
+  parent: Scope,
+  { relations, fields }: Names,
+  clause: string,
+  gathering?: Pick<Scope, "select" | "setCalls" | "spellings">,
+): Scope {
+  const { binder } = parent;
+  return {
+    relations,
+    fields,
+    binder,
+    parent,
+    clause,
+    select: gathering?.select,
+    setCalls: gathering?.setCalls,
+    spellings: gathering?.spellings,
+  };
 }
 
 /** For a construct that may not evaluate its operands, or that folds them. */
 export function withoutSets(scope: Scope, construct: string): Scope {
-  return scope.setCalls ? { ...scope, setCalls: undefined, clause: construct } : scope;
+  return scope.setCalls ? copyWith(scope, { setCalls: undefined, clause: construct }) : scope;
 }
 
 /** The scope and those around it, innermost first. */
@@ -120,8 +135,13 @@ export function enclosingScopes(scope: Scope): Scope[] {
 }
 
 export function findField<F extends Field>(fields: readonly F[], name: string): F | undefined {
-  const [field, another] = fields.filter((candidate) => candidate.name === name);
-  return another ? fail("ambiguousColumn", `column reference "${name}" is ambiguous`) : field;
+  let found: F | undefined;
+  for (const field of fields) {
+    if (field.name !== name) continue;
+    if (found) fail("ambiguousColumn", `column reference "${name}" is ambiguous`);
+    found = field;
+  }
+  return found;
 }
 
 export function resolveRelation(scope: Scope, alias: string, namespace?: string): Relation {

@@ -12,7 +12,7 @@ import {
   scalarKey,
   typed,
 } from "../algebra/index.js";
-import { fail, getOrAdd } from "../support/index.js";
+import { copyWith, fail, flatten, getOrAdd } from "../support/index.js";
 import { expect } from "./ast.js";
 import { bindExpression, bindPredicate } from "./expressions.js";
 import type { FromItem } from "./from.js";
@@ -37,7 +37,7 @@ export interface Clauses {
   readonly setCalls: readonly SetCall[];
 }
 
-export const asSortItems = (order: Order = []): SortItem[] => order.map((key) => ({ ...key, value: key.column }));
+export const asSortItems = (order: Order = []): SortItem[] => order.map((key) => copyWith(key, { value: key.column }));
 
 export function bindClauses(node: SelectStmt, from: FromItem, outer: Scope): Clauses {
   const { groupClause = [], windowClause = [] } = node;
@@ -52,13 +52,13 @@ export function bindClauses(node: SelectStmt, from: FromItem, outer: Scope): Cla
   };
   const setCalls: SetCall[] = [];
   const spellings = groupClause.some((item) => "GroupingSet" in item) ? new Spellings() : undefined;
-  const scopeOf = (clause: string): Scope => Object.assign(nestedScope(outer, from, clause, select), { setCalls, spellings });
+  const scopeOf = (clause: string): Scope => nestedScope(outer, from, clause, { select, setCalls, spellings });
   const predicate = (written: Node | undefined, scope: Scope): Scalar[] => (written ? [bindPredicate(written, scope)] : []);
 
   const scope = scopeOf("SELECT");
   const written = bindSelectList(node.targetList, scope);
   const where = predicate(node.whereClause, nestedScope(outer, from, "WHERE"));
-  const having = predicate(node.havingClause, { ...scopeOf("HAVING"), setCalls: undefined });
+  const having = predicate(node.havingClause, nestedScope(outer, from, "HAVING", { select, spellings }));
   const list = written.map(({ name, value }) => ({
     name,
     value: spellings?.twinOf(typed(value)) ?? typed(value),
@@ -66,7 +66,7 @@ export function bindClauses(node: SelectStmt, from: FromItem, outer: Scope): Cla
   }));
   const keys = new Keys(list, spellings);
   const sortItems = bindSortItems(node.sortClause, (key) => keys.bind(key, scopeOf("ORDER BY")));
-  const groupScope = { ...scopeOf("GROUP BY"), select: undefined };
+  const groupScope = nestedScope(outer, from, "GROUP BY", { setCalls, spellings });
   const sets = bindGroupingSets(groupClause, node.groupDistinct ?? false, (key) => keys.bindGroupKey(key, groupScope));
   // Plain DISTINCT is a list of one empty node.
   const distinctOn = node.distinctClause
@@ -78,7 +78,7 @@ export function bindClauses(node: SelectStmt, from: FromItem, outer: Scope): Cla
   }
 
   const aggregated = [...select.aggregates.values(), ...select.groupings, ...select.windows.map((window) => window.call)];
-  if (columnsOfAll(sets.flat()).overlaps(ColumnSet.of(aggregated.map((call) => call.column))))
+  if (columnsOfAll(flatten(sets)).overlaps(ColumnSet.of(aggregated.map((call) => call.column))))
     fail("groupingError", "GROUP BY cannot hold an aggregate or window function");
   if (select.aggregates.size > 0 && from.relations.some(({ isWorkingTable }) => isWorkingTable))
     fail("invalidRecursion", "aggregate functions are not allowed in the step of a recursive query");

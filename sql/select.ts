@@ -15,7 +15,7 @@ import {
   orderColumns,
   project,
 } from "../algebra/index.js";
-import { fail, unsupported } from "../support/index.js";
+import { copyWith, fail, flatten, unsupported } from "../support/index.js";
 import { ComputedColumns } from "./computed-columns.js";
 import { bindFrom, type FromItem } from "./from.js";
 import { groupRows, ungroupedRows } from "./grouping.js";
@@ -33,7 +33,7 @@ export function bindSelect(node: SelectStmt, outer: Scope): BoundQuery {
 function planSelect(node: SelectStmt, from: FromItem, clauses: Clauses): BoundQuery {
   const { select, scope, list, where, having, sortItems, distinctOn, sets, setCalls } = clauses;
   const { factory } = scope.binder;
-  const [earlyCalls, lateCalls] = splitByNeed(setCalls, sets.flat());
+  const [earlyCalls, lateCalls] = splitByNeed(setCalls, flatten(sets));
   const expanded = withSetCalls(filter(from.plan, where), earlyCalls, factory).plan;
   const numbered = withNumberings(expanded, select.numberings, sets, factory);
   const isGrouped = node.groupClause !== undefined || having.length + select.aggregates.size + select.groupings.length > 0;
@@ -50,7 +50,7 @@ function planSelect(node: SelectStmt, from: FromItem, clauses: Clauses): BoundQu
 
   const results = new ComputedColumns(repeated.plan, factory);
   const fields = list.map(({ name, value, untyped }) => ({ name, value: results.addApart(liftWhole(value), name), untyped }));
-  const written = sortItems.map((item) => ({ ...item, value: liftWhole(item.value) }));
+  const written = sortItems.map((item) => copyWith(item, { value: liftWhole(item.value) }));
   const order = results.order(node.sortClause || distinctOn ? written : arrival);
   if (!distinctOn) {
     const produced = results.order(asSortItems([...((!isGrouped && from.arrival) || []), ...repeated.arrival]));

@@ -2,7 +2,7 @@
 
 import { hasSqlDetails, loadModule, type Node, parseSync, scanSync } from "libpg-query";
 import { checkLimit, exceedLimit, type Hint } from "../algebra/index.js";
-import { CascadesError, type ErrorPlace, fail, locate, messageOf, once } from "../support/index.js";
+import { CascadesError, type ErrorPlace, fail, flatMap, locate, messageOf, once } from "../support/index.js";
 import { isMeaningless, sessionCall } from "./dumps.js";
 import { parseHints } from "./hints.js";
 import { quoteIdentifier } from "./identifiers.js";
@@ -24,6 +24,9 @@ export interface ParsedStatement {
   /** The lines that follow a COPY FROM stdin. */
   readonly data?: CopyData;
 }
+
+/** A quick test, which spares most queries a second scan. */
+export const mayHaveHints = (text: string): boolean => text.includes("/*+");
 
 export class Source {
   private readonly text: string;
@@ -73,7 +76,7 @@ export class Source {
     try {
       const { stmts = [] } = parseSync(this.text);
       let end = 0;
-      return stmts.flatMap(({ stmt, stmt_location = 0, stmt_len }) => {
+      return flatMap(stmts, ({ stmt, stmt_location = 0, stmt_len }) => {
         const [from, to] = [end, stmt_len ? stmt_location + stmt_len : undefined];
         end = (to ?? 0) + ";".length;
         if (to) this.statementEnds.push(to);
@@ -92,7 +95,6 @@ export class Source {
 
   /** Those of all comments that start with a plus sign. */
   hints(): Hint[] {
-    if (!this.text.includes("/*+")) return [];
     const comments = scanSync(this.text).tokens.filter(({ text }) => text.startsWith("/*+"));
     return comments.flatMap(({ text, start }) => this.at(start, () => parseHints(text.slice("/*+".length, -"*/".length))));
   }

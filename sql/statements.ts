@@ -11,7 +11,7 @@ import {
   type TableSchema,
   type Value,
 } from "../algebra/index.js";
-import { type CascadesError, fail, isUnsupported, unsupported } from "../support/index.js";
+import { type CascadesError, copyWith, fail, isUnsupported, unsupported } from "../support/index.js";
 import { bodyOf, describe, expect, names, present } from "./ast.js";
 import { bindIndex } from "./constraints.js";
 import { bindCopy, type Copy } from "./copy.js";
@@ -27,7 +27,7 @@ import { attempt } from "./row-expressions.js";
 import { checkDistinctNames, type Schema, type View } from "./schema.js";
 import { type Binder, type BoundQuery, renameFields, rootScope, type Scope } from "./scope.js";
 import { bindSequenceOptions, bindSessionCall, bindSet, sequenceName, withSequence } from "./session.js";
-import { type ParsedStatement, Source } from "./source.js";
+import { mayHaveHints, type ParsedStatement, Source } from "./source.js";
 import { bindAlterTable, bindCreateTable } from "./tables.js";
 import { bindAlterEnum, bindCreateType } from "./user-types.js";
 import { withSharedQueries } from "./with.js";
@@ -136,12 +136,12 @@ function bindOnlyQuery(sql: string, schema: Schema, options: Pick<Binder, "param
     options,
   );
   const query = queries[0] ?? fail("syntaxError", "expected a query, but the text is empty");
-  const hints = new Source(sql).hints();
+  const hints = mayHaveHints(sql) ? new Source(sql).hints() : [];
   return hints.length > 0 ? { ...query, hints } : query;
 }
 
 function toOutput({ plan, fields, order }: BoundQuery, scope: Scope): Output {
-  const columns = fields.map(({ name, value }) => declaredAs(declarationOf(value), { ...value, name }));
+  const columns = fields.map(({ name, value }) => declaredAs(declarationOf(value), copyWith(value, { name })));
   const query = output(withSharedQueries(plan, scope.binder), columns, order);
   refuseOpaqueUses(query);
   return query;

@@ -9,12 +9,23 @@ export function partition<T>(items: readonly T[], test: (item: T) => boolean): [
 /** For code that runs for every node or join. V8 takes several times as long over the array method. */
 export function flatMap<T, U>(items: readonly T[], expand: (item: T, index: number) => readonly U[]): U[] {
   const all: U[] = [];
-  for (let index = 0; index < items.length; index++) for (const part of expand(items[index], index)) all.push(part);
+  for (let index = 0; index < items.length; index++) {
+    const parts = expand(items[index], index);
+    for (let at = 0; at < parts.length; at++) all.push(parts[at]);
+  }
+  return all;
+}
+
+/** `lists.flat()`, which V8 is as slow over. */
+export function flatten<T>(lists: readonly (readonly T[])[]): T[] {
+  const all: T[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
   return all;
 }
 
 /** The first item of each key, in order. */
 export function uniqueBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {
+  if (items.length <= 1) return items.slice();
   const seen = new Set<unknown>();
   return items.filter((item) => seen.size < seen.add(keyOf(item)).size);
 }

@@ -1,6 +1,6 @@
 // The table of operators and functions: the built-in ones, and those that users register.
 import * as z from "zod";
-import { callback, didYouMean, fail, memoized, messageOf, unsupported, validate } from "../../support/index.js";
+import { callback, didYouMean, fail, getOrAdd, memoized, messageOf, unsupported, validate } from "../../support/index.js";
 import type { Call } from "../scalar/scalar.js";
 import { compareData, type Datum, notDistinctData } from "../values/datum.js";
 import type { Int } from "../values/integers.js";
@@ -86,7 +86,14 @@ const OTHER_POSTGRESQL_FUNCTIONS = new Set(
 /** A registered function takes a `timestamptz` for a `timestamp`, so that it can be given `now()`. */
 const withoutZone = (type: TypeName): TypeName => (type === "timestamptz" ? "timestamp" : type);
 
+const resolvedBuiltIns = new Map<string, ScalarFunction>();
+
 export function resolveFunction(name: string, types: readonly TypeName[]): ScalarFunction {
+  if (registered.has(name)) return chooseFunction(name, types);
+  return getOrAdd(resolvedBuiltIns, `${name}(${types.join(";")})`, () => chooseFunction(name, types));
+}
+
+function chooseFunction(name: string, types: readonly TypeName[]): ScalarFunction {
   const own = registered.get(name);
   const chosen = own
     ? (chooseOverload(own, types) ?? chooseOverload(own, types.map(withoutZone)))

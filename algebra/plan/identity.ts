@@ -14,8 +14,12 @@ import { formatFrame } from "./window.js";
 
 /** `a = b` and `b = a` have the same key. */
 export function scalarKey(scalar: Scalar): string {
-  return scalar.kind === "column" ? `#${scalar.id}` : compoundKey(scalar);
+  return scalar.kind === "column" ? columnKey(scalar) : compoundKey(scalar);
 }
+
+/** A string that is used again need not be hashed again. */
+const COLUMN_KEYS = Array.from({ length: 1024 }, (_, id) => `#${id}`);
+const columnKey = ({ id }: Column): string => COLUMN_KEYS[id] ?? `#${id}`;
 
 const compoundKey = memoized((scalar: Scalar): string => {
   const args = scalar.args.map(scalarKey);

@@ -1,5 +1,5 @@
 // Which columns a plan yields, and which it needs from outside.
-import { memoized, uniqueBy } from "../../support/index.js";
+import { flatten, memoized, partition, uniqueBy } from "../../support/index.js";
 import { ColumnSet } from "../column-set.js";
 import { isJoinLike, keepsRightColumns, type Logical } from "../plan/logical.js";
 import { definedColumnsOf, operandColumnsOf, scalarsOf, suppliedColumnsOf } from "../plan/rewrite.js";
@@ -33,43 +33,42 @@ export const outputColumns = derivedProperty<ColumnSet>((node, inputs) =>
 
 /** The output columns, with their names and types. */
 export const columnList: (plan: Logical) => readonly Column[] = derivedProperty<readonly Column[]>((node, inputs) =>
-  ([] as Column[]).concat(...passedOn(node, inputs), ownColumns(node)),
+  flatten([...passedOn(node, inputs), ownColumns(node)]),
 );
 
 /** The columns that an expression reads, those that its subqueries take from outside included. */
 export function columnsOf(scalar: Scalar): ColumnSet {
+  if (scalar.kind === "column") return ColumnSet.of([scalar]);
   return scalar.kind === "literal" ? ColumnSet.empty : columnsRead(scalar);
 }
 
 const columnsRead = memoized((scalar: Scalar): ColumnSet => {
-  if (scalar.kind === "column") return ColumnSet.of([scalar]);
   const operands = columnsOfAll(scalar.args);
   return scalar.kind === "subquery" ? operands.minus(outputColumns(scalar.plan)).union(outerColumns(scalar.plan)) : operands;
 });
 
 export function columnsOfAll(scalars: readonly Scalar[]): ColumnSet {
-  if (scalars.length <= 1) return scalars.length === 0 ? ColumnSet.empty : columnsOf(scalars[0]);
-  // Most are bare columns, which need no set each.
-  const bare: Column[] = [];
-  const sets: ColumnSet[] = [];
-  for (const scalar of scalars) {
-    if (scalar.kind === "column") bare.push(scalar);
-    else if (scalar.kind !== "literal") sets.push(columnsRead(scalar));
-  }
-  return ColumnSet.of(bare).union(ColumnSet.union(sets));
+  if (scalars.length <= 2) return scalars.reduce(withColumnsOf, ColumnSet.empty);
+  // Long lists are mostly of bare columns, which need no set each.
+  const [bare, others] = partition(scalars, isColumn);
+  return others.reduce(withColumnsOf, ColumnSet.of(bare as Column[]));
 }
 
+const isColumn = (scalar: Scalar): boolean => scalar.kind === "column";
+const withColumnsOf = (columns: ColumnSet, scalar: Scalar): ColumnSet => columns.union(columnsOf(scalar));
+
 /** The columns that a node itself reads. */
-export function usedColumns(node: Logical): ColumnSet {
-  return columnsOfAll(scalarsOf(node)).union(ColumnSet.of(operandColumnsOf(node)));
-}
+export const usedColumns: (node: Logical) => ColumnSet = memoized((node) =>
+  columnsOfAll(scalarsOf(node)).union(ColumnSet.of(operandColumnsOf(node))),
+);
 
 /** The columns that a plan takes from an enclosing query. It is correlated if there are any. */
 export const outerColumns = derivedProperty<ColumnSet>((node, inputs) => {
-  const unresolved = usedColumns(node).minus(ColumnSet.union(node.inputs.map(outputColumns)));
-  if (node.op === "extension") return ColumnSet.union([unresolved, ...inputs]).minus(ColumnSet.of(suppliedColumnsOf(node)));
+  let unresolved = usedColumns(node);
+  for (const input of node.inputs) unresolved = unresolved.minus(outputColumns(input));
   const seesLeft = node.op === "apply" || node.op === "domain-join";
-  return ColumnSet.union([unresolved, ...(seesLeft ? [inputs[0], inputs[1].minus(outputColumns(node.inputs[0]))] : inputs)]);
+  const below = seesLeft ? inputs[0].union(inputs[1].minus(outputColumns(node.inputs[0]))) : ColumnSet.union(inputs);
+  return unresolved.union(below).minus(ColumnSet.of(suppliedColumnsOf(node)));
 });
 
 /** Whether an expression reads any column of a plan. */

@@ -1,4 +1,4 @@
-import { Attached, foldTree } from "../../support/index.js";
+import { memoizedFold } from "../../support/index.js";
 import type { GroupReference, Logical, MultiJoin } from "../plan/logical.js";
 
 /** Any logical node but `GroupReference` and `MultiJoin`, which only stand for other plans. */
@@ -15,8 +15,7 @@ export function partsOf(node: Logical): readonly Logical[] {
  * asked for, and once per node. A memo group or a multi-join has the property of any plan that it stands for.
  */
 export function derivedProperty<T>(derive: (node: OperatorNode, inputs: readonly T[]) => T): (plan: Logical) => T {
-  const known = new Attached<Logical, T>();
-  const combine = (node: Logical, parts: T[]): T =>
-    node.op === "group" || node.op === "multi-join" ? parts[0] : derive(node, parts);
-  return (plan) => known.get(plan) ?? foldTree(plan, partsOf, combine, known);
+  return memoizedFold<Logical, T>(partsOf, (node, parts) =>
+    node.op === "group" || node.op === "multi-join" ? parts[0] : derive(node, parts),
+  );
 }

@@ -1,18 +1,20 @@
 // The size that a value was declared with, as in `varchar(8)`. It settles a few questions while SQL is bound, and is no part of a plan.
-import { copyWith } from "../../support/index.js";
+import { hiddenField } from "../../support/index.js";
 import type { DeclaredType } from "../values/types.js";
 import type { Column, Scalar } from "./scalar.js";
 
-const declarations = new WeakMap<Column, DeclaredType>();
+const declarations = hiddenField<Column, DeclaredType>();
 
 const isSized = ({ length, precision, padded }: DeclaredType): boolean => (length ?? precision ?? padded) !== undefined;
 
 export function declaredAs(declared: DeclaredType | undefined, column: Column): Column {
   if (!declared || !isSized(declared)) return column;
-  const sized =
-    declared.padded && declared.length && column.type === "text" ? copyWith(column, { paddedLength: declared.length }) : column;
-  declarations.set(sized, declared);
-  return sized;
+  if (declared.padded && declared.length && column.type === "text") {
+    const { kind, type, args, id, name, qualifier } = column;
+    return { kind, type, args, id, name, qualifier, paddedLength: declared.length };
+  }
+  declarations.set(column, declared);
+  return column;
 }
 
 /** The same column, as a value without a size. */
