@@ -1,3 +1,5 @@
+import { getOrAdd } from "../support/index.js";
+
 /**
  * A set of a join's inputs, as a bitmap: a small integer for up to 30 inputs, and a bigint beyond. JavaScript's bit
  * operators serve both, as long as the two are not mixed, so all sets of one join come from one `singletons` call.
@@ -118,7 +120,29 @@ class SetTable<V> implements SetMap<V> {
   }
 }
 
+/** A prime, so that every bit of a set has a say in the remainder. */
+const HASH_MODULUS = 1_000_000_021n;
+
+/** V8 hashes a bigint by its lowest 64 bits alone, so a plain Map would search a list of nearly all the sets of a large join. */
+class LargeSetMap<V> implements SetMap<V> {
+  private readonly buckets = new Map<number, { readonly set: RelationSet; value: V }[]>();
+
+  get(set: RelationSet): V | undefined {
+    return this.buckets.get(hashOf(set))?.find((entry) => entry.set === set)?.value;
+  }
+
+  set(set: RelationSet, value: V): void {
+    const bucket = getOrAdd(this.buckets, hashOf(set), () => []);
+    const entry = bucket.find((other) => other.set === set);
+    if (entry) entry.value = value;
+    else bucket.push({ set, value });
+  }
+}
+
+const hashOf = (set: RelationSet): number => Number((set as bigint) % HASH_MODULUS);
+
 /** A map whose keys are subsets of `all`. */
 export function newMap<V>(all: RelationSet): SetMap<V> {
-  return all < MAX_TABLE ? new SetTable(Number(all)) : new Map();
+  if (typeof all !== "number") return new LargeSetMap();
+  return all < MAX_TABLE ? new SetTable(all) : new Map();
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { generateJoin } from "../benchmarks/generated-joins.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
+import { defaultRules, withoutRules } from "../rules/index.js";
 import { defineRule, match } from "./index.js";
 
 const db = databaseFrom(
@@ -37,6 +38,12 @@ describe("large joins", () => {
       expect.objectContaining({ code: "54000", message: expect.stringContaining("auto") }),
     );
   });
+});
+
+test.each([40, 300])("a chain of %d left joins gets a far cheaper order than the written one", (size) => {
+  const { plan } = generateJoin("left-join chain", size);
+  const written = plan({ rules: withoutRules(defaultRules, "join-order") });
+  expect(plan().plan.cost).toBeLessThan(written.plan.cost / 3);
 });
 
 test("auto bounds the joins that a deep pattern has built, and its plan is no worse for that", () => {

@@ -2,7 +2,7 @@
 // that cannot win.
 import { type Logical, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import { inferJoinFloor, type JoinFloor } from "../../cost/index.js";
-import { blamedOn, getOrAdd, sum } from "../../support/index.js";
+import { blamedOn, sum } from "../../support/index.js";
 import { type Allowances, MIXED_JOIN_WEIGHT } from "../budget.js";
 import type { Group, Origin } from "../group.js";
 import type { Memo } from "../memo.js";
@@ -39,7 +39,8 @@ export class LazyJoins implements WholeGraph {
   private joinsBuilt = 0;
   private readonly maxJoins: number;
   private pass = -1;
-  private readonly bySet = new Map<RelationSet, SetJoins>();
+  private readonly known: SetJoins[] = [];
+  private readonly bySet: SetMap<SetJoins>;
   private readonly groupsBySet: SetMap<Group>;
 
   constructor(
@@ -47,6 +48,7 @@ export class LazyJoins implements WholeGraph {
     readonly host: Host,
   ) {
     this.maxJoins = host.allowances.joinsBuilt / (trees.kinds.every((kind) => kind === "inner") ? 1 : MIXED_JOIN_WEIGHT);
+    this.bySet = sets.newMap(trees.all);
     this.groupsBySet = sets.newMap(trees.all);
     this.report = { relations: trees.relations.length, strategy: trees.name };
     const ask = (set: RelationSet, limit: number): number =>
@@ -70,7 +72,14 @@ export class LazyJoins implements WholeGraph {
   }
 
   joinsOf(set: RelationSet): SetJoins {
-    return this.bySet.get(set) ?? getOrAdd(this.bySet, set, () => new SetJoins(this, set));
+    return this.bySet.get(set) ?? this.add(set);
+  }
+
+  private add(set: RelationSet): SetJoins {
+    const joins = new SetJoins(this, set);
+    this.bySet.set(set, joins);
+    this.known.push(joins);
+    return joins;
   }
 
   /** Undefined until the search has come to the set. */
@@ -80,7 +89,7 @@ export class LazyJoins implements WholeGraph {
 
   /** The groups in which it has built joins, the largest sets first. */
   get groups(): Group[] {
-    const built = [...this.bySet.values()].filter((joins) => joins.hasBuilt);
+    const built = this.known.filter((joins) => joins.hasBuilt);
     return built.sort((a, b) => b.plan.inputs.length - a.plan.inputs.length).map(({ group }) => group);
   }
 
@@ -105,7 +114,7 @@ export class LazyJoins implements WholeGraph {
     if (this.pass === this.host.memo.pass) return;
     this.pass = this.host.memo.pass;
     this.inputFloors.forget();
-    for (const joins of this.bySet.values()) joins.forgetFloors();
+    for (const joins of this.known) joins.forgetFloors();
     if (this.trees.splitCount >= this.trees.relations.length) this.useSizeFloors();
   }
 

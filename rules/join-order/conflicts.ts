@@ -1,8 +1,8 @@
 // Conflict detection: where an outer, semi or anti join may stand in a reordered tree. This is the algorithm CD-C of
 // Moerkotte, Fender and Eich. Inner joins are not operators here; their predicates float freely in the join graph.
-import { derive, type Join, type RelationSet, relationSets as sets } from "../../toolkit/index.js";
-import { canReorder } from "./reordering-table.js";
-import { isWrittenJoin, type WrittenJoin, type WrittenNode } from "./written-tree.js";
+import { derive, helpers, type Join, type RelationSet, relationSets as sets } from "../../toolkit/index.js";
+import { holds, type JoinTraits, traitsOf } from "./reordering-table.js";
+import { isWrittenJoin, type WrittenJoin, type WrittenNode, type WrittenTree } from "./written-tree.js";
 
 /** If the join's inputs hold any relation of `trigger`, they must hold all of `needs`. */
 interface ConflictRule {
@@ -11,6 +11,7 @@ interface ConflictRule {
 }
 
 export interface NonInnerJoin {
+  readonly written: WrittenJoin;
   readonly plan: Join;
   /** What each input must hold at least. Together they are the paper's total eligibility set. */
   readonly left: RelationSet;
@@ -22,51 +23,67 @@ export interface NonInnerJoin {
 }
 
 /** The relations of one side that a join's predicate uses; or, if it uses none, the whole side. */
-function usedPart(join: WrittenJoin, side: WrittenNode): RelationSet {
+export function usedPart(join: WrittenJoin, side: WrittenNode): RelationSet {
   const used = sets.intersection(join.used, side.relations);
   return sets.isEmpty(used) ? side.relations : used;
 }
 
-function conflictRules(upper: WrittenJoin): ConflictRule[] {
+/**
+ * Two joins trade places only when each predicate's columns on that side are all in the input that they share. So it is enough
+ * to know whether a predicate rejects NULLs of its own join's whole input, whichever join it meets.
+ */
+function traitsTowards({ plan }: WrittenJoin, side: number): JoinTraits {
+  return traitsOf(plan, derive.outputColumns(plan.inputs[side]));
+}
+
+/** What a join asks of another that has it on the given side. */
+function rulesBetween(lower: WrittenJoin, upper: JoinTraits, side: number): ConflictRule[] {
+  const [left, right] = lower.inputs;
+  const [towardsLeft, towardsRight] = [traitsTowards(lower, 0), traitsTowards(lower, 1)];
+  // Whether the upper join can be done with just one side of the lower.
+  const leftAlone = side === 0 ? holds("left-asscom", towardsLeft, upper) : holds("assoc", upper, towardsLeft);
+  const rightAlone = side === 0 ? holds("assoc", towardsRight, upper) : holds("right-asscom", upper, towardsRight);
   const rules: ConflictRule[] = [];
-  for (const [side, input] of upper.inputs.entries()) {
-    const below = [input];
-    for (const lower of below) {
-      if (!isWrittenJoin(lower)) continue;
-      below.push(...lower.inputs);
-      const [left, right] = lower.inputs;
-      const [leftColumns, rightColumns] = [derive.outputColumns(left.plan), derive.outputColumns(right.plan)];
-      // Whether the upper join can be done with just one side of the lower.
-      const [leftAlone, rightAlone] =
-        side === 0
-          ? [
-              canReorder("left-asscom", lower.plan, upper.plan, leftColumns),
-              canReorder("assoc", lower.plan, upper.plan, rightColumns),
-            ]
-          : [
-              canReorder("assoc", upper.plan, lower.plan, leftColumns),
-              canReorder("right-asscom", upper.plan, lower.plan, rightColumns),
-            ];
-      if (!leftAlone) rules.push(tie(lower, left, right));
-      if (!rightAlone) rules.push(tie(lower, right, left));
-    }
-  }
+  if (!leftAlone) rules.push(tie(lower, left, right));
+  if (!rightAlone) rules.push(tie(lower, right, left));
   return rules;
+}
+
+/** Joins with the same traits get the same rules from those below them, so no pair of joins has to be compared. */
+class ConflictRules {
+  private readonly byTraits = new Map<string, Map<WrittenNode, readonly ConflictRule[]>>();
+
+  /** The rules from the joins in one input, the highest join's first. */
+  from(upper: WrittenJoin, side: number): readonly ConflictRule[] {
+    if (!isWrittenJoin(upper.inputs[side])) return [];
+    const traits = traitsTowards(upper, side);
+    const known = helpers.getOrAdd(this.byTraits, `${side} ${traits.kind} ${traits.rejectsNulls}`, () => new Map());
+    const gather = (node: WrittenNode, below: (readonly ConflictRule[])[]): readonly ConflictRule[] =>
+      isWrittenJoin(node) ? rulesBetween(node, traits, side).concat(...below) : [];
+    return helpers.foldTree(upper.inputs[side], ({ inputs }) => inputs, gather, known);
+  }
 }
 
 function tie(lower: WrittenJoin, trigger: WrittenNode, other: WrittenNode): ConflictRule {
   return { trigger: trigger.relations, needs: lower.plan.kind === "inner" ? other.relations : usedPart(lower, other) };
 }
 
-export function describeNonInner(join: WrittenJoin): NonInnerJoin {
+export function nonInnerJoinsOf({ joins }: WrittenTree): NonInnerJoin[] {
+  const rules = new ConflictRules();
+  return joins
+    .filter(({ plan }) => plan.kind !== "inner")
+    .map((join) => describe(join, rules.from(join, 0).concat(rules.from(join, 1))));
+}
+
+function describe(join: WrittenJoin, rules: readonly ConflictRule[]): NonInnerJoin {
   const [left, right] = join.inputs;
-  const rules = conflictRules(join);
   let both = sets.union(usedPart(join, left), usedPart(join, right));
   for (let before: RelationSet | undefined; before !== both; ) {
     before = both;
     for (const { trigger, needs } of rules) if (sets.overlaps(trigger, both)) both = sets.union(both, needs);
   }
   return {
+    written: join,
     plan: join.plan,
     left: sets.intersection(both, left.relations),
     right: sets.intersection(both, right.relations),

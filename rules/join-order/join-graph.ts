@@ -1,7 +1,7 @@
 // The join graph: which sets of relations may be joined, and on what.
 import type { Column, EqualityClass, Hint, Join, Logical, RelationSet, Scalar } from "../../toolkit/index.js";
 import { derive, helpers, joins, scalars, relationSets as sets } from "../../toolkit/index.js";
-import { breaksSeal, describeNonInner, fits, type NonInnerJoin } from "./conflicts.js";
+import { breaksSeal, fits, type NonInnerJoin, nonInnerJoinsOf } from "./conflicts.js";
 import { EqualColumns } from "./equal-columns.js";
 import { Neighbourhoods } from "./neighbourhoods.js";
 import { type WrittenJoin, WrittenTree } from "./written-tree.js";
@@ -21,6 +21,16 @@ function firstMeets(needed: RelationSet, a: RelationSet, b: RelationSet): boolea
 function breaksUp(set: RelationSet, a: RelationSet, b: RelationSet): boolean {
   const both = sets.union(a, b);
   return sets.overlaps(set, both) && !sets.isSubset(both, set) && !sets.isSubset(set, a) && !sets.isSubset(set, b);
+}
+
+/** It takes only as many steps as that set has members. */
+function smallerOf(a: RelationSet, b: RelationSet): RelationSet {
+  let restOfA = a;
+  for (let restOfB = b; !sets.isEmpty(restOfB); restOfB = sets.withoutLowest(restOfB)) {
+    restOfA = sets.withoutLowest(restOfA);
+    if (sets.isEmpty(restOfA)) return a;
+  }
+  return b;
 }
 
 export class JoinGraph {
@@ -43,7 +53,7 @@ export class JoinGraph {
     const tree = new WrittenTree(root);
     this.tree = tree;
     this.all = tree.root.relations;
-    this.nonInner = tree.joins.filter(({ plan }) => plan.kind !== "inner").map(describeNonInner);
+    this.nonInner = nonInnerJoinsOf(tree);
     this.nonInnerAt = tree.relations.map(() => []);
     for (const due of this.nonInner) for (const index of sets.members(due.both)) this.nonInnerAt[index].push(due);
     const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
@@ -152,24 +162,38 @@ export class JoinGraph {
   /** The non-inner join that is due when two sets come together, if one is. */
   nonInnerBetween(a: RelationSet, b: RelationSet): NonInnerJoin | undefined {
     if (this.nonInner.length === 0) return undefined;
-    return this.nonInnerNear(a, b).find(({ both }) => firstMeets(both, a, b));
+    return this.nonInnerDue(a, b).at(0);
   }
 
-  /** Those that may be due. A thousand are too many to go through for each split, and most splits take off one relation. */
-  private nonInnerNear(a: RelationSet, b: RelationSet): readonly NonInnerJoin[] {
-    const single = sets.isSingleton(b) ? b : sets.isSingleton(a) ? a : undefined;
-    return single === undefined ? this.nonInner : this.nonInnerAt[sets.lowestIndex(single)];
+  /** Each of them needs a relation of either set. A thousand are too many to go through, so those of the smaller set are tried. */
+  private nonInnerDue(a: RelationSet, b: RelationSet): NonInnerJoin[] {
+    const due: NonInnerJoin[] = [];
+    for (let rest = smallerOf(a, b); !sets.isEmpty(rest); rest = sets.withoutLowest(rest))
+      for (const join of this.nonInnerAt[sets.lowestIndex(rest)])
+        if (firstMeets(join.both, a, b) && !due.includes(join)) due.push(join);
+    return due;
   }
 
-  /** Whether joining two sets, in one order or the other, keeps the query's meaning and is no needless cross product. */
-  canJoin(a: RelationSet, b: RelationSet): boolean {
+  private innerIsDue(a: RelationSet, b: RelationSet): boolean {
+    return (
+      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) || this.classes.some((equal) => equal.spans(a, b))
+    );
+  }
+
+  /** Whether joining two sets, in one order or the other, keeps the query's meaning and obeys its hints. */
+  isValidJoin(a: RelationSet, b: RelationSet): boolean {
     if (this.hinted.some((set) => breaksUp(set, a, b))) return false;
-    const [due, another] = this.nonInnerNear(a, b).filter(({ both }) => firstMeets(both, a, b));
-    const innerIsDue =
-      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) || this.classes.some((equal) => equal.spans(a, b));
-    if (due) return !another && !innerIsDue && (fits(due, a, b) || fits(due, b, a));
-    const isLinked = innerIsDue || sets.overlaps(this.simpleEdges.around(a), b);
-    return isLinked && !this.nonInner.some((pending) => breaksSeal(pending, sets.union(a, b)));
+    const [due, another] = this.nonInnerDue(a, b);
+    if (due) return !another && !this.innerIsDue(a, b) && (fits(due, a, b) || fits(due, b, a));
+    const both = sets.union(a, b);
+    return !this.nonInner.some((pending) => breaksSeal(pending, both));
+  }
+
+  /** Whether the join is valid, and no needless cross product. */
+  canJoin(a: RelationSet, b: RelationSet): boolean {
+    const isLinked =
+      sets.overlaps(this.simpleEdges.around(a), b) || this.innerIsDue(a, b) || this.nonInnerBetween(a, b) !== undefined;
+    return isLinked && this.isValidJoin(a, b);
   }
 
   /** Whether a set that can be joined with another may be the left input. */

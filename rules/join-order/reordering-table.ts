@@ -37,13 +37,25 @@ interface JoinOperator {
   readonly on: readonly Scalar[];
 }
 
-/** `shared` holds the columns of the input that both predicates use. */
-export function canReorder(reordering: Reordering, a: JoinOperator, b: JoinOperator, shared: ColumnSet): boolean {
+/** A join, and whether its predicate rejects NULLs of the input that it shares with another. */
+export interface JoinTraits {
+  readonly kind: JoinKind;
+  readonly rejectsNulls: boolean;
+}
+
+export function holds(reordering: Reordering, a: JoinTraits, b: JoinTraits): boolean {
   if (!isReorderable(a.kind) || !isReorderable(b.kind)) return false;
   const validity = validityOf(reordering, a.kind, b.kind);
   if (validity === "always" || validity === "never") return validity === "always";
-  return (
-    (validity === "if b rejects" || derive.rejectsNulls(a.on, shared)) &&
-    (validity === "if a rejects" || derive.rejectsNulls(b.on, shared))
-  );
+  return (validity === "if b rejects" || a.rejectsNulls) && (validity === "if a rejects" || b.rejectsNulls);
+}
+
+/** It matters to outer joins alone whether they reject NULLs. */
+export function traitsOf({ kind, on }: JoinOperator, shared: ColumnSet): JoinTraits {
+  return { kind, rejectsNulls: (kind === "left" || kind === "full") && derive.rejectsNulls(on, shared) };
+}
+
+/** `shared` holds the columns of the input that both predicates use. */
+export function canReorder(reordering: Reordering, a: JoinOperator, b: JoinOperator, shared: ColumnSet): boolean {
+  return holds(reordering, traitsOf(a, shared), traitsOf(b, shared));
 }

@@ -1,11 +1,11 @@
 // The sizes of a join graph's sub-joins.
-import type { Logical, RelationSet, RuleContext, Size } from "../../toolkit/index.js";
+import type { Join, JoinKind, Logical, RelationSet, RuleContext, Size } from "../../toolkit/index.js";
 import { helpers, relationSets as sets } from "../../toolkit/index.js";
 import type { JoinGraph } from "./join-graph.js";
 import type { Space } from "./spaces.js";
 
 export class SubJoinSizes {
-  private readonly trees = new Map<RelationSet, Logical>();
+  private readonly trees: ReturnType<typeof sets.newMap<Logical>>;
   private readonly relationSizes: readonly Size[];
   private readonly widths: readonly number[];
   private firstSideOf = (set: RelationSet): RelationSet => this.graph.tree.firstSideOf(set);
@@ -17,6 +17,7 @@ export class SubJoinSizes {
     readonly relations: readonly Logical[],
     private readonly estimates: RuleContext["estimates"],
   ) {
+    this.trees = sets.newMap(graph.all);
     for (const [index, relation] of relations.entries()) this.trees.set(graph.tree.singletons[index], relation);
     this.relationSizes = relations.map((relation) => estimates.size(relation));
     this.widths = this.relationSizes.map(({ width }) => width);
@@ -43,6 +44,11 @@ export class SubJoinSizes {
       return this.graph.join(first, second, left, right);
     };
     return helpers.foldTree(set, sidesOf, joinSides, this.trees);
+  }
+
+  /** The rows that a join's condition would make of two sets, in a join of the given kind. */
+  rowsOfJoin({ on }: Join, kind: JoinKind, left: RelationSet, right: RelationSet): number {
+    return this.estimates.rows({ op: "join", inputs: [this.treeOf(left), this.treeOf(right)], kind, on, mark: undefined });
   }
 
   sizeOf(set: RelationSet): Size {

@@ -5,8 +5,8 @@ import { allCuts, singleCuts } from "./partitions.js";
 
 export type Shape = Exclude<JoinSpace, "auto">;
 
-/** One join tree: for each of its joins, the set of one input. */
-export type Tree = Map<RelationSet, RelationSet>;
+/** One join tree: for each of its joins, the set that it makes and that of one input. */
+export type Tree = { readonly set: RelationSet; readonly side: RelationSet }[];
 
 export interface Space {
   readonly name: string;
@@ -38,7 +38,7 @@ export function allowsJoin(graph: JoinGraph, shape: Shape, a: RelationSet, b: Re
 
 /** Keeps the proposed splits that are valid, and whose sides can be split on down to single relations. */
 export function validated(graph: JoinGraph, proposal: Space): Space {
-  const known = new Map<RelationSet, readonly RelationSet[]>();
+  const known = sets.newMap<readonly RelationSet[]>(graph.all);
   const isBuildable = (set: RelationSet): boolean => sets.isSingleton(set) || splits(set).length > 0;
   const isValid = (a: RelationSet, b: RelationSet): boolean =>
     allowsJoin(graph, proposal.shape, a, b) && isBuildable(a) && isBuildable(b);
@@ -62,12 +62,13 @@ export function exhaustive(graph: JoinGraph, shape: Shape, spend: (splits: numbe
 }
 
 /** A space of one tree, with each join either way round. */
-export function oneTree(tree: Tree, name: string, shape: Shape): CountedSpace {
-  const sides = new Map([...tree].map(([set, side]) => [set, [side]]));
-  return { name, shape, splits: (set) => sides.get(set) ?? [], splitCount: tree.size };
+export function oneTree({ all }: JoinGraph, tree: Tree, name: string, shape: Shape): CountedSpace {
+  const sides = sets.newMap<readonly RelationSet[]>(all);
+  for (const { set, side } of tree) sides.set(set, [side]);
+  return { name, shape, splits: (set) => sides.get(set) ?? [], splitCount: tree.length };
 }
 
 /** The query's own tree, which is always valid. */
 export function asWritten({ tree }: JoinGraph): Tree {
-  return new Map(tree.joins.map(({ relations, inputs }) => [relations, inputs[0].relations]));
+  return tree.joins.map(({ relations, inputs }) => ({ set: relations, side: inputs[0].relations }));
 }

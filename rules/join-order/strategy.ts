@@ -5,6 +5,7 @@ import { greedy } from "./heuristics/greedy.js";
 import { greedyWithDp } from "./heuristics/greedy-with-dp.js";
 import { linearizedSpace } from "./heuristics/linearized.js";
 import { queryTreeOf } from "./heuristics/query-tree.js";
+import { type Region, topRegion } from "./heuristics/regions.js";
 import type { JoinGraph } from "./join-graph.js";
 import type { SubJoinSizes } from "./sizes.js";
 import { asWritten, type CountedSpace, exhaustive, oneTree, type Shape, type Space, type Tree, validated } from "./spaces.js";
@@ -100,27 +101,34 @@ export class Strategies {
 
   private heuristic(shape: Shape): CountedSpace {
     const { graph, sizes } = this;
-    const bushy = shape !== "bushy" ? undefined : this.hasSmallSets ? this.linearized() : this.greedyWithDp(MAX_LINEARIZED);
+    const bushy = shape !== "bushy" ? undefined : (this.hasSmallSets && this.linearized()) || this.greedyWithDp(MAX_LINEARIZED);
     if (bushy) return bushy;
     const tree = this.count <= MAX_GREEDY && greedy(graph, shape, sizes);
     return tree ? this.only(tree, "greedy", shape) : this.only(asWritten(graph), "as written", "bushy");
   }
 
   linearized(): CountedSpace | undefined {
-    return this.counted(validated(this.graph, linearizedSpace(this.graph, queryTreeOf(this.graph, this.sizes))));
+    const { graph, sizes } = this;
+    const { top, below } = topRegion(graph, (region) => this.order(region, MAX_LINEARIZED));
+    return this.counted(validated(graph, linearizedSpace(graph, queryTreeOf(top, graph, sizes), below)));
   }
 
-  /** With no more than `maxUnits` relations, greedy ordering has nothing to decide. */
+  /** With no more than `maxUnits` relations, greedy ordering has nothing to decide. Undefined if the tree breaks a hint. */
   greedyWithDp(maxUnits: number): CountedSpace | undefined {
-    const { graph, sizes } = this;
-    const tree = greedyWithDp(queryTreeOf(graph, sizes), maxUnits);
+    const { graph } = this;
+    const { top, below } = topRegion(graph, (region) => this.order(region, maxUnits));
+    const tree = below.concat(this.order(top, maxUnits));
     const isConstrained = graph.nonInner.length + graph.hinted.length > 0;
-    if (isConstrained && [...tree].some(([set, side]) => !graph.canJoin(side, sets.minus(set, side)))) return undefined;
+    if (isConstrained && !tree.every(({ set, side }) => graph.isValidJoin(side, sets.minus(set, side)))) return undefined;
     return this.only(tree, this.count <= maxUnits ? "linearized DP" : "greedy with DP", "bushy");
   }
 
+  private order(region: Region, maxUnits: number): Tree {
+    return greedyWithDp(queryTreeOf(region, this.graph, this.sizes), maxUnits);
+  }
+
   private only(tree: Tree, name: string, shape: Shape): CountedSpace {
-    const space = oneTree(tree, name, shape);
+    const space = oneTree(this.graph, tree, name, shape);
     this.sizes.follow(space);
     return space;
   }

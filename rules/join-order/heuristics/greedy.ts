@@ -12,7 +12,7 @@ interface Option {
 
 /** Undefined if the choices lead to a dead end, as they can among non-inner joins. */
 export function greedy(graph: JoinGraph, shape: Shape, sizes: SubJoinSizes): Tree | undefined {
-  const splits: Tree = new Map();
+  const splits: Tree = [];
   let trees: RelationSet[] = [];
   let options: Option[] = [];
 
@@ -29,7 +29,7 @@ export function greedy(graph: JoinGraph, shape: Shape, sizes: SubJoinSizes): Tre
   while (options.length > 0) {
     const { a, b } = options.reduce((best, option) => (option.rows < best.rows ? option : best));
     const joined = sets.union(a, b);
-    splits.set(joined, a);
+    splits.push({ set: joined, side: a });
     trees = trees.filter((tree) => !sets.overlaps(tree, joined));
     // The linear shapes have room for only one tree that is not a single relation.
     options = shape === "bushy" ? options.filter((option) => !sets.overlaps(sets.union(option.a, option.b), joined)) : [];

@@ -1,6 +1,7 @@
 // The left-deep order of a query tree with the least sum of result sizes (Ibaraki and Kameda, 1984; Krishnamurthy,
 // Boral and Zaniolo, 1986).
-import { type Hanging, hangings, type QueryTree } from "./query-tree.js";
+import { type RelationSet, relationSets as sets } from "../../../toolkit/index.js";
+import { growthBy, type Hanging, hangings, type QueryTree } from "./query-tree.js";
 
 /** Units that are joined one straight after another. */
 interface Run {
@@ -27,7 +28,7 @@ function bestFrom(hanging: readonly Hanging[], { units }: QueryTree): Run {
   /** For each unit, the runs of its subtrees, the earliest last. */
   const runsBelow = units.map((): Run[] => []);
   const ownRun = (place: Hanging): Run => {
-    const growth = Math.exp(units[place.unit].logRows + place.logSelectivity);
+    const growth = Math.exp(growthBy(place.edge, units[place.unit].logRows, 1).logFactor);
     return runOf(place, growth, growth);
   };
   const sorted = (unit: number): Run[] => runsBelow[unit].sort((a, b) => b.rank - a.rank);
@@ -53,12 +54,25 @@ function unitsOf(run: Run): Hanging[] {
   return order;
 }
 
+/** A join may need more than its parent, which ranks know nothing of. Its unit then waits, with all that hangs from it. */
+function withNeedsMet(order: readonly Hanging[], { units }: QueryTree): Hanging[] {
+  const [root, ...waiting] = order;
+  const met = [root];
+  let joined: RelationSet = units[root.unit].set;
+  const isReady = ({ parent, edge }: Hanging): boolean => sets.isSubset(edge.needs ?? units[parent].set, joined);
+  while (waiting.length > 0) {
+    const [next] = waiting.splice(waiting.findIndex(isReady), 1);
+    met.push(next);
+    joined = sets.union(joined, units[next.unit].set);
+  }
+  return met;
+}
+
 /** The best order from each root, for the cheapest few roots. */
 export function ikkbzOrders(tree: QueryTree, count: number): Hanging[][] {
-  const hangFrom = hangings(tree);
-  const runs = tree.units.map((_, root) => bestFrom(hangFrom(root), tree));
-  return runs
+  return hangings(tree)
+    .map((hanging) => bestFrom(hanging, tree))
     .sort((a, b) => a.cost - b.cost)
     .slice(0, count)
-    .map(unitsOf);
+    .map((run) => withNeedsMet(unitsOf(run), tree));
 }
