@@ -4,6 +4,7 @@
 import type { ColumnFactory, Logical, RuleContext, Scalar, With, WithScan } from "../toolkit/index.js";
 import { build, defineRule, derive, helpers, joins, match, plans, ruleLimits } from "../toolkit/index.js";
 import { indexedColumns } from "./indexes/access.js";
+import { costsNoMore, floorOf, Trial } from "./with-trials.js";
 import { type Place, usesOf, withScansReplaced } from "./with-uses.js";
 
 /** The copy takes the scan's own columns, since a projection that renamed them would keep joins from its tables. */
@@ -62,14 +63,16 @@ function highestAmong(parts: ReadonlySet<Logical | undefined>, use: Place): Logi
   return highest;
 }
 
-/** What a plan costs at least for the join at its top, by the cost model's promise. It often spares a trial. */
-function floorOf(plan: Logical, { costModel: { joinFloor }, estimates, operators }: RuleContext): number {
-  let top = plan;
-  while (top.op === "project" || top.op === "filter") [top] = top.inputs;
-  if (top.op !== "join" || !joinFloor) return 0;
-  // Of a larger tree, it is not known which inputs the last join will have.
-  const first = top.inputs.map((input) => (input.op === "join" ? 0 : joinFloor.first(estimates.size(input))));
-  return (Math.min(...first) + joinFloor.output(estimates.size(top))) / (operators.workers ?? 1);
+/** The trials of the copies that have a filter above them. One does for all that filter the same columns about as much. */
+function filteredCopies(uses: readonly Place<WithScan>[], definition: Logical, { costAlone, estimates }: RuleContext): Trial[] {
+  const trials = new Map<string, Trial>();
+  return uses.map((use) => {
+    const { columns, sources } = use.node;
+    const restated = predicatesOn(use).map(plans.renaming(columns, sources).translate);
+    const copy = build.project(build.filter(definition, restated), sources);
+    const likeness = `${[...derive.columnsOf(restated)]} ${Math.round(Math.log2(estimates.rows(copy)))}`;
+    return helpers.getOrAdd(trials, likeness, () => new Trial(() => costAlone(copy)));
+  });
 }
 
 function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context: RuleContext): boolean {
@@ -78,31 +81,23 @@ function isCheaperInlined(query: With, uses: readonly Place<WithScan>[], context
   const size = estimates.size(definition);
   const sizes = { inputs: [size], output: size, memoryBytes: operators.memoryBytes };
   const narrow = new Set(uses.map((use) => narrowestAbove(use, definition, context)));
-  const parts = new Set(uses.flatMap((use) => highestAmong(narrow, use) ?? []));
-  const others = uses
-    .filter((use) => !highestAmong(narrow, use))
-    .map((use) => ({ scan: use.node, predicates: predicatesOn(use) }));
-  let saved = costModel.cost(query, sizes);
-  for (const { scan, predicates } of others)
-    saved += costModel.cost(scan, sizes) + costModel.cost({ op: "filter", predicates }, sizes);
-  const areReadInFull = parts.size === 0 && others.every(({ predicates }) => predicates.length === 0);
-  if (areReadInFull && (uses.length - 1) * floorOf(definition, context) > saved) return false;
+  const parts = [...new Set(uses.flatMap((use) => highestAmong(narrow, use) ?? []))].map(plans.concrete);
+  const others = uses.filter((use) => !highestAmong(narrow, use));
+  let overhead = costModel.cost(query, sizes);
+  for (const use of others)
+    overhead += costModel.cost(use.node, sizes) + costModel.cost({ op: "filter", predicates: predicatesOn(use) }, sizes);
 
-  const once = costAlone(definition);
-  saved += once;
-  if (uses.length * once <= saved) return true;
-  for (const part of [...parts].map(plans.concrete)) saved += costAlone(part) - costAlone(inlinedIn(part, query, columns));
-  const copyCosts = new Map<string, number>();
-  const filteredCopy = (scan: WithScan, predicates: readonly Scalar[]): number => {
-    const restated = predicates.map(plans.renaming(scan.columns, scan.sources).translate);
-    const copy = build.project(build.filter(definition, restated), scan.sources);
-    // Costing a copy is a search of its own, so one does for all that filter the same columns about as much.
-    const likeness = `${[...derive.columnsOf(restated)]} ${Math.round(Math.log2(estimates.rows(copy)))}`;
-    return helpers.getOrAdd(copyCosts, likeness, () => costAlone(copy));
-  };
-  for (const { scan, predicates } of others.toSorted((a, b) => a.predicates.length - b.predicates.length))
-    if (saved >= 0) saved -= predicates.length === 0 ? once : filteredCopy(scan, predicates);
-  return saved >= 0;
+  const once = new Trial(() => costAlone(definition), floorOf(definition, context));
+  // No copy need cost more than the definition. If that is quick to plan, it may settle the matter for all the uses at once.
+  if (!plans.nodes(definition).some(joins.isJoinLike) && (uses.length - 1) * once.run() <= overhead) return true;
+
+  const [whole, filtered] = helpers.partition(others, (use) => predicatesOn(use).length === 0);
+  const sharedParts = parts.map((part) => new Trial(() => costAlone(part)));
+  const inlinedParts = parts.map((part) => new Trial(() => costAlone(inlinedIn(part, query, columns))));
+  // If some use reads it all, both ways run the definition at least once, and that run need not be counted.
+  const shared = { overhead, trials: whole.length > 0 ? sharedParts : [once, ...sharedParts] };
+  const copies = [...whole.slice(1).map(() => once), ...filteredCopies(filtered, definition, context), ...inlinedParts];
+  return costsNoMore({ overhead: 0, trials: copies }, shared);
 }
 
 export const inlineWithQuery = defineRule({

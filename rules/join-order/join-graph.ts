@@ -48,6 +48,8 @@ export class JoinGraph {
   private readonly classes: readonly EqualColumns[];
   /** Sets that hints want joined before any of their members meets an outsider, the smallest first. */
   readonly hinted: readonly RelationSet[];
+  /** Of each chain of single rows, all but the first. They are added to that one by one, and not joined among themselves. */
+  private readonly laterRows: RelationSet[] = [];
 
   constructor(root: Join, crossProducts: boolean, hints: readonly Hint[]) {
     const tree = new WrittenTree(root);
@@ -68,9 +70,9 @@ export class JoinGraph {
       .sort((a, b) => a.aliases.length - b.aliases.length)
       .map(({ aliases }) => this.relationsNamed(aliases))
       .filter((set) => !sets.isEmpty(set));
-    this.needsChecks = this.nonInner.length + hyperedges.length + this.hinted.length > 0;
     if (crossProducts) this.link(this.all, this.all);
     else this.addEdges(hyperedges);
+    this.needsChecks = this.nonInner.length + hyperedges.length + this.hinted.length + this.laterRows.length > 0;
   }
 
   /** Files an inner join's conjuncts as predicates, except the equalities that may form classes, which it returns. */
@@ -126,17 +128,18 @@ export class JoinGraph {
       const bridge = spans.find((span) => partsOf(span).length === 2);
       const span = bridge ?? spans.find((candidate) => partsOf(candidate).length > 2) ?? set;
       if (bridge) this.edges.link(span, span);
-      else this.linkAll(partsOf(span));
+      else this.linkAll(partsOf(span), set === this.all);
     }
   }
 
   /** Relations of one row cost the same in any order, so they form a chain, whose first speaks for them all. */
-  private linkAll(parts: readonly RelationSet[]): void {
+  private linkAll(parts: readonly RelationSet[], areUnlinked: boolean): void {
     const [rows, others] = helpers.partition(
       parts,
       (part) => sets.isSingleton(part) && derive.hasAtMostOneRow(this.tree.relations[sets.lowestIndex(part)]),
     );
     for (let at = 1; at < rows.length; at++) this.link(rows[at - 1], rows[at]);
+    if (areUnlinked && rows.length > 2) this.laterRows.push(rows.slice(1).reduce(sets.union));
     const linked = [...rows.slice(0, 1), ...others];
     const all = linked.reduce(sets.union);
     for (const part of linked) this.link(part, sets.minus(all, part));
@@ -191,6 +194,7 @@ export class JoinGraph {
 
   /** Whether the join is valid, and no needless cross product. */
   canJoin(a: RelationSet, b: RelationSet): boolean {
+    if (this.laterRows.some((rows) => sets.isSubset(sets.union(a, b), rows))) return false;
     const isLinked =
       sets.overlaps(this.simpleEdges.around(a), b) || this.innerIsDue(a, b) || this.nonInnerBetween(a, b) !== undefined;
     return isLinked && this.isValidJoin(a, b);
