@@ -13,20 +13,30 @@ export interface SubJoin {
   isExact: boolean;
   /** Whether only the search can raise its floor, because it has plans that its splits do not account for. */
   isInMemo: boolean;
-  /** For a relation that a join need not run. */
-  shortcuts: Shortcuts | undefined;
+  /** For a relation or a subquery that a join need not run. */
+  readonly shortcuts: Shortcuts | undefined;
 }
 
 /** Asks the search for the cost of a set's best plan. If that is not below the limit, any lower bound from there up will do. */
 type Ask = (set: RelationSet, limit: number) => number;
 
+/** Floors that include what the joins themselves cost. */
+export interface SizeBounds {
+  ofJoin(first: RelationSet, second: RelationSet, limit: number): number;
+  ofSplit(a: RelationSet, b: RelationSet, limit: number): number;
+  ofSet(set: RelationSet): number;
+}
+
 export class InputFloors {
+  /** If the cost model promises them. */
+  sizeBounds: SizeBounds | undefined;
   private readonly subJoins: SetMap<SubJoin>;
   private readonly known: SubJoin[] = [];
 
   constructor(
     private readonly trees: JoinTrees,
     private readonly ask: Ask,
+    private readonly findShortcuts: (set: RelationSet) => Shortcuts | undefined,
   ) {
     this.subJoins = sets.newMap(trees.all);
   }
@@ -37,7 +47,8 @@ export class InputFloors {
 
   private add(set: RelationSet): SubJoin {
     const isInMemo = sets.isSingleton(set);
-    const subJoin = { set, floor: 0, isExact: false, isInMemo, shortcuts: undefined };
+    const shortcuts = isInMemo || this.trees.subqueries?.includes(set) ? this.findShortcuts(set) : undefined;
+    const subJoin = { set, floor: 0, isExact: false, isInMemo, shortcuts };
     this.subJoins.set(set, subJoin);
     this.known.push(subJoin);
     return subJoin;
@@ -49,10 +60,12 @@ export class InputFloors {
   }
 
   /**
-   * What a join of two sets has to pay for its inputs. The answer is exact if it is below the limit, and with a
-   * limit of 0 it takes no work.
+   * What a join of two sets costs at least. If that is below the limit, it has the exact costs of the inputs in it. With a
+   * limit of 0 it takes no search.
    */
   ofJoin(first: SubJoin, second: SubJoin, limit: number): number {
+    const { sizeBounds } = this;
+    if (sizeBounds) return this.beyondSizes(sizeBounds.ofJoin(first.set, second.set, limit), first, second, limit);
     // Any other kind of join has one logical order, but may run either way round.
     if (this.trees.kindBetween(first.set, second.set) !== "inner") return this.ofSplit(first, second, limit);
     return maySkip(second, first) ? this.raise(first, limit) : this.ofBoth(first, second, limit);
@@ -60,8 +73,22 @@ export class InputFloors {
 
   /** The same for whichever order is cheaper. */
   private ofSplit(a: SubJoin, b: SubJoin, limit: number): number {
+    const { sizeBounds } = this;
+    if (sizeBounds) return this.beyondSizes(sizeBounds.ofSplit(a.set, b.set, limit), a, b, limit);
     if (!maySkip(a, b)) return maySkip(b, a) ? this.raise(a, limit) : this.ofBoth(a, b, limit);
     return Math.min(this.raise(b, limit), maySkip(b, a) ? this.raise(a, limit) : Infinity);
+  }
+
+  /** A size floor misses some costs, such as those of residual predicates. What it has missed in the inputs is added. */
+  private beyondSizes(sizeFloor: number, a: SubJoin, b: SubJoin, limit: number): number {
+    const floor = sizeFloor + this.missedIn(a, limit - sizeFloor);
+    return floor + this.missedIn(b, limit - floor);
+  }
+
+  private missedIn(input: SubJoin, room: number): number {
+    if (!(room > 0) || sets.isSingleton(input.set) || input.shortcuts || !this.sizeBounds) return 0;
+    const counted = this.sizeBounds.ofSet(input.set);
+    return Math.max(0, this.raise(input, counted + room) - counted);
   }
 
   private ofBoth(a: SubJoin, b: SubJoin, limit: number): number {

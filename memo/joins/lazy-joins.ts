@@ -53,9 +53,7 @@ export class LazyJoins implements WholeGraph {
     this.report = { relations: trees.relations.length, strategy: trees.name };
     const ask = (set: RelationSet, limit: number): number =>
       this.hasHadEnough ? limit : host.costBelow(this.groupOf(set), limit);
-    this.inputFloors = new InputFloors(trees, ask);
-    for (const [index, relation] of trees.relations.entries())
-      this.inputFloors.of(trees.singletons[index]).shortcuts = Shortcuts.into(relation, trees, host.runner.context);
+    this.inputFloors = new InputFloors(trees, ask, (set) => Shortcuts.into(set, trees, host.runner.context));
   }
 
   /** A relation itself, or the one multi-join that stands for all the set's trees. */
@@ -138,6 +136,7 @@ export class LazyJoins implements WholeGraph {
     this.sizeFloors = new SizeFloors(trees, this.inputFloors, floor, Object.fromEntries(factors));
     this.areSizeFloorsBounds = bound !== undefined;
     if (this.hasWrongFloors) this.areSizeFloorsBounds = false;
+    this.inputFloors.sizeBounds = this.areSizeFloorsBounds ? this.sizeFloors : undefined;
   }
 
   /**

@@ -1,17 +1,25 @@
-import { type Logical, type RelationSet, sets } from "../../algebra/index.js";
+import { type RelationSet, sets } from "../../algebra/index.js";
 import type { RuleContext } from "../rule.js";
 import type { JoinTrees } from "./join-trees.js";
 
-/** The ways in which a join can reach one relation's rows without running its plan, as a search of an index does. */
-export class Shortcuts {
-  /** The cheapest first. For each key, a way has the relations that can supply its value. */
-  private constructor(private readonly ways: readonly { partners: readonly RelationSet[]; costPerRow: number }[]) {}
+interface Way {
+  /** For each key, the relations that can supply its value. */
+  readonly partners: readonly RelationSet[];
+  readonly costPerRow: number;
+}
 
-  static into(relation: Logical, trees: JoinTrees, context: RuleContext): Shortcuts | undefined {
-    const ways = context
-      .shortcuts(relation)
-      .filter(({ kinds }) => kinds?.some((kind) => trees.kinds.includes(kind)) ?? true)
-      .map(({ keys, costPerRow }) => ({ partners: keys.map((key) => trees.partnersOf(key)), costPerRow }));
+/** The ways in which a join can reach one input's rows without running its plan, as a search of an index does. */
+export class Shortcuts {
+  /** The cheapest first. */
+  private constructor(private readonly ways: readonly Way[]) {}
+
+  static into(set: RelationSet, trees: JoinTrees, context: RuleContext): Shortcuts | undefined {
+    const ways: Way[] = [];
+    for (const { keys, costPerRow, kinds } of context.shortcuts(trees.treeOf(set))) {
+      if (kinds && !kinds.some((kind) => trees.kinds.includes(kind))) continue;
+      const partners = keys.map((key) => sets.minus(trees.partnersOf(key), set));
+      if (!partners.some(sets.isEmpty)) ways.push({ partners, costPerRow });
+    }
     return ways.length > 0 ? new Shortcuts(ways.sort((a, b) => a.costPerRow - b.costPerRow)) : undefined;
   }
 

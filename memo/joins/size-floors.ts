@@ -2,7 +2,7 @@
 // This is dynamic programming on bare numbers, with a floor for each join from its sizes alone.
 import { type JoinKind, keepsRightColumns, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import type { JoinFloor } from "../../cost/index.js";
-import type { InputFloors } from "./input-floors.js";
+import type { InputFloors, SizeBounds } from "./input-floors.js";
 import type { JoinTrees } from "./join-trees.js";
 import type { Shortcuts } from "./shortcuts.js";
 
@@ -21,7 +21,7 @@ interface Sized {
   best: RelationSet | undefined;
 }
 
-export class SizeFloors {
+export class SizeFloors implements SizeBounds {
   private readonly known: SetMap<Sized>;
   private readonly leastFactor: number;
 
@@ -41,11 +41,24 @@ export class SizeFloors {
     return this.floorOf(this.sized(first), this.sized(second), this.sized(sets.union(first, second)), limit, false);
   }
 
+  /** The same for whichever order is cheaper. */
+  ofSplit(a: RelationSet, b: RelationSet, limit: number): number {
+    return this.floorOf(this.sized(a), this.sized(b), this.sized(sets.union(a, b)), limit, true);
+  }
+
+  ofSet(set: RelationSet): number {
+    return this.solved(set).floor;
+  }
+
   /** One side of the split with the lowest floor. */
   bestSplit(set: RelationSet): RelationSet | undefined {
+    return this.solved(set).best;
+  }
+
+  private solved(set: RelationSet): Sized {
     const whole = this.sized(set);
     if (!whole.isSolved) this.solve(whole);
-    return whole.best;
+    return whole;
   }
 
   private sized(set: RelationSet): Sized {
@@ -55,17 +68,17 @@ export class SizeFloors {
   private add(set: RelationSet): Sized {
     const { joinFloor, inputs } = this;
     const size = this.trees.sizeOf(set);
-    const relation = sets.isSingleton(set) ? inputs.of(set) : undefined;
+    const isRelation = sets.isSingleton(set);
     const asOutput = joinFloor.output(size);
     const sized = {
       set,
       rows: size.rows,
-      shortcuts: relation?.shortcuts,
+      shortcuts: isRelation || this.trees.subqueries?.includes(set) ? inputs.of(set).shortcuts : undefined,
       asFirst: joinFloor.first(size),
       asSecond: joinFloor.second(size),
       asOutput,
-      floor: relation ? inputs.raise(relation, Infinity) : this.leastFactor * asOutput,
-      isSolved: sets.isSingleton(set),
+      floor: isRelation ? inputs.raise(inputs.of(set), Infinity) : this.leastFactor * asOutput,
+      isSolved: isRelation,
       best: undefined,
     };
     this.known.set(set, sized);

@@ -1,5 +1,5 @@
 import type { JoinTrees, Logical, RewriteRule, RuleContext } from "../../toolkit/index.js";
-import { build, defineRule, helpers, match, plans } from "../../toolkit/index.js";
+import { build, defineRule, helpers, joins, match, plans } from "../../toolkit/index.js";
 import { JoinGraph } from "./join-graph.js";
 import { SubJoinSizes } from "./sizes.js";
 import { allowsOrder, type CountedSpace } from "./spaces.js";
@@ -16,6 +16,7 @@ function treesOf(graph: JoinGraph, sizes: SubJoinSizes, { name, omission, shape,
     kinds: [...new Set(graph.tree.joins.map(({ plan }) => plan.kind))],
     singletons: graph.tree.singletons,
     all: graph.all,
+    subqueries: graph.nonInner.filter(({ plan }) => !joins.keepsRightColumns(plan.kind)).map(({ right }) => right),
     splits,
     splitCount,
     allowsOrder: (first, second) => allowsOrder(graph, shape, first, second),
