@@ -2,6 +2,7 @@
 
 import {
   concretePlans,
+  type Join,
   type OperatorSizes,
   type PhysicalOperator,
   type PhysicalPlan,
@@ -10,6 +11,7 @@ import {
 } from "../algebra/index.js";
 import { blamedOn, fail, sum } from "../support/index.js";
 import type { Group } from "./group.js";
+import { ownFloor } from "./joins/own-floor.js";
 import type { AttachedOperator, RuleContext } from "./rule.js";
 import type { Stage, Step } from "./steps.js";
 
@@ -35,6 +37,12 @@ export class Costing {
     const { current } = group;
     current.size ??= this.context.estimates.size(current.reference);
     return current.size;
+  }
+
+  /** The part of a join's own cost that the model promises, for one worker. */
+  floorOf(join: Join, left: Group, right: Group, result: Group): number {
+    const { joinFloor } = this.context.costModel;
+    return joinFloor ? ownFloor(join, this.size(left), this.size(right), this.size(result), joinFloor) / this.workers : 0;
   }
 
   /** All of a step's cost but that of its input groups. */

@@ -1,6 +1,7 @@
 // The Cascades search: top-down, with memoized winners and branch and bound.
 // Each generator is a task. Yielding a task pushes it on an explicit stack, and resumes with its result.
 
+import type { Logical } from "../algebra/index.js";
 import { flatMap, type Recursive, runRecursive } from "../support/index.js";
 import { type Budget, WORK } from "./budget.js";
 import type { Costing, Winner } from "./costing.js";
@@ -9,7 +10,7 @@ import type { Expression, Group } from "./group.js";
 import { rulesBehind } from "./group.js";
 import type { Memo } from "./memo.js";
 import { ANYTHING, asksAtLeast, isSameRequirement, type Requirement } from "./requirement.js";
-import { type ImplementationRule, runsItsInputs } from "./rule.js";
+import type { ImplementationRule } from "./rule.js";
 import type { Step, Steps } from "./steps.js";
 import { type Alternative, ordersHeldBack } from "./trace.js";
 
@@ -160,10 +161,10 @@ export class Search {
         continue;
       }
       const rules = this.explorer.implementationRules(expression, required.order);
-      const inputsFloor = this.inputsFloor(goal, expression);
+      const ownFloor = this.ownFloor(goal, expression);
       // In a generator, V8 makes an iterator object for each `for … of`.
       for (let at = 0; at < rules.length; at++) {
-        const steps = this.stepsOf(goal, expression, rules[at], inputsFloor);
+        const steps = this.stepsOf(goal, expression, rules[at], ownFloor);
         for (let next = 0; next < steps.length; next++) {
           const task = this.taskFor(goal, steps[next]);
           if (task) yield task;
@@ -190,18 +191,29 @@ export class Search {
     return this.pruning && required.share === 1 && !required.properties;
   }
 
-  /** The least that it costs to run both inputs of a join. */
-  private inputsFloor(goal: Goal, { node }: Expression): number {
-    if (node.op !== "join" || !this.hasFloors(goal)) return -Infinity;
-    const { memo } = this;
-    return this.lowerBound(memo.groupOf(node.inputs[0]), ANYTHING) + this.lowerBound(memo.groupOf(node.inputs[1]), ANYTHING);
+  /** The least that a join costs besides its inputs. Undefined where floors say nothing. */
+  private ownFloor(goal: Goal, { node }: Expression): number | undefined {
+    if (node.op !== "join" || !this.hasFloors(goal)) return undefined;
+    return this.costing.floorOf(node, this.memo.groupOf(node.inputs[0]), this.memo.groupOf(node.inputs[1]), goal.group);
   }
 
-  /** A rule is not even asked if it has promised to run inputs that cost too much by themselves. */
-  private stepsOf(goal: Goal, expression: Expression, rule: ImplementationRule, inputsFloor: number): readonly Step[] {
-    if (inputsFloor >= goal.upperBound && runsItsInputs(rule) && !rule.shortcuts) {
-      goal.leastPruned = Math.min(goal.leastPruned, inputsFloor);
-      return NO_STEPS;
+  /** The least that it costs to run both inputs of a join. */
+  private inputsFloor({ node }: Expression): number {
+    const { memo } = this;
+    return (
+      this.lowerBound(memo.groupOf(node.inputs[0] as Logical), ANYTHING) +
+      this.lowerBound(memo.groupOf(node.inputs[1] as Logical), ANYTHING)
+    );
+  }
+
+  /** A rule is not even asked if what it has promised to cost is too much. */
+  private stepsOf(goal: Goal, expression: Expression, rule: ImplementationRule, ownFloor: number | undefined): readonly Step[] {
+    if (ownFloor !== undefined && rule.joinFloorShare !== undefined && !rule.shortcuts) {
+      const floor = this.inputsFloor(expression) + rule.joinFloorShare * ownFloor;
+      if (floor >= goal.upperBound * (1 - ROUNDING)) {
+        goal.leastPruned = Math.min(goal.leastPruned, floor);
+        return NO_STEPS;
+      }
     }
     const candidates = this.explorer.candidates(expression, rule);
     if (candidates.length <= 1) return candidates.length === 0 ? NO_STEPS : this.steps.ofCandidate(candidates[0], goal.required);
