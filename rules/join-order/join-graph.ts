@@ -1,7 +1,7 @@
 // The join graph: which sets of relations may be joined, and on what.
 import type { Column, EqualityClass, Hint, Join, Logical, RelationSet, Scalar } from "../../toolkit/index.js";
 import { derive, helpers, joins, scalars, relationSets as sets } from "../../toolkit/index.js";
-import { breaksSeal, describeNonInner, fits, type NonInnerJoin } from "./conflicts.js";
+import { breaksSeal, fits, type NonInnerJoin, nonInnerJoinsOf } from "./conflicts.js";
 import { EqualColumns } from "./equal-columns.js";
 import { Neighbourhoods } from "./neighbourhoods.js";
 import { type WrittenJoin, WrittenTree } from "./written-tree.js";
@@ -23,6 +23,16 @@ function breaksUp(set: RelationSet, a: RelationSet, b: RelationSet): boolean {
   return sets.overlaps(set, both) && !sets.isSubset(both, set) && !sets.isSubset(set, a) && !sets.isSubset(set, b);
 }
 
+/** It takes only as many steps as that set has members. */
+function smallerOf(a: RelationSet, b: RelationSet): RelationSet {
+  let restOfA = a;
+  for (let restOfB = b; !sets.isEmpty(restOfB); restOfB = sets.withoutLowest(restOfB)) {
+    restOfA = sets.withoutLowest(restOfA);
+    if (sets.isEmpty(restOfA)) return a;
+  }
+  return b;
+}
+
 export class JoinGraph {
   readonly tree: WrittenTree;
   readonly all: RelationSet;
@@ -38,12 +48,14 @@ export class JoinGraph {
   private readonly classes: readonly EqualColumns[];
   /** Sets that hints want joined before any of their members meets an outsider, the smallest first. */
   readonly hinted: readonly RelationSet[];
+  /** Of each chain of single rows, all but the first. They are added to that one by one, and not joined among themselves. */
+  private readonly laterRows: RelationSet[] = [];
 
   constructor(root: Join, crossProducts: boolean, hints: readonly Hint[]) {
     const tree = new WrittenTree(root);
     this.tree = tree;
     this.all = tree.root.relations;
-    this.nonInner = tree.joins.filter(({ plan }) => plan.kind !== "inner").map(describeNonInner);
+    this.nonInner = nonInnerJoinsOf(tree);
     this.nonInnerAt = tree.relations.map(() => []);
     for (const due of this.nonInner) for (const index of sets.members(due.both)) this.nonInnerAt[index].push(due);
     const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
@@ -58,9 +70,9 @@ export class JoinGraph {
       .sort((a, b) => a.aliases.length - b.aliases.length)
       .map(({ aliases }) => this.relationsNamed(aliases))
       .filter((set) => !sets.isEmpty(set));
-    this.needsChecks = this.nonInner.length + hyperedges.length + this.hinted.length > 0;
     if (crossProducts) this.link(this.all, this.all);
     else this.addEdges(hyperedges);
+    this.needsChecks = this.nonInner.length + hyperedges.length + this.hinted.length + this.laterRows.length > 0;
   }
 
   /** Files an inner join's conjuncts as predicates, except the equalities that may form classes, which it returns. */
@@ -116,17 +128,18 @@ export class JoinGraph {
       const bridge = spans.find((span) => partsOf(span).length === 2);
       const span = bridge ?? spans.find((candidate) => partsOf(candidate).length > 2) ?? set;
       if (bridge) this.edges.link(span, span);
-      else this.linkAll(partsOf(span));
+      else this.linkAll(partsOf(span), set === this.all);
     }
   }
 
   /** Relations of one row cost the same in any order, so they form a chain, whose first speaks for them all. */
-  private linkAll(parts: readonly RelationSet[]): void {
+  private linkAll(parts: readonly RelationSet[], areUnlinked: boolean): void {
     const [rows, others] = helpers.partition(
       parts,
       (part) => sets.isSingleton(part) && derive.hasAtMostOneRow(this.tree.relations[sets.lowestIndex(part)]),
     );
     for (let at = 1; at < rows.length; at++) this.link(rows[at - 1], rows[at]);
+    if (areUnlinked && rows.length > 2) this.laterRows.push(rows.slice(1).reduce(sets.union));
     const linked = [...rows.slice(0, 1), ...others];
     const all = linked.reduce(sets.union);
     for (const part of linked) this.link(part, sets.minus(all, part));
@@ -152,24 +165,39 @@ export class JoinGraph {
   /** The non-inner join that is due when two sets come together, if one is. */
   nonInnerBetween(a: RelationSet, b: RelationSet): NonInnerJoin | undefined {
     if (this.nonInner.length === 0) return undefined;
-    return this.nonInnerNear(a, b).find(({ both }) => firstMeets(both, a, b));
+    return this.nonInnerDue(a, b).at(0);
   }
 
-  /** Those that may be due. A thousand are too many to go through for each split, and most splits take off one relation. */
-  private nonInnerNear(a: RelationSet, b: RelationSet): readonly NonInnerJoin[] {
-    const single = sets.isSingleton(b) ? b : sets.isSingleton(a) ? a : undefined;
-    return single === undefined ? this.nonInner : this.nonInnerAt[sets.lowestIndex(single)];
+  /** Each of them needs a relation of either set. A thousand are too many to go through, so those of the smaller set are tried. */
+  private nonInnerDue(a: RelationSet, b: RelationSet): NonInnerJoin[] {
+    const due: NonInnerJoin[] = [];
+    for (let rest = smallerOf(a, b); !sets.isEmpty(rest); rest = sets.withoutLowest(rest))
+      for (const join of this.nonInnerAt[sets.lowestIndex(rest)])
+        if (firstMeets(join.both, a, b) && !due.includes(join)) due.push(join);
+    return due;
   }
 
-  /** Whether joining two sets, in one order or the other, keeps the query's meaning and is no needless cross product. */
-  canJoin(a: RelationSet, b: RelationSet): boolean {
+  private innerIsDue(a: RelationSet, b: RelationSet): boolean {
+    return (
+      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) || this.classes.some((equal) => equal.spans(a, b))
+    );
+  }
+
+  /** Whether joining two sets, in one order or the other, keeps the query's meaning and obeys its hints. */
+  isValidJoin(a: RelationSet, b: RelationSet): boolean {
     if (this.hinted.some((set) => breaksUp(set, a, b))) return false;
-    const [due, another] = this.nonInnerNear(a, b).filter(({ both }) => firstMeets(both, a, b));
-    const innerIsDue =
-      this.predicates.some(({ relations }) => firstMeets(relations, a, b)) || this.classes.some((equal) => equal.spans(a, b));
-    if (due) return !another && !innerIsDue && (fits(due, a, b) || fits(due, b, a));
-    const isLinked = innerIsDue || sets.overlaps(this.simpleEdges.around(a), b);
-    return isLinked && !this.nonInner.some((pending) => breaksSeal(pending, sets.union(a, b)));
+    const [due, another] = this.nonInnerDue(a, b);
+    if (due) return !another && !this.innerIsDue(a, b) && (fits(due, a, b) || fits(due, b, a));
+    const both = sets.union(a, b);
+    return !this.nonInner.some((pending) => breaksSeal(pending, both));
+  }
+
+  /** Whether the join is valid, and no needless cross product. */
+  canJoin(a: RelationSet, b: RelationSet): boolean {
+    if (this.laterRows.some((rows) => sets.isSubset(sets.union(a, b), rows))) return false;
+    const isLinked =
+      sets.overlaps(this.simpleEdges.around(a), b) || this.innerIsDue(a, b) || this.nonInnerBetween(a, b) !== undefined;
+    return isLinked && this.isValidJoin(a, b);
   }
 
   /** Whether a set that can be joined with another may be the left input. */
