@@ -93,10 +93,12 @@ export function tableInFile(
 }
 
 /** Every list of columns on which no two rows agree, NULLs aside. */
-export function uniqueKeysOf({ primaryKey, uniqueKeys = [], indexes = [] }: TableSchema): (readonly string[])[] {
-  const indexed = indexes.filter((index) => index.unique).map((index) => index.columns);
-  return [...(primaryKey ? [primaryKey] : []), ...uniqueKeys, ...indexed];
-}
+export const uniqueKeysOf = memoized(
+  ({ primaryKey, uniqueKeys = [], indexes = [] }: TableSchema): readonly (readonly string[])[] => {
+    const indexed = indexes.filter((index) => index.unique).map((index) => index.columns);
+    return [...(primaryKey ? [primaryKey] : []), ...uniqueKeys, ...indexed];
+  },
+);
 
 /** The columns of each index. As in PostgreSQL, every key has one. */
 export const indexesOf = memoized(({ primaryKey, uniqueKeys = [], indexes = [] }: TableSchema): (readonly string[])[] =>
@@ -106,8 +108,13 @@ export const indexesOf = memoized(({ primaryKey, uniqueKeys = [], indexes = [] }
 );
 
 export function isNotNull(table: TableSchema, name: string): boolean {
-  return table.primaryKey?.includes(name) || table.columns.some((column) => column.name === name && column.notNull);
+  return namesNotNull(table).has(name);
 }
+
+const namesNotNull = memoized(
+  ({ primaryKey = [], columns }: TableSchema) =>
+    new Set([...primaryKey, ...columns.filter(({ notNull }) => notNull).map(({ name }) => name)]),
+);
 
 /** What is known about the values of one column. Any figure may be missing. */
 export interface ColumnStatistics {

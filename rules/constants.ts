@@ -32,6 +32,7 @@ const removeNullTests = defineRule({
   identity: "x IS NULL = FALSE; p IS NOT FALSE = p; a IS NOT DISTINCT FROM b = (a = b)",
   condition: "The operands cannot be NULL. This is what makes NOT IN a plain anti join.",
   pattern: withExpressions,
+  containing: ["is", "compare"],
   worthTrying: (node) => plans.scalarsOf(node).some(hasNullTest),
   rewrite(node) {
     const notNull = (): ColumnSet => node.inputs.map(derive.notNullColumns).reduce((a, b) => a.union(b));

@@ -45,8 +45,10 @@ function withoutUnneeded(node: Logical, needed: ColumnSet): Logical {
     (node.op === "set-operation" && node.kind === "union");
   if (!isPrunable || derive.outputColumns(node).isSubsetOf(needed)) return node;
   const kept = <T>(row: readonly T[]): T[] => row.filter((_, index) => needed.has(node.columns[index]));
-  if (node.op === "scan")
-    return { ...node, columns: kept(node.columns), rowId: node.rowId && needed.has(node.rowId) ? node.rowId : undefined };
+  if (node.op === "scan") {
+    const { op, inputs, table, alias, rowId } = node;
+    return { op, inputs, table, alias, columns: kept(node.columns), rowId: rowId && needed.has(rowId) ? rowId : undefined };
+  }
   if (node.op === "with-scan") return { ...node, columns: kept(node.columns), sources: kept(node.sources) };
   if (node.op === "values") return { ...node, columns: kept(node.columns), tuples: node.tuples.map(kept) };
   return { ...node, columns: kept(node.columns), inputColumns: node.inputColumns.map(kept) };

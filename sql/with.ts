@@ -15,7 +15,7 @@ import {
   type Renaming,
   renaming,
 } from "../algebra/index.js";
-import { fail, uniqueBy, unsupported } from "../support/index.js";
+import { copyWith, fail, uniqueBy, unsupported } from "../support/index.js";
 import { expect, names, present } from "./ast.js";
 import { bindQuery } from "./query.js";
 import { bindRecursive } from "./recursive-queries.js";
@@ -75,7 +75,7 @@ function usesOf(
   const notNull = sources.filter((source) => notNullColumns(query.plan).has(source));
   shared.push({ id, name, sources, materialized, plan: query.plan });
   return () => {
-    const columns = sources.map((source) => factory.copy({ ...source, qualifier: undefined }));
+    const columns = sources.map((source) => factory.copy(copyWith(source, { qualifier: undefined })));
     return over({ op: "with-scan", inputs: [], id, name, sources, columns, keys, notNull }, renaming(sources, columns), query);
   };
 }
@@ -83,7 +83,7 @@ function usesOf(
 /** Each WITH query sees those before it. Under RECURSIVE it sees itself and the later ones too, which are then bound first. */
 export function bindWith({ ctes = [], recursive }: WithClause, statement: SelectStmt, outer: Scope): Scope {
   const withQueries = new Map<string, WithQuery>();
-  const scope = { ...nestedScope(outer, NO_NAMES, "WITH"), withQueries };
+  const scope = copyWith(nestedScope(outer, NO_NAMES, "WITH"), { withQueries });
   const mentions = countMentions(statement);
   const nodes = ctes.map((cte) => expect(cte, "CommonTableExpr"));
   const unbound = new Set(nodes);

@@ -16,9 +16,9 @@ export function commonBuckets(
 }
 
 /** For one key of each bucket, the chance that a row from each of the columns has it. */
-function chancesPerKey(columns: readonly BucketShares[]): Float64Array {
+function chancesPerKey(columns: readonly BucketShares[]): number[] {
   const { keys } = columns[0].domain;
-  const chances = new Float64Array(keys.length).fill(1);
+  const chances = keys.map(() => 1);
   for (const { shares } of columns)
     for (let bucket = 0; bucket < keys.length; bucket++) chances[bucket] *= shares[bucket] / keys[bucket];
   return chances;

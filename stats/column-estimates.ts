@@ -229,7 +229,7 @@ export class ColumnEstimates {
       if (!before || !ColumnSet.of(groupBy).isSubsetOf(determinedColumns(ColumnSet.of([column]), input))) return before;
       const { domain, counts } = this.estimates.distinctKeys(input, column);
       const total = sum(counts) || 1;
-      return domain && { domain, shares: Float64Array.from(counts, (count) => count / total) };
+      return domain && { domain, shares: counts.map((count) => count / total) };
     });
     return changed(spread, { mostCommon: undefined, buckets });
   }

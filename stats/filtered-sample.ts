@@ -8,7 +8,7 @@ import { rowFilter } from "./row-tests.js";
 export interface BucketShares {
   readonly domain: KeyDomain;
   /** They add up to the share of rows whose key is not NULL. */
-  readonly shares: Float64Array;
+  readonly shares: readonly number[];
   /** Where the rows come straight from a table: its sample, and each sampled row's bucket. */
   readonly source?: { readonly sample: FilteredSample; readonly buckets: readonly number[] };
 }
@@ -27,8 +27,13 @@ interface Tally {
   weight: number;
 }
 
-function tallyOf(parts: readonly Tally[]): Tally {
-  return { rows: sum(parts.map(({ rows }) => rows)), weight: sum(parts.map(({ weight }) => weight)) };
+function tallyOf(parts: readonly Tally[], start: number, end: number): Tally {
+  const total = { rows: 0, weight: 0 };
+  for (let at = start; at < end; at++) {
+    total.rows += parts[at].rows;
+    total.weight += parts[at].weight;
+  }
+  return total;
 }
 
 /** The share that passes: the expected one where the sample has nothing to say, and its own where it has much. */
@@ -101,8 +106,7 @@ export class FilteredSample {
     const counts = [...rows, Math.max(0, this.tableRows - sum(rows))];
     const passing = this.hits.length === ofSample.length ? counts : this.passingIn(buckets, counts);
     const total = sum(passing) || 1;
-    const shares = new Float64Array(rows.length);
-    for (let bucket = 0; bucket < rows.length; bucket++) shares[bucket] = passing[bucket] / total;
+    const shares = rows.map((_, bucket) => passing[bucket] / total);
     return { domain, shares, source: { sample: this, buckets: ofSample } };
   }
 
@@ -116,7 +120,7 @@ export class FilteredSample {
     const hits = talliesByBucket(this.hits, synopsis, buckets);
     const passing = [...counts];
     const estimateBand = (start: number, end: number, expected: number): number => {
-      const rate = rateOf(tallyOf(hits.slice(start, end)), tallyOf(sampled.slice(start, end)), expected, PRIOR_HITS.bands);
+      const rate = rateOf(tallyOf(hits, start, end), tallyOf(sampled, start, end), expected, PRIOR_HITS.bands);
       for (let at = start; at < end; at++)
         passing[at] =
           hits[at].rows + Math.max(0, counts[at] - sampled[at].rows) * rateOf(hits[at], sampled[at], rate, PRIOR_HITS.buckets);

@@ -134,55 +134,53 @@ function mapParts(node: Logical, scalar: (scalar: Scalar) => Scalar, column: (co
   const conjuncts = (predicates: readonly Scalar[]): Scalar[] =>
     flatMap(predicates, (predicate) => conjunctsOf(scalar(predicate)));
   const order = (keys: Order): Order => keys.map((key) => ({ ...key, column: column(key.column) }));
-  const aggregated = (call: AggregateCall): AggregateCall => ({
-    ...call,
-    column: column(call.column),
-    argument: scalar(call.argument),
-    filter: call.filter && scalar(call.filter),
-  });
+  const aggregated = (call: AggregateCall): AggregateCall =>
+    copyWith(call, { column: column(call.column), argument: scalar(call.argument), filter: call.filter && scalar(call.filter) });
   switch (node.op) {
     case "scan":
-      return { ...node, columns: node.columns.map(column), rowId: node.rowId && column(node.rowId) };
+      return copyWith(node, { columns: node.columns.map(column), rowId: node.rowId && column(node.rowId) });
     case "fetch":
-      return { ...node, columns: node.columns.map(column), rowId: column(node.rowId) };
+      return copyWith(node, { columns: node.columns.map(column), rowId: column(node.rowId) });
     case "values":
-      return { ...node, columns: node.columns.map(column), tuples: node.tuples.map((tuple) => tuple.map(scalar)) };
+      return copyWith(node, { columns: node.columns.map(column), tuples: node.tuples.map((tuple) => tuple.map(scalar)) });
     case "filter":
-      return { ...node, predicates: conjuncts(node.predicates) };
+      return copyWith(node, { predicates: conjuncts(node.predicates) });
     case "project":
-      return { ...node, items: node.items.map((item) => ({ column: column(item.column), value: scalar(item.value) })) };
+      return copyWith(node, { items: node.items.map((item) => ({ column: column(item.column), value: scalar(item.value) })) });
     case "join":
     case "apply":
     case "domain-join": {
       const mark = node.mark && { column: column(node.mark.column), test: scalar(node.mark.test) };
-      return { ...node, on: conjuncts(node.on), mark, ...("sources" in node && { sources: node.sources.map(column) }) };
+      const joined = copyWith(node, { on: conjuncts(node.on), mark });
+      return joined.op === "domain-join" ? copyWith(joined, { sources: joined.sources.map(column) }) : joined;
     }
     case "with":
-      return { ...node, sources: node.sources.map(column) };
+      return copyWith(node, { sources: node.sources.map(column) });
     case "with-scan":
     case "domain":
-      return { ...node, sources: node.sources.map(column), columns: node.columns.map(column) };
+      return copyWith(node, { sources: node.sources.map(column), columns: node.columns.map(column) });
     case "aggregate":
-      return { ...node, groupBy: node.groupBy.map(column), aggregates: node.aggregates.map(aggregated) };
+      return copyWith(node, { groupBy: node.groupBy.map(column), aggregates: node.aggregates.map(aggregated) });
     case "window": {
       const call =
         "argument" in node.call
           ? aggregated(node.call)
           : { ...node.call, column: column(node.call.column), args: node.call.args.map(scalar) };
-      return { ...node, partitionBy: node.partitionBy.map(column), order: order(node.order), call };
+      return copyWith(node, { partitionBy: node.partitionBy.map(column), order: order(node.order), call });
     }
     case "set-operation":
-      return {
-        ...node,
+      return copyWith(node, {
         columns: node.columns.map(column),
         inputColumns: node.inputColumns.map((columns) => columns.map(column)),
-      };
+      });
     case "limit":
-      return { ...node, order: order(node.order) };
+      return copyWith(node, { order: order(node.order) });
     case "output":
-      return { ...node, columns: node.columns.map(column), order: order(node.order) };
+      return copyWith(node, { columns: node.columns.map(column), order: order(node.order) });
     case "extension":
-      return { ...node, settings: mapSettings(node.settings, (part) => (part.kind === "column" ? column(part) : scalar(part))) };
+      return copyWith(node, {
+        settings: mapSettings(node.settings, (part) => (part.kind === "column" ? column(part) : scalar(part))),
+      });
     case "group":
     case "multi-join":
       return node;

@@ -26,9 +26,15 @@ export function bitsOfKinds(kinds: readonly Scalar["kind"][]): number {
   return kinds.reduce((bits, kind) => bits | (BITS.get(kind) ?? 0), 0);
 }
 
+/** Most parts are columns. */
+const COLUMN = bitsOfKinds(["column"]);
+
 function bitsOfAll(expressions: readonly Scalar[]): number {
   let bits = 0;
-  for (const { kind, args } of expressions) bits |= (BITS.get(kind) ?? 0) | (args.length > 0 ? bitsOfAll(args) : 0);
+  for (const expression of expressions) {
+    const { kind } = expression;
+    bits |= kind === "column" ? COLUMN : (BITS.get(kind) ?? 0) | bitsOfAll(expression.args);
+  }
   return bits;
 }
 

@@ -64,7 +64,8 @@ const hasNoKeys = (node: Logical): boolean => node.op === "join" && joins.splitC
 /** With the number of pairs that its keys leave for the residual predicates to test. */
 function withPairs(condition: PhysicalJoin, [first, second]: Oriented["inputs"], { estimates }: RuleContext): PhysicalJoin {
   if (condition.residual.length === 0) return condition;
-  return { ...condition, pairs: estimates.rows(build.join("inner", first, second, condition.keys.map(joins.keyPredicate))) };
+  const { kind, keys, residual, mark } = condition;
+  return { kind, keys, residual, mark, pairs: estimates.rows(build.join("inner", first, second, keys.map(joins.keyPredicate))) };
 }
 
 /** The plain hash join, and its variants where they might pay or are asked for. */

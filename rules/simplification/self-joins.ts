@@ -1,6 +1,7 @@
 // A join of a table with itself on a key pairs each row with itself, so one copy can do for both.
 import type { Column, ColumnFactory, ColumnSet, Join, Logical, Scalar } from "../../toolkit/index.js";
 import { build, defineRule, derive, helpers, joins, match, plans, scalars } from "../../toolkit/index.js";
+import { usableIndexes } from "../indexes/access.js";
 import { type Replacement, rewriteJoinTrees } from "./join-trees.js";
 import { type Merged, mergeSameRows } from "./same-rows.js";
 
@@ -152,9 +153,8 @@ function selfEquatedColumns(nodes: readonly Logical[]): ColumnSet {
   const equalities: (readonly Column[])[] = [];
   for (const node of nodes.toReversed()) {
     if (node.op === "scan") {
-      for (const names of derive.indexes(node.table))
-        if (names.every((name) => node.columns.some((column) => column.name === name)))
-          for (const { id, name } of node.columns) if (names.includes(name)) origins.set(id, `${node.table.name}.${name}`);
+      for (const { names, columns } of usableIndexes(node))
+        if (columns.length === names.length) for (const { id, name } of columns) origins.set(id, `${node.table.name}.${name}`);
     } else if (node.op === "with-scan") {
       if (node.keys?.length) for (const [at, { id }] of node.columns.entries()) origins.set(id, scalars.key(node.sources[at]));
     } else if (node.op === "project") {
