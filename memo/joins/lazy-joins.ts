@@ -1,6 +1,6 @@
 // The joins of one graph. They enter the memo one at a time, as the search asks for them, and floors hold back those
 // that cannot win.
-import { type Logical, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
+import { type JoinKind, type Logical, type RelationSet, type SetMap, sets } from "../../algebra/index.js";
 import { inferJoinFloor, type JoinFloor } from "../../cost/index.js";
 import { blamedOn, sum } from "../../support/index.js";
 import { type Allowances, MIXED_JOIN_WEIGHT } from "../budget.js";
@@ -128,15 +128,22 @@ export class LazyJoins implements WholeGraph {
     const { trees, host } = this;
     const bound = this.boundingFloor();
     const floor = bound ?? inferJoinFloor(host.runner.context.costModel);
-    const factors = trees.kinds.map((kind) => {
-      const rules = host.runner.joinRules.filter(({ pattern }) => matchesRoot(pattern, { op: "join", kind }));
-      const least = Math.min(1, ...rules.map((rule) => rule.joinFloorShare ?? 1));
-      return [kind, least / (host.runner.context.operators.workers ?? 1)];
-    });
-    this.sizeFloors = new SizeFloors(trees, this.inputFloors, floor, Object.fromEntries(factors));
+    const factors = new Map<JoinKind, number>();
+    for (const kind of trees.kinds) factors.set(kind, this.promisedShare(kind));
+    this.sizeFloors = new SizeFloors(trees, this.inputFloors, floor, factors);
     this.areSizeFloorsBounds = bound !== undefined;
     if (this.hasWrongFloors) this.areSizeFloorsBounds = false;
     this.inputFloors.sizeBounds = this.areSizeFloorsBounds ? this.sizeFloors : undefined;
+  }
+
+  /** The part of a join's floor that all the rules for its kind have promised to cost, on one worker. */
+  private promisedShare(kind: JoinKind): number {
+    const { joinRules, context } = this.host.runner;
+    const root = { op: "join", kind } as const;
+    let least = 1;
+    for (const { pattern, joinFloorShare = 1 } of joinRules)
+      if (joinFloorShare < least && matchesRoot(pattern, root)) least = joinFloorShare;
+    return least / (context.operators.workers ?? 1);
   }
 
   /**

@@ -186,10 +186,12 @@ export class SetJoins implements JoinOrders {
     return states;
   }
 
+  /** Only while the queue is empty. */
   private queueFirstSplit(states: Uint8Array): void {
-    for (const number of [2 * this.firstSplit, 2 * this.firstSplit + 1])
+    const { queue, firstSplit } = this;
+    for (let number = 2 * firstSplit; number < 2 * firstSplit + 2; number++)
       if (this.isUnbuilt(number)) this.enqueue(number, 0, states);
-    this.queue.sort(cheapestLast);
+    if (queue.length === 2 && cheapestLast(queue[0], queue[1]) > 0) queue.reverse();
   }
 
   private enqueue(number: number, floor: number, states: Uint8Array): void {
@@ -239,7 +241,7 @@ export class SetJoins implements JoinOrders {
       if (floor < limit) this.enqueue(number, floor, states);
       else this.floorOfRest = Math.min(this.floorOfRest, floor);
     }
-    this.queue.sort(cheapestLast);
+    if (this.queue.length > 1) this.queue.sort(cheapestLast);
   }
 }
 

@@ -24,15 +24,17 @@ interface Sized {
 export class SizeFloors implements SizeBounds {
   private readonly known: SetMap<Sized>;
   private readonly leastFactor: number;
+  private readonly innerFactor: number;
 
   constructor(
     private readonly trees: JoinTrees,
     private readonly inputs: InputFloors,
     private readonly joinFloor: JoinFloor,
     /** For each kind of join, the part of the floor that all its rules have promised to cost. */
-    private readonly factors: Readonly<Partial<Record<JoinKind, number>>>,
+    private readonly factors: ReadonlyMap<JoinKind, number>,
   ) {
-    this.leastFactor = Math.min(...Object.values(factors));
+    this.leastFactor = Math.min(...factors.values());
+    this.innerFactor = factors.get("inner") ?? 0;
     this.known = sets.newMap(trees.all);
   }
 
@@ -105,7 +107,7 @@ export class SizeFloors implements SizeBounds {
   private floorOf(a: Sized, b: Sized, whole: Sized, limit: number, inEitherOrder: boolean): number {
     const { trees } = this;
     const kind = trees.kindBetween(a.set, b.set);
-    const factor = (kind === "inner" ? this.factors.inner : this.factors[kind]) ?? 0;
+    const factor = kind === "inner" ? this.innerFactor : (this.factors.get(kind) ?? 0);
     const inputFactor = trees.hasEquality(a.set, b.set) ? factor : 0;
     // Any other kind of join has one logical order, but may run either way round.
     const aFirst = kind !== "inner" || trees.allowsOrder(a.set, b.set);

@@ -69,10 +69,10 @@ function tie(lower: WrittenJoin, trigger: WrittenNode, other: WrittenNode): Conf
 }
 
 export function nonInnerJoinsOf({ joins }: WrittenTree): NonInnerJoin[] {
+  const nonInner = joins.filter(({ plan }) => plan.kind !== "inner");
+  if (nonInner.length === 0) return [];
   const rules = new ConflictRules();
-  return joins
-    .filter(({ plan }) => plan.kind !== "inner")
-    .map((join) => describe(join, rules.from(join, 0).concat(rules.from(join, 1))));
+  return nonInner.map((join) => describe(join, rules.from(join, 0).concat(rules.from(join, 1))));
 }
 
 function describe(join: WrittenJoin, rules: readonly ConflictRule[]): NonInnerJoin {

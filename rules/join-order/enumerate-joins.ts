@@ -1,6 +1,7 @@
 import type { JoinTrees, Logical, RewriteRule, RuleContext } from "../../toolkit/index.js";
 import { build, defineRule, helpers, joins, match, plans } from "../../toolkit/index.js";
 import { JoinGraph } from "./join-graph.js";
+import { REORDERABLE_KINDS } from "./reordering-table.js";
 import { SubJoinSizes } from "./sizes.js";
 import { allowsOrder, type CountedSpace } from "./spaces.js";
 import { Strategies } from "./strategy.js";
@@ -13,7 +14,7 @@ function treesOf(graph: JoinGraph, sizes: SubJoinSizes, { name, omission, shape,
     name,
     omission,
     relations: sizes.relations,
-    kinds: [...new Set(graph.tree.joins.map(({ plan }) => plan.kind))],
+    kinds: REORDERABLE_KINDS.filter((kind) => graph.tree.joins.some(({ plan }) => plan.kind === kind)),
     singletons: graph.tree.singletons,
     all: graph.all,
     subqueries: graph.nonInner.filter(({ plan }) => !joins.keepsRightColumns(plan.kind)).map(({ right }) => right),

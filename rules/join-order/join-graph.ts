@@ -56,20 +56,18 @@ export class JoinGraph {
     this.tree = tree;
     this.all = tree.root.relations;
     this.nonInner = nonInnerJoinsOf(tree);
-    this.nonInnerAt = tree.relations.map(() => []);
+    this.nonInnerAt = this.nonInner.length > 0 ? tree.relations.map(() => []) : [];
     for (const due of this.nonInner) for (const index of sets.members(due.both)) this.nonInnerAt[index].push(due);
-    const equalities = tree.joins.filter(({ plan }) => plan.kind === "inner").flatMap((written) => this.takeConjuncts(written));
+    const equalities = helpers.flatMap(tree.joins, (written) =>
+      written.plan.kind === "inner" ? this.takeConjuncts(written) : [],
+    );
     this.classes = derive.mergeClasses(equalities).map((columns) => new EqualColumns(columns, tree));
     this.edges = new Neighbourhoods(tree.relations.length, tree.none);
     this.simpleEdges = new Neighbourhoods(tree.relations.length, tree.none);
     const hyperedges = this.predicates
       .map(({ relations }) => relations)
       .filter((relations) => sets.members(relations).length > 2);
-    this.hinted = hints
-      .flatMap((hint) => hint.joins)
-      .sort((a, b) => a.aliases.length - b.aliases.length)
-      .map(({ aliases }) => this.relationsNamed(aliases))
-      .filter((set) => !sets.isEmpty(set));
+    this.hinted = hints.length > 0 ? this.hintedSets(hints) : [];
     if (crossProducts) this.link(this.all, this.all);
     else this.addEdges(hyperedges);
     this.needsChecks = this.nonInner.length + hyperedges.length + this.hinted.length + this.laterRows.length > 0;
@@ -81,7 +79,7 @@ export class JoinGraph {
       const used = this.tree.ownersOf(derive.columnsOf(scalar));
       const pair = scalars.equatedColumns(scalar);
       // An equality that is tested after an outer join's padding says nothing about the rows before it.
-      if (pair && sets.members(used).length === 2 && !sets.overlaps(used, padded)) return [pair];
+      if (pair && sets.isSingleton(sets.withoutLowest(used)) && !sets.overlaps(used, padded)) return [pair];
       // A conjunct that ignores one side is tied to it all the same, so that some inner join is there to apply it.
       const ties = inputs.filter((side) => !sets.overlaps(used, side.relations)).map((side) => sets.lowest(side.relations));
       const relations = ties.reduce(sets.union, used);
@@ -90,6 +88,14 @@ export class JoinGraph {
       this.predicates.push({ scalar, relations, isKey: isEquality && relations === used && !derive.canFail(scalar) });
       return [];
     });
+  }
+
+  private hintedSets(hints: readonly Hint[]): RelationSet[] {
+    return hints
+      .flatMap((hint) => hint.joins)
+      .sort((a, b) => a.aliases.length - b.aliases.length)
+      .map(({ aliases }) => this.relationsNamed(aliases))
+      .filter((set) => !sets.isEmpty(set));
   }
 
   private relationsNamed(aliases: readonly string[]): RelationSet {
@@ -171,6 +177,7 @@ export class JoinGraph {
   /** Each of them needs a relation of either set. A thousand are too many to go through, so those of the smaller set are tried. */
   private nonInnerDue(a: RelationSet, b: RelationSet): NonInnerJoin[] {
     const due: NonInnerJoin[] = [];
+    if (this.nonInner.length === 0) return due;
     for (let rest = smallerOf(a, b); !sets.isEmpty(rest); rest = sets.withoutLowest(rest))
       for (const join of this.nonInnerAt[sets.lowestIndex(rest)])
         if (firstMeets(join.both, a, b) && !due.includes(join)) due.push(join);

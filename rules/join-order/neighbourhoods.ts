@@ -8,13 +8,17 @@ export class Neighbourhoods {
     count: number,
     private readonly none: RelationSet,
   ) {
-    this.adjacent = Array.from({ length: count }, () => none);
+    this.adjacent = new Array<RelationSet>(count).fill(none);
   }
 
   /** Adds an edge from each relation of one set to each of the other. */
   link(a: RelationSet, b: RelationSet): void {
-    for (const index of sets.members(a)) this.adjacent[index] = sets.union(this.adjacent[index], b);
-    for (const index of sets.members(b)) this.adjacent[index] = sets.union(this.adjacent[index], a);
+    this.lead(a, b);
+    if (a !== b) this.lead(b, a);
+  }
+
+  private lead(from: RelationSet, to: RelationSet): void {
+    for (const index of sets.members(from)) this.adjacent[index] = sets.union(this.adjacent[index], to);
   }
 
   /** It may include the set's own members. */

@@ -18,7 +18,7 @@ export class SubJoinSizes {
     private readonly estimates: RuleContext["estimates"],
   ) {
     this.trees = sets.newMap(graph.all);
-    for (const [index, relation] of relations.entries()) this.trees.set(graph.tree.singletons[index], relation);
+    for (let index = 0; index < relations.length; index++) this.trees.set(graph.tree.singletons[index], relations[index]);
     this.relationSizes = relations.map((relation) => estimates.size(relation));
     this.widths = this.relationSizes.map(({ width }) => width);
     if (graph.nonInner.length === 0)
@@ -35,16 +35,18 @@ export class SubJoinSizes {
 
   /** The written tree, cut down to a set. Estimating that one tree gives the set the same size in every space. */
   treeOf(set: RelationSet): Logical {
-    const sidesOf = (whole: RelationSet): RelationSet[] => {
-      const first = this.firstSideOf(whole);
-      return [first, sets.minus(whole, first)];
-    };
-    const joinSides = (whole: RelationSet, [left, right]: Logical[]): Logical => {
-      const [first, second] = sidesOf(whole);
-      return this.graph.join(first, second, left, right);
-    };
-    return helpers.foldTree(set, sidesOf, joinSides, this.trees);
+    return helpers.foldTree(set, this.sidesOf, this.joinSides, this.trees);
   }
+
+  private readonly sidesOf = (whole: RelationSet): RelationSet[] => {
+    const first = this.firstSideOf(whole);
+    return [first, sets.minus(whole, first)];
+  };
+
+  private readonly joinSides = (whole: RelationSet, inputs: Logical[]): Logical => {
+    const first = this.firstSideOf(whole);
+    return this.graph.join(first, sets.minus(whole, first), inputs[0], inputs[1]);
+  };
 
   /** The rows that a join's condition would make of two sets, in a join of the given kind. */
   rowsOfJoin({ on }: Join, kind: JoinKind, left: RelationSet, right: RelationSet): number {

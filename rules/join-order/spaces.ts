@@ -12,7 +12,7 @@ export interface Space {
   readonly name: string;
   readonly shape: Shape;
   /** One side of each split. */
-  splits(set: RelationSet): readonly RelationSet[];
+  readonly splits: (set: RelationSet) => readonly RelationSet[];
 }
 
 /** A space that is ready to be searched. */
@@ -44,7 +44,7 @@ export function validated(graph: JoinGraph, proposal: Space): Space {
     allowsJoin(graph, proposal.shape, a, b) && isBuildable(a) && isBuildable(b);
   const splits = (set: RelationSet): readonly RelationSet[] =>
     helpers.getOrAdd(known, set, () => proposal.splits(set).filter((side) => isValid(side, sets.minus(set, side))));
-  return { ...proposal, splits };
+  return { name: proposal.name, shape: proposal.shape, splits };
 }
 
 /** All trees of a shape. `spend` is told of the splits looked at, and may throw to give up. */

@@ -76,7 +76,9 @@ export class Strategies {
   private exhaustive(shape: Shape): CountedSpace | false | undefined {
     const { graph, context, weight } = this;
     const allowance = Math.min(context.maxJoinSpaceWork, context.budget.limits.work ?? Infinity);
-    if (graph.edges.leastSplits(graph.all) * weight > allowance) return false;
+    // No graph has more splits than a clique, which has fewer than 3 to the power of its relations.
+    const mayBeTooLarge = 3 ** this.count * weight > allowance;
+    if (mayBeTooLarge && graph.edges.leastSplits(graph.all) * weight > allowance) return false;
     let left = allowance;
     const spend = (splits: number): void => {
       context.budget.spend(splits * weight);
@@ -95,8 +97,9 @@ export class Strategies {
   counted(space: Space): CountedSpace | undefined {
     const { graph } = this;
     if (space.splits(graph.all).length === 0) return undefined;
-    const splitCount = joins.setsOf(space, graph.all).reduce((sum, set) => sum + space.splits(set).length, 0);
-    return { ...space, splitCount };
+    let splitCount = 0;
+    for (const set of joins.setsOf(space, graph.all)) splitCount += space.splits(set).length;
+    return { name: space.name, shape: space.shape, splits: space.splits, splitCount };
   }
 
   private heuristic(shape: Shape): CountedSpace {

@@ -1,5 +1,5 @@
 // A tree of joins as the query wrote it, over numbered relations.
-import type { ColumnSet, Join, Logical, Recursive, RelationSet } from "../../toolkit/index.js";
+import type { ColumnSet, Join, Logical, RelationSet } from "../../toolkit/index.js";
 import { derive, helpers, relationSets as sets } from "../../toolkit/index.js";
 import { isReorderable } from "./reordering-table.js";
 
@@ -36,6 +36,9 @@ export function relationsOf(root: Logical): Logical[] {
   return relations;
 }
 
+/** For a fold that has to visit a plan each time that it occurs. */
+const FORGETFUL = { get: (): undefined => undefined, set: (): void => {} };
+
 export class WrittenTree {
   readonly root: WrittenNode;
   /** Inputs before the joins that use them. */
@@ -49,15 +52,20 @@ export class WrittenTree {
     this.relations = relationsOf(plan);
     this.singletons = sets.singletons(this.relations.length);
     this.none = sets.minus(this.singletons[0], this.singletons[0]);
-    for (const [index, relation] of this.relations.entries())
-      for (const id of derive.outputColumns(relation)) this.owners.set(id, this.singletons[index]);
-    this.root = helpers.runRecursive(this.written(plan, this.singletons.toReversed()));
-  }
-
-  /** Relations are told apart by their place, since one plan without columns can stand for several. */
-  private *written(plan: Logical, unused: RelationSet[]): Recursive<WrittenNode> {
-    if (!isReorderableJoin(plan)) return { plan, relations: unused.pop() ?? this.none, padded: this.none, inputs: [] };
-    return this.addJoin(plan, [yield this.written(plan.inputs[0], unused), yield this.written(plan.inputs[1], unused)]);
+    for (let index = 0; index < this.relations.length; index++)
+      for (const { id } of derive.columnList(this.relations[index])) this.owners.set(id, this.singletons[index]);
+    // Relations are told apart by their place, since one plan without columns can stand for several.
+    let place = 0;
+    const written = (node: Logical, inputs: WrittenNode[]): WrittenNode =>
+      isReorderableJoin(node)
+        ? this.addJoin(node, inputs)
+        : { plan: node, relations: this.singletons[place++], padded: this.none, inputs };
+    this.root = helpers.foldTree<Logical, WrittenNode>(
+      plan,
+      (node) => (isReorderableJoin(node) ? node.inputs : []),
+      written,
+      FORGETFUL,
+    );
   }
 
   private addJoin(plan: Join, inputs: WrittenNode[]): WrittenJoin {
