@@ -75,7 +75,8 @@ export class Explorer {
   candidates(expression: Expression, rule: ImplementationRule): readonly Candidate[] {
     const isDeep = looksAtInputs(rule.pattern);
     // Nearly all joins lose at once, and keeping their candidates would take longer than making them again for the few.
-    if (expression.isEnumerated && !isDeep && runsItsInputs(rule))
+    // Not so for lookups, which take estimates of their own.
+    if (expression.isEnumerated && !isDeep && runsItsInputs(rule) && !rule.shortcuts)
       return this.applies(rule, expression) ? this.addCandidates([], expression, rule, expression.node) : NONE;
     const { pass } = this.memo;
     expression.implementations ??= [];
