@@ -2,6 +2,7 @@ import { type Datum, type HashKey, hashKey, rowKey } from "../algebra/index.js";
 import { fail, getOrAdd } from "../support/index.js";
 import { claimHeap, VALUE_BYTES } from "./heap.js";
 import { SortedIndex } from "./sorted-index.js";
+import { encode, type Vector } from "./vectors/index.js";
 
 /** Rows, as one array of values for each column name. */
 export interface ColumnarRows {
@@ -25,6 +26,7 @@ export function claimKeys(columns: readonly (readonly Datum[])[], count: number)
 export class ColumnTable implements ColumnarRows {
   length = 0;
   private readonly data: Map<string, Datum[]>;
+  private readonly vectors = new Map<string, Vector>();
   private readonly keyIndexes = new Map<string, { keys: Set<HashKey | undefined>; rowsIndexed: number }>();
   private readonly sortedIndexes = new Map<string, SortedIndex>();
 
@@ -43,12 +45,18 @@ export class ColumnTable implements ColumnarRows {
     return this.data.get(name) ?? fail("undefinedColumn", `the table has no column "${name}"`);
   }
 
+  /** @internal */
+  vector(name: string): Vector {
+    return getOrAdd(this.vectors, name, () => encode(this.column(name).slice()));
+  }
+
   append(rows: ColumnarRows): void {
     for (const [name, values] of this.data) {
       if (this.length === 0) this.data.set(name, rows.column(name).slice());
       else for (const value of rows.column(name)) values.push(value);
     }
     this.length += rows.length;
+    this.vectors.clear();
     this.sortedIndexes.clear();
   }
 

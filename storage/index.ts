@@ -9,3 +9,4 @@ export { isPartitionName, type Part, partitionKeysOf, withKeys, withoutKeys } fr
 export { unionOfParts } from "./parts.js";
 export { type RangeBatch, SortedIndex } from "./sorted-index.js";
 export { sortedRows } from "./sorted-rows.js";
+export * from "./vectors/index.js";
