@@ -13,17 +13,17 @@ import {
   type TableSchema,
 } from "../algebra/index.js";
 import { childrenOf, findTable, type IsDefault, type Schema, type Sequence } from "../sql/index.js";
-import { type ColumnarRows, ColumnTable, checkHeap } from "../storage/index.js";
+import { ColumnTable, checkHeap } from "../storage/index.js";
 import { fail, getOrAdd, unsupported } from "../support/index.js";
 
 export const namesOf = (table: TableSchema): string[] => table.columns.map(({ name }) => name);
 
-function valueAt(scalar: Scalar, rows: ColumnarRows, row: number): Datum {
-  return evaluate(scalar, { column: ({ name }) => rows.column(name)[row], subquery: () => unsupported("a subquery here") });
+function valueAt(scalar: Scalar, rows: ColumnTable, row: number): Datum {
+  return evaluate(scalar, { column: ({ name }) => rows.stored(name).at(row), subquery: () => unsupported("a subquery here") });
 }
 
 /** What gives a column's default for a row. It moves the sequences on. */
-function defaultsFor(column: ColumnSchema, rows: ColumnarRows, sequences?: Map<string, Sequence>): (row: number) => Datum {
+function defaultsFor(column: ColumnSchema, rows: ColumnTable, sequences?: Map<string, Sequence>): (row: number) => Datum {
   const { sequence, computed } = column;
   if (computed) {
     const now = literal(Date.now() * 1000, "timestamptz");
@@ -65,14 +65,14 @@ export function completed(
 }
 
 /** Undefined if that cannot be told here, as with partitions by hash. */
-function belongsIn(schema: Schema, { bound, parents = [] }: TableSchema, rows: ColumnarRows, row: number): boolean | undefined {
+function belongsIn(schema: Schema, { bound, parents = [] }: TableSchema, rows: ColumnTable, row: number): boolean | undefined {
   if (bound?.test !== "default") return bound?.test && valueAt(bound.test, rows, row) === true;
   const others = childrenOf(schema, { name: parents[0] }).filter((other) => other.bound !== bound);
   const answers = others.map((other) => belongsIn(schema, other, rows, row));
   return answers.includes(true) ? false : answers.includes(undefined) ? undefined : true;
 }
 
-export function checkBound(schema: Schema, partition: TableSchema, rows: ColumnarRows): void {
+export function checkBound(schema: Schema, partition: TableSchema, rows: ColumnTable): void {
   for (let row = 0; row < rows.length; row++)
     if (belongsIn(schema, partition, rows, row) === false)
       fail("checkViolation", `row ${row + 1} is outside the partition "${partition.name}" ${partition.bound?.sql}`);
@@ -107,7 +107,7 @@ export function routed(schema: Schema, table: TableSchema, rows: ColumnTable): [
   for (let row = 0; row < rows.length; row++) getOrAdd(byLeaf, leafFor(table, row), () => []).push(row);
   const names = namesOf(table);
   return [...byLeaf].map(([leaf, picked]) => {
-    const columns = names.map((name) => rows.column(name)).map((values) => picked.map((row) => values[row]));
+    const columns = names.map((name) => rows.stored(name)).map((column) => picked.map((row) => column.at(row)));
     return [findTable(schema, leaf), ColumnTable.of(names, columns, picked.length)];
   });
 }

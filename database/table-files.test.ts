@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { loadLibrary } from "../storage/parquet/pages.js";
+import { loadCompressors } from "../storage/parquet/library.js";
 import { contentsOf, parquetOf } from "./folder.fixture.js";
 
 const UUID = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11";
@@ -86,7 +86,7 @@ test("the columns of parts are matched by name", async () => {
 });
 
 test("an empty LZ4 page, which Arrow writes for a column of NULLs, is read", async () => {
-  expect((await loadLibrary()).compressors.LZ4_RAW(Uint8Array.of(0), 0)).toHaveLength(0);
+  expect((await loadCompressors(["LZ4_RAW"])).LZ4_RAW(Uint8Array.of(0), 0)).toHaveLength(0);
 });
 
 test("long names are cut as SQL cuts them, and numbered if they would become one", async () => {

@@ -19,6 +19,12 @@ import { isParquetPart, type TableSource } from "./folder-layout.js";
 import type { OpenSettings } from "./open.js";
 import { decodeText } from "./text.js";
 
+/** Node.js keeps the bytes of small files in a buffer that they share. */
+function bufferOf(bytes: Uint8Array): ArrayBuffer {
+  const own = bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+  return own.buffer as ArrayBuffer;
+}
+
 /** With no table, the files settle the columns. */
 export async function readSource(
   { path, parts }: TableSource,
@@ -36,7 +42,7 @@ export async function readSource(
   const [parquets, csvs]: [(ReadTable & { file: string })[], CsvFields[]] = [[], []];
   for (const { file } of parts) {
     await withFile(file, onWarning, async (bytes, warn) => {
-      if (isParquet) parquets.push({ ...(await readParquet(new Uint8Array(bytes).buffer, inFiles, warn)), file });
+      if (isParquet) parquets.push({ ...(await readParquet(bufferOf(bytes), inFiles, warn)), file });
       else
         csvs.push({
           ...splitCsv(decodeText(bytes, warn, csv.encoding), inFiles, csv, warn),

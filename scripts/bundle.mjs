@@ -49,7 +49,15 @@ const results = await Promise.all([
     define: { STARTING_RULE: JSON.stringify(readFileSync("examples/tutorial/wrong-rule.ts", "utf8")) },
     alias: { [manifest.name]: "./index.ts", "csv-parse/sync": "csv-parse/browser/esm/sync" },
     // What touches the disk is imported only on demand, as the solver is, and a page never asks for it.
-    external: ["node:*", "./folder.js", "./temporary-file.js", "hyparquet", "hyparquet-compressors", "z3-solver"],
+    external: [
+      "node:*",
+      "./folder.js",
+      "./temporary-file.js",
+      "hyparquet",
+      "hyparquet-compressors",
+      "@bokuweb/zstd-wasm",
+      "z3-solver",
+    ],
   }),
 ]);
 

@@ -6,54 +6,71 @@ import {
   type ForeignKey,
   formatLiteral,
   formatScalar,
-  type HashKey,
   isNotNull,
   type TableSchema,
   uniqueKeysOf,
 } from "../algebra/index.js";
 import { type ErrorCondition, fail, unsupported } from "../support/index.js";
-import { type ColumnarRows, type ColumnTable, claimKeys, keyAt } from "./column-table.js";
+import type { ColumnTable } from "./column-table.js";
+import { type Cells, hasNullAt, KeyIndex } from "./key-index.js";
 
 function refuseRow(
   condition: ErrorCondition,
   table: TableSchema,
-  rows: ColumnarRows,
+  rows: ColumnTable,
   row: number,
   names: readonly string[],
   fault: string,
 ): never {
   const shown = table.columns.filter(({ name }) => names.includes(name));
-  const values = shown.map(({ name, type }) => `${name} = ${formatLiteral(rows.column(name)[row], type)}`);
+  const values = shown.map(({ name, type }) => `${name} = ${formatLiteral(rows.stored(name).at(row), type)}`);
   return fail(condition, `row ${row + 1} for table "${table.name}" (${values.join(", ")}) ${fault}`);
 }
 
+const cellsOf = (rows: ColumnTable, names: readonly string[]): Cells[] => names.map((name) => rows.stored(name).cells());
+
+/** Whether a row's key is made of numbers, and is greater than that of the row before. */
+function risesAt(columns: readonly Cells[], row: number): boolean {
+  for (let at = 0; at < columns.length; at++) {
+    const before = columns[at].at(row - 1);
+    const value = columns[at].at(row);
+    if (typeof before !== "number" || typeof value !== "number") return false;
+    if (before !== value) return before < value;
+  }
+  return false;
+}
+
 /** Keys mostly come numbered in order, and then none repeats. */
-function ascends(values: readonly Datum[]): boolean {
-  return values.every((value, row) => typeof value === "number" && (row === 0 || (values[row - 1] as number) < value));
+function ascends(columns: readonly Cells[], length: number): boolean {
+  for (let row = 1; row < length; row++) if (!risesAt(columns, row)) return false;
+  return true;
+}
+
+/** The first row whose key is that of an earlier row or an existing one, or -1. A key with a NULL in it repeats none. */
+function firstRepeat(rows: ColumnTable, names: readonly string[], existing?: ColumnTable): number {
+  const columns = cellsOf(rows, names);
+  const stored = existing?.length ? existing.keyIndex(names) : undefined;
+  if (!stored && ascends(columns, rows.length)) return -1;
+  const added = new KeyIndex(columns, rows.length);
+  for (let row = 0; row < rows.length; row++)
+    if (!hasNullAt(columns, row) && (stored?.has(columns, row) || added.add(row) !== row)) return row;
+  return -1;
 }
 
 /** Checks new rows against all of a table's constraints but its foreign keys. */
-export function checkRows(table: TableSchema, rows: ColumnarRows, existing?: ColumnTable): void {
+export function checkRows(table: TableSchema, rows: ColumnTable, existing?: ColumnTable): void {
   for (const { name } of table.columns) {
-    const row = isNotNull(table, name) ? rows.column(name).indexOf(null) : -1;
+    const row = isNotNull(table, name) ? rows.stored(name).firstNull() : -1;
     if (row >= 0) refuseRow("notNullViolation", table, rows, row, [name], "breaks NOT NULL");
   }
   for (const names of uniqueKeysOf(table)) {
-    const columns = names.map((name) => rows.column(name));
-    if (!existing?.length && ascends(columns[0])) continue;
-    claimKeys(columns, rows.length);
-    const [stored, added] = [existing?.keys(names), new Set<HashKey>()];
-    for (let row = 0; row < rows.length; row++) {
-      const key = keyAt(columns, row);
-      if (key === undefined) continue;
-      if (stored?.has(key) || added.has(key)) refuseRow("uniqueViolation", table, rows, row, names, "repeats a unique key");
-      added.add(key);
-    }
+    const row = firstRepeat(rows, names, existing);
+    if (row >= 0) refuseRow("uniqueViolation", table, rows, row, names, "repeats a unique key");
   }
   const allNames = table.columns.map(({ name }) => name);
   for (const check of table.checks ?? []) {
     for (let row = 0; row < rows.length; row++) {
-      const column = ({ name }: Column): Datum => rows.column(name)[row];
+      const column = ({ name }: Column): Datum => rows.stored(name).at(row);
       if (evaluate(check, { column, subquery: () => unsupported("a subquery in CHECK") }) !== false) continue;
       refuseRow("checkViolation", table, rows, row, allNames, `breaks CHECK (${formatScalar(check)})`);
     }
@@ -63,15 +80,20 @@ export function checkRows(table: TableSchema, rows: ColumnarRows, existing?: Col
 /** `targets` hold the referenced table's rows; for a table that references itself, the new rows are among them. */
 export function checkForeignKey(
   table: TableSchema,
-  rows: ColumnarRows,
+  rows: ColumnTable,
   foreignKey: ForeignKey,
   targets: readonly ColumnTable[],
 ): void {
-  const columns = foreignKey.columns.map((name) => rows.column(name));
-  const known = targets.map((target) => target.keys(foreignKey.referencedColumns));
+  if (rows.length === 0) return;
+  const columns = cellsOf(rows, foreignKey.columns);
+  const indexes = targets.map((target) => target.keyIndex(foreignKey.referencedColumns));
   for (let row = 0; row < rows.length; row++) {
-    const key = keyAt(columns, row);
-    if (key === undefined || known.some((keys) => keys.has(key))) continue;
+    if (isInAny(indexes, columns, row) || hasNullAt(columns, row)) continue;
     refuseRow("foreignKeyViolation", table, rows, row, foreignKey.columns, `references no row of "${foreignKey.table}"`);
   }
+}
+
+function isInAny(indexes: readonly KeyIndex[], columns: readonly Cells[], row: number): boolean {
+  for (let at = 0; at < indexes.length; at++) if (indexes[at].has(columns, row)) return true;
+  return false;
 }

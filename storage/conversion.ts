@@ -12,6 +12,7 @@ import {
   formatDatum,
   formatType,
   isFloat,
+  isInteger,
   isMoment,
   isNumber,
   isOpaque,
@@ -22,8 +23,11 @@ import {
   type TypeName,
 } from "../algebra/index.js";
 import { CascadesError, fail, getOrAdd, unlessItFails } from "../support/index.js";
+import { DeferredVector } from "./deferred-vector.js";
 import type { Warn } from "./header.js";
 import { claimHeap, VALUE_BYTES } from "./heap.js";
+import { DecimalVector, DictionaryVector, encode, type Numbers, type Vector } from "./vectors/index.js";
+import { numbersOf, valuesOf } from "./whole-vectors.js";
 
 const MAX_SHARED = 2 ** 16;
 
@@ -113,4 +117,38 @@ export function convertColumn(values: Datum[], from: TypeName, column: ColumnSch
   }
   if (loss) warn(`${loss}, to fit the type ${formatType(column)}; later values may be changed too`);
   return values;
+}
+
+/** The least and the greatest value, or nothing if all are NULL. */
+function extremesOf(vector: Vector, numbers: Numbers): Datum[] {
+  let [least, greatest] = [Infinity, -Infinity];
+  for (let row = 0; row < numbers.length; row++) {
+    if (numbers[row] < least) least = numbers[row];
+    if (numbers[row] > greatest) greatest = numbers[row];
+  }
+  return least > greatest ? [] : [least, greatest].map((number) => vector.at(numbers.indexOf(number)));
+}
+
+/** Whether the values are in the column as they are, if that can be told without converting each. */
+function fitsAsItIs(vector: Vector, from: TypeName, column: ColumnSchema): boolean {
+  const { type, precision, length, padded } = column;
+  if (from === type && precision === undefined && length === undefined) return true;
+  if (from === "text" && type === "text" && length !== undefined && !padded) {
+    if (vector instanceof DeferredVector) return vector.survey.longest <= length;
+    const texts = vector instanceof DictionaryVector ? vector.dictionary : vector.toArray();
+    return texts.every((text) => text === null || (text as string).length <= length);
+  }
+  // Here only the range can be at fault.
+  const isSameScale = type === from && vector instanceof DecimalVector && vector.scale === (column.scale ?? 0);
+  const numbers = isSameScale || (isInteger(from) && isInteger(type)) ? numbersOf(vector) : undefined;
+  const convert = conversionTo(column, from, () => {});
+  if (!numbers || !convert) return false;
+  return extremesOf(vector, numbers).every((value) => value !== null && unlessItFails(() => convert(value)) !== undefined);
+}
+
+/** Like `convertColumn`, for a vector. */
+export function convertVector(vector: Vector, from: TypeName, column: ColumnSchema, warn: Warn, places = ROW_NUMBERS): Vector {
+  if (fitsAsItIs(vector, from, column)) return vector;
+  claimHeap(8 * vector.length);
+  return encode(convertColumn(valuesOf(vector).slice(), from, column, warn, places));
 }

@@ -1,7 +1,8 @@
 // How a file's columns become a table's.
-import { type ColumnSchema, checkLimit, type Datum, type TableSchema } from "../algebra/index.js";
+import { type ColumnSchema, checkLimit, type TableSchema } from "../algebra/index.js";
 import { fail } from "../support/index.js";
 import { ColumnTable } from "./column-table.js";
+import type { Vector } from "./vectors/index.js";
 
 export type Warn = (message: string) => void;
 
@@ -19,16 +20,16 @@ export interface FileTable extends TableSchema {
 
 interface FilledColumn {
   readonly column: ColumnSchema;
-  readonly values: readonly Datum[];
+  readonly values: Vector;
 }
 
 export function tableOf(filled: readonly FilledColumn[], length: number): ReadTable {
   checkLimit("columns in a table", filled.length);
   const columns = filled.map(({ column }) => column);
-  const values = filled.map((one) => one.values as Datum[]);
+  const values = filled.map((one) => one.values);
   return {
     columns,
-    data: ColumnTable.of(
+    data: ColumnTable.ofVectors(
       columns.map(({ name }) => name),
       values,
       length,
@@ -37,7 +38,7 @@ export function tableOf(filled: readonly FilledColumn[], length: number): ReadTa
 }
 
 export function columnsOf({ columns, data }: ReadTable): FilledColumn[] {
-  return columns.map((column) => ({ column, values: data.column(column.name) }));
+  return columns.map((column) => ({ column, values: data.stored(column.name).asItIs() }));
 }
 
 /** "Order Date" and order_date are the same name. */

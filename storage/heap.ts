@@ -1,7 +1,9 @@
 // V8 ends the process when its heap is full, so whatever grows with the input asks here first.
 import { fail, once } from "../support/index.js";
 
-const [v8, vm] = globalThis.process?.versions?.node ? await Promise.all([import("node:v8"), import("node:vm")]) : [];
+const [v8, vm, os] = globalThis.process?.versions?.node
+  ? await Promise.all([import("node:v8"), import("node:vm"), import("node:os")])
+  : [];
 
 /** The part of the heap's limit that is for new objects only. */
 const YOUNG_BYTES = 48 * 2 ** 20;
@@ -51,4 +53,12 @@ export function claimHeap(bytes: number): void {
   // Loading leaves much garbage, which counts as used until it is collected.
   collector()?.();
   if (!hasRoom(bytes, MAX_SHARE_AFTER_COLLECTION)) refuse("load less data");
+}
+
+/** Typed arrays are outside the heap, so only the machine's memory limits them. Call it before making large ones. */
+export function claimMemory(bytes: number): void {
+  if (!os || bytes < BYTES_BETWEEN_CHECKS) return;
+  const limit = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
+  if (process.memoryUsage.rss() + bytes > MAX_SHARE * limit)
+    fail("outOfMemory", `the data does not fit the machine's memory of ${Math.round(limit / 2 ** 20)} MB; load less data`);
 }

@@ -1,7 +1,6 @@
 // Hive partitioning: a folder named key=value gives that value to all the rows under it.
 import {
   type ColumnSchema,
-  type Datum,
   formatDatum,
   hashKey,
   notDistinctData,
@@ -13,6 +12,8 @@ import { fail, unlessItFails } from "../support/index.js";
 import { convertColumn } from "./conversion.js";
 import { columnsOf, type FileTable, loosely, type ReadTable, sqlName, tableOf, type Warn } from "./header.js";
 import { claimHeap } from "./heap.js";
+import { encode, totalLength, type Vector } from "./vectors/index.js";
+import { valuesOf } from "./whole-vectors.js";
 
 export interface Part {
   readonly file: string;
@@ -81,7 +82,7 @@ function inferredType({ texts }: PartitionKey): TypeName {
   return (distinct.length > 0 && KEY_TYPES.find(fits)) || "text";
 }
 
-function keyValues(key: PartitionKey, column: ColumnSchema, parts: readonly (Part & { length: number })[], warn: Warn): Datum[] {
+function keyValues(key: PartitionKey, column: ColumnSchema, parts: readonly (Part & { length: number })[], warn: Warn): Vector {
   const isText = column.type === "text";
   if (isText && key.texts.includes("NULL"))
     warn(`${key.name}=NULL is read as text; for NULL, name the folder ${key.name}=${HIVE_NULL}`);
@@ -90,12 +91,14 @@ function keyValues(key: PartitionKey, column: ColumnSchema, parts: readonly (Par
     describe: (at) => `in the path ${parts[at].file}`,
     refuse: ({ condition, reason }, at) => fail(condition, `${reason}, which a folder's name gives`, { file: parts[at].file }),
   });
-  const values: Datum[] = [];
+  const partOfRow = new Int32Array(totalLength(parts));
+  let start = 0;
   for (const [at, { length }] of parts.entries()) {
-    claimHeap(24 * (values.length + length));
-    for (let row = 0; row < length; row++) values.push(byPart[at]);
+    partOfRow.fill(at, start, start + length);
+    start += length;
   }
-  return values;
+  claimHeap(8 * partOfRow.length);
+  return encode(byPart).gather(partOfRow);
 }
 
 /** Adds a column for each key. As in Spark, the folders overrule a column that the files have too. */
@@ -116,7 +119,8 @@ export function withKeys(
     }
     const column = known ?? { name: key.name, type: inferredType(key) };
     const values = keyValues(key, column, parts, warn);
-    if (columns.get(column.name)?.values.some((own, row) => !notDistinctData(own, values[row])))
+    const inFiles = columns.get(column.name)?.values;
+    if (inFiles && valuesOf(inFiles).some((own, row) => !notDistinctData(own, values.at(row))))
       warn(`the files and the folders' names disagree on column "${column.name}", and the names are taken`);
     columns.set(column.name, { column, values });
   }

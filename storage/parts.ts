@@ -11,9 +11,11 @@ import {
   isFloat,
 } from "../algebra/index.js";
 import { fail, sum } from "../support/index.js";
-import { conversionTo, convertColumn } from "./conversion.js";
+import { conversionTo, convertVector } from "./conversion.js";
 import { type ReadTable, tableOf, type Warn } from "./header.js";
 import { claimHeap } from "./heap.js";
+import { encode, type Vector } from "./vectors/index.js";
+import { joined, valuesOf } from "./whole-vectors.js";
 
 const MAX_DIGITS = 38;
 const INTEGER_DIGITS: Partial<Record<string, number>> = { smallint: 5, integer: 10, bigint: 19 };
@@ -43,15 +45,15 @@ export function namesOfParts(parts: readonly Named[], warn: Warn): string[] {
   return all;
 }
 
-/** One column of all the parts. `valuesOf` is undefined for a part that lacks it. */
+/** One column of all the parts. `valuesIn` is undefined for a part that lacks it. */
 export function concatenate<P extends { readonly length: number }, T>(
   parts: readonly P[],
-  valuesOf: (part: P) => readonly T[] | undefined,
+  valuesIn: (part: P) => readonly T[] | undefined,
 ): (T | null)[] {
   const all: (T | null)[] = [];
   claimHeap(24 * sum(parts.map(({ length }) => length)));
   for (const part of parts) {
-    const values = valuesOf(part);
+    const values = valuesIn(part);
     for (let row = 0; row < part.length; row++) all.push(values ? values[row] : null);
   }
   return all;
@@ -61,7 +63,7 @@ export function concatenate<P extends { readonly length: number }, T>(
 interface Piece {
   readonly file: string;
   readonly column: ColumnSchema;
-  readonly values: readonly Datum[];
+  readonly values: Vector;
 }
 
 function fitsWithoutLoss({ column, values }: Piece, type: DeclaredType): boolean {
@@ -69,18 +71,23 @@ function fitsWithoutLoss({ column, values }: Piece, type: DeclaredType): boolean
   const convert = conversionTo(type, column.type, () => {
     fits = false;
   });
-  for (const value of values) if (value !== null && fits) convert?.(value);
+  for (const value of valuesOf(values)) if (value !== null && fits) convert?.(value);
   return fits;
+}
+
+function someValue(values: Vector, test: (value: Datum) => boolean): boolean {
+  for (let row = 0; row < values.length; row++) if (test(values.at(row))) return true;
+  return false;
 }
 
 /** Looks at the values, or at their elements if they are arrays. */
 function someItem({ column, values }: Piece, test: (item: Datum) => boolean): boolean {
-  return values.some(elementType(column.type) ? (value) => value !== null && (value as ArrayDatum).items.some(test) : test);
+  return someValue(values, elementType(column.type) ? (value) => value !== null && (value as ArrayDatum).items.some(test) : test);
 }
 
 /** A writer has to guess the type of a column that is all NULL, and of arrays that hold nothing else. */
 function tellingPieces(pieces: readonly Piece[]): Piece[] {
-  const filled = pieces.filter(({ values }) => values.some((value) => value !== null));
+  const filled = pieces.filter(({ values }) => someValue(values, (value) => value !== null));
   if (!filled.every(({ column }) => elementType(column.type))) return filled;
   const telling = filled.filter((piece) => someItem(piece, (item) => item !== null));
   return telling.length > 0 ? telling : filled.slice(0, 1);
@@ -119,24 +126,28 @@ function widestType(pieces: readonly Piece[]): DeclaredType {
   return precision <= MAX_DIGITS ? { type: widest, precision, scale } : { type: widest };
 }
 
-/** Matches columns by name, and gives each the narrowest type that holds all its values. It uses up the parts. */
+/** Matches columns by name, and gives each the narrowest type that holds all its values. */
 export function unionOfParts(tables: readonly (ReadTable & { readonly file: string })[], warn: Warn): ReadTable {
   if (tables.length === 1) return tables[0];
   const parts = tables.map((table) => ({ ...table, names: table.columns.map(({ name }) => name), length: table.data.length }));
   const columns = namesOfParts(parts, warn).map((name) => {
     const pieces = parts.flatMap(({ file, columns, data }): Piece[] =>
-      columns.filter((column) => column.name === name).map((column) => ({ file, column, values: data.column(name) })),
+      columns.filter((column) => column.name === name).map((column) => ({ file, column, values: data.vector(name) })),
     );
     const telling = tellingPieces(pieces);
     const column = { ...widestType(telling.length > 0 ? telling : pieces.slice(0, 1)), name };
-    for (const { file, column: own, values } of telling) {
-      if (formatType(own) === formatType(column)) continue;
-      convertColumn(values as Datum[], own.type, column, warn, {
+    const pieceIn = new Map(pieces.map((piece) => [piece.file, piece]));
+    const needsConversion = new Set(telling.filter((piece) => formatType(piece.column) !== formatType(column)));
+    const vectors = parts.map(({ file, length }) => {
+      const piece = pieceIn.get(file);
+      if (!piece) return encode(Array(length).fill(null));
+      if (!needsConversion.has(piece)) return piece.values;
+      return convertVector(piece.values, piece.column.type, column, warn, {
         describe: (row) => `row ${row + 1} of ${file}`,
         refuse: ({ condition, reason }, row) => fail(condition, `${reason}, row ${row + 1}`, { file }),
       });
-    }
-    return { column, values: concatenate(parts, ({ names, data }) => (names.includes(name) ? data.column(name) : undefined)) };
+    });
+    return { column, values: joined(vectors) };
   });
   return tableOf(columns, sum(parts.map(({ length }) => length)));
 }

@@ -25,7 +25,7 @@ export class TableAnalysis {
   column(name: string): ColumnStatistics {
     return getOrAdd(this.columns, name, () => {
       const counts = this.counts(name);
-      const statistics = describeColumn(this.data.column(name), counts, this.seed);
+      const statistics = describeColumn(this.data.vector(name), counts, this.seed);
       if (isSkewed(statistics) && typeof statistics.min === "number") this.kept.set(name, counts);
       return statistics;
     });
@@ -33,7 +33,7 @@ export class TableAnalysis {
 
   /** They are large, so they are kept only for columns that may be skewed keys, and only until they are taken. */
   counts(name: string): KeyCounts {
-    const counts = this.kept.get(name) ?? new KeyCounts(this.data.column(name), this.seed);
+    const counts = this.kept.get(name) ?? new KeyCounts(this.data.vector(name), this.seed);
     this.kept.delete(name);
     return counts;
   }

@@ -1,6 +1,6 @@
 // Puts a family's keys into buckets, as FactorJoin does (Wu et al., 2023). The heaviest keys get one each, and the
 // others are grouped by roughly how often they occur in each column. Within a bucket, joins are close to uniform.
-import type { HashKey, KeyDomain } from "../../algebra/index.js";
+import { type HashKey, hashKey, type KeyDomain } from "../../algebra/index.js";
 import { getOrAdd, sum } from "../../support/index.js";
 import { type ColumnOf, type Family, hasSkew } from "./references.js";
 
@@ -52,11 +52,13 @@ function bucketsFor(profiles: readonly Profile[]): (readonly Profile[])[] {
 export function bucketingOf(family: Family): Bucketing {
   const { key, referrers } = family;
   const sketches = referrers.map(({ table, name }) => table.counts(name));
-  const ownKeys = key.table.data.keys([key.name]);
-  const seen = new Set(sketches.flatMap(({ frequencies }) => [...frequencies.keys()]));
-  const profiles = [...seen].map((value): Profile => {
-    const counts = [Number(ownKeys.has(value)), ...sketches.map((sketch) => sketch.countOf(value))];
-    return { key: value, counts, joinRows: counts.reduce((product, count) => product * Math.max(1, count), 1) };
+  const ownKeys = key.table.data.keyIndex([key.name]);
+  const frequencies = sketches.map((sketch) => sketch.above(0));
+  const countsByKey = frequencies.map((all) => new Map(all.map(({ value, count }) => [hashKey(value), count])));
+  const seen = new Map(frequencies.flat().map(({ value }) => [hashKey(value), value]));
+  const profiles = [...seen].map(([key, value]): Profile => {
+    const counts = [Number(ownKeys.hasValue(value)), ...countsByKey.map((byKey) => byKey.get(key) ?? 0)];
+    return { key, counts, joinRows: counts.reduce((product, count) => product * Math.max(1, count), 1) };
   });
   profiles.sort((a, b) => b.joinRows - a.joinRows);
 

@@ -1,5 +1,6 @@
 // Statistics from data. Nothing is collected until it is asked for.
 import { type Datum, formatDatum, type Synopsis, type TableStatistics, type TypeName } from "../../algebra/index.js";
+import { spreadRows } from "../../storage/index.js";
 import { getOrAdd, sum } from "../../support/index.js";
 import type { TableAnalysis } from "./analysis.js";
 import { type Bucketing, bucketingOf } from "./bucketing.js";
@@ -12,16 +13,12 @@ const BUDGET = { share: 0.05, leastBytes: 2_000_000 };
 const SAMPLES_SHARE = 0.9;
 /** Filters are evaluated on the sample while planning, so it stays small whatever the budget. */
 const MAX_SAMPLE_ROWS = 6000;
-const ROWS_MEASURED = 100;
 
 /** The mean size of a row, in memory or in statistics.json. */
 function rowBytes({ schema, data, rows }: TableAnalysis, sizeOf: (datum: Datum, type: TypeName) => number): number {
-  const measured = Array.from({ length: Math.min(rows, ROWS_MEASURED) }, (_, at) =>
-    Math.floor((at * rows) / Math.min(rows, ROWS_MEASURED)),
-  );
-  return (
-    sum(schema.columns.flatMap(({ name, type }) => measured.map((row) => sizeOf(data.column(name)[row], type)))) / measured.length
-  );
+  const measured = spreadRows(rows);
+  const sizes = schema.columns.flatMap(({ name, type }) => measured.map((row) => sizeOf(data.stored(name).at(row), type)));
+  return sum(sizes) / measured.length;
 }
 
 const inMemory = (datum: Datum): number => 8 + (typeof datum === "string" ? datum.length : 0);

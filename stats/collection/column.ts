@@ -1,5 +1,6 @@
 // One column's statistics.
-import { type ColumnStatistics, compareData, type Datum, hashKey, type PresentDatum } from "../../algebra/index.js";
+import { type ColumnStatistics, compareData, hashKey, type PresentDatum } from "../../algebra/index.js";
+import type { Vector } from "../../storage/index.js";
 import { seededRandom } from "../../support/index.js";
 import type { Frequency, KeyCounts } from "./key-counts.js";
 
@@ -7,11 +8,11 @@ const MOST_COMMON_VALUES = 100;
 const HISTOGRAM_BUCKETS = 100;
 const HISTOGRAM_SAMPLE = 10_000;
 
-export function describeColumn(column: readonly Datum[], counts: KeyCounts, seed: number): ColumnStatistics {
+export function describeColumn(column: Vector, counts: KeyCounts, seed: number): ColumnStatistics {
   const present = column.length - counts.nulls;
   if (present === 0) return { nullFraction: column.length === 0 ? 0 : 1, distinct: 0 };
   const distinct = Math.min(counts.distinct, present);
-  const common = mostCommon([...counts.frequencies.values()], present / distinct);
+  const common = mostCommon(counts, present / distinct);
   const commonKeys = new Set(common.map(({ value }) => hashKey(value)));
   const others = sampleOf(column, seed).filter((value) => !commonKeys.has(hashKey(value)));
   return {
@@ -25,18 +26,20 @@ export function describeColumn(column: readonly Datum[], counts: KeyCounts, seed
 }
 
 /** One row from each of equally long stretches. */
-function sampleOf(column: readonly Datum[], seed: number): PresentDatum[] {
-  if (column.length <= HISTOGRAM_SAMPLE) return column.filter((value) => value !== null);
+function sampleOf(column: Vector, seed: number): PresentDatum[] {
   const [random, stretch] = [seededRandom(seed), column.length / HISTOGRAM_SAMPLE];
-  return Array.from({ length: HISTOGRAM_SAMPLE }, (_, at) => column[Math.floor((at + random()) * stretch)]).filter(
-    (value) => value !== null,
-  );
+  const sample: PresentDatum[] = [];
+  for (let at = 0; at < Math.min(column.length, HISTOGRAM_SAMPLE); at++) {
+    const value = column.at(stretch <= 1 ? at : Math.floor((at + random()) * stretch));
+    if (value !== null) sample.push(value);
+  }
+  return sample;
 }
 
 /** All values if they fit, and otherwise those that stand out from the average. */
-function mostCommon(frequencies: readonly Frequency[], average: number): Frequency[] {
-  return frequencies
-    .filter(({ count }) => frequencies.length <= MOST_COMMON_VALUES || count > average + 4 * Math.sqrt(average))
+function mostCommon(counts: KeyCounts, average: number): Frequency[] {
+  return counts
+    .above(counts.size <= MOST_COMMON_VALUES ? 0 : average + 4 * Math.sqrt(average))
     .sort((a, b) => b.count - a.count)
     .slice(0, MOST_COMMON_VALUES);
 }

@@ -1,5 +1,5 @@
 // Which columns hold the keys of which table: by a foreign key, or, to judge by their values, without one.
-import { hashKey, indexesOf, isInteger, uniqueKeysOf } from "../../algebra/index.js";
+import { indexesOf, isInteger, uniqueKeysOf } from "../../algebra/index.js";
 import { isSkewed, type TableAnalysis } from "./analysis.js";
 
 export interface ColumnOf {
@@ -34,10 +34,10 @@ function apparentFamily(column: ColumnOf, families: readonly Family[]): Family |
   const [best] = families
     .filter(({ key }) => holdsIntegers(key) && distinct >= needed.covered * key.table.rows)
     .map((family) => {
-      const keys = family.key.table.data.keys([family.key.name]);
+      const keys = family.key.table.data.keyIndex([family.key.name]);
       // Serial numbers contain any small integers, so among those that fit, the name decides.
       const isNamed = name.toLowerCase().includes(family.key.table.schema.name.toLowerCase().replace(/s$/, ""));
-      return { family, isNamed, contained: histogram.filter((value) => keys.has(hashKey(value))).length / histogram.length };
+      return { family, isNamed, contained: histogram.filter((value) => keys.hasValue(value)).length / histogram.length };
     })
     .filter(({ contained }) => contained >= needed.contained)
     .sort(

@@ -1,12 +1,14 @@
 // Draws a table's synopsis by priority sampling (Duffield, Lund and Thorup, 2007).
-import { type Datum, hashKey, type KeyBuckets, type Synopsis } from "../../algebra/index.js";
+import { hashKey, type KeyBuckets, type Synopsis } from "../../algebra/index.js";
+import type { Vector } from "../../storage/index.js";
 import { seededRandom, sum } from "../../support/index.js";
 import type { TableAnalysis } from "./analysis.js";
 import type { Bucketing } from "./bucketing.js";
+import { LazyMap } from "./lazy-map.js";
 
 interface Stratified {
   readonly name: string;
-  readonly values: readonly Datum[];
+  readonly values: Vector;
   readonly bucketing: Bucketing;
   /** For a row of each bucket, what it adds to the row's claim to be sampled. All rows' claims add up to 1. */
   readonly claims: readonly number[];
@@ -21,12 +23,13 @@ function stratified(table: TableAnalysis, bucketing: Bucketing): Stratified[] {
       const heft = bucketing.joinRows.map((joinRows, bucket) => (rows[bucket] > 0 ? Math.sqrt(joinRows) : 0));
       const [total, used] = [sum(heft), heft.filter(Boolean).length];
       const claims = rows.map((count, bucket) => (count > 0 ? (1 / used + heft[bucket] / total) / 2 / count : 0));
-      return { name, values: table.data.column(name), bucketing, claims, rows: rows.map(() => 0) };
+      return { name, values: table.data.vector(name), bucketing, claims, rows: rows.map(() => 0) };
     });
 }
 
 function bucketAt({ values, bucketing }: Stratified, row: number): number {
-  return values[row] === null ? -1 : bucketing.bucketOf(hashKey(values[row]));
+  const value = values.at(row);
+  return value === null ? -1 : bucketing.bucketOf(hashKey(value));
 }
 
 export function drawSynopsis(table: TableAnalysis, size: number, bucketings: readonly Bucketing[]): Synopsis {
@@ -61,10 +64,11 @@ export function drawSynopsis(table: TableAnalysis, size: number, bucketings: rea
     rows: column.rows,
     ofSample: shuffled.map(({ row }) => bucketAt(column, row)),
   });
-  const valuesOf = (column: readonly Datum[]): Datum[] => shuffled.map(({ row }) => column[row]);
+  const rows = Int32Array.from(shuffled, ({ row }) => row);
+  const names = table.schema.columns.map(({ name }) => name);
   return {
     weights: shuffled.map(({ claim }) => Number(Math.max(1, threshold / claim).toPrecision(4))),
-    values: new Map(table.schema.columns.map(({ name }) => [name, valuesOf(table.data.column(name))])),
+    values: new LazyMap(names, (name) => table.data.vector(name).gather(rows).toArray()),
     buckets: new Map(columns.map((column) => [column.name, bucketsOf(column)])),
   };
 }

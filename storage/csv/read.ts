@@ -5,6 +5,7 @@ import { convertColumn, type Places } from "../conversion.js";
 import { columnNamesFor, type FileTable, matchHeader, type ReadTable, tableOf, type Warn } from "../header.js";
 import { claimHeap } from "../heap.js";
 import { concatenate, namesOfParts } from "../parts.js";
+import { encode } from "../vectors/index.js";
 import { ColumnReader } from "./columns.js";
 import { inferColumn } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
@@ -84,7 +85,7 @@ export function tableOfCsv(
       table || !(type === "numeric" || type === "double precision")
         ? { column: table?.columns[at] ?? { name, type }, texts: spelled }
         : numberColumn(source, spelled, places, warn);
-    return { column, values: convertColumn(texts, "text", column, warn, places) };
+    return { column, values: encode(convertColumn(texts, "text", column, warn, places)) };
   });
   return tableOf(columns, sum(parts.map(({ length }) => length)));
 }

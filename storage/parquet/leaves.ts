@@ -18,11 +18,14 @@ import { sharing } from "../conversion.js";
 export interface Leaf extends DeclaredType {
   /** From the value as the file holds it: a number, a bigint, a boolean or bytes. */
   decode(raw: unknown): PresentDatum;
+  /** Set where `decode` has little to do: the file's number is the value or a decimal's units, or its bytes are the text. */
+  readonly storedAs?: "number" | "text";
 }
 
 export const JSON_TYPE = opaqueType("json");
 const UTF8 = new TextDecoder("utf-8", { ignoreBOM: true });
-const REPLACEMENT = "\uFFFD";
+export const REPLACEMENT = "\uFFFD";
+export const INFINITE_DATE = 2 ** 31 - 1;
 const JULIAN_DAY_OF_1970 = 2440588n;
 const NANOS_PER_DAY = 86_400_000_000_000n;
 
@@ -62,14 +65,16 @@ function decimalLeaf(element: SchemaElement): Leaf {
   const decimalOf = sharing((units: Int) => ({ units, scale }));
   const decode = (raw: Int | Uint8Array): PresentDatum =>
     decimalOf(typeof raw === "number" ? raw : int.toInt(typeof raw === "bigint" ? raw : fromTwosComplement(raw)));
-  return { type: "numeric", precision, scale, decode };
+  return { type: "numeric", precision, scale, decode, storedAs: "number" };
 }
 
 function integerLeaf({ type, converted_type, logical_type }: SchemaElement): Leaf {
   const isUnsigned = converted_type?.startsWith("UINT") || (logical_type?.type === "INTEGER" && !logical_type.isSigned);
   if (type === "INT32")
-    return isUnsigned ? { type: "bigint", decode: (raw: number) => raw >>> 0 } : { type: "integer", decode: Number };
-  if (!isUnsigned) return { type: "bigint", decode: int.toInt };
+    return isUnsigned
+      ? { type: "bigint", decode: (raw: number) => raw >>> 0 }
+      : { type: "integer", decode: Number, storedAs: "number" };
+  if (!isUnsigned) return { type: "bigint", decode: int.toInt, storedAs: "number" };
   return {
     type: "numeric",
     precision: 20,
@@ -102,7 +107,7 @@ function textLeaf(type: TypeName, onBadText: () => void): Leaf {
     onBadText();
     return UTF8.decode(raw);
   };
-  return { type, decode: (raw: Uint8Array) => validText(raw) ?? patched(raw) };
+  return { type, decode: (raw: Uint8Array) => validText(raw) ?? patched(raw), storedAs: "text" };
 }
 
 const uuidOf = (raw: Uint8Array): PresentDatum => parseDatum(hexOf(byteaOf(raw)), "uuid");
@@ -125,11 +130,15 @@ export function leafOf(element: SchemaElement, declared?: TypeName, onBadText = 
     case "DECIMAL":
       return decimalLeaf(element);
     case "DATE":
-      return { type: "date", decode: orInfinite(2 ** 31 - 1, Number) };
+      return { type: "date", decode: orInfinite(INFINITE_DATE, Number), storedAs: "number" };
     case "TIME":
       return { type: "time", decode: microsIn(unitOf(element)) };
     case "TIMESTAMP":
-      return { type: "timestamp", decode: orInfinite(2n ** 63n - 1n, microsIn(unitOf(element))) };
+      return {
+        type: "timestamp",
+        decode: orInfinite(2n ** 63n - 1n, microsIn(unitOf(element))),
+        storedAs: unitOf(element) === "MICROS" ? "number" : undefined,
+      };
     case "INTERVAL":
       return { type: "interval", decode: intervalOf };
     case "STRING":
@@ -150,9 +159,9 @@ export function leafOf(element: SchemaElement, declared?: TypeName, onBadText = 
     case "BOOLEAN":
       return { type: "boolean", decode: Boolean };
     case "FLOAT":
-      return { type: "real", decode: Number };
+      return { type: "real", decode: Number, storedAs: "number" };
     case "DOUBLE":
-      return { type: "double precision", decode: Number };
+      return { type: "double precision", decode: Number, storedAs: "number" };
     case "INT32":
     case "INT64":
       return integerLeaf(element);
