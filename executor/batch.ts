@@ -1,23 +1,22 @@
 import { type ColumnId, ColumnSet, type Datum } from "../algebra/index.js";
-import { getOrAdd, sum } from "../support/index.js";
+import {
+  concatIntegers,
+  concatVectors,
+  gatherIntegers,
+  NO_ROW,
+  PlainVector,
+  totalLength,
+  type Vector,
+} from "../storage/index.js";
+import { getOrAdd } from "../support/index.js";
 
-export type Vector = readonly Datum[];
+export { NO_ROW };
 
 /** Positions in a batch. `NO_ROW` stands for a row of NULLs. */
 export type Rows = Int32Array;
-export const NO_ROW = -1;
 
-export function gather(vector: Vector, rows: Rows): Datum[] {
-  const gathered = new Array<Datum>(rows.length);
-  for (let at = 0; at < rows.length; at++) gathered[at] = rows[at] === NO_ROW ? null : vector[rows[at]];
-  return gathered;
-}
-
-/** Like `gather`, for positions. */
 export function gatherRows(rows: Rows, picked: Rows): Rows {
-  const gathered = new Int32Array(picked.length);
-  for (let at = 0; at < picked.length; at++) gathered[at] = picked[at] === NO_ROW ? NO_ROW : rows[picked[at]];
-  return gathered;
+  return gatherIntegers(rows, picked, NO_ROW);
 }
 
 export function repeat<T>(value: T, length: number): T[] {
@@ -46,12 +45,22 @@ export function otherRows(rows: Rows, length: number): Rows {
 /** Where some values are to be found: at these rows of this vector. */
 type Location = readonly [vector: Vector, rows: Rows];
 
+/** Columns are mostly read for the same rows one after another, so the last answer is worth keeping. */
+function keepingLast(translate: (rows: Rows) => Rows): (rows: Rows) => Rows {
+  let last: { readonly asked: Rows; readonly answer: Rows } | undefined;
+  return (asked) => {
+    if (last?.asked !== asked) last = { asked, answer: translate(asked) };
+    return last.answer;
+  };
+}
+
 /**
  * Some rows, column by column. A column is worked out when first read, and only for the rows that are asked for. So
  * a value is copied once, however many filters, joins and sorts lie between its table and the operator that needs it.
  */
 export class Batch {
   private readonly vectors = new Map<ColumnId, Vector>();
+  private arrays?: Map<ColumnId, readonly Datum[]>;
 
   constructor(
     readonly length: number,
@@ -71,7 +80,7 @@ export class Batch {
       joinLocations(parts.map((part) => part.locate(id, rowsBetween(0, part.length))));
     return new Batch(
       totalLength(parts),
-      (id) => joinVectors(parts.map((part) => part.column(id))),
+      (id) => concatVectors(parts.map((part) => part.vector(id))),
       (id, some) => {
         const [vector, rows] = getOrAdd(locations, id, locateAll);
         return [vector, gatherRows(rows, some)];
@@ -79,29 +88,44 @@ export class Batch {
     );
   }
 
-  column(id: ColumnId): Vector {
+  vector(id: ColumnId): Vector {
     return getOrAdd(this.vectors, id, this.load);
   }
 
+  /** For results and for users' operators. The built-in ones read `vector`. */
+  column(id: ColumnId): readonly Datum[] {
+    this.arrays ??= new Map();
+    // A user may ask for a column that the batch lacks.
+    return getOrAdd(this.arrays, id, () => this.vector(id)?.toArray());
+  }
+
   private locate(id: ColumnId, rows: Rows): Location {
-    return this.trace && !this.vectors.has(id) ? this.trace(id, rows) : [this.column(id), rows];
+    return this.trace && !this.vectors.has(id) ? this.trace(id, rows) : [this.vector(id), rows];
+  }
+
+  private gather(id: ColumnId, rows: Rows): Vector {
+    const [vector, places] = this.locate(id, rows);
+    return vector.gather(places);
   }
 
   pick(rows: Rows): Batch {
+    const ownRows = keepingLast((some) => gatherRows(rows, some));
     return new Batch(
       rows.length,
-      (id) => gather(...this.locate(id, rows)),
-      (id, some) => this.locate(id, gatherRows(rows, some)),
+      (id) => this.gather(id, rows),
+      (id, some) => this.locate(id, ownRows(some)),
     );
   }
 
   slice(start: number, end: number): Batch {
     const length = Math.max(0, Math.min(end, this.length) - start);
     if (length === this.length) return this;
+    if (this.trace) return this.pick(rowsBetween(start, start + length));
+    const ownRows = keepingLast((some) => shifted(some, start));
     return new Batch(
       length,
-      (id) => (this.trace ? gather(...this.locate(id, rowsBetween(start, start + length))) : this.column(id).slice(start, end)),
-      (id, some) => this.locate(id, shifted(some, start)),
+      (id) => this.vector(id).slice(start, end),
+      (id, some) => this.locate(id, ownRows(some)),
     );
   }
 
@@ -110,7 +134,7 @@ export class Batch {
     const ownerOf = (id: ColumnId): Batch => (columns.has({ id }) ? other : this);
     return new Batch(
       this.length,
-      (id) => ownerOf(id).column(id),
+      (id) => ownerOf(id).vector(id),
       (id, some) => ownerOf(id).locate(id, some),
     );
   }
@@ -124,7 +148,7 @@ export class Batch {
   detached(ids: readonly ColumnId[]): Batch {
     return Batch.ofIds(
       ids,
-      ids.map((id) => this.column(id)),
+      ids.map((id) => this.vector(id)),
       this.length,
     );
   }
@@ -138,32 +162,11 @@ export class Batch {
   }
 }
 
-function totalLength(parts: readonly { readonly length: number }[]): number {
-  return sum(parts.map(({ length }) => length));
-}
-
-function joinVectors(vectors: readonly Vector[]): Vector {
-  const whole = new Array<Datum>(totalLength(vectors));
-  let at = 0;
-  for (const vector of vectors) for (let row = 0; row < vector.length; row++) whole[at++] = vector[row];
-  return whole;
-}
-
-function joinRows(parts: readonly Rows[]): Rows {
-  const whole = new Int32Array(totalLength(parts));
-  let at = 0;
-  for (const rows of parts) {
-    whole.set(rows, at);
-    at += rows.length;
-  }
-  return whole;
-}
-
 /** Parts that stem from one vector, such as a table's column, need only their positions copied. */
 function joinLocations(parts: readonly Location[]): Location {
-  const source = parts[0]?.[0] ?? [];
-  if (parts.every(([vector]) => vector === source)) return [source, joinRows(parts.map(([, rows]) => rows))];
-  const values = joinVectors(parts.map((part) => gather(...part)));
+  const source = parts[0]?.[0] ?? new PlainVector([]);
+  if (parts.every(([vector]) => vector === source)) return [source, concatIntegers(parts.map(([, rows]) => rows))];
+  const values = concatVectors(parts.map(([vector, rows]) => vector.gather(rows)));
   return [values, rowsBetween(0, values.length)];
 }
 

@@ -1,7 +1,8 @@
-import type { ColumnId, ColumnSet, Datum, PhysicalPlan } from "../algebra/index.js";
+import type { ColumnId, ColumnSet, Datum, PhysicalPlan, Scalar } from "../algebra/index.js";
 import { checkHeap } from "../storage/index.js";
 import { fail } from "../support/index.js";
 import type { Batch } from "./batch.js";
+import type { EntryResults } from "./kernels/entries.js";
 import type { Workspace } from "./memory/workspace.js";
 import type { Tables } from "./result.js";
 
@@ -35,6 +36,8 @@ export interface ExecutionContext {
     rowsOf(node: PhysicalPlan): Iterable<Batch>;
     readonly jointResults: Map<string, unknown>;
   };
+  /** What each expression has given so far for the dictionary that it last met. */
+  readonly entryResults: WeakMap<Scalar, EntryResults>;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
   readonly deadline: number;
   /** Called whenever an operator yields rows, and when it has no more. */

@@ -1,4 +1,5 @@
 // Runs a user's operator, and checks what it yields, so that a fault is laid at its door and not at the next operator's.
+
 import {
   ColumnSet,
   type Datum,
@@ -9,9 +10,11 @@ import {
   type Row,
   type RowBatch,
 } from "../algebra/index.js";
+import { PlainVector } from "../storage/index.js";
 import { blamedOn, fail, getOrAdd } from "../support/index.js";
 import { Batch } from "./batch.js";
 import { producedColumns } from "./columns.js";
+import { vectorOf } from "./computed.js";
 import { checkResources, type ExecutionContext, type Input, type Rerun } from "./context.js";
 import { soundColumnsOf, withColumnsNoted } from "./sound-columns.js";
 import { toolsFor } from "./tools.js";
@@ -56,10 +59,19 @@ function* asBatches(rows: Iterable<Row>, plan: Custom, batchRows: number): Gener
       vectors[at].push(row.get(column.id) ?? null);
     }
     if (++length < capacity) continue;
-    yield Batch.of(columns, vectors, length);
+    yield Batch.of(
+      columns,
+      vectors.map((values) => new PlainVector(values)),
+      length,
+    );
     [vectors, length, capacity] = [emptyVectors(), 0, Math.min(2 * capacity, batchRows)];
   }
-  if (length > 0) yield Batch.of(columns, vectors, length);
+  if (length > 0)
+    yield Batch.of(
+      columns,
+      vectors.map((values) => new PlainVector(values)),
+      length,
+    );
 }
 
 function checked(batch: RowBatch, plan: Custom): Batch {
@@ -76,7 +88,7 @@ function checked(batch: RowBatch, plan: Custom): Batch {
         plan,
         `yielded the ${typeof vector[wrong]} ${String(vector[wrong])} for ${formatColumn(column)}, whose type is ${column.type}`,
       );
-    return vector;
+    return vectorOf(vector);
   });
   const made = Batch.of(own, vectors, batch.length);
   return batch instanceof Batch ? batch.beside(made, ColumnSet.of(own)) : made;

@@ -1,7 +1,9 @@
 // Moves rows between workers.
+
 import { type Exchange, type PhysicalPlan, remix } from "../algebra/index.js";
+import type { Vector } from "../storage/index.js";
 import { getOrAdd } from "../support/index.js";
-import type { Batch, Vector } from "./batch.js";
+import type { Batch } from "./batch.js";
 import { producedColumns } from "./columns.js";
 import type { ExecutionContext } from "./context.js";
 import { evaluateAll } from "./expressions.js";

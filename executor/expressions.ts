@@ -10,92 +10,127 @@ import {
   or,
   type Scalar,
 } from "../algebra/index.js";
+import { DictionaryVector, FALSE_CODE, TRUE_CODE, TRUTHS, type Vector } from "../storage/index.js";
 import { fail } from "../support/index.js";
-import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere, type Vector } from "./batch.js";
+import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere } from "./batch.js";
+import { repeated, vectorOf } from "./computed.js";
 import type { ExecutionContext } from "./context.js";
+import { typedArithmetic, typedCast } from "./kernels/arithmetic.js";
+import { typedComparison } from "./kernels/comparisons.js";
+import { stepOf } from "./kernels/operands.js";
+import { rowsWithCode, truthCodesOf } from "./kernels/truths.js";
+import { type Operation, valueByValue } from "./value-by-value.js";
+
+/** Undefined unless it is a literal, or a column of an enclosing apply's row. */
+function constantOf(scalar: Scalar, { parameters }: ExecutionContext): Datum | undefined {
+  if (scalar.kind === "literal") return scalar.value;
+  return scalar.kind === "column" ? parameters.get(scalar.id) : undefined;
+}
+
+/** Like `evaluateAll`, but a constant is not repeated: its vector has one value. */
+export function evaluateOperands(scalars: readonly Scalar[], batch: Batch, context: ExecutionContext): Vector[] {
+  return scalars.map((scalar) => {
+    const constant = constantOf(scalar, context);
+    return constant === undefined ? evaluateVector(scalar, batch, context) : vectorOf([constant]);
+  });
+}
 
 export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  const { length } = batch;
+  const general = (operands: readonly Vector[], operation: Operation): Vector =>
+    valueByValue(scalar, operands, length, operation, context);
   const operand = (index: number): Vector => evaluateVector(scalar.args[index], batch, context);
   switch (scalar.kind) {
     case "column": {
       const parameter = context.parameters.get(scalar.id);
-      return parameter === undefined ? batch.column(scalar.id) : repeat(parameter, batch.length);
+      return parameter === undefined ? batch.vector(scalar.id) : repeated(parameter, length);
     }
     case "parameter":
       return missingParameter(scalar);
     case "literal":
-      return repeat(scalar.value, batch.length);
-    case "compare":
-      return zip(operand(0), operand(1), COMPARISONS[scalar.operator]);
+      return repeated(scalar.value, length);
+    case "compare": {
+      const operands = evaluateOperands(scalar.args, batch, context);
+      return (
+        typedComparison(scalar, operands, length) ?? general(operands, { run: COMPARISONS[scalar.operator], acceptsNull: true })
+      );
+    }
     case "call": {
-      const { run, acceptsNull } = functionOf(scalar);
-      if (scalar.args.length === 2) return zip(operand(0), operand(1), run, acceptsNull ?? false);
-      const operands = scalar.args.map((_, index) => operand(index));
-      return repeat(null, batch.length).map((_, row) => {
-        const args = operands.map((vector) => vector[row]);
-        return acceptsNull || !args.includes(null) ? run(...args) : null;
-      });
+      const operands = evaluateOperands(scalar.args, batch, context);
+      return typedArithmetic(scalar, operands, length) ?? general(operands, functionOf(scalar));
     }
     case "cast": {
-      const convert = conversionOf(scalar);
-      return operand(0).map((datum) => (datum === null ? null : convert(datum)));
+      const source = operand(0);
+      return typedCast(scalar, source) ?? general([source], { run: conversionOf(scalar) as Operation["run"] });
     }
     case "is":
-      return operand(0).map((datum) => datum === scalar.value);
+      return general([operand(0)], { run: (datum) => datum === scalar.value, acceptsNull: true });
     case "not":
-      return operand(0).map((datum) => (datum === null ? null : !datum));
+      return general([operand(0)], { run: (truth) => !truth });
     case "in": {
       const isListed = constantListTest(scalar);
-      if (isListed) return operand(0).map(isListed);
+      if (isListed) return general([operand(0)], { run: isListed });
       const tests = scalar.args.slice(1).map((item) => equals(scalar.args[0], item));
       return evaluateVector(or(tests), batch, context);
     }
     case "and":
     case "or":
+      return evaluateConnective(scalar, batch, context);
     case "coalesce":
     case "case":
-      return evaluateLazily(scalar, batch, context);
+      return evaluateChoice(scalar, batch, context);
     case "subquery":
       return fail("internalError", "a subquery reached the executor");
   }
 }
 
-function zip(left: Vector, right: Vector, combine: (a: Datum, b: Datum) => Datum, acceptsNull = true): Vector {
-  const result = new Array<Datum>(left.length);
-  for (let row = 0; row < left.length; row++) {
-    const a = left[row];
-    const b = right[row];
-    result[row] = acceptsNull || (a !== null && b !== null) ? combine(a, b) : null;
-  }
-  return result;
+function evaluateOn(rows: Rows, scalar: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  return evaluateVector(scalar, rows.length === batch.length ? batch : batch.pick(rows), context);
 }
 
-function evaluateLazily({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
-  const isConnective = kind === "and" || kind === "or";
-  const decisive = kind === "or";
-  const result = repeat<Datum>(isConnective ? !decisive : null, batch.length);
+function evaluateConnective({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  const [decisive, neutral] = kind === "or" ? [TRUE_CODE, FALSE_CODE] : [FALSE_CODE, TRUE_CODE];
+  const result = new Int32Array(batch.length).fill(neutral);
   let open = rowsBetween(0, batch.length);
-  const on = (rows: Rows, arg: Scalar): Vector =>
-    evaluateVector(arg, rows.length === batch.length ? batch : batch.pick(rows), context);
-  const among = (rows: Rows, test: (at: number) => boolean): Rows => gatherRows(rows, rowsWhere(rows.length, test));
-  const settle = (rows: Rows, values: Vector): void => {
-    for (let at = 0; at < rows.length; at++) if (!isConnective || values[at] !== !decisive) result[rows[at]] = values[at];
-  };
   for (let index = 0; index < args.length && open.length > 0; index++) {
-    const values = on(open, args[index]);
+    const codes = truthCodesOf(evaluateOn(open, args[index], batch, context));
+    for (let at = 0; at < open.length; at++) if (codes[at] !== neutral) result[open[at]] = codes[at];
+    open = gatherRows(open, rowsWithCode(codes, decisive, "other"));
+  }
+  return new DictionaryVector(result, TRUTHS);
+}
+
+function evaluateChoice({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
+  const result = repeat<Datum>(null, batch.length);
+  const settle = (rows: Rows, scalar: Scalar): void => {
+    const [values] =
+      rows.length > 0 ? evaluateOperands([scalar], rows.length === batch.length ? batch : batch.pick(rows), context) : [];
+    for (let at = 0; at < rows.length; at++) result[rows[at]] = values.at(at * stepOf(values));
+  };
+  let open = rowsBetween(0, batch.length);
+  for (let index = 0; index < args.length && open.length > 0; index++) {
+    const rows = open;
     if (kind === "case" && index < args.length - 1) {
-      const taken = among(open, (at) => values[at] === true);
-      index++;
-      if (taken.length > 0) settle(taken, on(taken, args[index]));
-      open = among(open, (at) => values[at] !== true);
+      const codes = truthCodesOf(evaluateOn(rows, args[index++], batch, context));
+      settle(gatherRows(rows, rowsWithCode(codes, TRUE_CODE)), args[index]);
+      open = gatherRows(rows, rowsWithCode(codes, TRUE_CODE, "other"));
     } else {
-      settle(open, values);
-      open = among(open, (at) => (isConnective ? values[at] !== decisive : values[at] === null));
+      settle(rows, args[index]);
+      if (index < args.length - 1)
+        open = gatherRows(
+          rows,
+          rowsWhere(rows.length, (at) => result[rows[at]] === null),
+        );
     }
   }
-  return result;
+  return vectorOf(result);
 }
 
 export function evaluateAll(scalars: readonly Scalar[], batch: Batch, context: ExecutionContext): Vector[] {
   return scalars.map((scalar) => evaluateVector(scalar, batch, context));
+}
+
+/** For the operators that take their values one by one. */
+export function evaluateValues(scalar: Scalar, batch: Batch, context: ExecutionContext): readonly Datum[] {
+  return evaluateVector(scalar, batch, context).toArray();
 }

@@ -1,11 +1,12 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
 
-import { type Column, type PhysicalPlan, type PlanOf, passesThrough } from "../algebra/index.js";
+import { type Column, type Datum, type PhysicalPlan, type PlanOf, passesThrough, type Scalar } from "../algebra/index.js";
 import { fail, getOrAdd, nodesOf } from "../support/index.js";
 import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
 import { Batch, ONE_ROW } from "./batch.js";
 import { producedColumns } from "./columns.js";
+import { vectorOf } from "./computed.js";
 import { type Actuals, checkResources, type ExecutionContext, type Input, type Rerun } from "./context.js";
 import { runCustom } from "./custom.js";
 import { exchange } from "./exchanges.js";
@@ -65,6 +66,7 @@ export function* executeInBatches(plan: PhysicalPlan, tables: Tables, options: R
     buffered: new Map(),
     parameters: new Map(),
     domains: new Map(),
+    entryResults: new WeakMap(),
     withQueries,
     whole: { nodes: nodesOf<PhysicalPlan>(plan), rowsOf: (node) => rowsOf(node, context), jointResults: new Map() },
   };
@@ -220,7 +222,9 @@ function* append(
 }
 
 function values({ columns, tuples }: PlanOf<"values">, context: ExecutionContext): Batch {
-  const vectors = columns.map((_, index) => tuples.map((tuple) => evaluateVector(tuple[index], ONE_ROW, context)[0]));
+  const datumOf = (scalar: Scalar): Datum =>
+    scalar.kind === "literal" ? scalar.value : evaluateVector(scalar, ONE_ROW, context).at(0);
+  const vectors = columns.map((_, index) => vectorOf(tuples.map((tuple) => datumOf(tuple[index]))));
   return Batch.of(columns, vectors, tuples.length);
 }
 

@@ -10,11 +10,11 @@ import {
   type PlanOf,
   type TableScan,
 } from "../algebra/index.js";
-import type { RangeBatch } from "../storage/index.js";
-import { Batch, gather, gatherRows, NO_ROW, ONE_ROW, type Rows, rowsBetween, rowsWhere } from "./batch.js";
+import { NumberVector, type RangeBatch } from "../storage/index.js";
+import { Batch, gatherRows, NO_ROW, ONE_ROW, type Rows, rowsBetween, rowsWhere } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
 import { ownersOf } from "./exchanges.js";
-import { evaluateAll, evaluateVector } from "./expressions.js";
+import { evaluateValues } from "./expressions.js";
 import { rowsPassing } from "./selection.js";
 
 const FIRST_BATCH_ROWS = 16;
@@ -37,14 +37,14 @@ export function wholeTable({ table, columns, rowId }: Access, { tables }: Execut
   const data = tables(table);
   const stored = Batch.of(
     columns,
-    columns.map(({ name }) => data.column(name)),
+    columns.map(({ name }) => data.vector(name)),
     data.length,
   );
   if (!rowId) return stored;
   const positions = new Batch(
     data.length,
-    () => [...rowsBetween(0, data.length)],
-    (_, rows) => [Array.from(rows, (row) => (row === NO_ROW ? null : row)), rowsBetween(0, rows.length)],
+    () => new NumberVector(rowsBetween(0, data.length)),
+    (_, rows) => [new NumberVector(rows), rows.map((row, at) => (row === NO_ROW ? NO_ROW : at))],
   );
   return stored.beside(positions, ColumnSet.of([rowId]));
 }
@@ -52,7 +52,7 @@ export function wholeTable({ table, columns, rowId }: Access, { tables }: Execut
 /** Of some rows of a table, the places of those that the worker at hand has. */
 function ownRows({ table, sharding }: TableScan | IndexScan, rows: Rows, { tables, worker, workers }: ExecutionContext): Rows {
   if (workers === 1 || sharding === "replicated") return rowsBetween(0, rows.length);
-  const keys = sharding?.map((name) => gather(tables(table).column(name), rows));
+  const keys = sharding?.map((name) => tables(table).vector(name).gather(rows));
   const owners = keys ? ownersOf(keys, rows.length, workers) : rows.map((row) => row % workers);
   return rowsWhere(rows.length, (at) => owners[at] === worker);
 }
@@ -72,8 +72,13 @@ export function screened(plan: IndexScan, table: Batch, rows: Rows, context: Exe
 /** The range that each row of a batch asks for. */
 export function rangesOf({ equal, lower, upper }: KeyRange, batch: Batch, context: ExecutionContext): RangeBatch {
   const evaluated = (bound?: Bound): RangeBatch["lower"] =>
-    bound && { values: evaluateVector(bound.value, batch, context), inclusive: bound.inclusive };
-  return { length: batch.length, equal: evaluateAll(equal, batch, context), lower: evaluated(lower), upper: evaluated(upper) };
+    bound && { values: evaluateValues(bound.value, batch, context), inclusive: bound.inclusive };
+  return {
+    length: batch.length,
+    equal: equal.map((value) => evaluateValues(value, batch, context)),
+    lower: evaluated(lower),
+    upper: evaluated(upper),
+  };
 }
 
 /** For each search of an index scan and each row of a batch, the stretch of the index that it finds. */

@@ -1,45 +1,23 @@
-// Which rows pass predicates. Comparisons, the bulk of them, yield positions directly, with no vector of truths.
-import { type Comparison, compareData, equalData, type Scalar } from "../algebra/index.js";
-import { type Batch, gatherRows, type Rows, rowsBetween, type Vector } from "./batch.js";
+// Which rows pass predicates. Comparisons of numbers, the bulk of them, yield positions directly, with no vector of truths.
+import { COMPARISONS, type Scalar } from "../algebra/index.js";
+import { TRUE_CODE, type Vector } from "../storage/index.js";
+import { type Batch, gatherRows, type Rows, rowsBetween } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
-import { evaluateVector } from "./expressions.js";
+import { evaluateOperands, evaluateVector } from "./expressions.js";
+import { typedSelection } from "./kernels/comparisons.js";
+import { rowsWithCode, truthCodesOf } from "./kernels/truths.js";
+import { valueByValue } from "./value-by-value.js";
 
-const [LESS, EQUAL, GREATER] = [1, 2, 4];
-const OUTCOMES: Partial<Record<Comparison["operator"], number>> = {
-  "=": EQUAL,
-  "<>": LESS | GREATER,
-  "<": LESS,
-  "<=": LESS | EQUAL,
-  ">": GREATER,
-  ">=": GREATER | EQUAL,
-};
-
-function rowsComparing(left: Vector, right: Vector, wanted: number): Rows {
-  const rows = new Int32Array(left.length);
-  const needsOrder = wanted !== EQUAL && wanted !== (LESS | GREATER);
-  let count = 0;
-  for (let row = 0; row < left.length; row++) {
-    const a = left[row];
-    const b = right[row];
-    if (a === null || b === null) continue;
-    const sign = needsOrder ? compareData(a, b) : equalData(a, b) ? 0 : 1;
-    if (wanted & (sign < 0 ? LESS : sign > 0 ? GREATER : EQUAL)) rows[count++] = row;
-  }
-  return rows.subarray(0, count);
-}
-
-function rowsThatAreTrue(truths: Vector): Rows {
-  const rows = new Int32Array(truths.length);
-  let count = 0;
-  for (let row = 0; row < truths.length; row++) if (truths[row] === true) rows[count++] = row;
-  return rows.subarray(0, count);
-}
+const rowsThatAreTrue = (truths: Vector): Rows => rowsWithCode(truthCodesOf(truths), TRUE_CODE);
 
 function select(predicate: Scalar, batch: Batch, context: ExecutionContext): Rows {
-  const wanted = predicate.kind === "compare" && OUTCOMES[predicate.operator];
-  if (!wanted) return rowsThatAreTrue(evaluateVector(predicate, batch, context));
-  const [left, right] = predicate.args;
-  return rowsComparing(evaluateVector(left, batch, context), evaluateVector(right, batch, context), wanted);
+  if (predicate.kind !== "compare") return rowsThatAreTrue(evaluateVector(predicate, batch, context));
+  const operands = evaluateOperands(predicate.args, batch, context);
+  const operation = { run: COMPARISONS[predicate.operator], acceptsNull: true };
+  return (
+    typedSelection(predicate, operands, batch.length) ??
+    rowsThatAreTrue(valueByValue(predicate, operands, batch.length, operation, context))
+  );
 }
 
 /** The rows for which every predicate is true. Each predicate sees only the rows that passed those before it. */

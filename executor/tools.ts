@@ -1,9 +1,11 @@
 // The executor's parts, as users' operators get them.
+
 import {
   ASCENDING,
   type Column,
   ColumnSet,
   compareInOrder,
+  type Datum,
   decimal,
   type ExecutionTools,
   evaluate,
@@ -12,23 +14,28 @@ import {
   type RowBatch,
   rowKey,
 } from "../algebra/index.js";
+import { PlainVector, type Vector } from "../storage/index.js";
 import { fail, unsupported } from "../support/index.js";
 import { Accumulator, argumentOf } from "./aggregation/accumulator.js";
-import { Batch, NO_ROW, type Rows, rowsWhere, type Vector } from "./batch.js";
+import { Batch, NO_ROW, type Rows, rowsWhere } from "./batch.js";
+import { vectorOf } from "./computed.js";
 import type { ExecutionContext } from "./context.js";
-import { evaluateVector } from "./expressions.js";
+import { evaluateValues } from "./expressions.js";
 import { hashKeys, type Keys } from "./hashing/hashes.js";
 import { KeyTable } from "./hashing/key-table.js";
 import { bytesToHold } from "./memory/buffers.js";
 import { rowsPassing } from "./selection.js";
 import { allColumnsOf, soundColumnsOf, withColumnsNoted, withRowsOf } from "./sound-columns.js";
 
+/** A user's values stay as they are until they have been checked, even if they are missing. */
+const unchecked = (values: readonly Datum[]): Vector => values && new PlainVector(values);
+
 function asBatch(batch: RowBatch): Batch {
-  return batch instanceof Batch ? batch : new Batch(batch.length, (id) => batch.column(id));
+  return batch instanceof Batch ? batch : new Batch(batch.length, (id) => unchecked(batch.column(id)));
 }
 
-function batchOf(columns: readonly Column[], values: readonly Vector[], length: number): Batch {
-  return withColumnsNoted(Batch.of(columns, values, length), ColumnSet.of(columns), ColumnSet.empty);
+function batchOf(columns: readonly Column[], vectors: readonly Vector[], length: number): Batch {
+  return withColumnsNoted(Batch.of(columns, vectors, length), ColumnSet.of(columns), ColumnSet.empty);
 }
 
 function pick(batch: RowBatch, positions: ArrayLike<number>): Batch {
@@ -60,9 +67,9 @@ function beside(batches: readonly RowBatch[]): RowBatch {
 
 function keyNumbers(parts: number): KeyNumbers {
   const table = new KeyTable(parts);
-  const hashed = (keys: readonly Vector[]): Keys => {
+  const hashed = (keys: readonly (readonly Datum[])[]): Keys => {
     if (keys.length !== parts || parts === 0) throw new Error(`a table for keys of ${parts} parts was given ${keys.length}`);
-    return hashKeys(keys, keys[0].length);
+    return hashKeys(keys.map(vectorOf), keys[0].length);
   };
   return {
     get size() {
@@ -90,7 +97,7 @@ export function toolsFor(
     concat,
     beside,
     keyNumbers,
-    batch: batchOf,
+    batch: (columns, values, length) => batchOf(columns, values.map(unchecked), length),
     passing: (predicates, batch) => rowsPassing(predicates, asBatch(batch), context),
     hold(batches) {
       const rows = concat(batches);
@@ -106,7 +113,7 @@ export function toolsFor(
         },
         subquery: () => fail("internalError", "a subquery reached the executor"),
       }),
-    evaluateBatch: (scalar, batch) => evaluateVector(scalar, asBatch(batch), context),
+    evaluateBatch: (scalar, batch) => evaluateValues(scalar, asBatch(batch), context),
     compare: (a, b, direction = ASCENDING) => compareInOrder(a, b, direction),
     hashKey: (values) => (values.length === 1 ? hashKey(values[0]) : rowKey(values)),
     accumulator(call) {
@@ -121,7 +128,7 @@ export function toolsFor(
         },
         results(groups) {
           accumulator.extendTo(groups);
-          return accumulator.results().slice(0, groups);
+          return accumulator.results().slice(0, groups).toArray();
         },
       };
     },
@@ -129,7 +136,7 @@ export function toolsFor(
       const table = context.tables(name);
       return batchOf(
         read,
-        read.map((column) => table.column(column.name).slice(0, table.length)),
+        read.map((column) => table.vector(column.name)),
         table.length,
       );
     },

@@ -1,106 +1,98 @@
 import {
   type AggregateCall,
   type AggregateFunction,
+  type AggregateName,
   type Datum,
-  type Decimal,
   ifElse,
+  isInteger,
   resolveAggregate,
 } from "../../algebra/index.js";
-import type { Batch, Vector } from "../batch.js";
+import { NumberVector, PlainVector, type Vector } from "../../storage/index.js";
+import type { Batch } from "../batch.js";
+import { vectorOf } from "../computed.js";
 import type { ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";
+import { BareSums, countValues, grown } from "../kernels/sums.js";
+
+const ADDING: readonly AggregateName[] = ["sum", "avg", "add_sums", "add_counts"];
 
 /** What an aggregate folds: NULL, which it ignores, for the rows that fail its FILTER. */
 export function argumentOf({ argument, filter }: AggregateCall, batch: Batch, context: ExecutionContext): Vector {
   return evaluateVector(filter ? ifElse(filter, argument) : argument, batch, context);
 }
 
-export function statesOf({ start }: AggregateFunction, values: Vector): Vector {
+export function statesOf({ start }: AggregateFunction, values: readonly Datum[]): readonly Datum[] {
   return start ? values.map((value) => (value === null ? null : start(value))) : values;
-}
-
-function grown(numbers: Float64Array, length: number, filler: number): Float64Array {
-  const longer = new Float64Array(length).fill(filler, numbers.length);
-  longer.set(numbers);
-  return longer;
 }
 
 /** The running state of one aggregate, for groups that are numbered from zero. */
 export class Accumulator {
   private readonly function: AggregateFunction;
+  private groupCount = 0;
+  private counts: Float64Array = new Float64Array(0);
+  /** A group's state is what `states` has for it together with what `sums` has. Either may have nothing. */
   private readonly states: Datum[] = [];
-  private counts: Float64Array = new Float64Array(4);
-  /** Decimals of one scale are added up as bare numbers for as long as that is exact. NaN stands for none so far. */
-  private units: Float64Array = new Float64Array(4).fill(Number.NaN);
-  private scale?: number;
-  private readonly method: "count" | "add decimals" | "fold";
+  private readonly sums?: BareSums;
 
-  constructor({ name, argument: { type } }: AggregateCall) {
-    this.function = resolveAggregate(name, type);
-    const adds = name === "sum" || name === "avg" || name === "add_sums";
-    this.method = name === "count" ? "count" : adds && type === "numeric" ? "add decimals" : "fold";
+  constructor(private readonly call: AggregateCall) {
+    const { type } = call.argument;
+    this.function = resolveAggregate(call.name, type);
+    if (ADDING.includes(call.name) && (type === "numeric" || isInteger(type)))
+      this.sums = new BareSums(type === "numeric", (group, sum) => this.fold(group, sum));
   }
 
   /** Makes room for groups that have no values yet. */
   extendTo(groups: number): void {
-    while (this.states.length < groups) this.states.push(null);
+    this.groupCount = Math.max(this.groupCount, groups);
     if (groups <= this.counts.length) return;
-    this.counts = grown(this.counts, 2 * groups, 0);
-    if (this.method === "add decimals") this.units = grown(this.units, 2 * groups, Number.NaN);
+    this.counts = grown(this.counts, Math.max(groups, 2 * this.counts.length), 0);
+    this.sums?.extendTo(this.counts.length);
   }
 
   add(values: Vector, groups: Int32Array): void {
-    const { counts } = this;
-    for (let row = 0; row < values.length; row++) if (values[row] !== null) counts[groups[row]]++;
-    if (this.method === "add decimals") this.addDecimals(values as readonly (Decimal | null)[], groups);
-    else if (this.method === "fold") {
-      const states = statesOf(this.function, values);
-      for (let row = 0; row < states.length; row++) this.fold(groups[row], states[row]);
-    }
+    countValues(values, groups, this.counts);
+    if (this.call.name === "count" || this.sums?.add(values, groups)) return;
+    const states = statesOf(this.function, values.toArray());
+    for (let row = 0; row < states.length; row++) this.fold(groups[row], states[row]);
   }
 
   /** Takes in what `partials` gave. */
   merge([states, counts]: readonly Vector[], groups: Int32Array): void {
-    for (const [row, state] of states.entries()) {
-      this.fold(groups[row], state);
-      this.counts[groups[row]] += counts[row] as number;
+    const areAdded = this.sums?.add(states, groups);
+    for (let row = 0; row < states.length; row++) {
+      if (!areAdded) this.fold(groups[row], states.at(row));
+      this.counts[groups[row]] += counts.at(row) as number;
     }
   }
 
   partials(firstGroup = 0): [states: Vector, counts: Vector] {
-    const counts = [...this.counts.subarray(firstGroup, this.states.length)];
-    return [counts.map((_, at) => this.stateOf(firstGroup + at)), counts];
+    return [this.statesFrom(firstGroup), new NumberVector(this.counts.slice(firstGroup, this.groupCount))];
   }
 
   results(): Vector {
-    return this.states.map((_, group) => this.function.finish(this.stateOf(group), this.counts[group]));
+    const { name, argument } = this.call;
+    const [states, counts] = this.partials();
+    if (name === "count") return counts;
+    const isStateTheResult = this.sums && name === "sum" && argument.type !== "bigint";
+    if (isStateTheResult) return states;
+    return vectorOf(states.toArray().map((state, group) => this.function.finish(state, this.counts[group])));
+  }
+
+  private both(state: Datum, other: Datum): Datum {
+    return state === null || other === null ? (state ?? other) : this.function.step(state, other);
   }
 
   private fold(group: number, value: Datum): void {
-    const state = this.states[group];
-    if (value !== null) this.states[group] = state === null ? value : this.function.step(state, value);
+    const { states } = this;
+    while (states.length <= group) states.push(null);
+    states[group] = this.both(states[group], value);
   }
 
-  private addDecimals(values: readonly (Decimal | null)[], groups: Int32Array): void {
-    this.scale ??= values.find((value) => value !== null)?.scale;
-    const { units, scale } = this;
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row];
-      if (value === null) continue;
-      const group = groups[row];
-      if (value.scale !== scale || typeof value.units !== "number") this.fold(group, value);
-      else if (Math.abs(units[group] + value.units) <= Number.MAX_SAFE_INTEGER) units[group] += value.units;
-      else {
-        this.states[group] = this.stateOf(group);
-        units[group] = value.units;
-      }
-    }
-  }
-
-  private stateOf(group: number): Datum {
-    const state = this.states[group];
-    if (this.scale === undefined || Number.isNaN(this.units[group])) return state;
-    const pending = { units: this.units[group], scale: this.scale };
-    return state === null ? pending : this.function.step(state, pending);
+  private statesFrom(firstGroup: number): Vector {
+    const sums = this.sums?.between(firstGroup, this.groupCount);
+    if (sums && this.states.length === 0) return sums;
+    const states = new Array<Datum>(this.groupCount - firstGroup);
+    for (let at = 0; at < states.length; at++) states[at] = this.both(this.states[firstGroup + at] ?? null, sums?.at(at) ?? null);
+    return sums ? vectorOf(states) : new PlainVector(states);
   }
 }

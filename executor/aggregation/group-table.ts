@@ -1,6 +1,8 @@
 import type { AggregateCall } from "../../algebra/index.js";
 import { BYTES_PER_ENTRY } from "../../cost/index.js";
-import { Batch, gather, rowsWhere, type Vector } from "../batch.js";
+import { PlainVector, type Vector } from "../../storage/index.js";
+import { Batch, rowsWhere } from "../batch.js";
+import { vectorOf } from "../computed.js";
 import { hashKeys, type Keys } from "../hashing/hashes.js";
 import { ABSENT, KeyTable } from "../hashing/key-table.js";
 import { MAX_DEPTH, Partitions } from "../memory/partitions.js";
@@ -47,7 +49,7 @@ export class GroupTable {
     if (this.workspace.isLimited)
       this.hold(
         this.bytesFor(
-          this.table.keys.map((column) => column.slice(before)),
+          this.table.keys.map((column) => new PlainVector(column.slice(before))),
           this.table.size - before,
         ),
       );
@@ -59,7 +61,7 @@ export class GroupTable {
     else
       yield {
         length: this.table.size,
-        keys: this.table.keys,
+        keys: this.table.keys.map(vectorOf),
         results: this.accumulators.map((accumulator) => accumulator.results()),
       };
     this.clear();
@@ -67,7 +69,7 @@ export class GroupTable {
       if (part.rows === 0) continue;
       const merged = new GroupTable(this.keyCount, this.calls, this.workspace, this.depth + 1);
       for (const batch of part) {
-        const vectors = this.spilledIds.map((id) => batch.column(id));
+        const vectors = this.spilledIds.map((id) => batch.vector(id));
         const groups = merged.groupsOf(vectors.splice(0, this.keyCount), batch.length);
         for (const accumulator of merged.accumulators) accumulator.merge(vectors.splice(0, 2), groups);
       }
@@ -88,14 +90,14 @@ export class GroupTable {
     const known = this.table.find(keys);
     const unseen = rowsWhere(known.length, (row) => known[row] === ABSENT);
     const needed = this.bytesFor(
-      keys.vectors.map((vector) => gather(vector, unseen)),
+      keys.vectors.map((vector) => vector.gather(unseen)),
       unseen.length,
     );
     if (needed > Math.max(0, this.workspace.room) && this.table.size > 0 && this.depth < MAX_DEPTH) this.spill();
   }
 
   private spill(): void {
-    const { keys, size } = this.table;
+    const [keys, { size }] = [this.table.keys.map(vectorOf), this.table];
     const vectors = [...keys, ...this.accumulators.flatMap((accumulator) => accumulator.partials())];
     this.spilled ??= new Partitions(this.spilledIds, this.depth, this.workspace);
     this.spilled.add(Batch.ofIds(this.spilledIds, vectors, size), hashKeys(keys, size).hashes);

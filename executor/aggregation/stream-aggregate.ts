@@ -1,5 +1,6 @@
 import type { PlanOf } from "../../algebra/index.js";
-import { Batch, rowsWhere, type Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import { Batch, rowsWhere } from "../batch.js";
 import type { ExecutionContext } from "../context.js";
 import { boundariesOf } from "../ordered/boundaries.js";
 import { Accumulator, argumentOf } from "./accumulator.js";

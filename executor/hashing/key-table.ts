@@ -1,5 +1,6 @@
 import { type Datum, notDistinctData } from "../../algebra/index.js";
-import type { Rows, Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import type { Rows } from "../batch.js";
 import type { Keys } from "./hashes.js";
 
 export const ABSENT = -1;
@@ -34,7 +35,7 @@ export class KeyTable {
       const slot = this.slotOf(hashes[row], vectors, row, this.isExact);
       if (this.slots[slot + 1] === 0) {
         this.slots[slot] = hashes[row];
-        for (let column = 0; column < vectors.length; column++) this.keys[column][this.size] = vectors[column][row];
+        for (let column = 0; column < vectors.length; column++) this.keys[column][this.size] = vectors[column].at(row);
         this.slots[slot + 1] = ++this.size;
       }
       numbers[row] = this.slots[slot + 1] - 1;
@@ -65,7 +66,7 @@ export class KeyTable {
 
   private isKey(number: number, vectors: readonly Vector[], row: number): boolean {
     for (let column = 0; column < vectors.length; column++)
-      if (!notDistinctData(this.keys[column][number], vectors[column][row])) return false;
+      if (!notDistinctData(this.keys[column][number], vectors[column].at(row))) return false;
     return true;
   }
 

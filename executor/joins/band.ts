@@ -1,9 +1,9 @@
 // The band join: it sorts the build side into a temporary index, and searches that for each probe row.
 import { compareData, type Datum, type PlanOf } from "../../algebra/index.js";
 import { SortedIndex } from "../../storage/index.js";
-import { gather, gatherRows, rowsWhere, type Vector } from "../batch.js";
+import { gatherRows, rowsWhere } from "../batch.js";
 import type { ExecutionContext } from "../context.js";
-import { evaluateVector } from "../expressions.js";
+import { evaluateValues, evaluateVector } from "../expressions.js";
 import { rangesOf, type Stretches } from "../scans.js";
 import type { Candidates, Matcher } from "./candidates.js";
 import { keyVectors } from "./hash-matcher.js";
@@ -17,7 +17,7 @@ class ExtremeTree {
   private readonly leaves: number;
 
   constructor(
-    values: Vector,
+    values: readonly Datum[],
     private readonly sign: 1 | -1,
   ) {
     this.leaves = 2 ** Math.ceil(Math.log2(values.length + 1));
@@ -51,7 +51,7 @@ class ExtremeTree {
 function* reaching(
   { start: next, end: stop, rows }: Required<Stretches>,
   tree: ExtremeTree,
-  bounds: Vector,
+  bounds: readonly Datum[],
   isSettled: (row: number) => boolean,
 ): Generator<Candidates> {
   const isOpen = (row: number): boolean => next[row] < stop[row] && !isSettled(row);
@@ -81,13 +81,15 @@ export function bandMatcher({ keys, indexed, range, second }: PlanOf<"band-join"
   const sought = { ...range, equal: keys.map(({ left }) => left) };
   const bound = second?.range.lower ?? second?.range.upper;
   return (build) => {
-    const index = new SortedIndex([...keyVectors(keys, "right", build, context), evaluateVector(indexed, build, context)]);
-    const others = second && gather(evaluateVector(second.indexed, build, context), index.rows);
+    const index = new SortedIndex(
+      [...keyVectors(keys, "right", build, context), evaluateVector(indexed, build, context)].map((key) => key.toArray()),
+    );
+    const others = second && evaluateVector(second.indexed, build, context).gather(index.rows).toArray();
     const tree = others && new ExtremeTree(others, second.range.lower ? 1 : -1);
     context.workspace.count("indexed", build.length);
     return (probe, isSettled) => {
       const stretches = { ...index.search(rangesOf(sought, probe, context)), rows: index.rows };
-      return tree && bound ? reaching(stretches, tree, evaluateVector(bound.value, probe, context), isSettled) : [stretches];
+      return tree && bound ? reaching(stretches, tree, evaluateValues(bound.value, probe, context), isSettled) : [stretches];
     };
   };
 }

@@ -1,5 +1,7 @@
 // Any algorithm within any memory: the build side is taken a block at a time, and the probe side read once for each.
+
 import type { PhysicalJoin, PhysicalPlan } from "../../algebra/index.js";
+import { NumberVector } from "../../storage/index.js";
 import { CascadesError } from "../../support/index.js";
 import { Batch } from "../batch.js";
 import type { ExecutionContext, Input } from "../context.js";
@@ -65,7 +67,8 @@ export function* joinBlocks(
       const earlier: Batch | undefined = before.next().value;
       const found: Found = earlier ? Uint8Array.from(earlier.column(0), Number) : new Uint8Array(batch.length);
       yield* joiner.probe(batch, found, isLast);
-      if (!isLast && EMITS[method.join.kind].probe) after.add(Batch.ofIds([0], [[...found]], batch.length));
+      if (!isLast && EMITS[method.join.kind].probe)
+        after.add(Batch.ofIds([0], [new NumberVector(new Int32Array(found))], batch.length));
     }
     yield* joiner.finish();
     history = after;

@@ -27,12 +27,12 @@ function* applyToEach(
 ): Generator<Batch, number> {
   const [, right] = plan.inputs;
   const [start, end] = [new Int32Array(rows.length), new Int32Array(rows.length)];
-  const vectors = [...left.columns].map((id) => [id, rows.column(id)] as const);
+  const vectors = [...left.columns].map((id) => [id, rows.vector(id)] as const);
   let [yielded, joined] = [0, 0];
   function* runs(): Generator<Batch> {
     for (const row of rowsPassing(guardsOf(plan), rows, context)) {
       const parameters = new Map(context.parameters);
-      for (const [id, vector] of vectors) parameters.set(id, vector[row]);
+      for (const [id, vector] of vectors) parameters.set(id, vector.at(row));
       start[row] = end[row] = yielded;
       for (const batch of rerun(right, { ...context, parameters })) {
         yielded += batch.length;

@@ -1,5 +1,6 @@
 import type { HashJoin, JoinKey } from "../../algebra/index.js";
-import { type Batch, type Rows, rowsWhere, type Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import { type Batch, type Rows, rowsWhere } from "../batch.js";
 import type { ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";
 import { BloomFilter } from "../hashing/bloom-filter.js";
@@ -17,8 +18,8 @@ export function keyVectors(keys: readonly JoinKey[], side: "left" | "right", bat
 
 /** Undefined if no row has one. */
 function hasNull(vectors: readonly Vector[], keys: readonly JoinKey[], nullMatches: JoinKey["nullMatches"]): RowTest | undefined {
-  const nullable = vectors.filter((vector, index) => keys[index].nullMatches === nullMatches && vector.includes(null));
-  return nullable.length === 0 ? undefined : (row) => nullable.some((vector) => vector[row] === null);
+  const nullable = vectors.filter((vector, index) => keys[index].nullMatches === nullMatches && vector.hasNulls());
+  return nullable.length === 0 ? undefined : (row) => nullable.some((vector) => vector.at(row) === null);
 }
 
 /** Builds a table of the given rows, by default all, and returns the function that probes it. */

@@ -1,7 +1,10 @@
 // The join kinds, for every algorithm. An algorithm only proposes pairs; this tests them and makes the result.
+
 import { type ColumnSet, keyPredicate, type PhysicalJoin, type PhysicalJoinKind, type Scalar } from "../../algebra/index.js";
+import type { Vector } from "../../storage/index.js";
 import { fail, getOrAdd } from "../../support/index.js";
-import { type Batch, gatherRows, NO_ROW, NO_ROWS, type Rows, rowsWhere, type Vector } from "../batch.js";
+import { type Batch, gatherRows, NO_ROW, NO_ROWS, type Rows, rowsWhere } from "../batch.js";
+import { vectorOf } from "../computed.js";
 import { checkResources, type ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";
 import { rowsPassing } from "../selection.js";
@@ -104,7 +107,7 @@ export class Joiner {
     const { mark } = this.method.join;
     const wanted = verdict === "matched" ? TRUE : FALSE;
     const rows = padded(rowsWhere(found.length, (row) => row >= from && (verdict === "marked" || found[row] === wanted)));
-    return mark ? rows.with([mark.column], [Array.from(found, (truth) => TRUTHS[truth])]) : rows;
+    return mark ? rows.with([mark.column], [vectorOf(Array.from(found, (truth) => TRUTHS[truth]))]) : rows;
   }
 
   private pairsOf(candidates: Candidates, found: Found): Iterable<Pairs> {
@@ -143,7 +146,8 @@ function recordMatches(found: Found, rows: Rows, tests: Vector | undefined, allo
   for (let at = 0; at < rows.length; at++) {
     if (allowsOnlyOne && found[rows[at]] === TRUE)
       fail("cardinalityViolation", "more than one row returned by a subquery used as an expression");
-    found[rows[at]] = Math.max(found[rows[at]], !tests || tests[at] === true ? TRUE : tests[at] === null ? NULL : FALSE);
+    const truth = tests ? tests.at(at) : true;
+    found[rows[at]] = Math.max(found[rows[at]], truth === true ? TRUE : truth === null ? NULL : FALSE);
   }
 }
 

@@ -1,6 +1,8 @@
 // Both inputs arrive in ascending order of their keys, and are joined stretch by stretch.
+
 import { ASCENDING, compareInOrder, type PhysicalJoin } from "../../algebra/index.js";
-import type { Batch, Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import type { Batch } from "../batch.js";
 import type { ExecutionContext, Input } from "../context.js";
 import { Cursor, nearestHorizon } from "../ordered/cursor.js";
 import { blockJoin } from "./blocks.js";
@@ -10,7 +12,7 @@ import { EMITS, Joiner } from "./joiner.js";
 
 function compareRows(a: readonly Vector[], aRow: number, b: readonly Vector[], bRow: number): number {
   for (let key = 0; key < a.length; key++) {
-    const sign = compareInOrder(a[key][aRow], b[key][bRow], ASCENDING);
+    const sign = compareInOrder(a[key].at(aRow), b[key].at(bRow), ASCENDING);
     if (sign !== 0) return sign;
   }
   return 0;
@@ -21,10 +23,10 @@ function mergeMatcher({ keys }: PhysicalJoin, context: ExecutionContext): Matche
     const built = keyVectors(keys, "right", build, context);
     return (probe) => {
       const sought = keyVectors(keys, "left", probe, context);
-      const nullable = sought.filter((vector, at) => keys[at].nullMatches === "nothing" && vector.includes(null));
+      const nullable = sought.filter((vector, at) => keys[at].nullMatches === "nothing" && vector.hasNulls());
       const [start, end] = [new Int32Array(probe.length), new Int32Array(probe.length)];
       for (let row = 0, from = 0, to = 0; row < probe.length; row++) {
-        if (nullable.length > 0 && nullable.some((vector) => vector[row] === null)) continue;
+        if (nullable.length > 0 && nullable.some((vector) => vector.at(row) === null)) continue;
         while (from < build.length && compareRows(built, from, sought, row) < 0) from++;
         to = Math.max(to, from);
         while (to < build.length && compareRows(built, to, sought, row) === 0) to++;

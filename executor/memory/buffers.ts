@@ -1,14 +1,15 @@
 // The ways in which operators keep rows: in blocks that fit the memory, in a file, or in both.
 
-import type { ColumnId } from "../../algebra/index.js";
+import type { ColumnId, Datum } from "../../algebra/index.js";
 import { BYTES_PER_ENTRY } from "../../cost/index.js";
-import { Batch, type Vector } from "../batch.js";
+import { Batch } from "../batch.js";
+import { vectorOf } from "../computed.js";
 import type { Input } from "../context.js";
 import type { Extent } from "./temporary-file.js";
 import { bytesOf, type Workspace } from "./workspace.js";
 
 export function bytesToHold(batch: Batch, ids: readonly ColumnId[]): number {
-  return bytesOf(ids.map((id) => batch.column(id))) + batch.length * BYTES_PER_ENTRY;
+  return bytesOf(ids.map((id) => batch.vector(id))) + batch.length * BYTES_PER_ENTRY;
 }
 
 export interface Block {
@@ -54,7 +55,7 @@ export class SpilledRows implements Iterable<Batch> {
   add(rows: Batch): void {
     const { workspace } = this;
     for (const batch of rows.split(workspace.pool.batchRows)) {
-      const extent = workspace.file.append(this.ids.map((id) => batch.column(id)));
+      const extent = workspace.file.append(this.ids.map((id) => batch.vector(id).toArray()));
       this.extents.push({ ...extent, rows: batch.length });
       workspace.count("spilled-rows", batch.length);
       workspace.count("spilled-bytes", extent.bytes);
@@ -64,7 +65,7 @@ export class SpilledRows implements Iterable<Batch> {
 
   batchAt(position: number): Batch | undefined {
     const extent = this.extents[position];
-    return extent && Batch.ofIds(this.ids, this.workspace.file.read(extent) as Vector[], extent.rows);
+    return extent && Batch.ofIds(this.ids, (this.workspace.file.read(extent) as Datum[][]).map(vectorOf), extent.rows);
   }
 
   *[Symbol.iterator](): Generator<Batch> {

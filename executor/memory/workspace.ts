@@ -1,16 +1,17 @@
+import type { Vector } from "../../storage/index.js";
 import { unsupported } from "../../support/index.js";
-import type { Vector } from "../batch.js";
 import type { MemoryPool } from "./pool.js";
 import type { TemporaryFile } from "./temporary-file.js";
 
 // Loaded only where there is a disk, so that the rest runs in a browser.
 const disk = globalThis.process?.versions?.node ? await import("./temporary-file.js") : undefined;
 
-/** As V8 stores the values, if it shares none. */
+/** As V8 stores the values as `Datum`s, if it shares none. No encoding takes more. */
 export function bytesOf(vectors: readonly Vector[]): number {
   let bytes = 0;
   for (const vector of vectors) {
-    for (const datum of vector) {
+    for (let row = 0; row < vector.length; row++) {
+      const datum = vector.at(row);
       if (typeof datum === "string") bytes += 24 + datum.length;
       else bytes += datum === null || typeof datum === "number" || typeof datum === "boolean" ? 8 : 40;
     }

@@ -1,5 +1,6 @@
 import { compareInOrder, type Datum, type Direction } from "../../algebra/index.js";
-import { type Batch, NO_ROWS, type Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import { type Batch, NO_ROWS } from "../batch.js";
 import type { Lookahead } from "../memory/workspace.js";
 
 export type Key = readonly Datum[];
@@ -10,7 +11,7 @@ function compareKeys(a: Key, b: Key, order: readonly Direction[]): number {
 
 export function compareRowWithKey(keys: readonly Vector[], row: number, key: Key, order: readonly Direction[]): number {
   for (let at = 0; at < keys.length; at++) {
-    const sign = compareInOrder(keys[at][row], key[at], order[at]);
+    const sign = compareInOrder(keys[at].at(row), key[at], order[at]);
     if (sign !== 0) return sign;
   }
   return 0;
@@ -35,7 +36,7 @@ export class Cursor {
       if (!batch) return undefined;
       [this.batch, this.keys, this.position] = [batch, this.keysOf(batch), 0];
     }
-    return this.keys.map((vector) => vector[this.batch.length - 1]);
+    return this.keys.map((vector) => vector.at(this.batch.length - 1));
   }
 
   /** The rows of the batch at hand that come before a key, or up to it. */

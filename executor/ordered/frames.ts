@@ -10,9 +10,9 @@ import {
   resolveAggregate,
 } from "../../algebra/index.js";
 import { argumentOf, statesOf } from "../aggregation/accumulator.js";
-import { type Batch, type Rows, rowsBetween, type Vector } from "../batch.js";
+import { type Batch, type Rows, rowsBetween } from "../batch.js";
 import type { ExecutionContext } from "../context.js";
-import { evaluateAll } from "../expressions.js";
+import { evaluateValues } from "../expressions.js";
 
 /** For each row, where a stretch of rows starts and ends. */
 interface Stretches {
@@ -42,7 +42,7 @@ function framesOf(
       return frame.unit === "range"
         ? peers[side]
         : rowsBetween(0, length).map((row) => Math.max(0, Math.min(length, row + bound + past)));
-    const [keys, limits] = evaluateAll(limitOf(order[0], bound), rows, context);
+    const [keys, limits] = limitOf(order[0], bound).map((scalar) => evaluateValues(scalar, rows, context));
     let edge = 0;
     return Int32Array.from(limits, (limit) => {
       while (edge < length && compareInOrder(keys[edge], limit, order[0]) < past) edge++;
@@ -55,7 +55,7 @@ function framesOf(
 }
 
 /** A frame is split in two: the states of all suffixes of its older part, and a running state for the rest. */
-function sliding(call: AggregateCall, values: Vector, frames: Stretches): Vector {
+function sliding(call: AggregateCall, values: readonly Datum[], frames: Stretches): Datum[] {
   const aggregate = resolveAggregate(call.name, call.argument.type);
   const states = statesOf(aggregate, values);
   const both = (a: Datum, b: Datum): Datum => (a === null || b === null ? (a ?? b) : aggregate.step(a, b));
@@ -86,11 +86,11 @@ export function valuesOver(
   rows: Batch,
   startsPeers: readonly number[],
   context: ExecutionContext,
-): Vector {
+): Datum[] {
   const [{ call }, { length }, peers] = [plan, rows, peersOf(startsPeers)];
   const frames = framesOf(plan, rows, peers, context);
-  if ("argument" in call) return sliding(call, argumentOf(call, rows, context), frames);
-  const [first, second, third] = evaluateAll(call.args, rows, context);
+  if ("argument" in call) return sliding(call, argumentOf(call, rows, context).toArray(), frames);
+  const [first, second, third] = call.args.map((arg) => evaluateValues(arg, rows, context));
   const inFrame = (row: number, at: number): Datum => (at >= frames.start[row] && at < frames.end[row] ? first[at] : null);
   return startsPeers.map((_, row): Datum => {
     switch (call.name) {

@@ -1,14 +1,19 @@
 // Sorting: in memory, by merging spilled runs, and for the first rows only.
 import { type Order, orderColumns, type PlanOf } from "../../algebra/index.js";
-import { sortedRows } from "../../storage/index.js";
-import { Batch, rowsWhere, type Vector } from "../batch.js";
+import { sortedRows, type Vector } from "../../storage/index.js";
+import { Batch, rowsWhere } from "../batch.js";
 import type { ExecutionContext, Input } from "../context.js";
 import { evaluateAll } from "../expressions.js";
 import { blocksOf, bytesToHold, SpilledRows } from "../memory/buffers.js";
 import { Cursor, compareRowWithKey, type Key, nearestHorizon } from "./cursor.js";
 
 function sorted(rows: Batch, order: Order, context: ExecutionContext): Batch {
-  return rows.pick(sortedRows(evaluateAll(orderColumns(order), rows, context), order));
+  return rows.pick(
+    sortedRows(
+      evaluateAll(orderColumns(order), rows, context).map((key) => key.toArray()),
+      order,
+    ),
+  );
 }
 
 /** Whatever comes up to the nearest end of a run's batch is complete, and can go out. */
@@ -89,7 +94,7 @@ export function* topN(plan: PlanOf<"top-n">, input: Input, context: ExecutionCon
     if (better.length > 0) keep(better);
     if (keptRows >= (worst ? 2 * wanted : wanted)) {
       const best = sorted(takeKept(), order, context).slice(0, wanted);
-      worst = evaluateAll(orderColumns(order), best.slice(wanted - 1, wanted), context).map(([datum]) => datum);
+      worst = evaluateAll(orderColumns(order), best.slice(wanted - 1, wanted), context).map((vector) => vector.at(0));
       keep(best);
     }
     if (worst && plan.presorted && compareRowWithKey(keys.slice(0, plan.presorted), batch.length - 1, worst, order) > 0) {

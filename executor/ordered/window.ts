@@ -2,7 +2,8 @@
 
 import { type AggregateCall, type Column, type Datum, orderColumns, type PlanOf, resolveAggregate } from "../../algebra/index.js";
 import { argumentOf, statesOf } from "../aggregation/accumulator.js";
-import { Batch, repeat } from "../batch.js";
+import { Batch } from "../batch.js";
+import { repeated, vectorOf } from "../computed.js";
 import type { ExecutionContext, Input } from "../context.js";
 import { bytesToHold, Spool } from "../memory/buffers.js";
 import { boundariesOf } from "./boundaries.js";
@@ -41,7 +42,7 @@ function* byPartition(
   let finished: Batch[] = [];
   const finish = (): void => {
     const rows = Batch.concat(parts);
-    if (rows.length > 0) finished.push(rows.with([plan.call.column], [valuesOver(plan, rows, peerFlags, context)]));
+    if (rows.length > 0) finished.push(rows.with([plan.call.column], [vectorOf(valuesOver(plan, rows, peerFlags, context))]));
     workspace.release(held);
     [parts, peerFlags, held] = [[], [], 0];
   };
@@ -73,7 +74,7 @@ function* ranking(name: RankingName, column: Column, input: Iterable<Flagged>): 
       if (isNew) ranks.rank = ranks.row_number;
       return ranks[name];
     });
-    yield batch.with([column], [results]);
+    yield batch.with([column], [vectorOf(results)]);
   }
 }
 
@@ -89,13 +90,13 @@ function* aggregating(
   let [state, count]: [Datum, number] = [null, 0];
   let waiting = new Spool(ids, context.workspace);
   function* release(): Generator<Batch> {
-    for (const batch of waiting) yield batch.with([call.column], [repeat(finish(state, count), batch.length)]);
+    for (const batch of waiting) yield batch.with([call.column], [repeated(finish(state, count), batch.length)]);
     waiting.release();
     waiting = new Spool(ids, context.workspace);
   }
   for (const { batch, startsPartition, startsPeers } of input) {
     const results: Datum[] = [];
-    for (const [row, value] of statesOf(aggregate, argumentOf(call, batch, context)).entries()) {
+    for (const [row, value] of statesOf(aggregate, argumentOf(call, batch, context).toArray()).entries()) {
       if (startsPeers[row]) {
         if (results.length === 0) yield* release();
         for (const result = finish(state, count); results.length < row; ) results.push(result);
@@ -103,7 +104,7 @@ function* aggregating(
       if (startsPartition[row]) [state, count] = [null, 0];
       if (value !== null) [state, count] = [state === null ? value : step(state, value), count + 1];
     }
-    yield batch.slice(0, results.length).with([call.column], [results]);
+    yield batch.slice(0, results.length).with([call.column], [vectorOf(results)]);
     waiting.add(batch.slice(results.length, batch.length));
   }
   yield* release();

@@ -7,6 +7,8 @@ export type Numbers = Int32Array | Float64Array;
 /** Among positions, it stands for a row of NULLs. */
 export const NO_ROW = -1;
 
+export const hasNaN = (numbers: Numbers): boolean => numbers instanceof Float64Array && numbers.includes(Number.NaN);
+
 export function gatherIntegers(integers: Int32Array, rows: Int32Array, forNoRow: number): Int32Array {
   const gathered = new Int32Array(rows.length);
   for (let at = 0; at < rows.length; at++) gathered[at] = rows[at] === NO_ROW ? forNoRow : integers[rows[at]];

@@ -1,11 +1,13 @@
 // The values of a column, in one of four encodings. Each gives back exactly what it was given, and none is ever changed.
 import type { Datum } from "../../algebra/index.js";
-import { gatherIntegers, gatherNumbers, NO_ROW, type Numbers } from "./numbers.js";
+import { gatherIntegers, gatherNumbers, hasNaN, NO_ROW, type Numbers } from "./numbers.js";
 
 export abstract class Vector {
   abstract get length(): number;
 
   abstract at(row: number): Datum;
+
+  abstract hasNulls(): boolean;
 
   /** The values at some positions. `NO_ROW` gives NULL. */
   abstract gather(rows: Int32Array): Vector;
@@ -36,6 +38,10 @@ export class NumberVector extends Vector {
     return Number.isNaN(number) ? null : number;
   }
 
+  hasNulls(): boolean {
+    return hasNaN(this.numbers);
+  }
+
   gather(rows: Int32Array): NumberVector {
     return new NumberVector(gatherNumbers(this.numbers, rows));
   }
@@ -61,6 +67,10 @@ export class DecimalVector extends Vector {
   at(row: number): Datum {
     const units = this.units[row];
     return Number.isNaN(units) ? null : { units, scale: this.scale };
+  }
+
+  hasNulls(): boolean {
+    return hasNaN(this.units);
   }
 
   gather(rows: Int32Array): DecimalVector {
@@ -99,6 +109,10 @@ export class DictionaryVector extends Vector {
     return this.dictionary[this.codes[row]];
   }
 
+  hasNulls(): boolean {
+    return this.codes.includes(NULL_CODE);
+  }
+
   gather(rows: Int32Array): DictionaryVector {
     return new DictionaryVector(gatherIntegers(this.codes, rows, NULL_CODE), this.dictionary);
   }
@@ -120,6 +134,10 @@ export class PlainVector extends Vector {
 
   at(row: number): Datum {
     return this.values[row];
+  }
+
+  hasNulls(): boolean {
+    return this.values.includes(null);
   }
 
   gather(rows: Int32Array): PlainVector {
