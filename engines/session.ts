@@ -43,8 +43,9 @@ export function* textChunks(
   for (let start = 0; start < data.length && columns.length > 0; start += ROWS_PER_CHUNK) {
     yield columns.map((column) =>
       data
-        .column(column.name)
+        .vector(column.name)
         .slice(start, start + ROWS_PER_CHUNK)
+        .toArray()
         .map((datum) => (datum === null ? null : textOf(datum, column))),
     );
   }

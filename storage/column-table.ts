@@ -70,7 +70,7 @@ export class ColumnTable implements ColumnarRows {
 
   /** It is built on first use, and again after rows are added. */
   index(names: readonly string[]): SortedIndex {
-    return getOrAdd(this.sortedIndexes, JSON.stringify(names), () => new SortedIndex(names.map((name) => this.column(name))));
+    return getOrAdd(this.sortedIndexes, JSON.stringify(names), () => new SortedIndex(names.map((name) => this.vector(name))));
   }
 
   /** @internal It is built on first use and then kept up. */

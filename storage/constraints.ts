@@ -13,6 +13,8 @@ import {
 import { type ErrorCondition, fail, unsupported } from "../support/index.js";
 import type { ColumnTable } from "./column-table.js";
 import { type Cells, hasNullAt, KeyIndex } from "./key-index.js";
+import { Vector } from "./vectors/index.js";
+import { ascends } from "./whole-vectors.js";
 
 function refuseRow(
   condition: ErrorCondition,
@@ -29,28 +31,12 @@ function refuseRow(
 
 const cellsOf = (rows: ColumnTable, names: readonly string[]): Cells[] => names.map((name) => rows.stored(name).cells());
 
-/** Whether a row's key is made of numbers, and is greater than that of the row before. */
-function risesAt(columns: readonly Cells[], row: number): boolean {
-  for (let at = 0; at < columns.length; at++) {
-    const before = columns[at].at(row - 1);
-    const value = columns[at].at(row);
-    if (typeof before !== "number" || typeof value !== "number") return false;
-    if (before !== value) return before < value;
-  }
-  return false;
-}
-
-/** Keys mostly come numbered in order, and then none repeats. */
-function ascends(columns: readonly Cells[], length: number): boolean {
-  for (let row = 1; row < length; row++) if (!risesAt(columns, row)) return false;
-  return true;
-}
-
 /** The first row whose key is that of an earlier row or an existing one, or -1. A key with a NULL in it repeats none. */
 function firstRepeat(rows: ColumnTable, names: readonly string[], existing?: ColumnTable): number {
   const columns = cellsOf(rows, names);
   const stored = existing?.length ? existing.keyIndex(names) : undefined;
-  if (!stored && ascends(columns, rows.length)) return -1;
+  // Keys mostly come numbered in order, and then none repeats.
+  if (!stored && columns.every((column) => column instanceof Vector) && ascends(columns)) return -1;
   const added = new KeyIndex(columns, rows.length);
   for (let row = 0; row < rows.length; row++)
     if (!hasNullAt(columns, row) && (stored?.has(columns, row) || added.add(row) !== row)) return row;
@@ -86,14 +72,12 @@ export function checkForeignKey(
 ): void {
   if (rows.length === 0) return;
   const columns = cellsOf(rows, foreignKey.columns);
-  const indexes = targets.map((target) => target.keyIndex(foreignKey.referencedColumns));
+  const [first, ...others] = targets.map((target) => target.keyIndex(foreignKey.referencedColumns));
   for (let row = 0; row < rows.length; row++) {
-    if (isInAny(indexes, columns, row) || hasNullAt(columns, row)) continue;
+    if (first.has(columns, row) || isExcused(columns, row, others)) continue;
     refuseRow("foreignKeyViolation", table, rows, row, foreignKey.columns, `references no row of "${foreignKey.table}"`);
   }
 }
 
-function isInAny(indexes: readonly KeyIndex[], columns: readonly Cells[], row: number): boolean {
-  for (let at = 0; at < indexes.length; at++) if (indexes[at].has(columns, row)) return true;
-  return false;
-}
+const isExcused = (columns: readonly Cells[], row: number, others: readonly KeyIndex[]): boolean =>
+  hasNullAt(columns, row) || others.some((index) => index.has(columns, row));

@@ -27,7 +27,7 @@ import { DeferredVector } from "./deferred-vector.js";
 import type { Warn } from "./header.js";
 import { claimHeap, VALUE_BYTES } from "./heap.js";
 import { DecimalVector, DictionaryVector, encode, type Numbers, type Vector } from "./vectors/index.js";
-import { numbersOf, valuesOf } from "./whole-vectors.js";
+import { numbersOf, rangeOf, valuesOf } from "./whole-vectors.js";
 
 const MAX_SHARED = 2 ** 16;
 
@@ -121,11 +121,7 @@ export function convertColumn(values: Datum[], from: TypeName, column: ColumnSch
 
 /** The least and the greatest value, or nothing if all are NULL. */
 function extremesOf(vector: Vector, numbers: Numbers): Datum[] {
-  let [least, greatest] = [Infinity, -Infinity];
-  for (let row = 0; row < numbers.length; row++) {
-    if (numbers[row] < least) least = numbers[row];
-    if (numbers[row] > greatest) greatest = numbers[row];
-  }
+  const { least, greatest } = rangeOf(numbers);
   return least > greatest ? [] : [least, greatest].map((number) => vector.at(numbers.indexOf(number)));
 }
 

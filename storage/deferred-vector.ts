@@ -41,6 +41,10 @@ export class DeferredVector extends Vector {
     return noted === undefined ? this.decoded().at(row) : noted;
   }
 
+  hasNulls(): boolean {
+    return this.survey.hasNull;
+  }
+
   gather(rows: Int32Array): Vector {
     return this.decoded().gather(rows);
   }

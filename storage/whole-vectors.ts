@@ -1,18 +1,9 @@
 // What loading and checking do with a whole column, whatever its encoding.
 import type { Datum } from "../algebra/index.js";
 import { sum } from "../support/index.js";
-import { DeferredVector, decoded } from "./deferred-vector.js";
+import { decoded } from "./deferred-vector.js";
 import { claimHeap, VALUE_BYTES } from "./heap.js";
-import {
-  concatVectors,
-  DecimalVector,
-  DictionaryVector,
-  NULL_CODE,
-  type Numbers,
-  NumberVector,
-  PlainVector,
-  type Vector,
-} from "./vectors/index.js";
+import { concatVectors, DecimalVector, type Numbers, NumberVector, PlainVector, type Vector } from "./vectors/index.js";
 
 /** For numbers and decimals, a number for each row that sorts as the values do. NaN is NULL. */
 export function numbersOf(vector: Vector): Numbers | undefined {
@@ -38,10 +29,31 @@ export function joined(vectors: readonly Vector[]): Vector {
 
 /** -1 if there is none. */
 export function firstNullIn(vector: Vector): number {
-  if (vector instanceof DeferredVector && !vector.survey.hasNull) return -1;
-  if (vector instanceof DictionaryVector) return vector.codes.indexOf(NULL_CODE);
-  const numbers = numbersOf(vector);
-  if (!numbers) return vector.toArray().indexOf(null);
-  // `includes` is fast, and finds NaN, which `indexOf` does not.
-  return numbers.includes(Number.NaN) ? numbers.findIndex(Number.isNaN) : -1;
+  if (!vector.hasNulls()) return -1;
+  let row = 0;
+  while (vector.at(row) !== null) row++;
+  return row;
+}
+
+/** Without NULLs. If there is nothing else, the least is above the greatest. */
+export function rangeOf(numbers: Numbers): { least: number; greatest: number } {
+  let least = Infinity;
+  let greatest = -Infinity;
+  for (let row = 0; row < numbers.length; row++) {
+    if (numbers[row] < least) least = numbers[row];
+    if (numbers[row] > greatest) greatest = numbers[row];
+  }
+  return { least, greatest };
+}
+
+/** Whether the keys are made of numbers, and each row's is greater than that of the row before. */
+export function ascends(keys: readonly Vector[]): boolean {
+  const columns = keys.map(numbersOf);
+  if (!columns.every((numbers) => numbers !== undefined)) return false;
+  for (let row = 1; row < columns[0].length; row++) {
+    let at = 0;
+    while (at < columns.length - 1 && columns[at][row - 1] === columns[at][row]) at++;
+    if (!(columns[at][row - 1] < columns[at][row])) return false;
+  }
+  return true;
 }

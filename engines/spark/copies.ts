@@ -21,7 +21,8 @@ export function lackIn(database: Database, table: TableSchema, { name, type }: C
   if (!isMoment(type) && !elementType(type)) return undefined;
   const odd = database
     .data(table.name)
-    .column(name)
+    .vector(name)
+    .toArray()
     .find((datum) => datum !== null && lackFor(datum, type));
   return odd === undefined || odd === null ? undefined : lackFor(odd, type);
 }

@@ -1,21 +1,24 @@
 // Parquet's encoding of small integers: runs of one value, mixed with runs of packed bits.
 // The library decodes it too, but a byte at a time and into an ordinary array.
 
-/** Unpacks values of `width` bits each, lowest bits first. */
-function unpack(bytes: Uint8Array, start: number, width: number, values: Int32Array, from: number, to: number): void {
-  const mask = 2 ** width - 1;
-  let next = start;
-  /** The bits of the last byte that no value has taken yet. */
-  let spare = 0;
-  let spareBits = 0;
+/** Values of `width` bits each, lowest bits first. One may lie across two words. */
+function unpack(words: Int32Array, firstByte: number, width: number, values: Int32Array, from: number, to: number): void {
+  const mask = ~(-1 << width);
+  let word = firstByte >>> 2;
+  let bit = 8 * (firstByte & 3);
   for (let at = from; at < to; at++) {
-    let value = spare;
-    let bits = spareBits;
-    for (; bits < width; bits += 8) value |= bytes[next++] << bits;
-    values[at] = value & mask;
-    spareBits = bits - width;
-    spare = bytes[next - 1] >> (8 - spareBits);
+    // JavaScript cannot shift by 32 in one step.
+    values[at] = ((words[word] >>> bit) | ((words[word + 1] << 1) << (31 - bit))) & mask;
+    word += (bit + width) >>> 5;
+    bit = (bit + width) & 31;
   }
+}
+
+/** With a word to spare at the end. */
+function wordsOf(bytes: Uint8Array): Int32Array {
+  const words = new Int32Array(Math.ceil(bytes.length / 4) + 1);
+  new Uint8Array(words.buffer).set(bytes);
+  return words;
 }
 
 class RunReader {
@@ -51,13 +54,13 @@ export function decodeRuns(bytes: Uint8Array, width: number, count: number): Int
   const values = new Int32Array(count);
   if (width === 0 || count === 0) return values;
   if (!(width < 32)) throw new Error("a page's dictionary codes are damaged");
-  const reader = new RunReader(bytes);
+  const [reader, words] = [new RunReader(bytes), wordsOf(bytes)];
   for (let at = 0; at < count; ) {
     const header = reader.header();
     const isPacked = header & 1;
     // Packed values are counted in groups of eight.
     const end = Math.min(count, at + (header >>> 1) * (isPacked ? 8 : 1));
-    if (isPacked) unpack(bytes, reader.take(Math.ceil(((end - at) * width) / 8)), width, values, at, end);
+    if (isPacked) unpack(words, reader.take(Math.ceil(((end - at) * width) / 8)), width, values, at, end);
     else values.fill(reader.repeatedValue(width), at, end);
     at = end;
   }

@@ -1,0 +1,50 @@
+// The order of an index. Its keys are mostly integers that lie close together, which can be sorted without comparing them.
+import { ASCENDING } from "../algebra/index.js";
+import { sortedRows } from "./sorted-rows.js";
+import type { Numbers, Vector } from "./vectors/index.js";
+import { ascends, numbersOf, rangeOf, valuesOf } from "./whole-vectors.js";
+
+/** Counting needs a counter for every integer in the keys' range. */
+const MAX_COUNTERS_PER_ROW = 8;
+
+interface DenseKey {
+  readonly numbers: Numbers;
+  readonly least: number;
+  /** How many integers the range has. */
+  readonly span: number;
+}
+
+function asDenseKey(key: Vector): DenseKey | undefined {
+  const numbers = numbersOf(key);
+  if (!numbers) return undefined;
+  const { least, greatest } = rangeOf(numbers);
+  const span = Math.max(0, greatest - least + 1);
+  const isWhole =
+    numbers instanceof Int32Array || numbers.every((number) => Number.isSafeInteger(number) || Number.isNaN(number));
+  return isWhole && span <= MAX_COUNTERS_PER_ROW * numbers.length ? { numbers, least, span } : undefined;
+}
+
+/** Rows with the same key stay in the order that they have. */
+function countingSort(rows: Int32Array, { numbers, least, span }: DenseKey): Int32Array {
+  const rankOf = (row: number): number => (Number.isNaN(numbers[row]) ? span : numbers[row] - least);
+  const nextPlace = new Int32Array(span + 2);
+  for (let row = 0; row < rows.length; row++) nextPlace[rankOf(row) + 1]++;
+  for (let rank = 1; rank <= span; rank++) nextPlace[rank] += nextPlace[rank - 1];
+  const sorted = new Int32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) sorted[nextPlace[rankOf(rows[at])]++] = rows[at];
+  return sorted;
+}
+
+/** The positions of rows in ascending order of their keys, NULLs last. Ties keep their places. */
+export function ascendingRows(keys: readonly Vector[]): Int32Array {
+  const rows = new Int32Array(keys[0].length);
+  for (let row = 0; row < rows.length; row++) rows[row] = row;
+  if (ascends(keys)) return rows;
+  const dense = keys.map(asDenseKey);
+  // The first key is sorted by last, so that it counts most.
+  if (dense.every((key) => key !== undefined)) return dense.reduceRight(countingSort, rows);
+  return sortedRows(
+    keys.map(valuesOf),
+    keys.map(() => ASCENDING),
+  );
+}
