@@ -9,6 +9,7 @@ import {
   compareRuleSets,
   measureAnalysis,
   measureCostCorrelation,
+  measureFirstAnswer,
   measureGrowth,
   measurePlanQuality,
   PEER_NAMES,
@@ -91,6 +92,16 @@ export function addMeasureCommands(bench: Command): void {
     });
   onWorkload("growth", "time a folder's queries on its data, and on ten times as much", measureGrowth);
   onWorkload("costs", "run sampled plans, and see how well their costs rank their times", measureCostCorrelation);
+
+  bench
+    .command("first-answer")
+    .description("time opening a folder and answering a query in a fresh process, and find the peak memory, beside DuckDB")
+    .requiredOption("--db <folder>", "a database folder with queries/*.sql, and Parquet or CSV files in data/")
+    .option("--query <name>", "the query to answer, such as q05 (default: the first)")
+    .option("--rounds <count>", "how many processes to time for each median", wholeNumber, 5)
+    .action(async (flags: { db: string; query?: string; rounds: number }) => {
+      for (const table of await measureFirstAnswer(flags.db, flags, console.error)) print(table);
+    });
 
   bench
     .command("estimates")

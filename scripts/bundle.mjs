@@ -19,8 +19,9 @@ const results = await Promise.all([
       ...["index.ts", "property-tests/index.ts", "benchmarks/public.ts", "engines/public.ts", "extensions/index.ts"],
       "files/models/index.ts",
       "cli/main.ts",
-      // Worker threads and a child process.
-      ...["benchmarks/comparison/workers.ts", "files/models/relay.ts", "benchmarks/measurements/peak-memory.ts"],
+      // Worker threads and child processes.
+      ...["benchmarks/comparison/workers.ts", "files/models/relay.ts"],
+      ...["benchmarks/measurements/peak-memory.ts", "benchmarks/measurements/fresh-process.ts"],
       ...readdirSync("examples")
         .filter((name) => /^[^.]+\.ts$/.test(name))
         .map((name) => `examples/${name}`),

@@ -7,9 +7,8 @@ import { cOut } from "../cost/index.js";
 import { databaseOf, emptyDatabase, exactEstimator, openDatabase, qError } from "../database/index.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
 import { createTableSql } from "../sql/index.js";
-import { ColumnTable } from "../storage/index.js";
+import { ColumnTable, encode } from "../storage/index.js";
 import { nodesOf } from "../support/index.js";
-import { encode } from "../storage/index.js";
 import { KeyCounts } from "./collection/key-counts.js";
 import { histogramEstimator, readStatistics, synopsisEstimator, withInjectedError } from "./index.js";
 
@@ -119,10 +118,7 @@ test("values can be left out, and a damaged synopsis is refused", () => {
 });
 
 test("the sketch keeps the heavy hitters and counts distinct values in bounded memory", () => {
-  const counts = new KeyCounts(
-    encode(Array.from({ length: 400_000 }, (_, row) => (row % 100 === 0 ? -1 : row))),
-    1,
-  );
+  const counts = new KeyCounts(encode(Array.from({ length: 400_000 }, (_, row) => (row % 100 === 0 ? -1 : row))), 1);
   expect(counts.size).toBeLessThanOrEqual(2 ** 17);
   expect([counts.above(1), counts.min, counts.max]).toEqual([[{ value: -1, count: 4000 }], -1, 399_999]);
   expect(qError(counts.distinct, 396_001)).toBeLessThan(1.02);

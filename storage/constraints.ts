@@ -12,6 +12,7 @@ import {
 } from "../algebra/index.js";
 import { type ErrorCondition, fail, unsupported } from "../support/index.js";
 import type { ColumnTable } from "./column-table.js";
+import { areSurelyAmong } from "./integer-keys.js";
 import { type Cells, hasNullAt, KeyIndex } from "./key-index.js";
 import { Vector } from "./vectors/index.js";
 import { ascends } from "./whole-vectors.js";
@@ -72,12 +73,10 @@ export function checkForeignKey(
 ): void {
   if (rows.length === 0) return;
   const columns = cellsOf(rows, foreignKey.columns);
-  const [first, ...others] = targets.map((target) => target.keyIndex(foreignKey.referencedColumns));
+  if (areSurelyAmong(columns, cellsOf(targets[0], foreignKey.referencedColumns))) return;
+  const indexes = targets.map((target) => target.keyIndex(foreignKey.referencedColumns));
   for (let row = 0; row < rows.length; row++) {
-    if (first.has(columns, row) || isExcused(columns, row, others)) continue;
+    if (hasNullAt(columns, row) || indexes.some((index) => index.has(columns, row))) continue;
     refuseRow("foreignKeyViolation", table, rows, row, foreignKey.columns, `references no row of "${foreignKey.table}"`);
   }
 }
-
-const isExcused = (columns: readonly Cells[], row: number, others: readonly KeyIndex[]): boolean =>
-  hasNullAt(columns, row) || others.some((index) => index.has(columns, row));

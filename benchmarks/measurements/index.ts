@@ -3,6 +3,7 @@
 export { measureBounds } from "./bounds.js";
 export { measureCostCorrelation } from "./cost-correlation.js";
 export { compareEstimates, measureAnalysis, measurePlanQuality } from "./estimation.js";
+export { measureFirstAnswer } from "./first-answer.js";
 export { measureGrowth } from "./growth.js";
 export { compareHashVariants } from "./hash-variants.js";
 export { measureRobustness } from "./join-order-robustness.js";

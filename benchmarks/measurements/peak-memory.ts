@@ -1,11 +1,11 @@
 // Peak memory is a property of a process, so each measurement runs in one of its own: this file, as a program.
 
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
 import type { OptimizerOptions } from "../../database/index.js";
 import { packageFile } from "../../files/index.js";
 import { textbookRules } from "../../rules/index.js";
 import { generateJoin, type JoinShape } from "../generated-joins.js";
+import { ownPeakMegabytes } from "./own-peak.js";
 
 export const RULE_SETTINGS = { default: {}, graph: { joinSpace: "bushy" }, textbook: { rules: textbookRules } } satisfies Record<
   string,
@@ -28,7 +28,5 @@ export function peakMegabytes(measured: Case): number {
 if (process.argv[1] === THIS_FILE) {
   const { shape, size, rules }: Case = JSON.parse(process.argv[2]);
   generateJoin(shape, size).plan(RULE_SETTINGS[rules]);
-  // After a fork, maxRSS starts from the parent's size. Linux has the process's own figure as well.
-  const own = existsSync("/proc/self/status") ? /VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1] : undefined;
-  console.log(Number(own ?? process.resourceUsage().maxRSS) / 1024);
+  console.log(ownPeakMegabytes());
 }
