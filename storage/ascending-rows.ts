@@ -1,27 +1,17 @@
 // The order of an index. Its keys are mostly integers that lie close together, which can be sorted without comparing them.
 import { ASCENDING } from "../algebra/index.js";
 import { sortedRows } from "./sorted-rows.js";
-import type { Numbers, Vector } from "./vectors/index.js";
-import { ascends, numbersOf, rangeOf, valuesOf } from "./whole-vectors.js";
+import { DecimalVector, type Numbers, NumberVector, type Vector } from "./vectors/index.js";
+import { ascends, type DenseRange, denseRangeOf, numbersOf, valuesOf } from "./whole-vectors.js";
 
-/** Counting needs a counter for every integer in the keys' range. */
-const MAX_COUNTERS_PER_ROW = 8;
-
-interface DenseKey {
+interface DenseKey extends DenseRange {
   readonly numbers: Numbers;
-  readonly least: number;
-  /** How many integers the range has. */
-  readonly span: number;
 }
 
 function asDenseKey(key: Vector): DenseKey | undefined {
   const numbers = numbersOf(key);
-  if (!numbers) return undefined;
-  const { least, greatest } = rangeOf(numbers);
-  const span = Math.max(0, greatest - least + 1);
-  const isWhole =
-    numbers instanceof Int32Array || numbers.every((number) => Number.isSafeInteger(number) || Number.isNaN(number));
-  return isWhole && span <= MAX_COUNTERS_PER_ROW * numbers.length ? { numbers, least, span } : undefined;
+  const range = numbers && denseRangeOf(numbers);
+  return range && { ...range, numbers };
 }
 
 /** Rows with the same key stay in the order that they have. */
@@ -43,8 +33,10 @@ export function ascendingRows(keys: readonly Vector[]): Int32Array {
   const dense = keys.map(asDenseKey);
   // The first key is sorted by last, so that it counts most.
   if (dense.every((key) => key !== undefined)) return dense.reduceRight(countingSort, rows);
+  // Decimals of one scale sort as their units do, which need no objects.
+  const plain = keys.map((key) => (key instanceof DecimalVector ? new NumberVector(key.units) : key));
   return sortedRows(
-    keys.map(valuesOf),
+    plain.map(valuesOf),
     keys.map(() => ASCENDING),
   );
 }

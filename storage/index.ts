@@ -1,3 +1,4 @@
+export { ascendingRows } from "./ascending-rows.js";
 export { type ColumnarRows, ColumnTable } from "./column-table.js";
 export { checkForeignKey, checkRows } from "./constraints.js";
 export { type CsvFields, splitCsv, tableOfCsv } from "./csv/read.js";
@@ -12,4 +13,4 @@ export { unionOfParts } from "./parts.js";
 export { type RangeBatch, SortedIndex } from "./sorted-index.js";
 export { sortedRows } from "./sorted-rows.js";
 export * from "./vectors/index.js";
-export { numbersOf } from "./whole-vectors.js";
+export { denseRangeOf, numbersOf } from "./whole-vectors.js";

@@ -1,27 +1,28 @@
 // The quick proof that a foreign key holds. Most are integers of a modest range, so a key can be a position in an array.
 import type { Cells } from "./key-index.js";
 import { type Numbers, NumberVector } from "./vectors/index.js";
-import { rangeOf } from "./whole-vectors.js";
+import { type DenseRange, denseRangeOf } from "./whole-vectors.js";
 
-const MAX_POSITIONS_PER_ROW = 8;
 /** Beyond this, hashing is quicker. */
 const MAX_CHAIN = 16;
 const END = -1;
 
 /** The keys' rows, in a chain for each value of their first column. */
 class Chains {
+  private readonly least: number;
   private readonly first: Int32Array;
   private readonly next: Int32Array;
 
   constructor(
     private readonly keys: readonly Numbers[],
-    private readonly least: number,
-    span: number,
+    { least, span }: DenseRange,
   ) {
+    this.least = least;
     const [leading] = keys;
     this.first = new Int32Array(span).fill(END);
     this.next = new Int32Array(leading.length);
     for (let row = 0; row < leading.length; row++) {
+      if (Number.isNaN(leading[row])) continue;
       this.next[row] = this.first[leading[row] - least];
       this.first[leading[row] - least] = row;
     }
@@ -53,11 +54,10 @@ function numbersIn(columns: readonly Cells[]): Numbers[] | undefined {
 /** Whether each row without a NULL has one of the keys. False also if that cannot be told in this way. */
 export function areSurelyAmong(columns: readonly Cells[], keyColumns: readonly Cells[]): boolean {
   const [values, keys] = [numbersIn(columns), numbersIn(keyColumns)];
-  if (!values || !(keys?.[0] instanceof Int32Array)) return false;
-  const { least, greatest } = rangeOf(keys[0]);
-  const span = greatest - least + 1;
-  if (!(span > 0 && span <= MAX_POSITIONS_PER_ROW * keys[0].length)) return false;
-  const chains = new Chains(keys, least, span);
+  if (!values || !keys) return false;
+  const range = denseRangeOf(keys[0]);
+  if (!range) return false;
+  const chains = new Chains(keys, range);
   for (let row = 0; row < values[0].length; row++) if (!hasNullAt(values, row) && !chains.has(values, row)) return false;
   return true;
 }

@@ -46,6 +46,26 @@ export function rangeOf(numbers: Numbers): { least: number; greatest: number } {
   return { least, greatest };
 }
 
+/** So many places in an array are still worth it for each row. */
+const MAX_SPAN_PER_ROW = 8;
+
+export interface DenseRange {
+  readonly least: number;
+  /** How many integers the range has. */
+  readonly span: number;
+}
+
+/** Defined for integers that lie so close together that each can have its own place in an array, with no hashing or comparing. */
+export function denseRangeOf(numbers: Numbers): DenseRange | undefined {
+  const { least, greatest } = rangeOf(numbers);
+  const span = greatest - least + 1;
+  if (!(span > 0 && span <= MAX_SPAN_PER_ROW * numbers.length)) return undefined;
+  if (numbers instanceof Float64Array)
+    for (let row = 0; row < numbers.length; row++)
+      if (!Number.isSafeInteger(numbers[row]) && !Number.isNaN(numbers[row])) return undefined;
+  return { least, span };
+}
+
 /** Whether the keys are made of numbers, and each row's is greater than that of the row before. */
 export function ascends(keys: readonly Vector[]): boolean {
   const columns = keys.map(numbersOf);

@@ -1,7 +1,7 @@
 import type { ColumnStatistics, TableSchema } from "../../algebra/index.js";
 import type { ColumnTable } from "../../storage/index.js";
 import { getOrAdd } from "../../support/index.js";
-import { describeColumn } from "./column.js";
+import { countedStatistics, withHistogram } from "./column.js";
 import { KeyCounts } from "./key-counts.js";
 
 /** A column is skewed if its commonest value is this many times as frequent as the average one. */
@@ -12,6 +12,7 @@ export class TableAnalysis {
   /** The table may grow, and then needs a new analysis. */
   readonly rows: number;
   private readonly columns = new Map<string, ColumnStatistics>();
+  private readonly countedColumns = new Map<string, ColumnStatistics>();
   private readonly kept = new Map<string, KeyCounts>();
 
   constructor(
@@ -23,9 +24,14 @@ export class TableAnalysis {
   }
 
   column(name: string): ColumnStatistics {
-    return getOrAdd(this.columns, name, () => {
+    return getOrAdd(this.columns, name, () => withHistogram(this.counted(name), this.data.vector(name), this.seed));
+  }
+
+  /** Without the histogram, which the search for skewed keys does not need. */
+  counted(name: string): ColumnStatistics {
+    return getOrAdd(this.countedColumns, name, () => {
       const counts = this.counts(name);
-      const statistics = describeColumn(this.data.vector(name), counts, this.seed);
+      const statistics = countedStatistics(this.data.vector(name), counts);
       if (isSkewed(statistics) && typeof statistics.min === "number") this.kept.set(name, counts);
       return statistics;
     });

@@ -1,6 +1,6 @@
 // One column's statistics.
-import { type ColumnStatistics, compareData, hashKey, type PresentDatum } from "../../algebra/index.js";
-import type { Vector } from "../../storage/index.js";
+import { type ColumnStatistics, hashKey, type PresentDatum } from "../../algebra/index.js";
+import { ascendingRows, encode, type Vector } from "../../storage/index.js";
 import { seededRandom } from "../../support/index.js";
 import type { Frequency, KeyCounts } from "./key-counts.js";
 
@@ -8,21 +8,28 @@ const MOST_COMMON_VALUES = 100;
 const HISTOGRAM_BUCKETS = 100;
 const HISTOGRAM_SAMPLE = 10_000;
 
-export function describeColumn(column: Vector, counts: KeyCounts, seed: number): ColumnStatistics {
+/** All but the histogram. */
+export function countedStatistics(column: Vector, counts: KeyCounts): ColumnStatistics {
   const present = column.length - counts.nulls;
   if (present === 0) return { nullFraction: column.length === 0 ? 0 : 1, distinct: 0 };
   const distinct = Math.min(counts.distinct, present);
   const common = mostCommon(counts, present / distinct);
-  const commonKeys = new Set(common.map(({ value }) => hashKey(value)));
-  const others = sampleOf(column, seed).filter((value) => !commonKeys.has(hashKey(value)));
   return {
     nullFraction: counts.nulls / column.length,
     distinct,
     min: counts.min,
     max: counts.max,
     mostCommon: common.map(({ value, count }) => ({ value, fraction: count / column.length })),
-    histogram: equiDepthBounds(others.sort(compareData)),
   };
+}
+
+export function withHistogram(counted: ColumnStatistics, column: Vector, seed: number): ColumnStatistics {
+  if (!counted.mostCommon) return counted;
+  const commonKeys = new Set(counted.mostCommon.map(({ value }) => hashKey(value)));
+  // If all values are among the most common, none is left for it.
+  const isAllCommon = commonKeys.size === counted.distinct;
+  const others = isAllCommon ? [] : sampleOf(column, seed).filter((value) => !commonKeys.has(hashKey(value)));
+  return { ...counted, histogram: equiDepthBounds(others) };
 }
 
 /** One row from each of equally long stretches. */
@@ -44,8 +51,9 @@ function mostCommon(counts: KeyCounts, average: number): Frequency[] {
     .slice(0, MOST_COMMON_VALUES);
 }
 
-function equiDepthBounds(sorted: readonly PresentDatum[]): PresentDatum[] | undefined {
-  const buckets = Math.min(HISTOGRAM_BUCKETS, sorted.length - 1);
+function equiDepthBounds(values: readonly PresentDatum[]): PresentDatum[] | undefined {
+  const buckets = Math.min(HISTOGRAM_BUCKETS, values.length - 1);
   if (buckets < 1) return undefined;
-  return Array.from({ length: buckets + 1 }, (_, bound) => sorted[Math.round((bound * (sorted.length - 1)) / buckets)]);
+  const order = ascendingRows([encode(values)]);
+  return Array.from({ length: buckets + 1 }, (_, bound) => values[order[Math.round((bound * (values.length - 1)) / buckets)]]);
 }

@@ -71,7 +71,7 @@ export class KeyCounts {
 
   private count(identities: Numbers): void {
     const { rows, counts } = this;
-    const entries = new Numbering(rows.length);
+    const entries = new Numbering(identities, rows.length);
     for (let row = 0; row < identities.length; row++) {
       const identity = identities[row];
       if (Number.isNaN(identity)) {

@@ -1,20 +1,23 @@
 import { bitsOf, scramble } from "../../algebra/index.js";
+import { denseRangeOf, type Numbers } from "../../storage/index.js";
 
 const EMPTY = 0;
 
 /** Gives numbers their places in order of arrival. It does a `Map`'s work in typed arrays, by linear probing. */
 export class Numbering {
-  private readonly numbers: Float64Array;
-  /** A place plus one, or `EMPTY`. At most half are taken. */
+  private readonly added: Float64Array;
+  /** A place plus one, or `EMPTY`. */
   private readonly slots: Int32Array;
-  private readonly shift: number;
+  /** Set if each number has a slot of its own, at its distance from this one. */
+  private readonly least?: number;
   private size = 0;
 
-  constructor(capacity: number) {
-    const bits = 1 + Math.ceil(Math.log2(Math.max(1, capacity)));
-    this.numbers = new Float64Array(capacity);
-    this.slots = new Int32Array(2 ** bits);
-    this.shift = 32 - bits;
+  /** For at most `capacity` of the given numbers at a time. */
+  constructor(numbers: Numbers, capacity: number) {
+    const range = denseRangeOf(numbers);
+    this.least = range?.least;
+    this.added = new Float64Array(capacity);
+    this.slots = new Int32Array(range?.span ?? 2 ** Math.ceil(Math.log2(2 * capacity + 2)));
   }
 
   /** -1 if it has not been added. */
@@ -23,20 +26,22 @@ export class Numbering {
   }
 
   add(number: number): void {
-    this.numbers[this.size++] = number;
+    this.added[this.size++] = number;
     this.slots[this.slotOf(number)] = this.size;
   }
 
   clear(): void {
-    this.slots.fill(EMPTY);
-    this.size = 0;
+    // Later numbers go first, as the way to them may lead past earlier ones.
+    while (this.size > 0) this.slots[this.slotOf(this.added[--this.size])] = EMPTY;
   }
 
   /** Where the number is, or else where it would go. */
   private slotOf(number: number): number {
-    const { slots, numbers } = this;
-    let slot = scramble(bitsOf(number)) >>> this.shift;
-    while (slots[slot] !== EMPTY && numbers[slots[slot] - 1] !== number) slot = (slot + 1) & (slots.length - 1);
+    if (this.least !== undefined) return number - this.least;
+    const { slots, added } = this;
+    const mask = slots.length - 1;
+    let slot = scramble(bitsOf(number)) >>> Math.clz32(mask);
+    while (slots[slot] !== EMPTY && added[slots[slot] - 1] !== number) slot = (slot + 1) & mask;
     return slot;
   }
 }

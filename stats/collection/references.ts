@@ -28,7 +28,7 @@ function declaredFamily({ table, name }: ColumnOf, families: readonly Family[]):
 
 function apparentFamily(column: ColumnOf, families: readonly Family[]): Family | undefined {
   const { table, name } = column;
-  if (!holdsIntegers(column) || !isSkewed(table.column(name))) return undefined;
+  if (!holdsIntegers(column) || !isSkewed(table.counted(name))) return undefined;
   const { histogram = [], distinct = 0 } = table.column(name);
   const needed = indexesOf(table.schema).some(([first]) => first === name) ? EVIDENCE.indexed : EVIDENCE.other;
   const [best] = families
@@ -50,11 +50,11 @@ function apparentFamily(column: ColumnOf, families: readonly Family[]): Family |
 /** A referrer with less than this share of its key's values, as sales have of a calendar's days, is sparse. */
 const SPARSE = 0.1;
 
-export const hasSkew = ({ referrers }: Family): boolean => referrers.some(({ table, name }) => isSkewed(table.column(name)));
+export const hasSkew = ({ referrers }: Family): boolean => referrers.some(({ table, name }) => isSkewed(table.counted(name)));
 
 /** A filter on the key's table may keep just the keys that are referred to, or none of them. */
 function isSparse({ key, referrers }: Family): boolean {
-  const mostUsed = Math.max(0, ...referrers.map(({ table, name }) => table.column(name).distinct ?? 0));
+  const mostUsed = Math.max(0, ...referrers.map(({ table, name }) => table.counted(name).distinct ?? 0));
   return mostUsed > 0 && mostUsed < SPARSE * key.table.rows;
 }
 

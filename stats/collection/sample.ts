@@ -32,33 +32,59 @@ function bucketAt({ values, bucketing }: Stratified, row: number): number {
   return value === null ? -1 : bucketing.bucketOf(hashKey(value));
 }
 
+interface Candidate {
+  readonly row: number;
+  readonly claim: number;
+  readonly priority: number;
+}
+
+/** Keeps the candidates of highest priority. */
+class Reservoir {
+  /** The highest priority that has been turned away. */
+  threshold = 0;
+  private kept: Candidate[] = [];
+
+  constructor(private readonly size: number) {}
+
+  offer(row: number, claim: number, priority: number): void {
+    if (priority > this.threshold && this.kept.push({ row, claim, priority }) > 2 * this.size) this.trim();
+  }
+
+  /** The highest first. */
+  best(): Candidate[] {
+    if (this.kept.length > this.size) this.trim();
+    return this.kept.sort((a, b) => b.priority - a.priority);
+  }
+
+  private trim(): void {
+    const priorities = new Float64Array(this.kept.map(({ priority }) => priority)).sort();
+    this.threshold = priorities[priorities.length - this.size - 1];
+    this.kept = this.kept.filter(({ priority }) => priority > this.threshold);
+  }
+}
+
+/** It also counts each column's rows in each bucket. */
+function offerRows(rows: number, columns: readonly Stratified[], random: () => number, reservoir: Reservoir): void {
+  for (let row = 0; row < rows; row++) {
+    let claim = 1 / rows;
+    for (let at = 0; at < columns.length; at++) {
+      const bucket = bucketAt(columns[at], row);
+      if (bucket < 0) continue;
+      columns[at].rows[bucket]++;
+      claim += (2 * columns[at].claims[bucket]) / columns.length;
+    }
+    reservoir.offer(row, claim, claim / (1 - random()));
+  }
+}
+
 export function drawSynopsis(table: TableAnalysis, size: number, bucketings: readonly Bucketing[]): Synopsis {
   const random = seededRandom(table.seed);
   const columns = bucketings.flatMap((bucketing) => stratified(table, bucketing));
-  const reservoir: { row: number; claim: number; priority: number }[] = [];
-  let threshold = 0;
-  const trim = (): void => {
-    reservoir.sort((a, b) => b.priority - a.priority);
-    threshold = reservoir[size]?.priority ?? threshold;
-    reservoir.length = Math.min(reservoir.length, size);
-  };
-  for (let row = 0; row < table.rows; row++) {
-    let claim = 1 / table.rows;
-    for (const column of columns) {
-      const bucket = bucketAt(column, row);
-      if (bucket < 0) continue;
-      column.rows[bucket]++;
-      claim += (2 * column.claims[bucket]) / columns.length;
-    }
-    const priority = claim / (1 - random());
-    if (priority > threshold && reservoir.push({ row, claim, priority }) > 2 * size) trim();
-  }
-  trim();
-
-  const shuffled = reservoir
-    .map((entry) => ({ entry, place: random() }))
-    .sort((a, b) => a.place - b.place)
-    .map(({ entry }) => entry);
+  const reservoir = new Reservoir(size);
+  offerRows(table.rows, columns, random, reservoir);
+  const best = reservoir.best();
+  const places = best.map(() => random());
+  const shuffled = [...best.keys()].sort((a, b) => places[a] - places[b]).map((at) => best[at]);
   const bucketsOf = (column: Stratified): KeyBuckets => ({
     domain: column.bucketing.domain,
     rows: column.rows,
@@ -67,7 +93,7 @@ export function drawSynopsis(table: TableAnalysis, size: number, bucketings: rea
   const rows = Int32Array.from(shuffled, ({ row }) => row);
   const names = table.schema.columns.map(({ name }) => name);
   return {
-    weights: shuffled.map(({ claim }) => Number(Math.max(1, threshold / claim).toPrecision(4))),
+    weights: shuffled.map(({ claim }) => Number(Math.max(1, reservoir.threshold / claim).toPrecision(4))),
     values: new LazyMap(names, (name) => table.data.vector(name).gather(rows).toArray()),
     buckets: new Map(columns.map((column) => [column.name, bucketsOf(column)])),
   };

@@ -8,7 +8,6 @@ import {
   encode,
   type Numbers,
   NumberVector,
-  narrowed,
   PlainVector,
   type Vector,
 } from "../vectors/index.js";
@@ -56,15 +55,25 @@ function textsOf(values: PlainValues, { library }: StoredLeaf, leaf: Leaf): Vect
   );
 }
 
-/** Undefined if one of them is too large for a float to hold exactly. */
-function safeIntegersOf({ bytes, count }: PlainValues): Numbers | undefined {
-  const view = viewOf(bytes);
+/** Integers of 64 bits, if all of them need only 32. Most do. */
+function smallIntegersOf(view: DataView, count: number): Int32Array | undefined {
+  const integers = new Int32Array(count);
+  for (let at = 0; at < count; at++) {
+    integers[at] = view.getInt32(8 * at, true);
+    // The upper half must only repeat the sign.
+    if (view.getInt32(8 * at + 4, true) !== integers[at] >> 31) return undefined;
+  }
+  return integers;
+}
+
+/** Integers of 64 bits, if a float holds each exactly. */
+function safeIntegersOf(view: DataView, count: number): Float64Array | undefined {
   const numbers = new Float64Array(count);
   for (let at = 0; at < count; at++) {
     numbers[at] = view.getInt32(8 * at + 4, true) * 2 ** 32 + view.getUint32(8 * at, true);
     if (Math.abs(numbers[at]) > Number.MAX_SAFE_INTEGER) return undefined;
   }
-  return narrowed(numbers);
+  return numbers;
 }
 
 /** Undefined unless a vector can hold the numbers just as the file does. */
@@ -72,7 +81,7 @@ function numbersOf(values: PlainValues, type: ParquetType, leaf: Leaf): Numbers 
   const { bytes, count } = values;
   // The bytes are copied, since a typed array has to start at a multiple of its elements' size.
   const copied = (size: number): ArrayBufferLike => bytes.buffer.slice(bytes.byteOffset, bytes.byteOffset + size * count);
-  if (type === "INT64") return safeIntegersOf(values);
+  if (type === "INT64") return smallIntegersOf(viewOf(bytes), count) ?? safeIntegersOf(viewOf(bytes), count);
   if (type === "INT32") {
     const integers = new Int32Array(copied(4));
     const hasInfinity = leaf.type === "date" && (integers.includes(INFINITE_DATE) || integers.includes(-INFINITE_DATE));
