@@ -22,6 +22,8 @@ export interface RawColumn {
   readonly name: string;
   readonly type: TypeName;
   readonly fields: readonly Field[];
+  /** Where each of the fields is. */
+  readonly places: Places;
 }
 
 export type Texts = (string | null)[];
@@ -57,7 +59,6 @@ export class ColumnReader {
 
   constructor(
     columns: readonly RawColumn[],
-    private readonly places: Places,
     private readonly delimiter: string | undefined,
     private readonly settings: CsvSettings,
     private readonly warn: Warn,
@@ -80,8 +81,8 @@ export class ColumnReader {
     );
   }
 
-  private refuse({ name }: RawColumn, row: number, fault: string): never {
-    return this.places.refuse(new CascadesError("badFileFormat", `in column "${name}", ${fault}`), row);
+  private refuse({ name, places }: RawColumn, row: number, fault: string): never {
+    return places.refuse(new CascadesError("badFileFormat", `in column "${name}", ${fault}`), row);
   }
 
   /** The other columns may show it. Failing that, a point is a point, unless semicolons hint at a European spreadsheet. */
@@ -146,7 +147,7 @@ export class ColumnReader {
   }
 
   /** NA can be a country, so in text a word is NULL only if the file uses it so elsewhere. */
-  private texts({ name, type, fields }: RawColumn): Texts {
+  private texts({ name, type, fields, places }: RawColumn): Texts {
     const { nullText } = this.settings;
     claimHeap(8 * fields.length);
     const isNull = (field: string): boolean => (nullText === undefined ? this.nullWords.has(field) : field === nullText);
@@ -160,7 +161,7 @@ export class ColumnReader {
     if (row >= 0) {
       const [word, advice] = [fields[row] ?? "", useSetting("nullText", "WORD")];
       this.warn(
-        `"${word}" in column "${name}", ${this.places.describe(row)}, is read as ${isNull(word) ? "NULL, as in other columns" : "text"}; to change that, ${advice}`,
+        `"${word}" in column "${name}", ${places.describe(row)}, is read as ${isNull(word) ? "NULL, as in other columns" : "text"}; to change that, ${advice}`,
       );
     }
     return fields.map((field) => (field === null || isNull(field) ? null : field.replace(QUOTED, "")));

@@ -3,6 +3,7 @@ import type { Places } from "../conversion.js";
 import type { Warn } from "../header.js";
 import { claimHeap } from "../heap.js";
 import { FIELD_BYTES, type RawColumn } from "./columns.js";
+import { distinctOf } from "./distinct.js";
 import { type Field, NULL_WORD, QUOTED } from "./records.js";
 import type { CsvSettings } from "./settings.js";
 import { DATE_READINGS, hasZone, numberReadings, type Reading } from "./spellings.js";
@@ -71,17 +72,18 @@ export function inferColumn(
     const [row, more] = [fields.findIndex(isOne), texts.filter(test).length - 1];
     return row < 0 ? undefined : `"${fields[row]}" on ${places.describe(row)}${more > 0 ? ` and ${more} more` : ""}`;
   };
-  const type = kindOf(texts);
+  const distinct = distinctOf(texts).fields;
+  const type = kindOf(distinct);
   if (type === "timestamptz") {
     warn(
       `column "${name}" is read as text, since it has zone offsets, as in ${cellsWhere(hasZone)}; a schema can declare it timestamptz`,
     );
-    return { name, fields, type: "text" };
+    return { name, fields, places, type: "text" };
   }
-  if (type !== "text") return { name, fields, type };
+  if (type !== "text") return { name, fields, places, type };
 
   const isError = (text: Field): boolean => FORMULA_ERROR.test(text ?? "");
-  if (texts.some(isError) && kindOf(texts.filter((text) => !isError(text))) !== "text") {
+  if (distinct.some(isError) && kindOf(distinct.filter((text) => !isError(text))) !== "text") {
     warn(`in column "${name}", a spreadsheet's errors are read as NULL: ${cellsWhere(isError)}`);
     return inferColumn(
       name,
@@ -96,5 +98,5 @@ export function inferColumn(
   const reading = usualReading(texts);
   const strays = reading && cellsWhere((text) => reading(text) === undefined || (DATES.includes(reading) && /^\d+$/.test(text)));
   if (strays) warn(`column "${name}" is read as text only because of ${strays}`);
-  return { name, fields, type };
+  return { name, fields, places, type };
 }

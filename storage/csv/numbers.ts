@@ -1,7 +1,6 @@
 // The type of a column of numbers that no schema declares. It is one that rounds none of them.
 import { type ColumnSchema, type DeclaredType, decimal } from "../../algebra/index.js";
 import { unlessItFails } from "../../support/index.js";
-import type { Places } from "../conversion.js";
 import type { Warn } from "../header.js";
 import { claimHeap } from "../heap.js";
 import { FIELD_BYTES, type RawColumn, type Texts } from "./columns.js";
@@ -59,9 +58,8 @@ function exactSpelling(texts: Texts, isRounded: boolean): Texts | undefined {
 
 /** `spelled` is the column in SQL's spelling. */
 export function numberColumn(
-  { name, type, fields }: RawColumn,
+  { name, type, fields, places }: RawColumn,
   spelled: Texts,
-  places: Places,
   warn: Warn,
 ): { column: ColumnSchema; texts: Texts } {
   claimHeap(FIELD_BYTES * fields.length);

@@ -5,8 +5,8 @@ import { convertColumn, type Places } from "../conversion.js";
 import { columnNamesFor, type FileTable, matchHeader, type ReadTable, tableOf, type Warn } from "../header.js";
 import { claimHeap } from "../heap.js";
 import { concatenate, namesOfParts } from "../parts.js";
-import { encode } from "../vectors/index.js";
 import { ColumnReader } from "./columns.js";
+import { distinctOf, placesOfDistinct, vectorOf } from "./distinct.js";
 import { inferColumn } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
 import { numberColumn } from "./numbers.js";
@@ -75,17 +75,19 @@ export function tableOfCsv(
   const raw = names.map((name, at) => {
     const fields =
       parts.length === 1 ? parts[0].columns[at] : concatenate(parts, (part) => part.columns[part.names.indexOf(name)]);
-    return table ? { name, fields, type: table.columns[at].type } : inferColumn(name, fields, settings, places, warn);
+    const whole = table ? { fields, type: table.columns[at].type } : inferColumn(name, fields, settings, places, warn);
+    const distinct = distinctOf(whole.fields);
+    return { name, type: whole.type, ...distinct, places: placesOfDistinct(distinct.codes, places) };
   });
-  const reader = new ColumnReader(raw, places, parts.find(({ length }) => length > 0)?.delimiter, settings, warn);
+  const reader = new ColumnReader(raw, parts.find(({ length }) => length > 0)?.delimiter, settings, warn);
   const columns = raw.map((source, at) => {
     const spelled = reader.spelled(source);
     const { name, type } = source;
     const { column, texts }: { column: ColumnSchema; texts: typeof spelled } =
       table || !(type === "numeric" || type === "double precision")
         ? { column: table?.columns[at] ?? { name, type }, texts: spelled }
-        : numberColumn(source, spelled, places, warn);
-    return { column, values: encode(convertColumn(texts, "text", column, warn, places)) };
+        : numberColumn(source, spelled, warn);
+    return { column, values: vectorOf(convertColumn(texts, "text", column, warn, source.places), source.codes) };
   });
   return tableOf(columns, sum(parts.map(({ length }) => length)));
 }

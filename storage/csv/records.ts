@@ -50,6 +50,7 @@ function sampleOf(text: string, delimiter: string, from_line: number, relax_quot
 /** The one under which most records have the same number of fields, two or more. */
 export function findDelimiter(text: string, { skipLines = 0 }: CsvSettings): string | undefined {
   const scores = DELIMITERS.map((delimiter) => {
+    if (!text.includes(delimiter)) return { delimiter, count: 0 };
     const countIn = (sample: string[][]): number => usualWidth(sample.filter(({ length }) => length > 1)).count;
     // A record whose quotes are in order counts twice.
     return { delimiter, count: sum([true, false].map((isLax) => countIn(sampleOf(text, delimiter, skipLines + 1, isLax)))) };
@@ -76,6 +77,20 @@ export function breaksIn(text: string): number {
   return countOf("\n", text) + (returns && returns - countOf("\r\n", text));
 }
 
+/** Without quotes there is nothing to parse: each line is a record. That is several times as fast. */
+function unquotedRecords(text: string, delimiter: string, skipLines: number): CsvRecord[] {
+  const records: CsvRecord[] = [];
+  const lineEnd = /\r\n?|\n|$/g;
+  for (let start = 0, line = 1; start < text.length; start = lineEnd.lastIndex, line++) {
+    const content = text.slice(start, lineEnd.exec(text)?.index);
+    if (line <= skipLines) continue;
+    const fields = content.split(delimiter).map((field) => field || null);
+    claimHeap(VALUE_BYTES * (1 + fields.length));
+    records.push({ fields, line });
+  }
+  return records;
+}
+
 /** With no delimiter, each record is one field. */
 export function recordsOf(text: string, delimiter: string | undefined, { skipLines = 0, nullText }: CsvSettings): CsvRecord[] {
   const records: CsvRecord[] = [];
@@ -86,12 +101,15 @@ export function recordsOf(text: string, delimiter: string | undefined, { skipLin
   const cast: Options["cast"] = (field, { quoting }) =>
     !quoting ? field || null : NULL_WORD.test(field) || field === nullText ? QUOTED + field : field;
   const sample = delimiter === undefined ? [] : sampleOf(text, delimiter, skipLines + 1).filter(({ length }) => length > 1);
+  const ltrim = hasSpacesAfterDelimiters(sample);
+  if (!ltrim && !text.includes('"') && !/[\r\n]/.test(delimiter ?? ""))
+    return unquotedRecords(text, delimiter ?? QUOTED, skipLines);
   let line = skipLines + 1;
   const options: Options = {
     ...COMMON,
     delimiter: delimiter ?? QUOTED,
     from_line: line,
-    ltrim: hasSpacesAfterDelimiters(sample),
+    ltrim,
     cast: quotesMatter ? cast : undefined,
     on_record(record) {
       const fields: Field[] = quotesMatter ? record : record.map((field) => field || null);
