@@ -17,13 +17,14 @@ import type { Int } from "../values/integers.js";
 import * as int from "../values/integers.js";
 import type { Interval } from "../values/interval.js";
 import * as interval from "../values/interval.js";
+import { compiledOnce } from "./like.js";
 
 const CLOCK_UNITS = new Map(
   Object.entries({ day: MICROS_PER_DAY, hour: 3.6e9, minute: 6e7, second: 1e6, millisecond: 1000, microsecond: 1 }),
 );
 const MONTHS_IN = new Map(Object.entries({ month: 1, quarter: 3, year: 12, decade: 120, century: 1200 }));
 
-const singular = (field: string): string => lower(field).replace(/s$/, "");
+const singular = compiledOnce((field) => lower(field).replace(/s$/, ""));
 const whole = (units: Int): Decimal => ({ units: int.add(units, 0), scale: 0 });
 const withoutYearZero = (year: number): number => (year > 0 ? year : year - 1);
 const isoDay = ({ dayOfWeek }: CalendarFields): number => dayOfWeek || 7;

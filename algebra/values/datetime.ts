@@ -15,7 +15,8 @@ export function dateToTimestamp(days: number): Int {
 }
 
 export function microsOfDay(timestamp: Int): number {
-  return (Number(int.remainder(timestamp, MICROS_PER_DAY)) + MICROS_PER_DAY) % MICROS_PER_DAY;
+  const rest = Number(int.remainder(timestamp, MICROS_PER_DAY));
+  return rest < 0 ? rest + MICROS_PER_DAY : rest;
 }
 
 export function timestampToDate(timestamp: Int): number {

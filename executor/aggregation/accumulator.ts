@@ -50,17 +50,17 @@ export class Accumulator {
   }
 
   add(values: Vector, groups: Int32Array): void {
+    if (this.sums?.add(values, groups, this.counts)) return;
     countValues(values, groups, this.counts);
-    if (this.call.name === "count" || this.sums?.add(values, groups)) return;
+    if (this.call.name === "count") return;
     const states = statesOf(this.function, values.toArray());
     for (let row = 0; row < states.length; row++) this.fold(groups[row], states[row]);
   }
 
   /** Takes in what `partials` gave. */
   merge([states, counts]: readonly Vector[], groups: Int32Array): void {
-    const areAdded = this.sums?.add(states, groups);
     for (let row = 0; row < states.length; row++) {
-      if (!areAdded) this.fold(groups[row], states.at(row));
+      this.fold(groups[row], states.at(row));
       this.counts[groups[row]] += counts.at(row) as number;
     }
   }

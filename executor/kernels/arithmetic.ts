@@ -1,9 +1,7 @@
 // Sums, differences, products and widening casts, on bare numbers.
-import { type Call, type Cast, isInteger, type TypeName } from "../../algebra/index.js";
+import { type Call, type Cast, isFloat, isInteger, type TypeName } from "../../algebra/index.js";
 import { DecimalVector, type Numbers, NumberVector, type Vector } from "../../storage/index.js";
 import { numbersAtScale, numbersOf, scaleOf, stepOf } from "./operands.js";
-
-type Operator = "+" | "-" | "*";
 
 /** Up to these sizes a result is exact and in range. The general path has the bigints and the errors. */
 const LIMITS: Partial<Record<TypeName, number>> = {
@@ -14,29 +12,52 @@ const LIMITS: Partial<Record<TypeName, number>> = {
   "double precision": Number.MAX_VALUE,
 };
 
-function combined(operator: Operator, left: Numbers, right: Numbers, length: number, type: TypeName): Numbers | undefined {
-  const limit = LIMITS[type] ?? 0;
-  const keepsMinusZero = type === "double precision";
-  const [multiplies, adds] = [operator === "*", operator === "+"];
-  const [leftStep, rightStep] = [stepOf(left), stepOf(right)];
-  const results = new Float64Array(length);
-  for (let row = 0; row < length; row++) {
-    const a = left[row * leftStep];
-    const b = right[row * rightStep];
-    const result = multiplies ? a * b : adds ? a + b : a - b;
-    const fits = Math.abs(result) <= limit;
-    if (!fits && !Number.isNaN(a) && !Number.isNaN(b)) return undefined;
-    results[row] = keepsMinusZero ? result : result + 0;
+function copyOf(numbers: Numbers, length: number): Float64Array {
+  const copy = new Float64Array(length);
+  if (numbers.length === length) copy.set(numbers);
+  else copy.fill(numbers[0]);
+  return copy;
+}
+
+/** Written this way round, it also catches a NaN that comes from no NULL, such as infinity times zero. */
+const isOutOfBounds = (result: number, a: number, b: number, limit: number): boolean =>
+  !(Math.abs(result) <= limit) && !Number.isNaN(a) && !Number.isNaN(b);
+
+/** Adding `zero` to a product turns -0 into 0 if it is 0, and changes nothing if it is -0. */
+function multiplyInto(results: Float64Array, right: Numbers, zero: number, limit: number): boolean {
+  const step = stepOf(right);
+  for (let row = 0; row < results.length; row++) {
+    const a = results[row];
+    const b = right[row * step];
+    if (isOutOfBounds(a * b, a, b, limit)) return false;
+    results[row] = a * b + zero;
   }
-  return results;
+  return true;
+}
+
+function addInto(results: Float64Array, right: Numbers, sign: 1 | -1, limit: number): boolean {
+  const step = stepOf(right);
+  for (let row = 0; row < results.length; row++) {
+    const a = results[row];
+    const b = right[row * step];
+    const result = sign > 0 ? a + b : a - b;
+    if (isOutOfBounds(result, a, b, limit)) return false;
+    results[row] = result;
+  }
+  return true;
 }
 
 export function typedArithmetic({ name, type }: Call, [left, right]: readonly Vector[], length: number): Vector | undefined {
-  if ((name !== "+" && name !== "-" && name !== "*") || !right || !LIMITS[type]) return undefined;
+  const limit = LIMITS[type];
+  if ((name !== "+" && name !== "-" && name !== "*") || !right || !limit) return undefined;
   const scale = name === "*" ? scaleOf(left) + scaleOf(right) : Math.max(scaleOf(left), scaleOf(right));
   const [a, b] = [left, right].map((operand) => (name === "*" ? numbersOf(operand) : numbersAtScale(operand, scale)));
-  const results = a && b && combined(name, a, b, length, type);
-  return results && (type === "numeric" ? new DecimalVector(results, scale) : new NumberVector(results));
+  if (!a || !b) return undefined;
+  const results = copyOf(a, length);
+  const fits =
+    name === "*" ? multiplyInto(results, b, isFloat(type) ? -0 : 0, limit) : addInto(results, b, name === "+" ? 1 : -1, limit);
+  if (!fits) return undefined;
+  return type === "numeric" ? new DecimalVector(results, scale) : new NumberVector(results);
 }
 
 /** The casts of integers that leave their numbers as they are. */

@@ -31,8 +31,8 @@ export class BareSums {
     this.totals = grown(this.totals, groups, Number.NaN);
   }
 
-  /** False, with nothing added, if the values are not bare numbers of the scale so far. */
-  add(values: Vector, groups: Int32Array): boolean {
+  /** It counts the values too. False, with nothing done, if they are not bare numbers of the scale so far. */
+  add(values: Vector, groups: Int32Array, counts: Float64Array): boolean {
     const numbers = numbersOf(values);
     if (!numbers) return false;
     this.scale ??= scaleOf(values);
@@ -40,10 +40,12 @@ export class BareSums {
     const { totals } = this;
     for (let row = 0; row < numbers.length; row++) {
       const number = numbers[row];
+      if (Number.isNaN(number)) continue;
       const group = groups[row];
       const total = totals[group] + number;
+      counts[group]++;
       if (Math.abs(total) <= Number.MAX_SAFE_INTEGER) totals[group] = total;
-      else if (!Number.isNaN(number)) {
+      else {
         if (!Number.isNaN(total)) this.carry(group, this.between(group, group + 1).at(0));
         totals[group] = number;
       }

@@ -7,18 +7,39 @@ export type Numbers = Int32Array | Float64Array;
 /** Among positions, it stands for a row of NULLs. */
 export const NO_ROW = -1;
 
-export const hasNaN = (numbers: Numbers): boolean => numbers instanceof Float64Array && numbers.includes(Number.NaN);
+export function hasNaN(numbers: Numbers): boolean {
+  if (numbers instanceof Int32Array) return false;
+  for (let row = 0; row < numbers.length; row++) if (Number.isNaN(numbers[row])) return true;
+  return false;
+}
 
 export function gatherIntegers(integers: Int32Array, rows: Int32Array, forNoRow: number): Int32Array {
   const gathered = new Int32Array(rows.length);
-  for (let at = 0; at < rows.length; at++) gathered[at] = rows[at] === NO_ROW ? forNoRow : integers[rows[at]];
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    gathered[at] = row === NO_ROW ? forNoRow : integers[row];
+  }
   return gathered;
 }
 
-export function gatherNumbers(numbers: Numbers, rows: Int32Array): Numbers {
-  if (numbers instanceof Int32Array && !rows.includes(NO_ROW)) return gatherIntegers(numbers, rows, 0);
+function gatherFloats(numbers: Numbers, rows: Int32Array): Float64Array {
   const gathered = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) gathered[at] = rows[at] === NO_ROW ? Number.NaN : numbers[rows[at]];
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    gathered[at] = row === NO_ROW ? Number.NaN : numbers[row];
+  }
+  return gathered;
+}
+
+/** Integers stay integers, unless a NULL turns up. */
+export function gatherNumbers(numbers: Numbers, rows: Int32Array): Numbers {
+  if (numbers instanceof Float64Array) return gatherFloats(numbers, rows);
+  const gathered = new Int32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    if (row === NO_ROW) return gatherFloats(numbers, rows);
+    gathered[at] = numbers[row];
+  }
   return gathered;
 }
 
