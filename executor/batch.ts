@@ -8,7 +8,7 @@ import {
   totalLength,
   type Vector,
 } from "../storage/index.js";
-import { getOrAdd } from "../support/index.js";
+import { getOrAdd, rememberingLast } from "../support/index.js";
 
 export { NO_ROW };
 
@@ -44,15 +44,6 @@ export function otherRows(rows: Rows, length: number): Rows {
 
 /** Where some values are to be found: at these rows of this vector. */
 type Location = readonly [vector: Vector, rows: Rows];
-
-/** Columns are mostly read for the same rows one after another, so the last answer is worth keeping. */
-function keepingLast(translate: (rows: Rows) => Rows): (rows: Rows) => Rows {
-  let last: { readonly asked: Rows; readonly answer: Rows } | undefined;
-  return (asked) => {
-    if (last?.asked !== asked) last = { asked, answer: translate(asked) };
-    return last.answer;
-  };
-}
 
 /**
  * Some rows, column by column. A column is worked out when first read, and only for the rows that are asked for. So
@@ -109,7 +100,8 @@ export class Batch {
   }
 
   pick(rows: Rows): Batch {
-    const ownRows = keepingLast((some) => gatherRows(rows, some));
+    // One column after another is mostly read for the same rows.
+    const ownRows = rememberingLast((some: Rows) => gatherRows(rows, some));
     return new Batch(
       rows.length,
       (id) => this.gather(id, rows),
@@ -121,7 +113,7 @@ export class Batch {
     const length = Math.max(0, Math.min(end, this.length) - start);
     if (length === this.length) return this;
     if (this.trace) return this.pick(rowsBetween(start, start + length));
-    const ownRows = keepingLast((some) => shifted(some, start));
+    const ownRows = rememberingLast((some: Rows) => shifted(some, start));
     return new Batch(
       length,
       (id) => this.vector(id).slice(start, end),

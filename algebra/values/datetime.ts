@@ -15,13 +15,18 @@ export function dateToTimestamp(days: number): Int {
 }
 
 export function microsOfDay(timestamp: Int): number {
-  const rest = Number(int.remainder(timestamp, MICROS_PER_DAY));
+  // For large numbers, `%` is many times slower than this.
+  const rest =
+    typeof timestamp === "number"
+      ? timestamp - Math.floor(timestamp / MICROS_PER_DAY) * MICROS_PER_DAY
+      : Number(int.remainder(timestamp, MICROS_PER_DAY));
   return rest < 0 ? rest + MICROS_PER_DAY : rest;
 }
 
 export function timestampToDate(timestamp: Int): number {
   if (isInfinite(timestamp)) return timestamp;
-  return Number(int.divide(int.subtract(timestamp, microsOfDay(timestamp)), MICROS_PER_DAY));
+  const midnight = int.subtract(timestamp, microsOfDay(timestamp));
+  return typeof midnight === "number" ? midnight / MICROS_PER_DAY : Number(int.divide(midnight, MICROS_PER_DAY));
 }
 
 const YEAR_2000 = 946_684_800e6;
@@ -66,14 +71,15 @@ export function calendarFields(timestamp: Int): CalendarFields {
   const year = date.getUTCFullYear();
   if (Number.isNaN(year)) fail("datetimeFieldOverflow", "date out of range");
   const micros = microsOfDay(timestamp);
+  const minutes = Math.floor(micros / 6e7);
   return {
     year,
     month: date.getUTCMonth() + 1,
     day: date.getUTCDate(),
     dayOfWeek: date.getUTCDay(),
     hour: Math.floor(micros / 3.6e9),
-    minute: Math.floor(micros / 6e7) % 60,
-    microseconds: micros % 6e7,
+    minute: minutes % 60,
+    microseconds: micros - minutes * 6e7,
   };
 }
 

@@ -14,6 +14,10 @@ export function fromInt(units: Int): Decimal {
   return { units, scale: 0 };
 }
 
+// V8 lays a field out for the first values that it sees there. If those are small integers and a large one follows, it goes on
+// making decimals in the old layout, and converts each when it is read, ten times slower. A bigint first makes the field general.
+fromInt(0n);
+
 export function parse(text: string): Decimal | undefined {
   const [, sign, whole, fraction = "", exponent = "0"] = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(text) ?? [];
   if (!whole && !fraction) return undefined;

@@ -5,6 +5,7 @@ import { Batch, rowsWhere } from "../batch.js";
 import { vectorOf } from "../computed.js";
 import { hashKeys, type Keys } from "../hashing/hashes.js";
 import { ABSENT, KeyTable } from "../hashing/key-table.js";
+import { CodedGroups } from "../kernels/coded-groups.js";
 import { MAX_DEPTH, Partitions } from "../memory/partitions.js";
 import { bytesOf, type Workspace } from "../memory/workspace.js";
 import { Accumulator } from "./accumulator.js";
@@ -22,6 +23,7 @@ export class GroupTable {
   /** They change with every spill. */
   accumulators: readonly Accumulator[];
   private table: KeyTable;
+  private readonly coded = new CodedGroups();
   private held = 0;
   private spilled?: Partitions;
   /** In a spilled row, the keys come first, and then a state and a count for each aggregate. */
@@ -41,6 +43,14 @@ export class GroupTable {
   /** The number of each row's group, which is made if it is new. */
   groupsOf(vectors: readonly Vector[], length: number): Int32Array {
     if (this.keyCount === 0 && this.table.size > 0) return new Int32Array(length);
+    // A spill numbers the groups afresh, so under a budget none are remembered.
+    const coded = this.workspace.isLimited
+      ? undefined
+      : this.coded.groupsOf(vectors, length, (keys, count) => this.lookUp(keys, count));
+    return coded ?? this.lookUp(vectors, length);
+  }
+
+  private lookUp(vectors: readonly Vector[], length: number): Int32Array {
     const keys = hashKeys(vectors, length);
     if (this.workspace.isLimited) this.makeRoom(keys);
     const before = this.table.size;
