@@ -33,7 +33,7 @@ export function rowsWhere(length: number, test: (row: number) => boolean): Rows 
   const rows = new Int32Array(length);
   let count = 0;
   for (let row = 0; row < length; row++) if (test(row)) rows[count++] = row;
-  return rows.subarray(0, count);
+  return count === length ? rows : rows.slice(0, count);
 }
 
 export function otherRows(rows: Rows, length: number): Rows {

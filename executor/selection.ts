@@ -5,6 +5,7 @@ import { type Batch, gatherRows, type Rows, rowsBetween } from "./batch.js";
 import type { ExecutionContext } from "./context.js";
 import { evaluateOperands, evaluateVector } from "./expressions.js";
 import { typedSelection } from "./kernels/comparisons.js";
+import { boundedColumn, typedRange } from "./kernels/ranges.js";
 import { rowsWithCode, truthCodesOf } from "./kernels/truths.js";
 import { valueByValue } from "./value-by-value.js";
 
@@ -20,12 +21,25 @@ function select(predicate: Scalar, batch: Batch, context: ExecutionContext): Row
   );
 }
 
+/** A predicate, with those after it that bound the same column. */
+function stepAt(predicates: readonly Scalar[], start: number): readonly Scalar[] {
+  const column = boundedColumn(predicates[start]);
+  let end = start + 1;
+  while (column && end < predicates.length && boundedColumn(predicates[end])?.id === column.id) end++;
+  return predicates.slice(start, end);
+}
+
 /** The rows for which every predicate is true. Each predicate sees only the rows that passed those before it. */
 export function rowsPassing(predicates: readonly Scalar[], batch: Batch, context: ExecutionContext): Rows {
   let rows: Rows | undefined;
-  for (const predicate of predicates) {
-    if (rows?.length === 0) break;
-    rows = rows ? gatherRows(rows, select(predicate, batch.pick(rows), context)) : select(predicate, batch, context);
+  for (let next = 0; next < predicates.length && rows?.length !== 0; ) {
+    const open = rows ? batch.pick(rows) : batch;
+    const step = stepAt(predicates, next);
+    const column = boundedColumn(step[0]);
+    const inRange = column && typedRange(step, evaluateVector(column, open, context));
+    const passed = inRange ?? select(step[0], open, context);
+    next += inRange ? step.length : 1;
+    rows = rows ? gatherRows(rows, passed) : passed;
   }
   return rows ?? rowsBetween(0, batch.length);
 }

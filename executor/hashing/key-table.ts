@@ -26,7 +26,8 @@ export class KeyTable {
 
   /** Numbers the keys of the given rows, in that order. By default, of all. */
   add({ vectors, hashes, isExact }: Keys, rows?: Rows): Int32Array {
-    const numbers = new Int32Array(hashes.length).fill(ABSENT);
+    const numbers = new Int32Array(hashes.length);
+    if (rows) numbers.fill(ABSENT);
     const count = rows ? rows.length : hashes.length;
     this.isExact &&= isExact;
     for (let at = 0; at < count; at++) {
@@ -45,7 +46,8 @@ export class KeyTable {
 
   /** `ABSENT` for a key that was never added, and for the rows that are not asked about. */
   find({ vectors, hashes, isExact }: Keys, rows?: Rows): Int32Array {
-    const numbers = new Int32Array(hashes.length).fill(ABSENT);
+    const numbers = new Int32Array(hashes.length);
+    if (rows) numbers.fill(ABSENT);
     const count = rows ? rows.length : hashes.length;
     const trustsHashes = isExact && this.isExact;
     for (let at = 0; at < count; at++) {

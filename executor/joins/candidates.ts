@@ -41,28 +41,6 @@ export interface Pairs {
   readonly build: Rows;
 }
 
-class PairWriter {
-  count = 0;
-  private readonly probe: Rows;
-  private readonly build: Rows;
-
-  constructor(capacity: number) {
-    this.probe = new Int32Array(capacity);
-    this.build = new Int32Array(capacity);
-  }
-
-  add(probeRow: number, buildRow: number): void {
-    this.probe[this.count] = probeRow;
-    this.build[this.count++] = buildRow;
-  }
-
-  flush(): Pairs {
-    const pairs = { probe: this.probe.slice(0, this.count), build: this.build.slice(0, this.count) };
-    this.count = 0;
-    return pairs;
-  }
-}
-
 /** Passes over the places of a list whose rows need no more matches, and remembers how far it got. */
 export class Skipper {
   private readonly jumps: Int32Array;
@@ -82,32 +60,53 @@ export class Skipper {
   }
 }
 
+function roomForPairs(capacity: number): Pairs {
+  return { probe: new Int32Array(capacity), build: new Int32Array(capacity) };
+}
+
+function firstPairs(pairs: Pairs, count: number): Pairs {
+  return count === pairs.probe.length ? pairs : { probe: pairs.probe.slice(0, count), build: pairs.build.slice(0, count) };
+}
+
+/** How many candidates the rows from one on have, or `most` if they have more. */
+function countPairs({ start, end }: Candidates, from: number, most: number): number {
+  let count = 0;
+  for (let row = from; row < start.length && count < most; row++) count += Math.max(0, end[row] - start[row]);
+  return Math.min(count, most);
+}
+
 /** In the order of the probe rows. It uses up `start`. */
 export function* allPairs(candidates: Candidates, size: number, skipper?: Skipper): Generator<Pairs> {
-  let count = 0;
-  for (let row = 0; row < candidates.start.length && count < size; row++)
-    count += Math.max(0, candidates.end[row] - candidates.start[row]);
-  const writer = new PairWriter(Math.min(count, size));
   for (let row = 0; row < candidates.start.length; ) {
-    row = fill(writer, size, candidates, row, skipper);
-    if (writer.count > 0) yield writer.flush();
+    const room = roomForPairs(countPairs(candidates, row, size));
+    if (room.probe.length === 0) return;
+    const { count, nextRow } = fill(room, candidates, row, skipper);
+    if (count > 0) yield firstPairs(room, count);
+    row = nextRow;
   }
 }
 
-/** Returns the first probe row that has candidates left. */
-function fill(writer: PairWriter, size: number, { start, end, rows }: Candidates, from: number, skipper?: Skipper): number {
+/** `nextRow` is the first probe row that has candidates left. */
+function fill(
+  { probe, build }: Pairs,
+  { start, end, rows }: Candidates,
+  from: number,
+  skipper?: Skipper,
+): { count: number; nextRow: number } {
+  let count = 0;
   for (let row = from; row < start.length; row++) {
-    for (let place = start[row]; place < end[row]; place++) {
-      if (skipper) place = skipper.next(place, end[row]);
-      if (place >= end[row]) break;
-      if (writer.count === size) {
+    for (let place = start[row], stop = end[row]; place < stop; place++) {
+      if (skipper) place = skipper.next(place, stop);
+      if (place >= stop) break;
+      if (count === probe.length) {
         start[row] = place;
-        return row;
+        return { count, nextRow: row };
       }
-      writer.add(row, rows ? rows[place] : place);
+      probe[count] = row;
+      build[count++] = rows ? rows[place] : place;
     }
   }
-  return start.length;
+  return { count, nextRow: start.length };
 }
 
 /** Takes a few candidates of every row, then drops the rows whose answer is known, and goes on with longer strides. */
@@ -119,13 +118,18 @@ export function* pairsUntilSettled(
   const isOpen = (row: number): boolean => start[row] < end[row] && !isSettled(row);
   let open = rowsWhere(start.length, isOpen);
   for (let stride = 1; open.length > 0; stride = Math.min(2 * stride, Math.ceil(size / open.length))) {
-    const writer = new PairWriter(stride * open.length);
-    for (const row of open) {
+    const room = roomForPairs(stride * open.length);
+    let count = 0;
+    for (let at = 0; at < open.length; at++) {
+      const row = open[at];
       const stop = Math.min(end[row], start[row] + stride);
-      for (let place = start[row]; place < stop; place++) writer.add(row, rows ? rows[place] : place);
+      for (let place = start[row]; place < stop; place++) {
+        room.probe[count] = row;
+        room.build[count++] = rows ? rows[place] : place;
+      }
       start[row] = stop;
     }
-    yield writer.flush();
+    yield firstPairs(room, count);
     const before = open;
     open = gatherRows(
       before,

@@ -22,6 +22,22 @@ function hasNull(vectors: readonly Vector[], keys: readonly JoinKey[], nullMatch
   return nullable.length === 0 ? undefined : (row) => nullable.some((vector) => vector.at(row) === null);
 }
 
+/** It uses up `keys`. Without `starts` each key has one row, and its number is that row's place. */
+function stretchesOfKeys(keys: Int32Array, rows: Rows, starts?: Int32Array): Candidates {
+  const start = keys;
+  const end = new Int32Array(keys.length);
+  for (let row = 0; row < keys.length; row++) {
+    const key = keys[row];
+    if (key === ABSENT) start[row] = 0;
+    else if (!starts) end[row] = key + 1;
+    else {
+      start[row] = starts[key];
+      end[row] = starts[key + 1];
+    }
+  }
+  return { start, end, rows };
+}
+
 /** Builds a table of the given rows, by default all, and returns the function that probes it. */
 function hashed(
   vectors: readonly Vector[],
@@ -45,18 +61,9 @@ function hashed(
     const probe = hashKeys(sought, count);
     const passed = bloom?.passing(probe.hashes);
     if (passed) workspace.count("bloom-dropped", count - passed.length);
-    const start = table.find(probe, inOrder(probe.hashes, passed));
-    const end = new Int32Array(count);
-    for (let row = 0; row < count; row++) {
-      const key = start[row];
-      if (key === ABSENT || (asks && !asks(row))) start[row] = 0;
-      else if (isUnique) end[row] = key + 1;
-      else {
-        start[row] = starts[key];
-        end[row] = starts[key + 1];
-      }
-    }
-    return { start, end, rows };
+    const found = table.find(probe, inOrder(probe.hashes, passed));
+    if (asks) for (let row = 0; row < count; row++) if (!asks(row)) found[row] = ABSENT;
+    return stretchesOfKeys(found, rows, isUnique ? undefined : starts);
   };
 }
 

@@ -3,6 +3,7 @@ import type { Comparison } from "../../algebra/index.js";
 import { DictionaryVector, FALSE_CODE, NULL_CODE, type Numbers, TRUE_CODE, TRUTHS, type Vector } from "../../storage/index.js";
 import type { Rows } from "../batch.js";
 import { numbersAtScale, numbersOf, scaleOf, stepOf } from "./operands.js";
+import { scratchRows } from "./scratch.js";
 
 /** For each way in which two values can compare, 1 if the operator holds then. */
 type Outcomes = readonly [ifLess: number, ifEqual: number, ifGreater: number];
@@ -16,10 +17,9 @@ const OUTCOMES: Partial<Record<Comparison["operator"], Outcomes>> = {
   ">=": [0, 1, 1],
 };
 
-/** It writes down every row, and moves on only if that passes: a branch there is one that the processor could not foresee. */
 function rowsWith([ifLess, ifEqual, ifGreater]: Outcomes, left: Numbers, right: Numbers, length: number): Rows {
   const [leftStep, rightStep] = [stepOf(left), stepOf(right)];
-  const rows = new Int32Array(length);
+  const rows = scratchRows(length);
   let count = 0;
   for (let row = 0; row < length; row++) {
     const a = left[row * leftStep];
@@ -27,7 +27,7 @@ function rowsWith([ifLess, ifEqual, ifGreater]: Outcomes, left: Numbers, right: 
     rows[count] = row;
     count += (+(a < b) & ifLess) | (+(a === b) & ifEqual) | (+(a > b) & ifGreater);
   }
-  return rows.subarray(0, count);
+  return rows.slice(0, count);
 }
 
 /** The rows for which a comparison is true. */

@@ -2,6 +2,7 @@
 import type { Datum } from "../../algebra/index.js";
 import { DictionaryVector, FALSE_CODE, NULL_CODE, TRUE_CODE, TRUTHS, type Vector } from "../../storage/index.js";
 import type { Rows } from "../batch.js";
+import { scratchRows } from "./scratch.js";
 
 export const codeOfTruth = (truth: Datum): number => (truth === null ? NULL_CODE : truth ? TRUE_CODE : FALSE_CODE);
 
@@ -15,11 +16,11 @@ export function truthCodesOf(truths: Vector): Int32Array {
 /** The rows that have a code, or those that have any other. */
 export function rowsWithCode(codes: Int32Array, code: number, which: "same" | "other" = "same"): Rows {
   const flip = which === "same" ? 0 : 1;
-  const rows = new Int32Array(codes.length);
+  const rows = scratchRows(codes.length);
   let count = 0;
   for (let row = 0; row < codes.length; row++) {
     rows[count] = row;
     count += +(codes[row] === code) ^ flip;
   }
-  return rows.subarray(0, count);
+  return rows.slice(0, count);
 }

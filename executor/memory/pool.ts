@@ -1,7 +1,7 @@
 import { isPhysicalJoin, type PhysicalPlan } from "../../algebra/index.js";
 import { nodesOf } from "../../support/index.js";
 
-const MAX_BATCH_ROWS = 2048;
+export const MAX_BATCH_ROWS = 2048;
 /** Under a budget, batches shrink so that one is a small part of it. */
 const BUDGET_PER_BATCH_ROW = 2048;
 

@@ -1,19 +1,17 @@
 // Sorting: in memory, by merging spilled runs, and for the first rows only.
-import { type Order, orderColumns, type PlanOf } from "../../algebra/index.js";
-import { sortedRows, type Vector } from "../../storage/index.js";
+import { type Datum, type Order, orderColumns, type PlanOf } from "../../algebra/index.js";
+import { DecimalVector, NumberVector, sortedRows, type Vector } from "../../storage/index.js";
 import { Batch, rowsWhere } from "../batch.js";
 import type { ExecutionContext, Input } from "../context.js";
 import { evaluateAll } from "../expressions.js";
 import { blocksOf, bytesToHold, SpilledRows } from "../memory/buffers.js";
 import { Cursor, compareRowWithKey, type Key, nearestHorizon } from "./cursor.js";
 
+/** Values that are in the same order as a key's. The units of decimals sort much faster than they do. */
+const sortable = (key: Vector): readonly Datum[] => (key instanceof DecimalVector ? new NumberVector(key.units) : key).toArray();
+
 function sorted(rows: Batch, order: Order, context: ExecutionContext): Batch {
-  return rows.pick(
-    sortedRows(
-      evaluateAll(orderColumns(order), rows, context).map((key) => key.toArray()),
-      order,
-    ),
-  );
+  return rows.pick(sortedRows(evaluateAll(orderColumns(order), rows, context).map(sortable), order));
 }
 
 /** Whatever comes up to the nearest end of a run's batch is complete, and can go out. */
