@@ -35,15 +35,21 @@ export function chunkIn(file: ArrayBuffer, metadata: ColumnMetaData): Chunk {
   return { metadata, bytes: new Uint8Array(file, Number(start), Number(metadata.total_compressed_size)) };
 }
 
+function contentHeaderOf(header: PageHeader): { num_values: number; encoding: string } | undefined {
+  if (header.type === "DICTIONARY_PAGE") return header.dictionary_page_header;
+  if (header.type === "DATA_PAGE_V2") return header.data_page_header_v2;
+  return header.type === "DATA_PAGE" ? header.data_page_header : undefined;
+}
+
 /** Without the data pages that are empty. */
 export function* pagesOf({ metadata, bytes }: Chunk, { parquetHeader }: Library): Generator<Page> {
   const reader = { view: viewOf(bytes), offset: 0 };
   for (let left = Number(metadata.num_values); left > 0 && reader.offset < bytes.length; ) {
     const header = parquetHeader(reader);
     const isDictionary = header.type === "DICTIONARY_PAGE";
-    const page = header.data_page_header ?? header.data_page_header_v2 ?? header.dictionary_page_header;
-    if (!page || !(page.num_values >= 0 && header.compressed_page_size >= 0) || (!isDictionary && page.num_values > left))
-      throw new Error("a page's header is damaged");
+    const page = contentHeaderOf(header);
+    const isSound = page && page.num_values >= 0 && header.compressed_page_size >= 0;
+    if (!isSound || (!isDictionary && page.num_values > left)) throw new Error("a page's header is damaged");
     // Some old writers give a chunk's size without its dictionary's header, so the last page may reach beyond it.
     const content = new Uint8Array(bytes.buffer, bytes.byteOffset + reader.offset, header.compressed_page_size);
     reader.offset += content.length;

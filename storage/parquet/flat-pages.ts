@@ -29,20 +29,20 @@ function decompressed({ library, compressors }: StoredLeaf, chunk: Chunk, bytes:
 /** A data page starts with a bit for each row, set unless it is NULL. The two versions of pages differ in what they compress. */
 function partsOf(stored: StoredLeaf, chunk: Chunk, { header, bytes }: Page): { presence?: Uint8Array; body: Uint8Array } {
   const isOptional = stored.path[1].element.repetition_type !== "REQUIRED";
-  const second = header.data_page_header_v2;
+  const second = header.type === "DATA_PAGE_V2" && header.data_page_header_v2;
   if (second) {
     const start = second.repetition_levels_byte_length;
     const end = start + second.definition_levels_byte_length;
     const [rest, length] = [bytes.subarray(end), header.uncompressed_page_size - end];
     return {
-      presence: isOptional ? bytes.subarray(start, end) : undefined,
+      presence: isOptional ? bytes.subarray(start) : undefined,
       body: second.is_compressed === false || length === 0 ? rest : decompressed(stored, chunk, rest, length),
     };
   }
   const whole = decompressed(stored, chunk, bytes, header.uncompressed_page_size);
   if (!isOptional) return { body: whole };
   const end = 4 + viewOf(whole).getUint32(0, true);
-  return { presence: whole.subarray(4, end), body: whole.subarray(end) };
+  return { presence: whole.subarray(4), body: whole.subarray(end) };
 }
 
 /** Numbers the rows that are not NULL, in place, and gives the others `NO_ROW`. It returns how many it numbered. */

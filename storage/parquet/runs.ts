@@ -57,10 +57,10 @@ export function decodeRuns(bytes: Uint8Array, width: number, count: number): Int
   const [reader, words] = [new RunReader(bytes), wordsOf(bytes)];
   for (let at = 0; at < count; ) {
     const header = reader.header();
-    const isPacked = header & 1;
-    // Packed values are counted in groups of eight.
-    const end = Math.min(count, at + (header >>> 1) * (isPacked ? 8 : 1));
-    if (isPacked) unpack(words, reader.take(Math.ceil(((end - at) * width) / 8)), width, values, at, end);
+    const [length, isPacked] = [header >>> 1, header & 1];
+    // Packed values are counted in groups of eight, which take `width` bytes each.
+    const end = Math.min(count, at + length * (isPacked ? 8 : 1));
+    if (isPacked) unpack(words, reader.take(length * width), width, values, at, end);
     else values.fill(reader.repeatedValue(width), at, end);
     at = end;
   }
