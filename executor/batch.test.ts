@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { encode, PlainVector } from "../storage/index.js";
 import { Batch, NO_ROW, NO_ROWS } from "./batch.js";
 
-const batchOf = (...values) => Batch.ofIds([1], [values], values.length);
+const batchOf = (...values) => Batch.ofIds([1], [encode(values)], values.length);
 const pick = (batch, ...rows) => batch.pick(Int32Array.from(rows));
 
 test("rows picked from joined batches are the same whether or not the parts share a source", () => {
@@ -26,7 +27,7 @@ test("picking from parts of one source reads only the picked values", () => {
       return values[row];
     },
   });
-  const source = Batch.ofIds([1], [vector], 4);
+  const source = Batch.ofIds([1], [new PlainVector(vector)], 4);
   expect(pick(Batch.concat([pick(source, 3, 2), pick(source, 1, 0)]), 2).column(1)).toEqual(["b"]);
   expect(read).toEqual(["1"]);
 });

@@ -6,6 +6,7 @@ import {
   type Datum,
   equals,
   functionOf,
+  isLiteral,
   missingParameter,
   or,
   type Scalar,
@@ -16,6 +17,7 @@ import { type Batch, gatherRows, type Rows, repeat, rowsBetween, rowsWhere } fro
 import { repeated, vectorOf } from "./computed.js";
 import type { ExecutionContext } from "./context.js";
 import { typedArithmetic, typedCast } from "./kernels/arithmetic.js";
+import { type Branch, typedUnion } from "./kernels/branches.js";
 import { typedComparison } from "./kernels/comparisons.js";
 import { stepOf } from "./kernels/operands.js";
 import { rowsWithCode, truthCodesOf } from "./kernels/truths.js";
@@ -77,53 +79,70 @@ export function evaluateVector(scalar: Scalar, batch: Batch, context: ExecutionC
     case "or":
       return evaluateConnective(scalar, batch, context);
     case "coalesce":
-    case "case":
-      return evaluateChoice(scalar, batch, context);
+    case "case": {
+      const branches = (scalar.kind === "case" ? branchesOfCase : branchesOfCoalesce)(scalar, batch, context);
+      return typedUnion(branches, length) ?? unionOf(branches, length);
+    }
     case "subquery":
       return fail("internalError", "a subquery reached the executor");
   }
 }
 
-function evaluateOn(rows: Rows, scalar: Scalar, batch: Batch, context: ExecutionContext): Vector {
-  return evaluateVector(scalar, rows.length === batch.length ? batch : batch.pick(rows), context);
-}
+const someRows = (batch: Batch, rows: Rows): Batch => (rows.length === batch.length ? batch : batch.pick(rows));
 
 function evaluateConnective({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
   const [decisive, neutral] = kind === "or" ? [TRUE_CODE, FALSE_CODE] : [FALSE_CODE, TRUE_CODE];
   const result = new Int32Array(batch.length).fill(neutral);
   let open = rowsBetween(0, batch.length);
   for (let index = 0; index < args.length && open.length > 0; index++) {
-    const codes = truthCodesOf(evaluateOn(open, args[index], batch, context));
+    const codes = truthCodesOf(evaluateVector(args[index], someRows(batch, open), context));
     for (let at = 0; at < open.length; at++) if (codes[at] !== neutral) result[open[at]] = codes[at];
     open = gatherRows(open, rowsWithCode(codes, decisive, "other"));
   }
   return new DictionaryVector(result, TRUTHS);
 }
 
-function evaluateChoice({ kind, args }: Scalar, batch: Batch, context: ExecutionContext): Vector {
-  const result = repeat<Datum>(null, batch.length);
-  const settle = (rows: Rows, scalar: Scalar): void => {
-    const [values] =
-      rows.length > 0 ? evaluateOperands([scalar], rows.length === batch.length ? batch : batch.pick(rows), context) : [];
-    for (let at = 0; at < rows.length; at++) result[rows[at]] = values.at(at * stepOf(values));
-  };
+/** A list of one branch, or of none if it would give nothing but NULLs. */
+function branchOf(scalar: Scalar, rows: Rows, batch: Batch, context: ExecutionContext): Branch[] {
+  if (rows.length === 0 || isLiteral(scalar, null)) return [];
+  return [{ rows, values: evaluateOperands([scalar], someRows(batch, rows), context)[0] }];
+}
+
+function branchesOfCase({ args }: Scalar, batch: Batch, context: ExecutionContext): Branch[] {
+  const branches: Branch[] = [];
   let open = rowsBetween(0, batch.length);
-  for (let index = 0; index < args.length && open.length > 0; index++) {
-    const rows = open;
-    if (kind === "case" && index < args.length - 1) {
-      const codes = truthCodesOf(evaluateOn(rows, args[index++], batch, context));
-      settle(gatherRows(rows, rowsWithCode(codes, TRUE_CODE)), args[index]);
-      open = gatherRows(rows, rowsWithCode(codes, TRUE_CODE, "other"));
-    } else {
-      settle(rows, args[index]);
-      if (index < args.length - 1)
-        open = gatherRows(
-          rows,
-          rowsWhere(rows.length, (at) => result[rows[at]] === null),
-        );
-    }
+  for (let index = 0; index < args.length - 1 && open.length > 0; index += 2) {
+    const codes = truthCodesOf(evaluateVector(args[index], someRows(batch, open), context));
+    branches.push(...branchOf(args[index + 1], gatherRows(open, rowsWithCode(codes, TRUE_CODE)), batch, context));
+    open = gatherRows(open, rowsWithCode(codes, TRUE_CODE, "other"));
   }
-  return vectorOf(result);
+  return [...branches, ...branchOf(args[args.length - 1], open, batch, context)];
+}
+
+function branchesOfCoalesce({ args }: Scalar, batch: Batch, context: ExecutionContext): Branch[] {
+  const branches: Branch[] = [];
+  let open = rowsBetween(0, batch.length);
+  for (const arg of args) {
+    const [branch] = branchOf(arg, open, batch, context);
+    if (!branch) continue;
+    branches.push(branch);
+    if (!branch.values.hasNulls()) break;
+    const step = stepOf(branch.values);
+    open = gatherRows(
+      open,
+      rowsWhere(open.length, (at) => branch.values.at(at * step) === null),
+    );
+  }
+  return branches;
+}
+
+function unionOf(branches: readonly Branch[], length: number): Vector {
+  const results = repeat<Datum>(null, length);
+  for (const { rows, values } of branches) {
+    const [data, step] = [values.toArray(), stepOf(values)];
+    for (let at = 0; at < rows.length; at++) results[rows[at]] = data[at * step];
+  }
+  return vectorOf(results);
 }
 
 export function evaluateAll(scalars: readonly Scalar[], batch: Batch, context: ExecutionContext): Vector[] {
