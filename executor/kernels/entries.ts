@@ -1,5 +1,5 @@
 import type { Datum } from "../../algebra/index.js";
-import { DictionaryVector, PlainVector, TRUTHS, type Vector } from "../../storage/index.js";
+import { type Codes, DictionaryVector, PlainVector, TRUTHS, type Vector } from "../../storage/index.js";
 import { vectorOf } from "../computed.js";
 import { codeOfTruth } from "./truths.js";
 
@@ -22,7 +22,7 @@ export class EntryResults {
     this.places = new Int32Array(dictionary.length).fill(UNKNOWN);
   }
 
-  forCodes(codes: Int32Array): Vector {
+  forCodes(codes: Codes): Vector {
     const { places } = this;
     const found = new Int32Array(codes.length);
     for (let row = 0; row < codes.length; row++) {

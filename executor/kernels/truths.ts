@@ -7,7 +7,8 @@ import { scratchRows } from "./scratch.js";
 export const codeOfTruth = (truth: Datum): number => (truth === null ? NULL_CODE : truth ? TRUE_CODE : FALSE_CODE);
 
 export function truthCodesOf(truths: Vector): Int32Array {
-  if (truths instanceof DictionaryVector && truths.dictionary === TRUTHS) return truths.codes;
+  if (truths instanceof DictionaryVector && truths.dictionary === TRUTHS && truths.codes instanceof Int32Array)
+    return truths.codes;
   const codes = new Int32Array(truths.length);
   for (let row = 0; row < codes.length; row++) codes[row] = codeOfTruth(truths.at(row));
   return codes;

@@ -1,6 +1,6 @@
 export { concatVectors } from "./concat.js";
 export { DictionaryBuilder, encode } from "./encode.js";
-export { concatIntegers, gatherIntegers, NO_ROW, type Numbers, narrowed, totalLength } from "./numbers.js";
+export { type Codes, concatIntegers, gatherIntegers, NO_ROW, type Numbers, narrowed, totalLength } from "./numbers.js";
 export {
   DecimalVector,
   DictionaryVector,

@@ -4,6 +4,9 @@ import { sum } from "../../support/index.js";
 /** NaN stands for NULL, so only a `Float64Array` can have any. Like NULL, it spreads through arithmetic and is neither less nor greater. */
 export type Numbers = Int32Array | Float64Array;
 
+/** Positions in a dictionary. A table holds those in a small one as bytes. */
+export type Codes = Int32Array | Uint8Array;
+
 /** Among positions, it stands for a row of NULLs. */
 export const NO_ROW = -1;
 
@@ -13,7 +16,7 @@ export function hasNaN(numbers: Numbers): boolean {
   return false;
 }
 
-export function gatherIntegers(integers: Int32Array, rows: Int32Array, forNoRow: number): Int32Array {
+export function gatherIntegers(integers: Codes, rows: Int32Array, forNoRow: number): Int32Array {
   const gathered = new Int32Array(rows.length);
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
@@ -49,7 +52,7 @@ export function narrowed(numbers: Float64Array): Numbers {
   return new Int32Array(numbers);
 }
 
-function filled<T extends Numbers>(whole: T, parts: readonly Numbers[]): T {
+function filled<T extends Numbers>(whole: T, parts: readonly (Numbers | Codes)[]): T {
   let at = 0;
   for (const part of parts) {
     whole.set(part, at);
@@ -60,7 +63,7 @@ function filled<T extends Numbers>(whole: T, parts: readonly Numbers[]): T {
 
 export const totalLength = (parts: readonly { readonly length: number }[]): number => sum(parts.map(({ length }) => length));
 
-export function concatIntegers(parts: readonly Int32Array[]): Int32Array {
+export function concatIntegers(parts: readonly Codes[]): Int32Array {
   return filled(new Int32Array(totalLength(parts)), parts);
 }
 

@@ -1,6 +1,6 @@
 // The values of a column, in one of four encodings. Each gives back exactly what it was given, and none is ever changed.
 import type { Datum } from "../../algebra/index.js";
-import { gatherIntegers, gatherNumbers, hasNaN, NO_ROW, type Numbers } from "./numbers.js";
+import { type Codes, gatherIntegers, gatherNumbers, hasNaN, NO_ROW, type Numbers } from "./numbers.js";
 
 export abstract class Vector {
   abstract get length(): number;
@@ -95,7 +95,7 @@ export const TRUE_CODE = 2;
  */
 export class DictionaryVector extends Vector {
   constructor(
-    readonly codes: Int32Array,
+    readonly codes: Codes,
     readonly dictionary: readonly Datum[],
   ) {
     super();
