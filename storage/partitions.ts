@@ -13,7 +13,7 @@ import { convertColumn } from "./conversion.js";
 import { columnsOf, type FileTable, loosely, type ReadTable, sqlName, tableOf, type Warn } from "./header.js";
 import { claimHeap } from "./heap.js";
 import { encode, totalLength, type Vector } from "./vectors/index.js";
-import { valuesOf } from "./whole-vectors.js";
+import { compacted, valuesOf } from "./whole-vectors.js";
 
 export interface Part {
   readonly file: string;
@@ -98,7 +98,7 @@ function keyValues(key: PartitionKey, column: ColumnSchema, parts: readonly (Par
     start += length;
   }
   claimHeap(8 * partOfRow.length);
-  return encode(byPart).gather(partOfRow);
+  return compacted(encode(byPart).gather(partOfRow));
 }
 
 /** Adds a column for each key. As in Spark, the folders overrule a column that the files have too. */

@@ -15,7 +15,7 @@ import { conversionTo, convertVector } from "./conversion.js";
 import { type ReadTable, tableOf, type Warn } from "./header.js";
 import { claimHeap } from "./heap.js";
 import { encode, type Vector } from "./vectors/index.js";
-import { joined, valuesOf } from "./whole-vectors.js";
+import { compacted, joined, valuesOf } from "./whole-vectors.js";
 
 const MAX_DIGITS = 38;
 const INTEGER_DIGITS: Partial<Record<string, number>> = { smallint: 5, integer: 10, bigint: 19 };
@@ -147,7 +147,7 @@ export function unionOfParts(tables: readonly (ReadTable & { readonly file: stri
         refuse: ({ condition, reason }, row) => fail(condition, `${reason}, row ${row + 1}`, { file }),
       });
     });
-    return { column, values: joined(vectors) };
+    return { column, values: compacted(joined(vectors)) };
   });
   return tableOf(columns, sum(parts.map(({ length }) => length)));
 }

@@ -39,7 +39,8 @@ export class StoredColumn implements Cells {
   /** Like `vector`, but what is deferred stays so. */
   asItIs(): Vector {
     if (this.waiting.length > 0) {
-      this.encoded = joined([decoded(this.encoded), encode(this.waiting)]);
+      const added = encode(this.waiting);
+      this.encoded = this.encoded.length === 0 ? added : joined([decoded(this.encoded), added]);
       this.waiting = [];
     }
     return this.encoded;
@@ -58,10 +59,13 @@ export class StoredColumn implements Cells {
 
   append(added: StoredColumn): void {
     this.asArray = undefined;
-    if (added.encoded.length > 0)
-      this.encoded = this.length === 0 ? added.encoded : joined([this.vector(), decoded(added.encoded)]);
-    for (const value of added.waiting.slice()) this.waiting.push(value);
+    if (this.length === 0) [this.encoded, this.waiting] = [added.encoded, added.waiting.slice()];
+    else for (const value of added.copyOfValues()) this.waiting.push(value);
     // Encoding copies the whole column, so it waits until that has doubled.
     if (this.waiting.length > Math.max(FEW_VALUES, this.encoded.length)) this.vector();
+  }
+
+  private copyOfValues(): Datum[] {
+    return valuesOf(this.encoded).concat(this.waiting);
   }
 }

@@ -3,7 +3,18 @@ import type { Datum } from "../algebra/index.js";
 import { sum } from "../support/index.js";
 import { decoded } from "./deferred-vector.js";
 import { claimHeap, VALUE_BYTES } from "./heap.js";
-import { concatVectors, DecimalVector, type Numbers, NumberVector, PlainVector, type Vector } from "./vectors/index.js";
+import {
+  concatVectors,
+  DecimalVector,
+  DictionaryVector,
+  encode,
+  type Numbers,
+  NumberVector,
+  PlainVector,
+  TRUTHS,
+  totalLength,
+  type Vector,
+} from "./vectors/index.js";
 
 /** For numbers and decimals, a number for each row that sorts as the values do. NaN is NULL. */
 export function numbersOf(vector: Vector): Numbers | undefined {
@@ -24,7 +35,19 @@ export function joined(vectors: readonly Vector[]): Vector {
   const isTyped = (vector: Vector): boolean => !(vector instanceof PlainVector) && vector.constructor === vectors[0].constructor;
   // Vectors of different encodings are joined value by value.
   if (vectors.length > 1 && !vectors.every(isTyped)) claimHeap(sum(vectors.map(bytesAsArray)));
+  const dictionaries = new Set(vectors.flatMap((vector) => (vector instanceof DictionaryVector ? [vector.dictionary] : [])));
+  if (dictionaries.size > 1) claimHeap(VALUE_BYTES * totalLength([...dictionaries]));
   return concatVectors(vectors);
+}
+
+/** The form in which to keep a column: texts that repeat in a dictionary, and the codes of a small one in a byte each. */
+export function compacted(vector: Vector): Vector {
+  const encoded = vector instanceof PlainVector ? encode(vector.values) : vector;
+  if (!(encoded instanceof DictionaryVector)) return encoded;
+  const { codes, dictionary } = encoded;
+  // The executor works on booleans as they are, in 32 bits.
+  const fitsBytes = dictionary.length <= 2 ** 8 && dictionary !== TRUTHS;
+  return fitsBytes ? new DictionaryVector(new Uint8Array(codes), dictionary) : encoded;
 }
 
 /** -1 if there is none. */

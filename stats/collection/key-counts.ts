@@ -13,14 +13,15 @@ export interface Frequency {
 function identitiesOf(column: Vector): Numbers {
   const numbers = numbersOf(column);
   if (numbers) return numbers;
-  const identities = new Float64Array(column.length);
   if (column instanceof DictionaryVector) {
     const ofCode = identitiesOf(new PlainVector(column.dictionary));
+    const identities = column.hasNulls() ? new Float64Array(column.length) : new Int32Array(column.length);
     for (let row = 0; row < identities.length; row++) identities[row] = ofCode[column.codes[row]];
-  } else {
-    const firstRows = new KeyIndex([column], column.length);
-    for (let row = 0; row < identities.length; row++) identities[row] = column.at(row) === null ? Number.NaN : firstRows.add(row);
+    return identities;
   }
+  const firstRows = new KeyIndex([column], column.length);
+  const identities = new Float64Array(column.length);
+  for (let row = 0; row < identities.length; row++) identities[row] = column.at(row) === null ? Number.NaN : firstRows.add(row);
   return identities;
 }
 

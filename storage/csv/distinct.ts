@@ -2,7 +2,8 @@
 import type { Datum } from "../../algebra/index.js";
 import type { Places } from "../conversion.js";
 import { claimHeap } from "../heap.js";
-import { encode, PlainVector, type Vector } from "../vectors/index.js";
+import { encode, type Vector } from "../vectors/index.js";
+import { compacted } from "../whole-vectors.js";
 import type { Field } from "./records.js";
 
 /** Looking among more would take longer than reading a field again. */
@@ -42,7 +43,5 @@ export function placesOfDistinct(codes: Int32Array, ofRows: Places): Places {
 /** From the value of each distinct field to those of the rows. */
 export function vectorOf(values: readonly Datum[], codes: Int32Array): Vector {
   claimHeap(8 * codes.length);
-  const vector = encode(values).gather(codes);
-  // Only now does it show whether texts repeat.
-  return vector instanceof PlainVector ? encode(vector.values) : vector;
+  return compacted(encode(values).gather(codes));
 }

@@ -5,7 +5,7 @@ import { rememberingLast } from "../../support/index.js";
 import { DeferredVector, type Survey, spreadRows } from "../deferred-vector.js";
 import { claimHeap } from "../heap.js";
 import { encode, NO_ROW, PlainVector, type Vector } from "../vectors/index.js";
-import { joined } from "../whole-vectors.js";
+import { compacted, joined } from "../whole-vectors.js";
 import { type Chunk, copyOf, type StoredLeaf } from "./chunks.js";
 import { flatPagesOf, type PlainValues } from "./flat-pages.js";
 import type { Leaf } from "./leaves.js";
@@ -26,9 +26,7 @@ function decodeChunk(stored: StoredLeaf, chunk: Chunk, leaf: Leaf): Vector {
 }
 
 function decodeColumn(stored: StoredLeaf, leaf: Leaf): Vector {
-  const whole = joined(stored.chunks.map((chunk) => decodeChunk(stored, chunk, leaf)));
-  // Texts may repeat even though their writer made no dictionary.
-  return whole instanceof PlainVector ? encode(whole.values) : whole;
+  return compacted(joined(stored.chunks.map((chunk) => decodeChunk(stored, chunk, leaf))));
 }
 
 /** Undefined if they are not all UTF-8. */
