@@ -69,3 +69,11 @@ test("a result that would fill the heap is an error, not a crash", () => {
   );
   expect([status, stderr]).toEqual([4, expect.stringMatching(/^error 53200: the heap of 150 MB is nearly full/)]);
 });
+
+test("so is a sort of numbers that are held outside the heap", () => {
+  const sql = "SELECT a.id * 0.5 + b.id AS total FROM loan a, (SELECT id FROM loan LIMIT 1000) b ORDER BY total";
+  const { status, stderr } = spawnSync(process.execPath, ["--max-old-space-size=150", "dist/cli/main.js", "run", sql], {
+    encoding: "utf8",
+  });
+  expect([status, stderr]).toEqual([4, expect.stringMatching(/^error 53200/)]);
+});

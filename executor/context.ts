@@ -40,6 +40,7 @@ export interface ExecutionContext {
   readonly entryResults: WeakMap<Scalar, EntryResults>;
   readonly actualsOf: (plan: PhysicalPlan) => Actuals;
   readonly deadline: number;
+  readonly checkTypedArrays: () => void;
   /** Called whenever an operator yields rows, and when it has no more. */
   readonly onProgress?: (plan: PhysicalPlan, hasEnded: boolean) => void;
   /** That of the operator at hand. */
@@ -55,7 +56,8 @@ export interface Input {
 /** Starts an input afresh, in a context that has what it needs. */
 export type Rerun = (input: PhysicalPlan, context: ExecutionContext) => Iterable<Batch>;
 
-export function checkResources({ deadline }: ExecutionContext): void {
+export function checkResources({ deadline, checkTypedArrays }: ExecutionContext): void {
   checkHeap();
+  checkTypedArrays();
   if (deadline < Infinity && performance.now() > deadline) fail("queryCanceled", "the query ran past its time limit");
 }

@@ -1,6 +1,7 @@
 // Runs physical plans. Each operator is a generator that pulls batches from its inputs.
 
 import { type Column, type Datum, type PhysicalPlan, type PlanOf, passesThrough, type Scalar } from "../algebra/index.js";
+import { watchTypedArrays } from "../storage/index.js";
 import { fail, getOrAdd, nodesOf } from "../support/index.js";
 import { hashAggregate } from "./aggregation/hash-aggregate.js";
 import { streamAggregate } from "./aggregation/stream-aggregate.js";
@@ -58,6 +59,7 @@ export function* executeInBatches(plan: PhysicalPlan, tables: Tables, options: R
     tables: (name) => getOrAdd(opened, name, tables),
     actualsOf,
     deadline,
+    checkTypedArrays: watchTypedArrays(),
     onProgress,
     workspace,
     shared: workspace,

@@ -11,6 +11,7 @@ const MAX_SHARE = 0.8;
 /** Lower, so that some work gets done between two collections. */
 const MAX_SHARE_AFTER_COLLECTION = 0.77;
 const CALLS_BETWEEN_CHECKS = 8;
+const QUERY_ADVICE = "set memoryBytes, ask for fewer rows";
 let calls = 0;
 
 /** About what a value takes if it is an object or a short string. */
@@ -40,8 +41,29 @@ const collector = once((): (() => void) | undefined => {
 });
 
 /** Call it for every few thousand rows. */
-export function checkHeap(advice = "set memoryBytes, ask for fewer rows"): void {
+export function checkHeap(advice = QUERY_ADVICE): void {
   if (calls++ % CALLS_BETWEEN_CHECKS === 0 && !hasRoom(0)) refuse(advice);
+}
+
+/**
+ * A query's typed arrays are outside the heap, but may grow by no more than it could hold. So a runaway query ends in an error, and
+ * not by the system's hand. Call the result for every few thousand rows.
+ */
+export function watchTypedArrays(): () => void {
+  let atStart: number | undefined;
+  let checks = 0;
+  const hasGrownBy = (share: number): boolean => {
+    const bytes = v8?.getHeapStatistics().external_memory ?? 0;
+    atStart ??= bytes;
+    return bytes - atStart > share * heapLimit();
+  };
+  return () => {
+    if (++checks % CALLS_BETWEEN_CHECKS !== 0 || !hasGrownBy(MAX_SHARE)) return;
+    // What one collection finds unused is not freed for certain until the next.
+    collector()?.();
+    collector()?.();
+    if (hasGrownBy(MAX_SHARE_AFTER_COLLECTION)) refuse(QUERY_ADVICE);
+  };
 }
 
 /** For loading, where one step can take much. Call it before the step, with about the bytes that it needs. */

@@ -5,7 +5,7 @@ export { type CsvFields, splitCsv, tableOfCsv } from "./csv/read.js";
 export { type CsvSettings, csvSettingsFormat, useSetting } from "./csv/settings.js";
 export { spreadRows } from "./deferred-vector.js";
 export { type ReadTable, shortName, sqlName, type Warn, withShortNames } from "./header.js";
-export { checkHeap, claimHeap } from "./heap.js";
+export { checkHeap, claimHeap, watchTypedArrays } from "./heap.js";
 export { KeyIndex } from "./key-index.js";
 export { readParquet } from "./parquet/read.js";
 export { isPartitionName, type Part, partitionKeysOf, withKeys, withoutKeys } from "./partitions.js";

@@ -1,6 +1,9 @@
 // The values of a column, in one of four encodings. Each gives back exactly what it was given, and none is ever changed.
 import type { Datum } from "../../algebra/index.js";
+import { checkHeap } from "../heap.js";
 import { type Codes, gatherIntegers, gatherNumbers, hasNaN, NO_ROW, type Numbers } from "./numbers.js";
+
+const ROWS_BETWEEN_CHECKS = 4096;
 
 export abstract class Vector {
   abstract get length(): number;
@@ -18,7 +21,10 @@ export abstract class Vector {
   /** Every value as a `Datum`, which can take ten times the memory. */
   toArray(): readonly Datum[] {
     const values = new Array<Datum>(this.length);
-    for (let row = 0; row < values.length; row++) values[row] = this.at(row);
+    for (let row = 0; row < values.length; row++) {
+      values[row] = this.at(row);
+      if (row > 0 && row % ROWS_BETWEEN_CHECKS === 0) checkHeap();
+    }
     return values;
   }
 }
