@@ -31,7 +31,7 @@ export function ascendingRows(keys: readonly Vector[]): Int32Array {
   for (let row = 0; row < rows.length; row++) rows[row] = row;
   if (ascends(keys)) return rows;
   const dense = keys.map(asDenseKey);
-  // The first key is sorted by last, so that it counts most.
+  // Each pass keeps the order of the one before among its ties, so the first key goes last.
   if (dense.every((key) => key !== undefined)) return dense.reduceRight(countingSort, rows);
   // Decimals of one scale sort as their units do, which need no objects.
   const plain = keys.map((key) => (key instanceof DecimalVector ? new NumberVector(key.units) : key));

@@ -38,7 +38,7 @@ export function tableOf(filled: readonly FilledColumn[], length: number): ReadTa
 }
 
 export function columnsOf({ columns, data }: ReadTable): FilledColumn[] {
-  return columns.map((column) => ({ column, values: data.stored(column.name).asItIs() }));
+  return columns.map((column) => ({ column, values: data.stored(column.name).possiblyDeferred() }));
 }
 
 /** "Order Date" and order_date are the same name. */

@@ -37,7 +37,7 @@ export class StoredColumn implements Cells {
   }
 
   /** Like `vector`, but what is deferred stays so. */
-  asItIs(): Vector {
+  possiblyDeferred(): Vector {
     if (this.waiting.length > 0) {
       const added = encode(this.waiting);
       this.encoded = this.encoded.length === 0 ? added : joined([decoded(this.encoded), added]);
@@ -47,7 +47,7 @@ export class StoredColumn implements Cells {
   }
 
   vector(): Vector {
-    this.encoded = decoded(this.asItIs());
+    this.encoded = decoded(this.possiblyDeferred());
     return this.encoded;
   }
 

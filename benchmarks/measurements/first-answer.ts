@@ -1,5 +1,5 @@
 // What a user feels first: the time from starting a program to its first answer, and the memory that a workload takes.
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { basename, resolve } from "node:path";
 import { packageFile } from "../../files/index.js";
 import { didYouMean, fail, optionalPackage } from "../../support/index.js";
@@ -16,8 +16,9 @@ interface Settings {
 
 function timedProcess(args: readonly string[], input: string): { milliseconds: number; printed: string } {
   const started = performance.now();
-  const printed = execFileSync(process.execPath, args, { input, encoding: "utf8", maxBuffer: Infinity });
-  return { milliseconds: performance.now() - started, printed };
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { input, encoding: "utf8", maxBuffer: Infinity });
+  if (status !== 0) fail("engineFailure", `a measured process failed: ${stderr.trim()}`);
+  return { milliseconds: performance.now() - started, printed: stdout };
 }
 
 function inFreshProcess(task: Task): Outcome & { milliseconds: number } {
@@ -42,13 +43,11 @@ function timeFirstAnswer(folder: string, sql: string, rounds: number, progress: 
   });
   const whole = (who: "library" | "command" | "duckdb"): number => median(runs.map((run) => run[who].milliseconds));
   const work = (who: "library" | "duckdb"): number => median(runs.map((run) => run[who].workMilliseconds));
-  const beside = (ours: number): number[] => [ours, ours / whole("duckdb"), ours / work("duckdb")];
+  const row = (what: string, ours: number, theirs: number): (string | number)[] => [what, ours, theirs, ours / theirs];
   return [
-    ["the command, from start to exit", ...beside(whole("command"))],
-    ["the library, from start to exit", ...beside(whole("library"))],
-    ["the library, opening and answering alone", ...beside(work("library"))],
-    ["DuckDB, from start to exit", ...beside(whole("duckdb"))],
-    ["DuckDB, loading and answering alone", ...beside(work("duckdb"))],
+    row("the command, from start to exit", whole("command"), whole("duckdb")),
+    row("the library, from start to exit", whole("library"), whole("duckdb")),
+    row("the library, once it is imported", work("library"), work("duckdb")),
   ];
 }
 
@@ -75,16 +74,13 @@ export async function measureFirstAnswer(
   return [
     {
       title: `Opening ${name} and answering ${first.name}`,
-      header: ["", "median ms", "over DuckDB's process", "over DuckDB's work alone"],
+      header: ["", "median ms", "DuckDB's", "ratio"],
       rows: times,
     },
     {
       title: `Opening ${name} and running its ${queries.length} queries`,
-      header: ["", "peak MB", "over DuckDB's"],
-      rows: [
-        ["the library", ours, ours / theirs],
-        ["DuckDB", theirs, 1],
-      ],
+      header: ["", "peak MB", "DuckDB's", "ratio"],
+      rows: [["the library", ours, theirs, ours / theirs]],
     },
   ];
 }

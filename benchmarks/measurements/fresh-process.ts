@@ -22,7 +22,7 @@ export interface Outcome {
 type Open = (folder: string) => Promise<(sql: string) => number | Promise<number>>;
 
 async function importCascades(): Promise<Open> {
-  const { openDatabase } = await import("../../index.js");
+  const { openDatabase } = await import("cascades-lab");
   return async (folder) => {
     const database = await openDatabase(folder);
     return (sql) => database.query(sql).rows.length;

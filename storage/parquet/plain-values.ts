@@ -77,7 +77,7 @@ function safeIntegersOf(view: DataView, count: number): Float64Array | undefined
 }
 
 /** Undefined unless a vector can hold the numbers just as the file does. */
-function numbersOf(values: PlainValues, type: ParquetType, leaf: Leaf): Numbers | undefined {
+function numbersAsStored(values: PlainValues, type: ParquetType, leaf: Leaf): Numbers | undefined {
   const { bytes, count } = values;
   // The bytes are copied, since a typed array has to start at a multiple of its elements' size.
   const copied = (size: number): ArrayBufferLike => bytes.buffer.slice(bytes.byteOffset, bytes.byteOffset + size * count);
@@ -107,7 +107,7 @@ export function vectorOf(values: PlainValues, stored: StoredLeaf, type: ParquetT
   const { bytes, count } = values;
   if (count * LEAST_BITS[type] > 8 * bytes.length) throw new Error("a page ends before its values do");
   if (leaf.storedAs === "text" && type === "BYTE_ARRAY") return textsOf(values, stored, leaf);
-  const numbers = leaf.storedAs === "number" ? numbersOf(values, type, leaf) : undefined;
+  const numbers = leaf.storedAs === "number" ? numbersAsStored(values, type, leaf) : undefined;
   if (numbers) return leaf.type === "numeric" ? new DecimalVector(numbers, leaf.scale ?? 0) : new NumberVector(numbers);
   claimHeap(count * (VALUE_BYTES + (type.endsWith("ARRAY") ? VIEW_BYTES : 0)) + 2 * bytes.length);
   const raw = stored.library.readPlain({ view: viewOf(bytes), offset: 0 }, type, count, stored.path[1].element.type_length);

@@ -29,7 +29,7 @@ interface Source {
   readonly warn: Warn;
 }
 
-/** The leaf notes bad text in `faults`. A deferred column keeps its leaf, so this must not have the file in its scope. */
+/** The leaf notes bad text in `faults`. It is made apart from the file, which a deferred column would otherwise keep alive. */
 function notingLeaf(element: SchemaElement, declared?: TypeName): { leaf: Leaf; faults: { hasBadText: boolean } } {
   const faults = { hasBadText: false };
   const leaf = leafOf(element, declared, () => {
