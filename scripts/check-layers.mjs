@@ -23,6 +23,7 @@ const DISK_FILES = [
   "database/folder.ts",
   "database/folder-layout.ts",
   "storage/heap.ts",
+  "storage/parquet/library.ts",
   "executor/memory/temporary-file.ts",
 ];
 const ONLY_PUBLIC = "a rule imports only other rules and toolkit/index.js, as a user's could";
