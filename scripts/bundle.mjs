@@ -19,8 +19,9 @@ const results = await Promise.all([
       ...["index.ts", "property-tests/index.ts", "benchmarks/public.ts", "engines/public.ts", "extensions/index.ts"],
       "files/models/index.ts",
       "cli/main.ts",
-      // Worker threads and a child process.
-      ...["benchmarks/comparison/workers.ts", "files/models/relay.ts", "benchmarks/measurements/peak-memory.ts"],
+      // Worker threads and child processes.
+      ...["benchmarks/comparison/workers.ts", "files/models/relay.ts"],
+      ...["benchmarks/measurements/peak-memory.ts", "benchmarks/measurements/fresh-process.ts"],
       ...readdirSync("examples")
         .filter((name) => /^[^.]+\.ts$/.test(name))
         .map((name) => `examples/${name}`),
@@ -49,7 +50,15 @@ const results = await Promise.all([
     define: { STARTING_RULE: JSON.stringify(readFileSync("examples/tutorial/wrong-rule.ts", "utf8")) },
     alias: { [manifest.name]: "./index.ts", "csv-parse/sync": "csv-parse/browser/esm/sync" },
     // What touches the disk is imported only on demand, as the solver is, and a page never asks for it.
-    external: ["node:*", "./folder.js", "./temporary-file.js", "hyparquet", "hyparquet-compressors", "z3-solver"],
+    external: [
+      "node:*",
+      "./folder.js",
+      "./temporary-file.js",
+      "hyparquet",
+      "hyparquet-compressors",
+      "@bokuweb/zstd-wasm",
+      "z3-solver",
+    ],
   }),
 ]);
 

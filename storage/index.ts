@@ -1,11 +1,16 @@
+export { ascendingRows } from "./ascending-rows.js";
 export { type ColumnarRows, ColumnTable } from "./column-table.js";
 export { checkForeignKey, checkRows } from "./constraints.js";
 export { type CsvFields, splitCsv, tableOfCsv } from "./csv/read.js";
 export { type CsvSettings, csvSettingsFormat, useSetting } from "./csv/settings.js";
+export { spreadRows } from "./deferred-vector.js";
 export { type ReadTable, shortName, sqlName, type Warn, withShortNames } from "./header.js";
-export { checkHeap, claimHeap } from "./heap.js";
+export { checkHeap, claimHeap, watchTypedArrays } from "./heap.js";
+export { KeyIndex } from "./key-index.js";
 export { readParquet } from "./parquet/read.js";
 export { isPartitionName, type Part, partitionKeysOf, withKeys, withoutKeys } from "./partitions.js";
 export { unionOfParts } from "./parts.js";
 export { type RangeBatch, SortedIndex } from "./sorted-index.js";
 export { sortedRows } from "./sorted-rows.js";
+export * from "./vectors/index.js";
+export { denseRangeOf, numbersOf } from "./whole-vectors.js";

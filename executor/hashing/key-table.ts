@@ -1,5 +1,6 @@
 import { type Datum, notDistinctData } from "../../algebra/index.js";
-import type { Rows, Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import type { Rows } from "../batch.js";
 import type { Keys } from "./hashes.js";
 
 export const ABSENT = -1;
@@ -25,7 +26,8 @@ export class KeyTable {
 
   /** Numbers the keys of the given rows, in that order. By default, of all. */
   add({ vectors, hashes, isExact }: Keys, rows?: Rows): Int32Array {
-    const numbers = new Int32Array(hashes.length).fill(ABSENT);
+    const numbers = new Int32Array(hashes.length);
+    if (rows) numbers.fill(ABSENT);
     const count = rows ? rows.length : hashes.length;
     this.isExact &&= isExact;
     for (let at = 0; at < count; at++) {
@@ -34,7 +36,7 @@ export class KeyTable {
       const slot = this.slotOf(hashes[row], vectors, row, this.isExact);
       if (this.slots[slot + 1] === 0) {
         this.slots[slot] = hashes[row];
-        for (let column = 0; column < vectors.length; column++) this.keys[column][this.size] = vectors[column][row];
+        for (let column = 0; column < vectors.length; column++) this.keys[column][this.size] = vectors[column].at(row);
         this.slots[slot + 1] = ++this.size;
       }
       numbers[row] = this.slots[slot + 1] - 1;
@@ -44,7 +46,8 @@ export class KeyTable {
 
   /** `ABSENT` for a key that was never added, and for the rows that are not asked about. */
   find({ vectors, hashes, isExact }: Keys, rows?: Rows): Int32Array {
-    const numbers = new Int32Array(hashes.length).fill(ABSENT);
+    const numbers = new Int32Array(hashes.length);
+    if (rows) numbers.fill(ABSENT);
     const count = rows ? rows.length : hashes.length;
     const trustsHashes = isExact && this.isExact;
     for (let at = 0; at < count; at++) {
@@ -65,7 +68,7 @@ export class KeyTable {
 
   private isKey(number: number, vectors: readonly Vector[], row: number): boolean {
     for (let column = 0; column < vectors.length; column++)
-      if (!notDistinctData(this.keys[column][number], vectors[column][row])) return false;
+      if (!notDistinctData(this.keys[column][number], vectors[column].at(row))) return false;
     return true;
   }
 

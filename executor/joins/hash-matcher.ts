@@ -1,5 +1,6 @@
 import type { HashJoin, JoinKey } from "../../algebra/index.js";
-import { type Batch, type Rows, rowsWhere, type Vector } from "../batch.js";
+import type { Vector } from "../../storage/index.js";
+import { type Batch, type Rows, rowsWhere } from "../batch.js";
 import type { ExecutionContext } from "../context.js";
 import { evaluateVector } from "../expressions.js";
 import { BloomFilter } from "../hashing/bloom-filter.js";
@@ -17,8 +18,24 @@ export function keyVectors(keys: readonly JoinKey[], side: "left" | "right", bat
 
 /** Undefined if no row has one. */
 function hasNull(vectors: readonly Vector[], keys: readonly JoinKey[], nullMatches: JoinKey["nullMatches"]): RowTest | undefined {
-  const nullable = vectors.filter((vector, index) => keys[index].nullMatches === nullMatches && vector.includes(null));
-  return nullable.length === 0 ? undefined : (row) => nullable.some((vector) => vector[row] === null);
+  const nullable = vectors.filter((vector, index) => keys[index].nullMatches === nullMatches && vector.hasNulls());
+  return nullable.length === 0 ? undefined : (row) => nullable.some((vector) => vector.at(row) === null);
+}
+
+/** It uses up `keys`. Without `starts` each key has one row, and its number is that row's place. */
+function stretchesOfKeys(keys: Int32Array, rows: Rows, starts?: Int32Array): Candidates {
+  const start = keys;
+  const end = new Int32Array(keys.length);
+  for (let row = 0; row < keys.length; row++) {
+    const key = keys[row];
+    if (key === ABSENT) start[row] = 0;
+    else if (!starts) end[row] = key + 1;
+    else {
+      start[row] = starts[key];
+      end[row] = starts[key + 1];
+    }
+  }
+  return { start, end, rows };
 }
 
 /** Builds a table of the given rows, by default all, and returns the function that probes it. */
@@ -44,18 +61,9 @@ function hashed(
     const probe = hashKeys(sought, count);
     const passed = bloom?.passing(probe.hashes);
     if (passed) workspace.count("bloom-dropped", count - passed.length);
-    const start = table.find(probe, inOrder(probe.hashes, passed));
-    const end = new Int32Array(count);
-    for (let row = 0; row < count; row++) {
-      const key = start[row];
-      if (key === ABSENT || (asks && !asks(row))) start[row] = 0;
-      else if (isUnique) end[row] = key + 1;
-      else {
-        start[row] = starts[key];
-        end[row] = starts[key + 1];
-      }
-    }
-    return { start, end, rows };
+    const found = table.find(probe, inOrder(probe.hashes, passed));
+    if (asks) for (let row = 0; row < count; row++) if (!asks(row)) found[row] = ABSENT;
+    return stretchesOfKeys(found, rows, isUnique ? undefined : starts);
   };
 }
 
