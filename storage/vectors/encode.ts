@@ -1,6 +1,6 @@
 // Choosing an encoding for some values.
 import type { Datum } from "../../algebra/index.js";
-import { narrowed } from "./numbers.js";
+import { isInt32, narrowed } from "./numbers.js";
 import {
   DecimalVector,
   DictionaryVector,
@@ -32,7 +32,17 @@ export class DictionaryBuilder {
   }
 }
 
-function asNumbers(values: readonly Datum[]): Vector | undefined {
+function asIntegers(values: readonly Datum[]): Vector | undefined {
+  const integers = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (typeof value !== "number" || !isInt32(value)) return undefined;
+    integers[row] = value;
+  }
+  return new NumberVector(integers);
+}
+
+function asFloats(values: readonly Datum[]): Vector | undefined {
   const numbers = new Float64Array(values.length);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
@@ -40,7 +50,7 @@ function asNumbers(values: readonly Datum[]): Vector | undefined {
     else if (typeof value === "number" && !Number.isNaN(value)) numbers[row] = value;
     else return undefined;
   }
-  return new NumberVector(narrowed(numbers));
+  return new NumberVector(numbers);
 }
 
 function asDecimals(values: readonly Datum[], scale: number): Vector | undefined {
@@ -75,7 +85,7 @@ function asRepeatedTexts(values: readonly Datum[]): Vector | undefined {
 function compactly(values: readonly Datum[]): Vector | undefined {
   const first = values.find((value) => value !== null) ?? null;
   if (first === null || typeof first === "boolean") return asTruths(values);
-  if (typeof first === "number") return asNumbers(values);
+  if (typeof first === "number") return asIntegers(values) ?? asFloats(values);
   if (typeof first === "string") return asRepeatedTexts(values);
   // An interval or an array has more to it than units and a scale.
   const isDecimal = typeof first === "object" && Object.keys(first).length === 2;

@@ -46,9 +46,11 @@ export function gatherNumbers(numbers: Numbers, rows: Int32Array): Numbers {
   return gathered;
 }
 
+export const isInt32 = (number: number): boolean => (number | 0) === number && !Object.is(number, -0);
+
 /** The same numbers in half the memory, if they are all 32-bit integers. */
 export function narrowed(numbers: Float64Array): Numbers {
-  for (let row = 0; row < numbers.length; row++) if (!Object.is(numbers[row] | 0, numbers[row])) return numbers;
+  for (let row = 0; row < numbers.length; row++) if (!isInt32(numbers[row])) return numbers;
   return new Int32Array(numbers);
 }
 
