@@ -16,6 +16,7 @@ function resultFor(args: Datum[], { run, acceptsNull }: Operation): Datum {
   return acceptsNull || !args.includes(null) ? run(...args) : null;
 }
 
+/** One or two operands, as most operations have, need no array for each row. */
 function rowByRow(operands: readonly Vector[], length: number, operation: Operation): Vector {
   const results = new Array<Datum>(length);
   const { run, acceptsNull } = operation;

@@ -1,7 +1,7 @@
 // Sums, differences, products and widening casts, on bare numbers.
 import { type Call, type Cast, isFloat, isInteger, type TypeName } from "../../algebra/index.js";
-import { DecimalVector, type Numbers, NumberVector, type Vector } from "../../storage/index.js";
-import { numbersAtScale, numbersOf, scaleOf, stepOf } from "./operands.js";
+import { DecimalVector, type Numbers, NumberVector, numbersOf, type Vector } from "../../storage/index.js";
+import { numbersAtScale, scaleOf, stepOf } from "./operands.js";
 
 /** Up to these sizes a result is exact and in range. The general path has the bigints and the errors. */
 const LIMITS: Partial<Record<TypeName, number>> = {
@@ -23,7 +23,7 @@ function copyOf(numbers: Numbers, length: number): Float64Array {
 const isOutOfBounds = (result: number, a: number, b: number, limit: number): boolean =>
   !(Math.abs(result) <= limit) && !Number.isNaN(a) && !Number.isNaN(b);
 
-/** Adding `zero` to a product turns -0 into 0 if it is 0, and changes nothing if it is -0. */
+/** Integers have no -0, and adding a `zero` of 0 removes it. For floats `zero` is -0, which changes nothing. */
 function multiplyInto(results: Float64Array, right: Numbers, zero: number, limit: number): boolean {
   const step = stepOf(right);
   for (let row = 0; row < results.length; row++) {

@@ -1,7 +1,7 @@
 // Putting the branches of a CASE or a COALESCE together.
-import { DecimalVector, type Numbers, NumberVector, type Vector } from "../../storage/index.js";
+import { DecimalVector, type Numbers, NumberVector, numbersOf, type Vector } from "../../storage/index.js";
 import type { Rows } from "../batch.js";
-import { numbersOf, scaleOf, stepOf } from "./operands.js";
+import { scaleOf, stepOf } from "./operands.js";
 
 /** The values of some rows of a result. They replace those of an earlier branch. */
 export interface Branch {

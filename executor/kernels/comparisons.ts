@@ -1,8 +1,17 @@
 // Comparisons of bare numbers.
 import type { Comparison } from "../../algebra/index.js";
-import { DictionaryVector, FALSE_CODE, NULL_CODE, type Numbers, TRUE_CODE, TRUTHS, type Vector } from "../../storage/index.js";
+import {
+  DictionaryVector,
+  FALSE_CODE,
+  NULL_CODE,
+  type Numbers,
+  numbersOf,
+  TRUE_CODE,
+  TRUTHS,
+  type Vector,
+} from "../../storage/index.js";
 import type { Rows } from "../batch.js";
-import { numbersAtScale, numbersOf, scaleOf, stepOf } from "./operands.js";
+import { numbersAtScale, scaleOf, stepOf } from "./operands.js";
 import { scratchRows } from "./scratch.js";
 
 /** For each way in which two values can compare, 1 if the operator holds then. */

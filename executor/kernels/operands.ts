@@ -1,15 +1,9 @@
 // A kernel is a loop over typed arrays. Where it cannot give exactly what the general path would, it gives undefined, and that path runs.
 import { int } from "../../algebra/index.js";
-import { DecimalVector, type Numbers, NumberVector, type Vector } from "../../storage/index.js";
+import { DecimalVector, type Numbers, numbersOf, type Vector } from "../../storage/index.js";
 
 /** A constant operand has just one value, which stands for every row. So an operand's value for a row is at `row * step`. */
 export const stepOf = ({ length }: { readonly length: number }): number => (length === 1 ? 0 : 1);
-
-/** A vector's bare numbers. Among themselves they are equal and ordered as its values are. */
-export function numbersOf(vector: Vector): Numbers | undefined {
-  if (vector instanceof NumberVector) return vector.numbers;
-  return vector instanceof DecimalVector ? vector.units : undefined;
-}
 
 export const scaleOf = (vector: Vector): number => (vector instanceof DecimalVector ? vector.scale : 0);
 

@@ -1,8 +1,8 @@
 // The commonest filter: a column of 32-bit integers between constants, as for dates, keys and most decimals.
 import { type Column, type Comparison, decimal, type Literal, type Scalar } from "../../algebra/index.js";
-import type { Vector } from "../../storage/index.js";
+import { numbersOf, type Vector } from "../../storage/index.js";
 import type { Rows } from "../batch.js";
-import { numbersOf, scaleOf } from "./operands.js";
+import { scaleOf } from "./operands.js";
 import { scratchRows } from "./scratch.js";
 
 const OPERATORS = ["=", "<", "<=", ">", ">="];

@@ -1,12 +1,13 @@
+// Counts and sums for many groups at once.
 import type { Datum } from "../../algebra/index.js";
-import { DecimalVector, NumberVector, type Vector } from "../../storage/index.js";
-import { numbersOf, scaleOf } from "./operands.js";
+import { DecimalVector, NumberVector, numbersOf, type Vector } from "../../storage/index.js";
+import { scaleOf } from "./operands.js";
 
 /** Adds to each group's count its rows that are not NULL. */
 export function countValues(values: Vector, groups: Int32Array, counts: Float64Array): void {
-  if (values.hasNulls()) {
-    for (let row = 0; row < values.length; row++) if (values.at(row) !== null) counts[groups[row]]++;
-  } else for (let row = 0, { length } = values; row < length; row++) counts[groups[row]]++;
+  const { length } = values;
+  const areAllPresent = !values.hasNulls();
+  for (let row = 0; row < length; row++) if (areAllPresent || values.at(row) !== null) counts[groups[row]]++;
 }
 
 export function grown(numbers: Float64Array, length: number, filler: number): Float64Array {

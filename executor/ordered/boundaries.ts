@@ -1,9 +1,8 @@
 import { type Column, type Datum, notDistinctData } from "../../algebra/index.js";
-import type { Vector } from "../../storage/index.js";
+import { numbersOf, type Vector } from "../../storage/index.js";
 import type { Batch } from "../batch.js";
 import type { ExecutionContext } from "../context.js";
 import { evaluateAll } from "../expressions.js";
-import { numbersOf } from "../kernels/operands.js";
 
 function flagChanges(vector: Vector, flags: Uint8Array): void {
   const numbers = vector.hasNulls() ? undefined : numbersOf(vector);
