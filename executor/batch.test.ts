@@ -31,3 +31,8 @@ test("picking from parts of one source reads only the picked values", () => {
   expect(pick(Batch.concat([pick(source, 3, 2), pick(source, 1, 0)]), 2).column(1)).toEqual(["b"]);
   expect(read).toEqual(["1"]);
 });
+
+test("a column that a batch lacks can be read only for rows of NULLs", () => {
+  expect(pick(batchOf("a"), NO_ROW).column(2)).toEqual([null]);
+  expect(() => pick(batchOf("a"), 0).column(2)).toThrow("no column #2");
+});

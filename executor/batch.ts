@@ -8,7 +8,7 @@ import {
   totalLength,
   type Vector,
 } from "../storage/index.js";
-import { getOrAdd, rememberingLast } from "../support/index.js";
+import { fail, getOrAdd, rememberingLast } from "../support/index.js";
 
 export { NO_ROW };
 
@@ -41,6 +41,8 @@ export function otherRows(rows: Rows, length: number): Rows {
   for (const row of rows) isGiven[row] = 1;
   return rowsWhere(length, (row) => !isGiven[row]);
 }
+
+const NO_VALUES = new PlainVector([]);
 
 /** Where some values are to be found: at these rows of this vector. */
 type Location = readonly [vector: Vector, rows: Rows];
@@ -91,7 +93,11 @@ export class Batch {
   }
 
   private locate(id: ColumnId, rows: Rows): Location {
-    return this.trace && !this.vectors.has(id) ? this.trace(id, rows) : [this.vector(id), rows];
+    if (this.trace && !this.vectors.has(id)) return this.trace(id, rows);
+    const vector: Vector | undefined = this.vector(id);
+    if (vector) return [vector, rows];
+    // Where a user's operator has an empty input, its batch may not know its columns. Rows of NULLs need none.
+    return rows.every((row) => row === NO_ROW) ? [NO_VALUES, rows] : fail("undefinedColumn", `a batch has no column #${id}`);
   }
 
   private gather(id: ColumnId, rows: Rows): Vector {
@@ -156,7 +162,7 @@ export class Batch {
 
 /** Parts that stem from one vector, such as a table's column, need only their positions copied. */
 function joinLocations(parts: readonly Location[]): Location {
-  const source = parts[0]?.[0] ?? new PlainVector([]);
+  const source = parts[0]?.[0] ?? NO_VALUES;
   if (parts.every(([vector]) => vector === source)) return [source, concatIntegers(parts.map(([, rows]) => rows))];
   const values = concatVectors(parts.map(([vector, rows]) => vector.gather(rows)));
   return [values, rowsBetween(0, values.length)];
