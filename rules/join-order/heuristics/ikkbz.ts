@@ -68,11 +68,35 @@ function withNeedsMet(order: readonly Hanging[], { units }: QueryTree): Hanging[
   return met;
 }
 
+/** Each unit is followed by all that hangs from it, the subtree that multiplies rows least first. */
+function depthFirst(hanging: readonly Hanging[], { units }: QueryTree): Hanging[] {
+  const logRows = units.map((unit) => unit.logRows);
+  const below = units.map((): { place: Hanging; logFactor: number }[] => []);
+  for (const place of hanging.slice(1).reverse()) {
+    const { logFactor } = growthBy(place.edge, logRows[place.unit], 1);
+    logRows[place.parent] += logFactor;
+    below[place.parent].push({ place, logFactor });
+  }
+  const order: Hanging[] = [];
+  const pending = [hanging[0]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    order.push(next);
+    for (const { place } of below[next.unit].sort((a, b) => b.logFactor - a.logFactor)) pending.push(place);
+  }
+  return order;
+}
+
 /** The best order from each root, for the cheapest few roots. */
 export function ikkbzOrders(tree: QueryTree, count: number): Hanging[][] {
-  return hangings(tree)
-    .map((hanging) => bestFrom(hanging, tree))
+  const runs = hangings(tree).map((hanging) => bestFrom(hanging, tree));
+  const orders = runs
     .sort((a, b) => a.cost - b.cost)
     .slice(0, count)
-    .map((run) => withNeedsMet(unitsOf(run), tree));
+    .map(unitsOf);
+  // No left join makes fewer rows, so it often pays to join a whole subtree first. DP can do that only if it is in one stretch.
+  if (tree.edges.some(({ matched }) => matched !== undefined)) {
+    const bySubtrees = depthFirst(orders[0], tree);
+    if (bySubtrees.some((place, at) => place !== orders[0][at])) orders.push(bySubtrees);
+  }
+  return orders.map((order) => withNeedsMet(order, tree));
 }
