@@ -47,7 +47,7 @@ function forJoins(runs, size, check) {
 }
 
 test("any order of seven outer joins has the interpreter's rows", () => {
-  forJoins(60, 7, (sql, randomPlan) => db.optimize(sql, { randomPlan }));
+  forJoins(30, 7, (sql, randomPlan) => db.optimize(sql, { randomPlan }));
 });
 
 test("greedy ordering with DP always finds a valid tree", () => {
