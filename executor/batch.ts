@@ -142,7 +142,7 @@ export class Batch {
     return this.beside(Batch.of(columns, vectors, this.length), ColumnSet.of(columns));
   }
 
-  /** A copy that keeps nothing alive but its own values. */
+  /** The columns worked out, so that the batches that they were traced through can go. */
   detached(ids: readonly ColumnId[]): Batch {
     return Batch.ofIds(
       ids,

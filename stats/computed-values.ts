@@ -2,6 +2,7 @@
 import { hashKey, isVolatile, type Scalar, type Scan, type Synopsis, subexpressionsOf } from "../algebra/index.js";
 import { sum, unlessItFails } from "../support/index.js";
 import { rowReader } from "./row-tests.js";
+import { sampledColumn } from "./sampled-values.js";
 import { spreadOf } from "./selectivity.js";
 import type { Spreads, ValueSpread } from "./value-spread.js";
 
@@ -24,7 +25,7 @@ function sampledValues(scalar: Scalar, spreads: Spreads, synopsisOf: (scan: Scan
   if (!synopsis) return Infinity;
   const rows = Math.min(ROWS_SAMPLED, synopsis.weights.length);
   const seen = new Map<unknown, number>();
-  const valueIn = rowReader(scalar, ({ id }) => synopsis.values.get(origins.get(id)?.column.name ?? "") ?? []);
+  const valueIn = rowReader(scalar, ({ id }) => sampledColumn(synopsis, origins.get(id)?.column.name ?? ""));
   for (let row = 0; row < rows; row++) {
     const value = unlessItFails(() => valueIn(row));
     if (value === undefined) return Infinity;

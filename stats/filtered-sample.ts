@@ -3,6 +3,7 @@
 import type { KeyBuckets, KeyDomain, Scalar, Synopsis } from "../algebra/index.js";
 import { getOrAdd, memoized, sum } from "../support/index.js";
 import { rowFilter } from "./row-tests.js";
+import { sampledColumn } from "./sampled-values.js";
 
 /** How some rows are spread over the buckets of a key domain. */
 export interface BucketShares {
@@ -62,7 +63,6 @@ const weightsBefore = memoized(({ weights }: Synopsis): Float64Array => {
   return totals;
 });
 
-const NO_VALUES: readonly never[] = [];
 const wholeTallies = new WeakMap<KeyBuckets, readonly Tally[]>();
 
 export class FilteredSample {
@@ -81,7 +81,7 @@ export class FilteredSample {
   ) {
     const { weights, buckets } = synopsis;
     const isWhole = weights.length >= tableRows;
-    const passing = rowFilter(predicates, ({ name }) => synopsis.values.get(name) ?? NO_VALUES);
+    const passing = rowFilter(predicates, ({ name }) => sampledColumn(synopsis, name));
     const rows = new Int32Array(isWhole || buckets.size > 0 ? weights.length : ROWS_AT_A_TIME);
     const hits: number[] = [];
     let tested = 0;

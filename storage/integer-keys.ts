@@ -33,7 +33,8 @@ class Chains {
     const { keys } = this;
     let keyRow = this.first[values[0][row] - this.least] ?? END;
     for (let steps = 0; keyRow !== END && steps < MAX_CHAIN; steps++) {
-      let column = 1;
+      // The first column is compared too, since a tiny fraction can vanish in the subtraction.
+      let column = 0;
       while (column < keys.length && keys[column][keyRow] === values[column][row]) column++;
       if (column === keys.length) return true;
       keyRow = this.next[keyRow];

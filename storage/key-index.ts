@@ -1,5 +1,5 @@
 // Finds rows by their keys. It holds only the rows' numbers, in a typed array, and reads the keys where they are.
-import { bitsOf, type Datum, hashKey, scramble } from "../algebra/index.js";
+import { bitsOf, compareData, type Datum, type HashKey, hashKey, scramble } from "../algebra/index.js";
 
 /** A column, as far as reading single values goes. */
 export interface Cells {
@@ -20,8 +20,14 @@ function hashAt(columns: readonly Cells[], row: number): number {
   return hash;
 }
 
-/** As keys, 1 and 1.0 are the same, and so are two NaNs. */
-const isSameKey = (a: Datum, b: Datum): boolean => a === b || Object.is(hashKey(a), hashKey(b));
+/** As keys, 1 and 1.0 are the same, and so are two NaNs. A foreign key may have another type of number than the key that it refers to. */
+function isSameKey(a: Datum, b: Datum): boolean {
+  if (a === b) return true;
+  const [first, second] = [hashKey(a), hashKey(b)];
+  return isNumeric(first) && isNumeric(second) ? compareData(first, second) === 0 : first === second;
+}
+
+const isNumeric = (key: HashKey): key is number | bigint => typeof key === "number" || typeof key === "bigint";
 
 /** A hash table with linear probing. It is never more than half full. */
 export class KeyIndex {

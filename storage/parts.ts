@@ -85,9 +85,11 @@ function someItem({ column, values }: Piece, test: (item: Datum) => boolean): bo
   return someValue(values, elementType(column.type) ? (value) => value !== null && (value as ArrayDatum).items.some(test) : test);
 }
 
+const isFilled = ({ values }: Piece): boolean => someValue(values, (value) => value !== null);
+
 /** A writer has to guess the type of a column that is all NULL, and of arrays that hold nothing else. */
 function tellingPieces(pieces: readonly Piece[]): Piece[] {
-  const filled = pieces.filter(({ values }) => someValue(values, (value) => value !== null));
+  const filled = pieces.filter(isFilled);
   if (!filled.every(({ column }) => elementType(column.type))) return filled;
   const telling = filled.filter((piece) => someItem(piece, (item) => item !== null));
   return telling.length > 0 ? telling : filled.slice(0, 1);
@@ -136,7 +138,8 @@ export function unionOfParts(tables: readonly (ReadTable & { readonly file: stri
     );
     const telling = tellingPieces(pieces);
     const column = { ...widestType(telling.length > 0 ? telling : pieces.slice(0, 1)), name };
-    const pieceIn = new Map(pieces.map((piece) => [piece.file, piece]));
+    // A piece of NULLs counts as missing, since it has the encoding of its own type.
+    const pieceIn = new Map(pieces.filter(isFilled).map((piece) => [piece.file, piece]));
     const needsConversion = new Set(telling.filter((piece) => formatType(piece.column) !== formatType(column)));
     const vectors = parts.map(({ file, length }) => {
       const piece = pieceIn.get(file);

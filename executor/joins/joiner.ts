@@ -34,10 +34,10 @@ export const EMITS: Record<PhysicalJoinKind, Emits> = {
   full: { pairs: true, probe: "unmatched", build: "unmatched" },
 };
 
-/** For each row, whether it has a match so far, as an index into `TRUTHS`. Only a mark is ever NULL. */
+/** For each row, whether it has a match so far, as an index into `MARKS`. Only a mark is ever NULL. */
 export type Found = Uint8Array;
-const TRUTHS = [false, null, true] as const;
-const [FALSE, NULL, TRUE] = TRUTHS.keys();
+const MARKS = [false, null, true] as const;
+const [FALSE, NULL, TRUE] = MARKS.keys();
 
 /** Among candidates that match only by a NULL, that is as much as a mark can still become. */
 const isSettled = (found: number, { byNull = false }: Candidates): boolean => found === TRUE || (byNull && found === NULL);
@@ -107,7 +107,7 @@ export class Joiner {
     const { mark } = this.method.join;
     const wanted = verdict === "matched" ? TRUE : FALSE;
     const rows = padded(rowsWhere(found.length, (row) => row >= from && (verdict === "marked" || found[row] === wanted)));
-    return mark ? rows.with([mark.column], [vectorOf(Array.from(found, (truth) => TRUTHS[truth]))]) : rows;
+    return mark ? rows.with([mark.column], [vectorOf(Array.from(found, (truth) => MARKS[truth]))]) : rows;
   }
 
   private pairsOf(candidates: Candidates, found: Found): Iterable<Pairs> {

@@ -2,9 +2,9 @@
 import { hashKey, type KeyBuckets, type Synopsis } from "../../algebra/index.js";
 import type { Vector } from "../../storage/index.js";
 import { seededRandom, sum } from "../../support/index.js";
+import { lazySynopsis } from "../sampled-values.js";
 import type { TableAnalysis } from "./analysis.js";
 import type { Bucketing } from "./bucketing.js";
-import { LazyMap } from "./lazy-map.js";
 
 interface Stratified {
   readonly name: string;
@@ -92,9 +92,7 @@ export function drawSynopsis(table: TableAnalysis, size: number, bucketings: rea
   });
   const rows = Int32Array.from(shuffled, ({ row }) => row);
   const names = table.schema.columns.map(({ name }) => name);
-  return {
-    weights: shuffled.map(({ claim }) => Number(Math.max(1, reservoir.threshold / claim).toPrecision(4))),
-    values: new LazyMap(names, (name) => table.data.vector(name).gather(rows).toArray()),
-    buckets: new Map(columns.map((column) => [column.name, bucketsOf(column)])),
-  };
+  const weights = shuffled.map(({ claim }) => Number(Math.max(1, reservoir.threshold / claim).toPrecision(4)));
+  const buckets = new Map(columns.map((column) => [column.name, bucketsOf(column)]));
+  return lazySynopsis({ weights, buckets }, names, (name) => table.data.vector(name).gather(rows).toArray());
 }

@@ -3,7 +3,7 @@
 
 /** Values of `width` bits each, lowest bits first. One may lie across two words. */
 function unpack(words: Int32Array, firstByte: number, width: number, values: Int32Array, from: number, to: number): void {
-  const mask = ~(-1 << width);
+  const mask = (-1 >>> (32 - width)) | 0;
   let word = firstByte >>> 2;
   let bit = 8 * (firstByte & 3);
   for (let at = from; at < to; at++) {
@@ -53,7 +53,7 @@ class RunReader {
 export function decodeRuns(bytes: Uint8Array, width: number, count: number): Int32Array {
   const values = new Int32Array(count);
   if (width === 0 || count === 0) return values;
-  if (!(width < 32)) throw new Error("a page's dictionary codes are damaged");
+  if (!(width <= 32)) throw new Error("a page's dictionary codes are damaged");
   const [reader, words] = [new RunReader(bytes), wordsOf(bytes)];
   for (let at = 0; at < count; ) {
     const header = reader.header();
