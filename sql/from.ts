@@ -1,4 +1,3 @@
-import { commonDeclaration, declarationOf, sameSize } from "../algebra/index.js";
 // The FROM clause.
 
 import type { Alias, JoinExpr, Node, RangeFunction, RangeSubselect, RangeVar } from "libpg-query";
@@ -6,6 +5,8 @@ import {
   apply,
   checkedComparison,
   coalesce,
+  commonDeclaration,
+  declarationOf,
   join,
   type Logical,
   type Order,
@@ -13,6 +14,7 @@ import {
   outerColumns,
   outputColumns,
   type Scalar,
+  sameSize,
   unify,
   WORKING_TABLE,
 } from "../algebra/index.js";
@@ -144,7 +146,8 @@ function bindJoinChain(last: JoinExpr, scope: Scope, earlier: Names): FromItem {
 function bindJoin(node: JoinExpr, left: FromItem, right: FromItem, scope: Scope): FromItem {
   const both = sideBySide(left, right);
   const shared = node.isNatural ? sharedNames(left, right) : names(node.usingClause);
-  const { merged, equalities, rest } = mergeColumns(shared, left, right, node);
+  const { merged, equalities } = mergeColumns(shared, left, right, node);
+  const rest = shared.length === 0 ? both.fields : both.fields.filter(({ name }) => !shared.includes(name));
   const on = node.quals ? [bindPredicate(node.quals, nestedScope(scope, both, "JOIN/ON"))] : equalities;
   const kind = node.jointype === "JOIN_INNER" ? "inner" : node.jointype === "JOIN_FULL" ? "full" : "left";
   const isRight = node.jointype === "JOIN_RIGHT";
@@ -152,12 +155,8 @@ function bindJoin(node: JoinExpr, left: FromItem, right: FromItem, scope: Scope)
   if (lateral && (isRight || kind === "full")) fail("invalidColumnReference", "a LATERAL reference needs an INNER or LEFT join");
   const plan = isRight ? join(kind, right.plan, left.plan, on) : (lateral ? apply : join)(kind, left.plan, right.plan, on);
   const usingAlias = node.join_using_alias ? [{ alias: present(node.join_using_alias.aliasname), fields: merged }] : [];
-  const joined = {
-    ...sideBySide(both, { relations: usingAlias, fields: [] }),
-    plan,
-    fields: merged.concat(rest),
-    arrival: right.arrival,
-  };
+  const { relations } = sideBySide(both, { relations: usingAlias, fields: [] });
+  const joined = { plan, order: undefined, arrival: right.arrival, fields: merged.concat(rest), relations };
   return node.alias ? aliased(joined, node.alias) : joined;
 }
 
@@ -171,7 +170,7 @@ function mergeColumns(
   left: Names,
   right: Names,
   { jointype }: JoinExpr,
-): { merged: Field[]; equalities: Scalar[]; rest: Field[] } {
+): { merged: Field[]; equalities: Scalar[] } {
   if (new Set(shared).size < shared.length) fail("duplicateColumn", "a column appears more than once in USING");
   const valueIn = ({ fields }: Names, name: string, side: string): Scalar =>
     findField(fields, name)?.value ?? fail("undefinedColumn", `column "${name}" of USING does not exist in the ${side} table`);
@@ -185,6 +184,5 @@ function mergeColumns(
     const showsRight = jointype === "JOIN_RIGHT" || (jointype === "JOIN_INNER" && !isLeftAsIs && isRightAsIs);
     return { name: shared[index], value: jointype === "JOIN_FULL" ? coalesce(values) : values[Number(showsRight)] };
   });
-  const rest = left.fields.concat(right.fields).filter(({ name }) => !shared.includes(name));
-  return { merged, equalities: pairs.map(([a, b]) => checkedComparison(a, "=", b)), rest };
+  return { merged, equalities: pairs.map(([a, b]) => checkedComparison(a, "=", b)) };
 }

@@ -1,4 +1,3 @@
-import { declarationOf, declaredAs, isPadded } from "../scalar/declarations.js";
 // Small constructors for rules, tests and the binder. Those that would do nothing return their input.
 
 import { uniqueBy } from "../../support/index.js";
@@ -6,6 +5,7 @@ import type { TableSchema } from "../catalog.js";
 import { type AggregateName, resolveAggregate } from "../functions/aggregates.js";
 import { columnList, outputColumns } from "../properties/columns.js";
 import type { ColumnFactory } from "../scalar/column-factory.js";
+import { declarationOf, declaredAs, isPadded } from "../scalar/declarations.js";
 import { type Column, flattenConjuncts, literal, type Scalar } from "../scalar/scalar.js";
 import type {
   Aggregate,

@@ -170,7 +170,7 @@ function selfEquatedColumns(nodes: readonly Logical[]): ColumnSet {
     const names = members.map(({ id }) => origins.get(id)).filter((name) => name !== undefined);
     return names.length > 1 && new Set(names).size < names.length;
   };
-  return build.columnSet(derive.mergeClasses(equalities).filter(hasCopies).flat());
+  return build.columnSet(helpers.flatMap(derive.mergeClasses(equalities), (members) => (hasCopies(members) ? members : [])));
 }
 
 function readsSomethingTwice(query: Logical): boolean {
