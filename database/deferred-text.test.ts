@@ -1,4 +1,5 @@
 // Parquet's texts are decoded on first use, but whatever is wrong with them shows when the folder is opened.
+import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -65,3 +66,13 @@ test.each(["V1", "V2"])(
     );
   },
 );
+
+test("a program may have started the Zstandard decoder itself", async () => {
+  const script = `import { init, compress } from "@bokuweb/zstd-wasm"; import { openDatabase } from "cascades-lab";
+    await init(); compress(new Uint8Array(9));
+    const db = await openDatabase(process.argv[1]);
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    console.log(db.query("SELECT max(s) FROM t").rows[0][0]);`;
+  const folder = folderOf({ "t.parquet": await parquetOf("SELECT 'text' || range AS s FROM range(10)", "COMPRESSION zstd") });
+  expect(execFileSync(process.execPath, ["--input-type=module", "-e", script, folder], { encoding: "utf8" })).toBe("text9\n");
+});

@@ -16,10 +16,17 @@ export const loadLibrary = once(async () => {
 
 export type Library = Awaited<ReturnType<typeof loadLibrary>>;
 
+const EMPTY_ZSTD_FRAME = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 0, 1, 0, 0);
+
 /** Zstandard's own decoder, as WebAssembly, is four times as fast as the one among hyparquet's. */
 const loadZstd = once(async (): Promise<Compressors> => {
   const { init, decompress } = await import("@bokuweb/zstd-wasm");
-  await init();
+  try {
+    decompress(EMPTY_ZSTD_FRAME);
+  } catch {
+    // A second start would break it, and another copy of this package, or the program itself, may have made the first.
+    await init();
+  }
   return { ZSTD: (input, length) => decompress(input, { defaultHeapSize: length }) };
 });
 
