@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import * as z from "zod";
 import { configurationFormat } from "../benchmarks/index.js";
-import { calibratedCostModel } from "../cost/index.js";
+import { type CalibrationFile, calibratedCostModel, DEFAULT_CONSTANTS } from "../cost/index.js";
 import {
   type Database,
   databaseFromFiles,
@@ -32,6 +32,40 @@ const format = z.object({
   plan: z.string(),
 });
 
+/** The defaults change when they are fitted again, so a case takes its own along. */
+const PRESENT_DEFAULTS: CalibrationFile = { version: 2, constants: DEFAULT_CONSTANTS };
+
+/** The first release saved none, and had these. */
+const FIRST_DEFAULTS: CalibrationFile = {
+  version: 1,
+  constants: {
+    read: 0.0043,
+    fetch: 0.11,
+    seek: 0.25,
+    expression: 0.42,
+    probe: 1,
+    insert: 1.1,
+    emit: 0.62,
+    merge: 0.54,
+    pair: 0.52,
+    comparison: 0.19,
+    group: 1.3,
+    aggregate: 0.42,
+    cacheMiss: 1.7,
+    radix: 1.9,
+    bloom: 0.5,
+    scatteredByte: 0.016,
+    heldByte: 0.0011,
+    spilledByte: 0.65,
+    networkByte: 0.05,
+  },
+};
+
+/** A plugin may bring a cost model, unless one is named. */
+function usesDefaultCosts(costModel: unknown, plugins: readonly string[]): boolean {
+  return costModel === "default" || (costModel === undefined && plugins.length === 0);
+}
+
 const contentsOf = (file?: string): unknown => file && readJsonFile(file, (json) => json);
 
 export async function writeCase(
@@ -44,6 +78,7 @@ export async function writeCase(
   const { plugin = [], costModel, ...rest } = configurationIn(flags);
   if (rest.estimator === "exact") fail("invalidParameterValue", "a case has no data, which the exact estimator needs");
   const isBuiltIn = costModel === "default" || costModel === "cOut";
+  const calibrationFile = typeof costModel === "string" && !isBuiltIn ? costModel : undefined;
   const saved: z.input<typeof format> = {
     version: 1,
     sql,
@@ -51,7 +86,7 @@ export async function writeCase(
     plugins: plugin.map((path) => basename(path)),
     plan: formatPlan((await database.optimizeAsync(sql, options)).plan),
     schema: database.schemaSql,
-    calibration: await contentsOf(typeof costModel === "string" && !isBuiltIn ? costModel : undefined),
+    calibration: usesDefaultCosts(costModel, plugin) ? PRESENT_DEFAULTS : await contentsOf(calibrationFile),
     cardinalities: await contentsOf(flags.cardinalities),
     statistics: writeStatistics(database.tables, database.catalog),
   };
@@ -67,7 +102,8 @@ export async function readCase(
     const read = validate(format, json, "case");
     return { saved: read, database: databaseFromFiles(read.schema, read.statistics) };
   });
-  const { sql, plugins, calibration, cardinalities } = saved;
+  const { sql, plugins, cardinalities } = saved;
+  const calibration = saved.calibration ?? (usesDefaultCosts(saved.options.costModel, plugins) ? FIRST_DEFAULTS : undefined);
   if (plugins.length > (flags.plugin?.length ?? 0))
     warnOnConsole(`the case was made with --plugin ${plugins.join(" --plugin ")}`);
   const { pruning, ...given } = configurationIn(flags);

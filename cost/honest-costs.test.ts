@@ -5,7 +5,7 @@ import { defineRule, match } from "../memo/index.js";
 import { databaseFrom } from "../property-tests/sample-databases.js";
 import { defaultRules } from "../rules/index.js";
 import { nodesOf } from "../support/index.js";
-import { cOut, defaultCostModel } from "./index.js";
+import { cOut, DEFAULT_CONSTANTS, defaultCostModel } from "./index.js";
 
 const db = databaseFrom(`CREATE TABLE r (k integer, v integer); CREATE TABLE s (k integer PRIMARY KEY, v integer);
   INSERT INTO r VALUES ${Array.from({ length: 5000 }, (_, i) => `(${i % 50}, ${i})`)};
@@ -29,7 +29,7 @@ test("a lookup join pays for its residual predicates, by their weight", () => {
     return defaultCostModel.terms(join, { inputs: join.inputs, output: join }).expression;
   };
   expect(expressionCost("true")).toBe(0);
-  expect(expressionCost("r.v < s.v")).toBeCloseTo(5000 * 0.42);
+  expect(expressionCost("r.v < s.v")).toBeCloseTo(5000 * DEFAULT_CONSTANTS.expression);
   expect(expressionCost("r.v + 1 < s.v * 2")).toBeGreaterThan(expressionCost("r.v < s.v"));
 });
 

@@ -58,9 +58,11 @@ const isColumn = (scalar: Scalar): boolean => scalar.kind === "column";
 const withColumnsOf = (columns: ColumnSet, scalar: Scalar): ColumnSet => columns.union(columnsOf(scalar));
 
 /** The columns that a node itself reads. */
-export const usedColumns: (node: Logical) => ColumnSet = memoized((node) =>
-  columnsOfAll(scalarsOf(node)).union(ColumnSet.of(operandColumnsOf(node))),
-);
+export function usedColumns(node: Logical): ColumnSet {
+  return columnsUsed(node);
+}
+
+const columnsUsed = memoized((node: Logical) => columnsOfAll(scalarsOf(node)).union(ColumnSet.of(operandColumnsOf(node))));
 
 /** The columns that a plan takes from an enclosing query. It is correlated if there are any. */
 export const outerColumns = derivedProperty<ColumnSet>((node, inputs) => {

@@ -53,7 +53,7 @@ test("later queries get the counts, under other aliases too, until a table chang
 
 test.each([
   ["without feedback", "SELECT * FROM a WHERE y < 9", "", { feedback: false }],
-  ["of rows that a limit cut short", "SELECT * FROM a, generate_series(1, 100) WHERE y < 9", "LIMIT 1", {}],
+  ["of rows that a limit cut short", "/*+ Leading((a c)) */ SELECT * FROM a, c WHERE a.y < 9", "LIMIT 1", {}],
   ["of a volatile filter", "SELECT * FROM a WHERE y < 9 + random()", "", {}],
 ])("no count is kept %s", (_, sql, limit, settings) => {
   const db = databaseFrom(SETUP);
