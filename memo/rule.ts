@@ -244,10 +244,6 @@ const ruleFormat = z.discriminatedUnion("phase", [
   }),
 ]);
 
-const blank = (format: z.ZodObject): object => Object.fromEntries(Object.keys(format.shape).map((key) => [key, undefined]));
-/** The search reads rules all the time, and V8 does that fastest if all of a kind have the same fields, in the same order. */
-const BLANK_RULES = { rewrite: blank(ruleFormat.options[0]), implement: blank(ruleFormat.options[1]) };
-
 const checked = new WeakSet<object>();
 
 export function checkRuleShape(rule: Rule): void {
@@ -280,10 +276,7 @@ export function defineRule(rule: Rule): Rule;
 /** Only for clear type errors: TypeScript explains the last overload, so this one picks the kind that was meant. */
 export function defineRule<Match extends Logical, Key extends PropertyKey>(rule: IntendedRule<Match, Key>): Rule;
 export function defineRule(definition: RuleDefinition<RewriteRule> | RuleDefinition<ImplementationRule>): Rule {
-  const phase = definition.phase ?? ("implement" in definition ? "implement" : "explore");
-  const rule: Rule = Object.assign({}, BLANK_RULES[phase === "implement" ? "implement" : "rewrite"], definition as Rule, {
-    phase,
-  });
+  const rule = { phase: "implement" in definition ? "implement" : "explore", ...definition } as Rule;
   checkRuleShape(rule);
   return rule;
 }
