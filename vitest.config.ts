@@ -38,7 +38,7 @@ export default defineConfig({
           name: "unit",
           include: ["**/*.test.ts"],
           exclude: [...BUILT, OTHER_PROJECTS],
-          env: { FUZZ_SCALE: process.env.FUZZ_SCALE ?? "0.2" },
+          env: { FUZZ_SCALE: process.env.FUZZ_SCALE ?? "0.125" },
         },
       },
       {

@@ -11,7 +11,7 @@ const rules = new Set(
 );
 
 test.each([...rules])("$name passes checkRule", (rule) => {
-  const { verdict, report } = checkRule(rule, { runs: 30 });
+  const { verdict, report } = checkRule(rule, { runs: 60 });
   expect(verdict, report).toBe("supported");
 });
 

@@ -6,7 +6,7 @@ import { createTableSql } from "../sql/index.js";
 import { arbitraryData } from "./arbitraries/data.js";
 import { arbitrarySchema } from "./arbitraries/schemas.js";
 
-/** FUZZ_SCALE is a fifth in `npm test`, and 1 in `npm run test:long`. Set it, or FUZZ_SEED, for more cases or others. */
+/** FUZZ_SCALE is an eighth in `npm test`, and 1 in `npm run test:long`. Set it, or FUZZ_SEED, for more cases or others. */
 export function effort(runs: number, least = 1): { seed: number; numRuns: number } {
   return {
     seed: Number(process.env.FUZZ_SEED ?? 1),

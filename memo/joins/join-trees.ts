@@ -11,7 +11,7 @@ export interface JoinTrees {
   /** The set of each relation by itself, and the set of them all. */
   readonly singletons: readonly RelationSet[];
   readonly all: RelationSet;
-  /** @internal The right inputs of its semi and anti joins. Though one is a join, a shortcut may lead into it. */
+  /** The right inputs of its semi and anti joins. Though one is a join, a shortcut may lead into it. */
   readonly subqueries?: readonly RelationSet[];
   /** The number of `splits` of all its sets together. A single tree of n relations has n - 1. */
   readonly splitCount: number;
