@@ -135,7 +135,10 @@ export async function comparePlanningSpeed(
         (error) => progress(`skipping ${name}: ${messageOf(error)}`),
       );
     }
-    warmUp(() => plannable.map(({ sql }) => plan(sql)));
+    // Each plan is dropped at once, as in the timed runs. Kept ones, too, would teach V8 that plans live long.
+    warmUp(() => {
+      for (const { sql } of plannable) plan(sql);
+    });
     const planners = [own, ...peers.flatMap((peer) => peer.planners)];
     const timed = await timeInTurns([...planners, ...extended], plannable, progress);
     const systems = timed.slice(0, planners.length);
