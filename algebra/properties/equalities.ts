@@ -26,6 +26,7 @@ export type EqualityClass = readonly Column[];
 /** Unites the classes that share a column. Members are in order of their ids. */
 export function mergeClasses(classes: readonly EqualityClass[]): EqualityClass[] {
   if (classes.length === 0) return [];
+  // A join on one equality, the commonest case, has nothing to merge.
   if (classes.length === 1 && classes[0].length === 2 && classes[0][0].id !== classes[0][1].id)
     return [inOrderOfIds(classes[0].slice())];
   const classOf = new Map<number, Column[]>();
@@ -43,9 +44,7 @@ export function mergeClasses(classes: readonly EqualityClass[]): EqualityClass[]
       merged = larger;
     }
   }
-  const distinct = new Set<Column[]>();
-  classOf.forEach((members) => void distinct.add(members));
-  return [...distinct].map(inOrderOfIds);
+  return [...new Set(classOf.values())].map(inOrderOfIds);
 }
 
 /** Most classes are pairs, and `sort` is slow to start. */
