@@ -61,7 +61,7 @@ interface RowEstimates {
   rows(plan: Logical): number;
   definitionOf(scan: WithScan): Logical | undefined;
   isDefinedOutside(scan: WithScan): boolean;
-  distinctKeys(plan: Logical, column: Column): SurvivingKeys;
+  distinctKeys(plan: Logical): (column: Column) => SurvivingKeys;
   distinctRows(plan: Logical, columns: readonly Column[]): number;
   /** The share of an outer join's rows in which one input's columns are padding. */
   paddedShare(join: Logical, input: Logical): number;
@@ -227,7 +227,7 @@ export class ColumnEstimates {
     const buckets = once((): BucketShares | undefined => {
       const before = spread.buckets?.();
       if (!before || !ColumnSet.of(groupBy).isSubsetOf(determinedColumns(ColumnSet.of([column]), input))) return before;
-      const { domain, counts } = this.estimates.distinctKeys(input, column);
+      const { domain, counts } = this.estimates.distinctKeys(input)(column);
       const total = sum(counts) || 1;
       return domain && { domain, shares: counts.map((count) => count / total) };
     });

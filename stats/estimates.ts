@@ -284,12 +284,12 @@ export class Estimates implements RowEstimates {
     );
   }
 
-  /** By bucket, the distinct values that a column has in a plan's rows, NULL aside. */
-  distinctKeys(plan: Logical, column: Column): SurvivingKeys {
+  /** By bucket, the distinct values that each column has in a plan's rows, NULL aside. */
+  distinctKeys(plan: Logical): (column: Column) => SurvivingKeys {
     const joins = innerJoinsOf(plan);
     const { relations, predicates } =
       joins.relations.length <= MAX_JOINS_FOLLOWED ? joins : { relations: [plan], predicates: [] };
-    return survivingKeys(column, this.described(relations), predicates);
+    return survivingKeys(this.described(relations), predicates);
   }
 
   private described(inputs: readonly Logical[]): JoinInput[] {
@@ -368,8 +368,9 @@ export class Estimates implements RowEstimates {
       const others = kept.filter((other) => other !== column);
       return determinedColumns(ColumnSet.of(others), plan).has(column) ? others : kept;
     }, columns);
+    const [keysOf, spreads] = [this.distinctKeys(plan), this.columns.of(plan)];
     const valuesOf = (column: Column): number =>
-      Math.max(1, sum(this.distinctKeys(plan, column).counts) + Math.sign(this.columns.of(plan)(column).nullFraction));
+      Math.max(1, sum(keysOf(column).counts) + Math.sign(spreads(column).nullFraction));
     const combinations = independent.reduce((product, column) => (product < rows ? product * valuesOf(column) : product), 1);
     return Math.min(rows, combinations);
   }

@@ -9,18 +9,22 @@ const [a, b, s] = [factory.create("a", "integer"), factory.create("b", "integer"
 const number = fc.integer({ min: -2, max: 3 });
 const constant = number.map((value) => literal(value, "integer"));
 const operator = fc.constantFrom("=", "<>", "<", "<=", ">", ">=");
+const like = fc
+  .constantFrom("x%", "%y", "%x%", "_", "%", "", "%xx%", "%yy%", "_y", "xy", "y%x", "\\x%")
+  .map((pattern) => call("like", [s, literal(pattern, "text")]));
 const { predicate } = fc.letrec((tie) => ({
   predicate: fc.oneof(
     { maxDepth: 2 },
     fc.tuple(fc.constantFrom(a, b), operator, fc.oneof(constant, fc.constant(b))).map((parts) => compare(...parts)),
     fc.array(constant, { minLength: 1, maxLength: 3 }).map((list) => inList(a, list)),
-    fc.constantFrom("x%", "%y", "%x%", "_").map((pattern) => call("like", [s, literal(pattern, "text")])),
+    like,
+    like.map(not),
     fc.constantFrom(is(a, null), not(is(s, null))),
     fc.tuple(fc.constantFrom(and, or), tie("predicate"), tie("predicate")).map(([connect, ...parts]) => connect(parts)),
   ),
 }));
 const rows = fc.array(
-  fc.record({ a: fc.option(number), b: fc.option(number), s: fc.option(fc.constantFrom("x", "xy", "yx", "")) }),
+  fc.record({ a: fc.option(number), b: fc.option(number), s: fc.option(fc.constantFrom("x", "xy", "yx", "", "xx", "yxx", "y")) }),
 );
 
 function passing(predicates, table) {

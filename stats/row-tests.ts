@@ -14,13 +14,13 @@ import {
   type Scalar,
   subexpressionsOf,
 } from "../algebra/index.js";
-import { CascadesError, unlessItFails, unsupported } from "../support/index.js";
-import { type RankedValues, ranked, ranksOf } from "./ranked-values.js";
+import { CascadesError, partition, unlessItFails, unsupported } from "../support/index.js";
+import { type RankedValues, ranked, ranksContaining, ranksOf } from "./ranked-values.js";
 
 /** A column's value in each sampled row. */
 type ValuesOf = (column: Column) => readonly Datum[];
 
-/** Of the first `count` rows of a list, moves those that pass to the front, in their order. It returns how many they are. */
+/** Of the first `count` rows of an ascending list, moves those that pass to the front, in order, and counts them. */
 type RowFilter = (rows: Int32Array, count: number) => number;
 
 type RowTest = (row: number) => boolean;
@@ -57,10 +57,15 @@ export function rowReader(scalar: Scalar, valuesOf: ValuesOf): (row: number) => 
   };
 }
 
+function likePatternOf(test: Scalar): string | undefined {
+  const pattern = test.kind === "call" && test.name === "like" && test.args[1].kind === "literal" && test.args[1].value;
+  return typeof pattern === "string" ? pattern : undefined;
+}
+
 function calling(call: Call, operands: readonly ((row: number) => Datum)[]): (row: number) => Datum {
-  const pattern = call.name === "like" && call.args[1].kind === "literal" ? call.args[1].value : null;
+  const pattern = likePatternOf(call);
   const { run, acceptsNull } = functionOf(call);
-  const matches = typeof pattern === "string" && unlessItFails(() => likeMatcher(pattern));
+  const matches = pattern !== undefined && unlessItFails(() => likeMatcher(pattern));
   if (matches) {
     const [textIn] = operands;
     return (row) => {
@@ -77,7 +82,9 @@ function calling(call: Call, operands: readonly ((row: number) => Datum)[]): (ro
 
 /** Keeps the rows of which all the predicates are true. */
 export function rowFilter(predicates: readonly Scalar[], valuesOf: ValuesOf): RowFilter {
-  const filters = predicates.map((predicate) => filterFor(predicate, valuesOf));
+  // These take the least time, so they get the first turn at thinning the rows out.
+  const [quick, others] = partition(predicates, ({ kind, args }) => kind === "compare" && args[1].kind === "literal");
+  const filters = quick.concat(others).map((predicate) => filterFor(predicate, valuesOf));
   return (rows, count) => filters.reduce((left, filter) => filter(rows, left), count);
 }
 
@@ -88,7 +95,9 @@ function filterFor(predicate: Scalar, valuesOf: ValuesOf): RowFilter {
   if (byRange) return byRange;
   const test = evaluating(predicate, valuesOf);
   const column = columnsOf(predicate).size === 1 && subexpressionsOf(predicate).find((part) => part.kind === "column");
-  return column && !isVolatile(predicate) ? passingByValue(test, ranked(valuesOf(column))) : passing(test);
+  if (!column || isVolatile(predicate)) return passing(test);
+  const values = ranked(valuesOf(column));
+  return passingByValue(test, values, verdictsInAdvance(predicate, values));
 }
 
 function passing(test: RowTest): RowFilter {
@@ -101,13 +110,14 @@ function passing(test: RowTest): RowFilter {
 
 function passingAny(branches: readonly RowFilter[]): RowFilter {
   return (rows, count) => {
-    const passed = new Set<number>();
+    const passed = new Uint8Array(count > 0 ? rows[count - 1] + 1 : 0);
     for (const branch of branches) {
       const own = rows.slice(0, count);
-      for (let at = branch(own, count) - 1; at >= 0; at--) passed.add(own[at]);
+      for (let at = branch(own, count) - 1; at >= 0; at--) passed[own[at]] = 1;
     }
-    rows.set(Int32Array.from(passed).sort());
-    return passed.size;
+    let kept = 0;
+    for (let at = 0; at < count; at++) if (passed[rows[at]]) rows[kept++] = rows[at];
+    return kept;
   };
 }
 
@@ -160,9 +170,21 @@ function evaluating(predicate: Scalar, valuesOf: ValuesOf): RowTest {
 
 const [UNTESTED, PASSES, FAILS] = [0, 1, 2];
 
-/** For a test of one column, which then runs once for each of its values. */
-function passingByValue(test: RowTest, { distinct, ranks }: RankedValues): RowFilter {
-  const verdicts = new Uint8Array(distinct.length);
+/** By rank. A text cannot be LIKE a pattern unless it contains the pattern's longest piece, and most do not. */
+function verdictsInAdvance(predicate: Scalar, values: RankedValues): Uint8Array {
+  const verdicts = new Uint8Array(values.distinct.length);
+  const test = predicate.kind === "not" ? predicate.args[0] : predicate;
+  const pattern = test.args[0]?.kind === "column" && likePatternOf(test);
+  if (!pattern || pattern.includes("\\")) return verdicts;
+  const piece = pattern.split(/[%_]/).reduce((a, b) => (b.length > a.length ? b : a));
+  if (piece === "") return verdicts;
+  verdicts.fill(test === predicate ? FAILS : PASSES, 1);
+  for (const rank of ranksContaining(piece, values)) verdicts[rank] = UNTESTED;
+  return verdicts;
+}
+
+/** For a test of one column, which then runs at most once for each of its values. */
+function passingByValue(test: RowTest, { ranks }: RankedValues, verdicts: Uint8Array): RowFilter {
   return (rows, count) => {
     let kept = 0;
     for (let at = 0; at < count; at++) {

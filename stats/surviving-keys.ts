@@ -39,10 +39,18 @@ function describe(all: EqualityClass, inputs: readonly JoinInput[]): Equated {
   return { columns: all, domain, keys: domain?.keys ?? [Math.max(1, ...members.map(({ distinct }) => distinct))], members };
 }
 
-export function survivingKeys(column: Column, inputs: readonly JoinInput[], predicates: readonly Scalar[]): SurvivingKeys {
-  const classes = mergeClasses([[column], ...equalitiesIn(predicates)]).map((columns) => describe(columns, inputs));
+/** The columns of one join are asked about in turn, so its classes are described once. */
+export function survivingKeys(inputs: readonly JoinInput[], predicates: readonly Scalar[]): (column: Column) => SurvivingKeys {
+  const classes = mergeClasses(equalitiesIn(predicates)).map((columns) => describe(columns, inputs));
+  return (column) => {
+    const start = classes.find(({ columns }) => columns.some(({ id }) => id === column.id)) ?? describe([column], inputs);
+    return keysLeftIn(start, classes);
+  };
+}
+
+function keysLeftIn(start: Equated, classes: readonly Equated[]): SurvivingKeys {
   // In a cycle, each class and each input counts once.
-  const visited = new Set<Equated | JoinInput>();
+  const visited = new Set<Equated | JoinInput>().add(start);
   const isNew = (part: Equated | JoinInput): boolean => visited.size < visited.add(part).size;
 
   /** For each bucket, the chance that a key is in all the members that have not been counted yet. */
@@ -65,7 +73,5 @@ export function survivingKeys(column: Column, inputs: readonly JoinInput[], pred
     return rows;
   }
 
-  const [start] = classes.filter(({ columns }) => columns.some(({ id }) => id === column.id));
-  visited.add(start);
   return { domain: start.domain, counts: presence(start).map((chance, at) => chance * start.keys[at]) };
 }

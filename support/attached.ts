@@ -4,14 +4,6 @@
 import { getOrAdd } from "./collections.js";
 import { foldTree } from "./recursion.js";
 
-/**
- * Each object starts with a copy of these. V8 watches how long the arrays from one `new Array` live, and would put them all
- * in the old generation for the sake of the few on schemas. From there they would keep every finished search alive.
- */
-const EMPTY_SLOTS: unknown[] = [];
-
-const takeSlot = (): number => EMPTY_SLOTS.push(undefined) - 1;
-
 class ReturnsItsArgument {
   constructor(object: object) {
     // biome-ignore lint/correctness/noConstructorReturn: this is what lets a subclass add a private field to any object
@@ -19,18 +11,42 @@ class ReturnsItsArgument {
   }
 }
 
+/**
+ * One link of an object's list of facts, of which it has only a few. It is a class since V8 watches how long the objects from one
+ * literal live, and would put them all in the old generation for the sake of those on schemas.
+ */
+class Fact<V> {
+  value: V | undefined;
+  next: Fact<unknown> | undefined;
+
+  constructor(readonly question: object) {}
+}
+
 /** A private field is not copied by spreading, and shows neither in JSON nor in comparisons. */
 class Facts extends ReturnsItsArgument {
-  #slots = EMPTY_SLOTS.slice();
+  #first: Fact<unknown>;
 
-  static of(object: object): unknown[] {
-    if (#slots in object) return object.#slots;
-    return Object.isExtensible(object) ? new Facts(object).#slots : getOrAdd(slotsOfFrozen, object, () => []);
+  private constructor(object: object, first: Fact<unknown>) {
+    super(object);
+    this.#first = first;
+  }
+
+  /** The place for an object's answer to a question. */
+  static about<V>(object: object, question: object): Fact<V> {
+    let fact = #first in object ? object.#first : Facts.start(object, new Fact(question));
+    while (fact.question !== question) fact = fact.next ??= new Fact(question);
+    return fact as Fact<V>;
+  }
+
+  private static start(object: object, first: Fact<unknown>): Fact<unknown> {
+    if (!Object.isExtensible(object)) return getOrAdd(factsOfFrozen, object, () => first);
+    new Facts(object, first);
+    return first;
   }
 }
 
 /** Not every engine lets a frozen object take a private field. */
-const slotsOfFrozen = new WeakMap<object, unknown[]>();
+const factsOfFrozen = new WeakMap<object, Fact<unknown>>();
 
 /** Works like a WeakMap, for a fact that is told rather than computed. The keys must not be frozen when they get one. */
 export function hiddenField<K extends object, V>(): { get(key: K): V | undefined; set(key: K, value: V): void } {
@@ -47,16 +63,12 @@ export function hiddenField<K extends object, V>(): { get(key: K): V | undefined
   };
 }
 
-/**
- * Remembers a function of an immutable object for as long as the object lives. Each such function takes a slot on every
- * object, so make them once, when a module loads.
- */
+/** Remembers a function of an immutable object for as long as the object lives. */
 export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
-  const slot = takeSlot();
   return (key) => {
-    const slots = Facts.of(key);
-    slots[slot] ??= compute(key);
-    return slots[slot] as V;
+    const fact = Facts.about<V>(key, compute);
+    fact.value ??= compute(key);
+    return fact.value;
   };
 }
 
@@ -68,24 +80,24 @@ export function memoizedFold<N extends object, V>(
   childrenOf: (node: N) => readonly N[],
   combine: (node: N, children: V[]) => V,
 ): (root: N) => V {
-  const slot = takeSlot();
   const known = {
-    get: (node: N) => Facts.of(node)[slot] as V | undefined,
-    set(node: N, value: V) {
-      Facts.of(node)[slot] = value;
+    get: (node: N): V | undefined => Facts.about<V>(node, known).value,
+    set(node: N, value: V): void {
+      Facts.about(node, known).value = value;
     },
   };
   function compute(node: N, depth: number): V {
     if (depth > MAX_DEPTH_ON_STACK) return foldTree(node, childrenOf, combine, known);
     const children = childrenOf(node);
+    if (children.length === 1) return combine(node, [valueAt(children[0], depth + 1)]);
     const values = new Array<V>(children.length);
     for (let at = 0; at < children.length; at++) values[at] = valueAt(children[at], depth + 1);
     return combine(node, values);
   }
   function valueAt(node: N, depth: number): V {
-    const slots = Facts.of(node);
-    if (slots[slot] === undefined) slots[slot] = compute(node, depth);
-    return slots[slot] as V;
+    const fact = Facts.about<V>(node, known);
+    if (fact.value === undefined) fact.value = compute(node, depth);
+    return fact.value;
   }
   return (root) => valueAt(root, 0);
 }
