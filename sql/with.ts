@@ -86,13 +86,13 @@ export function bindWith({ ctes = [], recursive }: WithClause, statement: Select
   const scope = copyWith(nestedScope(outer, NO_NAMES, "WITH"), { withQueries });
   const mentions = countMentions(statement);
   const nodes = ctes.map((cte) => expect(cte, "CommonTableExpr"));
+  const firstNamed = new Map(nodes.toReversed().map((node) => [node.ctename, node]));
   const unbound = new Set(nodes);
   const bind = (node: CommonTableExpr): WithQuery => {
     const { ctename = "", ctequery, aliascolnames, location } = node;
     unbound.delete(node);
     return outer.binder.source.at(location, () => {
-      if (nodes.find((other) => other.ctename === ctename) !== node)
-        fail("duplicateAlias", `WITH query name "${ctename}" is given twice`);
+      if (firstNamed.get(ctename) !== node) fail("duplicateAlias", `WITH query name "${ctename}" is given twice`);
       if (node.search_clause || node.cycle_clause) unsupported("SEARCH or CYCLE");
       const body = expect(ctequery, "SelectStmt");
       const ownMentions = recursive ? (countMentions(body).get(ctename) ?? 0) : 0;

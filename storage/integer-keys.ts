@@ -43,7 +43,7 @@ class Chains {
   }
 }
 
-function hasNullAt(columns: readonly Numbers[], row: number): boolean {
+function hasNaNAt(columns: readonly Numbers[], row: number): boolean {
   for (let at = 0; at < columns.length; at++) if (Number.isNaN(columns[at][row])) return true;
   return false;
 }
@@ -59,6 +59,6 @@ export function areSurelyAmong(columns: readonly Cells[], keyColumns: readonly C
   const range = denseRangeOf(keys[0]);
   if (!range) return false;
   const chains = new Chains(keys, range);
-  for (let row = 0; row < values[0].length; row++) if (!hasNullAt(values, row) && !chains.has(values, row)) return false;
+  for (let row = 0; row < values[0].length; row++) if (!hasNaNAt(values, row) && !chains.has(values, row)) return false;
   return true;
 }

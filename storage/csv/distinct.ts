@@ -41,7 +41,7 @@ export function placesOfDistinct(codes: Int32Array, ofRows: Places): Places {
 }
 
 /** From the value of each distinct field to those of the rows. */
-export function vectorOf(values: readonly Datum[], codes: Int32Array): Vector {
+export function vectorOfCodes(values: readonly Datum[], codes: Int32Array): Vector {
   claimHeap(8 * codes.length);
   return compacted(encode(values).gather(codes));
 }

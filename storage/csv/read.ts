@@ -6,7 +6,7 @@ import { columnNamesFor, type FileTable, matchHeader, type ReadTable, tableOf, t
 import { claimHeap } from "../heap.js";
 import { concatenate, namesOfParts } from "../parts.js";
 import { ColumnReader } from "./columns.js";
-import { distinctOf, placesOfDistinct, vectorOf } from "./distinct.js";
+import { distinctOf, placesOfDistinct, vectorOfCodes } from "./distinct.js";
 import { inferColumn } from "./inference.js";
 import { isOneColumn, layoutOf } from "./layout.js";
 import { numberColumn } from "./numbers.js";
@@ -87,7 +87,7 @@ export function tableOfCsv(
       table || !(type === "numeric" || type === "double precision")
         ? { column: table?.columns[at] ?? { name, type }, texts: spelled }
         : numberColumn(source, spelled, warn);
-    return { column, values: vectorOf(convertColumn(texts, "text", column, warn, source.places), source.codes) };
+    return { column, values: vectorOfCodes(convertColumn(texts, "text", column, warn, source.places), source.codes) };
   });
   return tableOf(columns, sum(parts.map(({ length }) => length)));
 }

@@ -10,11 +10,11 @@ import { type Chunk, copyOf, type StoredLeaf } from "./chunks.js";
 import { flatPagesOf, type PlainValues } from "./flat-pages.js";
 import type { Leaf } from "./leaves.js";
 import { decodeAll } from "./pages.js";
-import { endsOf, LENGTH_BYTES, startOf, vectorOf } from "./plain-values.js";
+import { endsOf, LENGTH_BYTES, readPlainValues, startOf } from "./plain-values.js";
 
 function decodeChunk(stored: StoredLeaf, chunk: Chunk, leaf: Leaf): Vector {
   // Many pages share one dictionary.
-  const decode = rememberingLast((values: PlainValues) => vectorOf(values, stored, chunk.metadata.type, leaf));
+  const decode = rememberingLast((values: PlainValues) => readPlainValues(values, stored, chunk.metadata.type, leaf));
   const vectors = Array.from(flatPagesOf(stored, chunk), (page) => {
     if ("raw" in page) return encode(decodeAll(page.raw, leaf) as Datum[]);
     const values = decode(page.values);

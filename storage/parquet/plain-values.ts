@@ -103,7 +103,7 @@ const LEAST_BITS = {
   FIXED_LEN_BYTE_ARRAY: 8,
 };
 
-export function vectorOf(values: PlainValues, stored: StoredLeaf, type: ParquetType, leaf: Leaf): Vector {
+export function readPlainValues(values: PlainValues, stored: StoredLeaf, type: ParquetType, leaf: Leaf): Vector {
   const { bytes, count } = values;
   if (count * LEAST_BITS[type] > 8 * bytes.length) throw new Error("a page ends before its values do");
   if (leaf.storedAs === "text" && type === "BYTE_ARRAY") return textsOf(values, stored, leaf);
