@@ -1,5 +1,5 @@
 // How many values an expression has, where that is far fewer than its operands have: a remainder, a month, a CASE.
-import { hashKey, isVolatile, type Scalar, type Scan, type Synopsis, subexpressionsOf } from "../algebra/index.js";
+import { type HashKey, hashKey, isVolatile, type Scalar, type Scan, type Synopsis, subexpressionsOf } from "../algebra/index.js";
 import { sum, unlessItFails } from "../support/index.js";
 import { rowReader } from "./row-tests.js";
 import { sampledColumn } from "./sampled-values.js";
@@ -23,14 +23,11 @@ function sampledValues(scalar: Scalar, spreads: Spreads, synopsisOf: (scan: Scan
   const [scan, another] = new Set([...origins.values()].map((origin) => origin?.scan));
   const synopsis = scan && !another && ![...origins.values()].includes(undefined) && !isVolatile(scalar) && synopsisOf(scan);
   if (!synopsis) return Infinity;
-  const rows = Math.min(ROWS_SAMPLED, synopsis.weights.length);
-  const seen = new Map<unknown, number>();
   const valueIn = rowReader(scalar, ({ id }) => sampledColumn(synopsis, origins.get(id)?.column.name ?? ""));
-  for (let row = 0; row < rows; row++) {
-    const value = unlessItFails(() => valueIn(row));
-    if (value === undefined) return Infinity;
-    if (value !== null) seen.set(hashKey(value), (seen.get(hashKey(value)) ?? 0) + 1);
-  }
+  const values = unlessItFails(() => synopsis.weights.slice(0, ROWS_SAMPLED).map((_, row) => valueIn(row)));
+  if (!values) return Infinity;
+  const seen = new Map<HashKey, number>();
+  for (const key of values.filter((value) => value !== null).map(hashKey)) seen.set(key, (seen.get(key) ?? 0) + 1);
   const [once, twice] = [1, 2].map((times) => [...seen.values()].filter((count) => count === times).length);
   return seen.size === once ? Infinity : seen.size + (once * (once - 1)) / (2 * (twice + 1));
 }

@@ -146,11 +146,13 @@ function comparingWithConstant({ operator, args: [left, right] }: Comparison, va
   }
 }
 
+/** It has no branch on a row's fate, since the processor could not predict one. */
 function keepRanks(from: number, to: number, ranks: Int32Array, rows: Int32Array, count: number): number {
   let kept = 0;
   for (let at = 0; at < count; at++) {
     const rank = ranks[rows[at]];
-    if (from <= rank && rank < to) rows[kept++] = rows[at];
+    rows[kept] = rows[at];
+    kept += Number(from <= rank) & Number(rank < to);
   }
   return kept;
 }
@@ -190,7 +192,8 @@ function passingByValue(test: RowTest, { ranks }: RankedValues, verdicts: Uint8A
     for (let at = 0; at < count; at++) {
       const rank = ranks[rows[at]] ?? 0;
       if (verdicts[rank] === UNTESTED) verdicts[rank] = test(rows[at]) ? PASSES : FAILS;
-      if (verdicts[rank] === PASSES) rows[kept++] = rows[at];
+      rows[kept] = rows[at];
+      kept += Number(verdicts[rank] === PASSES);
     }
     return kept;
   };
