@@ -69,3 +69,16 @@ test.each(["CUBE (k, id % 2, m % 3)", "ROLLUP (k, m)", "GROUPING SETS (k, m, (k,
     expect(mostRows(large.optimize(`SELECT count(*), avg(v) FROM t GROUP BY ${sets}`).plan)).toBe(1e5);
   },
 );
+
+test("tables that are joined on their keys neither multiply rows, nor hide a join that does", () => {
+  const repeating = describedDatabase("CREATE TABLE t (id integer PRIMARY KEY, k integer)", () => ({
+    rows: 3000,
+    column: (name) => ({ distinct: name === "id" ? 3000 : 1000, nullFraction: 0 }),
+  }));
+  const withKeys = [2, 3, 4].map((at) => `JOIN t t${at} ON t${at}.id = t0.id`).join(" ");
+  const firings = (from) =>
+    repeating.optimize(`SELECT count(*) FROM ${from}`).search.rules.find(({ name }) => name === "PushAggregateBelowJoin")
+      ?.produced ?? 0;
+  expect(firings(`t t0 ${withKeys}`)).toBe(0);
+  expect(firings(`t t0 JOIN t t1 ON t1.k = t0.k ${withKeys}`)).toBeGreaterThan(0);
+});

@@ -21,8 +21,14 @@ function rowsOfRelations(plan: Logical, { estimates }: RuleContext): number {
   return relationsOf(plan).reduce((sum, relation) => sum + estimates.size(relation).rows, 0);
 }
 
+/** Inner joins on keys yield no more rows than their largest input has. Outer ones may keep the rows of all their inputs. */
 export function multipliesRows(plan: Logical, context: RuleContext): boolean {
-  return context.estimates.size(plan).rows > rowsOfRelations(plan, context);
+  // The estimate for a join on a key may be off in its last bits.
+  const rows = Math.floor(context.estimates.size(plan).rows);
+  const relations = relationsOf(plan);
+  if (relations.some((relation) => rows <= context.estimates.size(relation).rows)) return false;
+  const areAllInner = derive.joinGraph(plan).relations.length >= relations.length;
+  return areAllInner || rows > rowsOfRelations(plan, context);
 }
 
 /** What speaks against a split, the weightiest first. */
