@@ -27,24 +27,3 @@ export function ranksOf(value: PresentDatum, { distinct }: RankedValues): { star
   const isPresent = start < distinct.length && compareData(distinct[start] as PresentDatum, value) === 0;
   return { start, end: isPresent ? start + 1 : start };
 }
-
-/** A column's distinct texts one after another, and for each rank, where its text ends. NULL has an empty one. */
-const joinedTexts = memoized(({ distinct }: RankedValues): { text: string; ends: number[] } => {
-  const ends = [0];
-  for (const text of distinct.slice(1) as string[]) ends.push(ends[ends.length - 1] + text.length);
-  return { text: distinct.join(""), ends };
-});
-
-/**
- * The ranks of the texts that may contain a piece, which is not empty. One search of a long text takes a fraction of the time that
- * thousands of searches of short ones do.
- */
-export function ranksContaining(piece: string, values: RankedValues): number[] {
-  const { text, ends } = joinedTexts(values);
-  const found: number[] = [];
-  for (let rank = 0, at = text.indexOf(piece); at >= 0; at = text.indexOf(piece, ends[rank])) {
-    while (ends[rank] <= at) rank++;
-    found.push(rank);
-  }
-  return found;
-}

@@ -15,7 +15,7 @@ import {
   subexpressionsOf,
 } from "../algebra/index.js";
 import { CascadesError, partition, unlessItFails, unsupported } from "../support/index.js";
-import { type RankedValues, ranked, ranksContaining, ranksOf } from "./ranked-values.js";
+import { type RankedValues, ranked, ranksOf } from "./ranked-values.js";
 
 /** A column's value in each sampled row. */
 type ValuesOf = (column: Column) => readonly Datum[];
@@ -57,15 +57,10 @@ export function rowReader(scalar: Scalar, valuesOf: ValuesOf): (row: number) => 
   };
 }
 
-function likePatternOf(test: Scalar): string | undefined {
-  const pattern = test.kind === "call" && test.name === "like" && test.args[1].kind === "literal" && test.args[1].value;
-  return typeof pattern === "string" ? pattern : undefined;
-}
-
 function calling(call: Call, operands: readonly ((row: number) => Datum)[]): (row: number) => Datum {
-  const pattern = likePatternOf(call);
+  const pattern = call.name === "like" && call.args[1].kind === "literal" ? call.args[1].value : null;
   const { run, acceptsNull } = functionOf(call);
-  const matches = pattern !== undefined && unlessItFails(() => likeMatcher(pattern));
+  const matches = typeof pattern === "string" && unlessItFails(() => likeMatcher(pattern));
   if (matches) {
     const [textIn] = operands;
     return (row) => {
@@ -95,9 +90,7 @@ function filterFor(predicate: Scalar, valuesOf: ValuesOf): RowFilter {
   if (byRange) return byRange;
   const test = evaluating(predicate, valuesOf);
   const column = columnsOf(predicate).size === 1 && subexpressionsOf(predicate).find((part) => part.kind === "column");
-  if (!column || isVolatile(predicate)) return passing(test);
-  const values = ranked(valuesOf(column));
-  return passingByValue(test, values, verdictsInAdvance(predicate, values));
+  return column && !isVolatile(predicate) ? passingByValue(test, ranked(valuesOf(column))) : passing(test);
 }
 
 function passing(test: RowTest): RowFilter {
@@ -172,21 +165,9 @@ function evaluating(predicate: Scalar, valuesOf: ValuesOf): RowTest {
 
 const [UNTESTED, PASSES, FAILS] = [0, 1, 2];
 
-/** By rank. A text cannot be LIKE a pattern unless it contains the pattern's longest piece, and most do not. */
-function verdictsInAdvance(predicate: Scalar, values: RankedValues): Uint8Array {
-  const verdicts = new Uint8Array(values.distinct.length);
-  const test = predicate.kind === "not" ? predicate.args[0] : predicate;
-  const pattern = test.args[0]?.kind === "column" && likePatternOf(test);
-  if (!pattern || pattern.includes("\\")) return verdicts;
-  const piece = pattern.split(/[%_]/).reduce((a, b) => (b.length > a.length ? b : a));
-  if (piece === "") return verdicts;
-  verdicts.fill(test === predicate ? FAILS : PASSES, 1);
-  for (const rank of ranksContaining(piece, values)) verdicts[rank] = UNTESTED;
-  return verdicts;
-}
-
-/** For a test of one column, which then runs at most once for each of its values. */
-function passingByValue(test: RowTest, { ranks }: RankedValues, verdicts: Uint8Array): RowFilter {
+/** For a test of one column, which then runs once for each of its values. */
+function passingByValue(test: RowTest, { distinct, ranks }: RankedValues): RowFilter {
+  const verdicts = new Uint8Array(distinct.length);
   return (rows, count) => {
     let kept = 0;
     for (let at = 0; at < count; at++) {
