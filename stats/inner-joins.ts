@@ -75,11 +75,9 @@ export function innerJoinSizes(
     ([used, together]): Factor => ({ inputs: used, log: logOf(selectivityOfAll(together, spreads)) }),
   );
   const logRows = inputs.map(({ rows }) => Math.log(rows));
-  const equated = classes.map(({ members }) => members);
-  // Both corrections are for an input that is joined on two columns. Most joins that are asked about have one equality.
-  const isJoinedTwice = equated.length > 1 || equated[0]?.length > 2;
-  const keys = isJoinedTwice ? compositeKeys(equated) : [];
-  const correlations = isJoinedTwice ? correlatedKeys(equated) : [];
+  const keys = compositeKeys(classes.map(({ members }) => members));
+
+  const correlations = correlatedKeys(classes.map(({ members }) => members));
 
   return (subset) => {
     let log = sets.sumOver(subset, logRows) + (logCorrection?.(subset) ?? 0);

@@ -108,9 +108,7 @@ function passingAny(branches: readonly RowFilter[]): RowFilter {
       const own = rows.slice(0, count);
       for (let at = branch(own, count) - 1; at >= 0; at--) passed[own[at]] = 1;
     }
-    let kept = 0;
-    for (let at = 0; at < count; at++) if (passed[rows[at]]) rows[kept++] = rows[at];
-    return kept;
+    return passing((row) => passed[row] === 1)(rows, count);
   };
 }
 

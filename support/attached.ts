@@ -89,7 +89,6 @@ export function memoizedFold<N extends object, V>(
   function compute(node: N, depth: number): V {
     if (depth > MAX_DEPTH_ON_STACK) return foldTree(node, childrenOf, combine, known);
     const children = childrenOf(node);
-    if (children.length === 1) return combine(node, [valueAt(children[0], depth + 1)]);
     const values = new Array<V>(children.length);
     for (let at = 0; at < children.length; at++) values[at] = valueAt(children[at], depth + 1);
     return combine(node, values);

@@ -17,18 +17,20 @@ function relationsOf(plan: Logical): readonly Logical[] {
   return relations;
 }
 
-function rowsOfRelations(plan: Logical, { estimates }: RuleContext): number {
-  return relationsOf(plan).reduce((sum, relation) => sum + estimates.size(relation).rows, 0);
+function rowsOfRelations(plan: Logical, { estimates }: RuleContext): number[] {
+  return relationsOf(plan).map((relation) => estimates.size(relation).rows);
 }
+
+const total = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0);
 
 /** Inner joins on keys yield no more rows than their largest input has. Outer ones may keep the rows of all their inputs. */
 export function multipliesRows(plan: Logical, context: RuleContext): boolean {
   // The estimate for a join on a key may be off in its last bits.
   const rows = Math.floor(context.estimates.size(plan).rows);
-  const relations = relationsOf(plan);
-  if (relations.some((relation) => rows <= context.estimates.size(relation).rows)) return false;
-  const areAllInner = derive.joinGraph(plan).relations.length >= relations.length;
-  return areAllInner || rows > rowsOfRelations(plan, context);
+  const inputs = rowsOfRelations(plan, context);
+  if (inputs.some((input) => rows <= input)) return false;
+  const areAllInner = derive.joinGraph(plan).relations.length >= inputs.length;
+  return areAllInner || rows > total(inputs);
 }
 
 /** What speaks against a split, the weightiest first. */
@@ -66,7 +68,8 @@ export function splitsToTry(joins: Joins, above: GroupedJoin, context: RuleConte
   const splits = joins.orders.splits?.() ?? [];
   if (!isLarge(joins)) return [...splits];
   const isWorthTwo =
-    joins.inputs.length <= ruleLimits.relationsGroupedInTwoWays && rowsOfRelations(joins, context) >= ruleLimits.rowsWorthTwoWays;
+    joins.inputs.length <= ruleLimits.relationsGroupedInTwoWays &&
+    total(rowsOfRelations(joins, context)) >= ruleLimits.rowsWorthTwoWays;
   return ranked(splits, above, context)
     .slice(0, isWorthTwo ? 2 : 1)
     .map(({ split }) => split);
